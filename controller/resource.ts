@@ -1,0 +1,48 @@
+export interface ObjectMeta {
+  name: string;
+  namespace?: string;
+  uid?: string;
+  resourceVersion?: string;
+  generation?: number;
+  creationTimestamp?: string;
+  deletionTimestamp?: string;
+  labels?: Record<string, string>;
+  annotations?: Record<string, string>;
+}
+
+/** A Kubernetes object as plain JSON. Never mutated once a source has given it out. */
+export interface Resource {
+  apiVersion: string;
+  kind: string;
+  metadata: ObjectMeta;
+  spec?: unknown;
+  status?: unknown;
+}
+
+export interface ResourceRef {
+  kind: string;
+  /** Absent for a cluster-scoped kind. */
+  namespace?: string;
+  name: string;
+}
+
+/** Puts a resource, or deletes it when `resource` is absent. */
+export interface ResourceEvent {
+  ref: ResourceRef;
+  resource?: Resource;
+}
+
+export interface ResourceSource {
+  /** Resolves once everything that exists has been given to `onEvents`. */
+  start(onEvents: (events: ResourceEvent[]) => void): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export function refOf(resource: Resource): ResourceRef {
+  return { kind: resource.kind, namespace: resource.metadata.namespace, name: resource.metadata.name };
+}
+
+/** `Kind/namespace/name`, or `Kind/name`. */
+export function keyOf(ref: ResourceRef): string {
+  return ref.namespace === undefined ? `${ref.kind}/${ref.name}` : `${ref.kind}/${ref.namespace}/${ref.name}`;
+}

@@ -1,0 +1,76 @@
+import type { Change } from '../../dataplane/index.ts';
+import type { ResourceRef } from '../resource.ts';
+
+export const DEFAULT_CONTROLLER_NAME = 'apisix.apache.org/apisix-ingress-controller';
+
+/** A Gateway's `namespace/name`. Each has a config and a data plane of its own. */
+export type GatewayKey = string;
+
+export interface TranslateOptions {
+  controllerName: string;
+  /** Serves an IngressClass that points to no Gateway. */
+  defaultGateway?: GatewayKey;
+  /**
+   * Without a cluster there are no endpoints: a Service without EndpointSlices, or one that the files do not define,
+   * is dialled by name, and a parentRef that names `defaultGateway` finds it from any namespace.
+   */
+  standalone?: boolean;
+}
+
+/** What the controller has seen of a Gateway's data plane. An input to translation, like a resource. */
+export interface DataPlaneState {
+  addresses: { type: 'IPAddress' | 'Hostname'; value: string }[];
+  /** The Gateway's generation whose config a data plane has acknowledged. */
+  programmedGeneration?: number;
+  /** Why it is not programmed, when more is known than that it is pending. */
+  obstacle?: { reason: string; message: string };
+  /** Listener id to the reason that a data plane could not open it. */
+  refusedListeners?: Record<string, string>;
+}
+
+/** Without `lastTransitionTime`: translation has no clock, so the status writer adds it. */
+export interface Condition {
+  type: string;
+  status: 'True' | 'False' | 'Unknown';
+  reason: string;
+  message: string;
+  observedGeneration?: number;
+}
+
+/** Our part of a resource's status. `parents` and `ancestors` hold only this controller's entries. */
+export interface Status {
+  conditions?: Condition[];
+  parents?: { parentRef: object; controllerName: string; conditions: Condition[] }[];
+  ancestors?: { ancestorRef: object; controllerName: string; conditions: Condition[] }[];
+  listeners?: { name: string; attachedRoutes: number; supportedKinds: object[]; conditions: Condition[] }[];
+  [field: string]: unknown;
+}
+
+/** Something that a user should mend. Events and `sluice check` show it. It never holds a secret. */
+export interface Problem {
+  /** An error means that something was refused or fails closed; a warning, that something has no effect. */
+  severity: 'error' | 'warning';
+  /** One CamelCase word, as in a condition. */
+  reason: string;
+  /** A path such as `spec.rules[0].filters[1]`. */
+  field: string;
+  message: string;
+}
+
+export interface Report {
+  ref: ResourceRef;
+  /** Absent when the resource is gone or is not ours; entries that we wrote earlier are then withdrawn. */
+  status?: Status;
+  problems: Problem[];
+  /** The Gateways whose config it feeds. Its status waits for their acknowledgement. */
+  gateways: GatewayKey[];
+}
+
+/** What changed since the last call, sorted. */
+export interface Translation {
+  /** Gateways that have become ours, and that have ceased to be. */
+  addedGateways: GatewayKey[];
+  removedGateways: GatewayKey[];
+  changes: Map<GatewayKey, Change[]>;
+  reports: Report[];
+}

@@ -1,0 +1,274 @@
+/**
+ * The one config model: APISIX's objects with APISIX's field names, plus listeners and the fields that Gateway API
+ * needs. Durations are seconds unless a name says otherwise. Objects are plain JSON and are never mutated once made.
+ */
+
+export type Json = string | number | boolean | null | Json[] | JsonObject;
+export interface JsonObject {
+  [key: string]: Json | undefined;
+}
+
+/** APISIX accepts a number wherever it takes an id; compare with `String(id)`. */
+export type Reference = string | number;
+
+/** A lua-resty-expr expression. */
+export type Expression = Json[];
+
+/** Plugin name to its config, `_meta` included. */
+export type PluginConfigs = Record<string, JsonObject>;
+
+export interface Origin {
+  source: 'kubernetes' | 'admin' | 'file';
+  kind?: string;
+  namespace?: string;
+  name?: string;
+  /** The part of the resource that made this object, such as `spec.rules[0]`. */
+  field?: string;
+}
+
+export interface ConfigObject {
+  id: string;
+  origin?: Origin;
+  name?: string;
+  desc?: string;
+  labels?: Record<string, string>;
+  create_time?: number;
+  update_time?: number;
+}
+
+export interface Timeouts {
+  connect: number;
+  send: number;
+  read: number;
+}
+
+/** Makes a rule that matches but cannot be served answer with an error, instead of falling through. */
+export interface Fault {
+  status: number;
+  reason: string;
+}
+
+export interface Listener extends ConfigObject {
+  protocol: 'HTTP' | 'HTTPS' | 'TLS' | 'TCP' | 'UDP';
+  port: number;
+  /** The address to bind; all of them when absent. */
+  address?: string;
+  /** Listeners may share a port; a request belongs to the one whose hostname is most specific. */
+  hostname?: string;
+}
+
+/** Unlike `uris`, a value is literal, and a prefix matches whole segments: `/a` takes `/a/b` but not `/ab`. */
+export interface PathMatch {
+  type: 'exact' | 'prefix' | 'regex';
+  value: string;
+}
+
+/** One share of a route's traffic. It has an upstream or a fault. */
+export interface Backend {
+  weight: number;
+  upstream_id?: string;
+  fault?: Fault;
+  /** Run only for requests sent to this backend, after the route's own. */
+  plugins?: PluginConfigs;
+}
+
+export interface Route extends ConfigObject {
+  uri?: string;
+  uris?: string[];
+  host?: string;
+  hosts?: string[];
+  methods?: string[];
+  remote_addr?: string;
+  remote_addrs?: string[];
+  vars?: Expression;
+  filter_func?: string;
+  priority?: number;
+  status?: 0 | 1;
+  plugins?: PluginConfigs;
+  plugin_config_id?: Reference;
+  service_id?: Reference;
+  upstream?: UpstreamConfig;
+  upstream_id?: Reference;
+  timeout?: Timeouts;
+  enable_websocket?: boolean;
+
+  paths?: PathMatch[];
+  /** Ids of the listeners that serve this route; all of them when absent. */
+  listeners?: string[];
+  /** Breaks ties of host, path and priority: the rank that sorts first wins. */
+  rank?: string;
+  /** Weighted backends, in place of a single upstream. */
+  backends?: Backend[];
+  fault?: Fault;
+  /** Bounds on the whole request, and on each attempt at a backend. */
+  deadline?: { request?: number; attempt?: number };
+  /** Replaces the upstream's `retries`, and also retries on these status codes. */
+  retry?: { attempts: number; codes?: number[]; backoff?: number };
+}
+
+export interface Service extends ConfigObject {
+  hosts?: string[];
+  plugins?: PluginConfigs;
+  upstream?: UpstreamConfig;
+  upstream_id?: Reference;
+  enable_websocket?: boolean;
+}
+
+export interface UpstreamNode {
+  host: string;
+  port?: number;
+  weight: number;
+  priority?: number;
+  metadata?: JsonObject;
+}
+
+export interface HealthChecks {
+  active?: {
+    type?: 'http' | 'https' | 'tcp';
+    timeout?: number;
+    concurrency?: number;
+    host?: string;
+    port?: number;
+    http_method?: string;
+    http_path?: string;
+    http_req_body?: string;
+    https_verify_certificate?: boolean;
+    req_headers?: string[];
+    healthy?: HealthyThreshold & { interval?: number };
+    unhealthy?: UnhealthyThreshold & { interval?: number };
+  };
+  passive?: { type?: 'http' | 'https' | 'tcp'; healthy?: HealthyThreshold; unhealthy?: UnhealthyThreshold };
+}
+
+export interface HealthyThreshold {
+  http_statuses?: number[];
+  successes?: number;
+}
+
+export interface UnhealthyThreshold {
+  http_statuses?: number[];
+  http_failures?: number;
+  tcp_failures?: number;
+  timeouts?: number;
+}
+
+export interface UpstreamTls {
+  client_cert?: string;
+  client_key?: string;
+  client_cert_id?: Reference;
+  verify?: boolean;
+}
+
+/** An upstream as it stands inline in a route, a service or a plugin. */
+export interface UpstreamConfig extends Omit<ConfigObject, 'id'> {
+  id?: Reference;
+  /** `"host:port"` to weight, or a list. */
+  nodes?: Record<string, number> | UpstreamNode[];
+  type?: string;
+  hash_on?: 'vars' | 'header' | 'cookie' | 'consumer' | 'vars_combinations';
+  key?: string;
+  scheme?: 'http' | 'https' | 'grpc' | 'grpcs' | 'tcp' | 'tls' | 'udp' | 'kafka';
+  pass_host?: 'pass' | 'node' | 'rewrite';
+  upstream_host?: string;
+  retries?: number;
+  retry_timeout?: number;
+  timeout?: Timeouts;
+  checks?: HealthChecks;
+  keepalive_pool?: { size?: number; idle_timeout?: number; requests?: number };
+  tls?: UpstreamTls;
+  discovery_type?: string;
+  discovery_args?: Record<string, string>;
+  service_name?: string;
+}
+
+export interface Upstream extends UpstreamConfig {
+  id: string;
+}
+
+export interface Consumer extends ConfigObject {
+  username: string;
+  group_id?: Reference;
+  plugins?: PluginConfigs;
+}
+
+export interface Credential extends ConfigObject {
+  /** The id of the consumer it identifies. */
+  consumer_id: string;
+  plugins?: PluginConfigs;
+}
+
+/** A consumer group, a plugin config or a global rule. */
+export interface PluginSet extends ConfigObject {
+  plugins: PluginConfigs;
+  fault?: Fault;
+}
+
+/** Settings of one plugin that hold for every route; the id is the plugin's name. */
+export interface PluginMetadata extends ConfigObject {
+  config: JsonObject;
+}
+
+export interface Ssl extends ConfigObject {
+  type?: 'server' | 'client';
+  sni?: string;
+  snis?: string[];
+  cert: string;
+  key: string;
+  certs?: string[];
+  keys?: string[];
+  client?: { ca: string; depth?: number; skip_mtls_uri_regex?: string[] };
+  ssl_protocols?: string[];
+  status?: 0 | 1;
+}
+
+export interface StreamRoute extends ConfigObject {
+  server_addr?: string;
+  server_port?: number;
+  remote_addr?: string;
+  sni?: string;
+  plugins?: PluginConfigs;
+  service_id?: Reference;
+  upstream?: UpstreamConfig;
+  upstream_id?: Reference;
+}
+
+export interface Proto extends ConfigObject {
+  content: string;
+}
+
+/** A secret manager that `$secret://` references name; the id is `<manager>/<id>`. */
+export interface SecretManager extends ConfigObject {
+  uri: string;
+  prefix: string;
+  token: string;
+  namespace?: string;
+}
+
+export interface ConfigKinds {
+  listeners: Listener;
+  routes: Route;
+  services: Service;
+  upstreams: Upstream;
+  consumers: Consumer;
+  credentials: Credential;
+  consumer_groups: PluginSet;
+  plugin_configs: PluginSet;
+  global_rules: PluginSet;
+  plugin_metadata: PluginMetadata;
+  ssls: Ssl;
+  stream_routes: StreamRoute;
+  protos: Proto;
+  secrets: SecretManager;
+}
+
+export type ConfigKind = keyof ConfigKinds;
+
+/** Puts an object, or deletes it when `value` is absent. */
+export type Change = { [Kind in ConfigKind]: { kind: Kind; id: string; value?: ConfigKinds[Kind] } }[ConfigKind];
+
+/** An object that a data plane took but cannot serve, such as a listener whose port is in use. */
+export interface Refusal {
+  kind: ConfigKind;
+  id: string;
+  reason: string;
+}

@@ -1,0 +1,28 @@
+import type { Change, Refusal } from './model.ts';
+
+/** Raised only for a change that the previous release's data plane could not read. */
+export const PUSH_FORMAT = 1;
+export const PUSH_PATH = '/config';
+
+export interface Push {
+  format: number;
+  /** Names one run of one publisher. Versions count up within a stream, and mean nothing across streams. */
+  stream: string;
+  /** The publisher's leadership term. A push from a lower term than one already seen is refused. */
+  term: number;
+  version: number;
+  /** The version that `changes` apply to. When absent, `changes` are a snapshot of everything. */
+  base?: number;
+  changes: Change[];
+}
+
+export type PushResult =
+  /** Every worker serves `version`. `refusals` lists all that stand at that version, not only new ones. */
+  | { outcome: 'live'; version: number; refusals: Refusal[] }
+  | { outcome: 'needs-snapshot' }
+  | { outcome: 'deposed'; term: number };
+
+/** A data plane as a publisher sees it, over HTTP or in the same process. Rejects when it cannot be reached. */
+export interface PushTarget {
+  push(push: Push): Promise<PushResult>;
+}

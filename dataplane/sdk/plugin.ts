@@ -1,0 +1,102 @@
+import type { Transform } from 'node:stream';
+import type { Logger } from 'pino';
+import type { Expression, JsonObject, Origin, Reference, UpstreamConfig } from '../config/model.ts';
+import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
+
+/** A JSON Schema, draft 7. Give each property a `description`: the reference is generated from it. */
+export type Schema = JsonObject;
+
+/** A reply ends the request; nothing lets it go on. Return a promise only when there is something to wait for. */
+export type RequestHandler = (exchange: Exchange) => Reply | void | Promise<Reply | void>;
+
+/** The phases of a request, in order. Within a phase, plugins run from the highest priority down. */
+export interface Handlers {
+  /** Authentication, and changes to the request. */
+  rewrite?: RequestHandler;
+  /** Decisions: authorisation, limits, the choice of upstream. */
+  access?: RequestHandler;
+  /** Runs once every access check has passed: the place for a plugin that fetches the response itself. */
+  beforeProxy?: RequestHandler;
+  /** Sees the head of every response, the gateway's own too. */
+  headerFilter?: (exchange: Exchange, response: ResponseHead) => void;
+  /**
+   * Runs after the header filters, before the head is sent. Return a stream to pass this response's body through;
+   * the response then loses its length, unless the stream has a numeric `bodyLength`.
+   */
+  bodyFilter?: (exchange: Exchange, response: ResponseHead) => (Transform & { bodyLength?: number }) | void;
+  /** Runs once at the end of every request, also one that failed or that the client left. */
+  log?: (exchange: Exchange) => void;
+}
+
+/** Compiles what a plugin's config holds. Each method throws a ConfigError for bad input. */
+export interface Compiler {
+  /** If one of these three reads `post_arg_*` or the like, the body is buffered before the plugin runs. */
+  variable(name: string): (exchange: Exchange) => VariableValue;
+  expression(expression: Expression): (exchange: Exchange) => boolean;
+  /** Text with `$name`, `${name}` or `${name ?? default}` in it. An unset variable gives empty text. */
+  template(text: string): (exchange: Exchange) => string;
+}
+
+export interface CheckContext extends Compiler {
+  /** Checks the config of a plugin that this one runs within itself. */
+  plugin(name: string, config: JsonObject): void;
+  upstream(config: UpstreamConfig): void;
+  /** Declares a reference, so that the upstream must exist and cannot be deleted while in use. */
+  upstreamById(id: Reference): void;
+}
+
+export interface CredentialEntry<CredentialConfig> {
+  readonly identity: Identity;
+  readonly config: CredentialConfig;
+}
+
+export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObject> extends Compiler {
+  /** Names this instance alike in every worker and pod, such as `routes/1/limit-count`. */
+  readonly scope: string;
+  readonly origin: Origin | undefined;
+  readonly log: Logger;
+  /** The plugin's current metadata, with defaults. The same object until the metadata changes. */
+  metadata(): Metadata | undefined;
+  /** The current credential of this plugin whose `credential.key` is `key`. */
+  credential(key: string): CredentialEntry<CredentialConfig> | undefined;
+  consumer(username: string): Identity | undefined;
+  /** Makes an instance of another plugin, for this one to call. `key` tells it from its siblings. */
+  plugin(name: string, config: JsonObject, key: string): Handlers;
+  upstream(config: UpstreamConfig): UpstreamHandle;
+  upstreamById(id: Reference): UpstreamHandle;
+  /** Runs when the instance leaves the config. Requests under way may still call its handlers afterwards. */
+  onDispose(cleanUp: () => void | Promise<void>): void;
+}
+
+export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialConfig = JsonObject> {
+  name: string;
+  priority: number;
+  /** One sentence for the reference. */
+  description: string;
+  /** The config, without `_meta`. `check` and `create` get a copy with the defaults filled in. */
+  schema: Schema;
+  metadataSchema?: Schema;
+  /** Dotted paths of the fields that are encrypted at rest and never shown; `*` stands for any key or index. */
+  secretFields?: readonly string[];
+  /** Makes this an authentication plugin: on a consumer or a credential, its config is a credential. */
+  credential?: {
+    schema: Schema;
+    secretFields?: readonly string[];
+    /** What a request names the credential by. No two consumers may share it. */
+    key(config: CredentialConfig): string;
+    check?(config: CredentialConfig): void;
+  };
+  /** Throws a ConfigError for what the schema cannot catch. It runs in the controller too, so it does no I/O. */
+  check?(config: Config, context: CheckContext): void;
+  /** Reads the config once and returns the handlers. The instance lives until its own config changes. */
+  create(config: Config, context: PluginContext<Metadata, CredentialConfig>): Handlers;
+}
+
+/** A plugin whose config types are known only to itself; its schemas vouch for them. */
+export type AnyPlugin = Plugin<unknown, unknown, unknown>;
+
+export function definePlugin<Config, Metadata = JsonObject, CredentialConfig = JsonObject>(
+  plugin: Plugin<Config, Metadata, CredentialConfig>,
+): AnyPlugin {
+  return plugin as AnyPlugin;
+}

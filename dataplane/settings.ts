@@ -1,0 +1,29 @@
+/** What the operator sets when a data plane starts. Plain JSON, so that it can be handed to workers. */
+export interface Settings {
+  /** `name:port` to the `host:port` that is dialled in its place. */
+  resolve: Record<string, string>;
+  /** Peers whose X-Forwarded-Proto, -Host and -Port are passed on. */
+  trustedAddresses: string[];
+  /** Peers whose X-Real-IP is taken as the client's address. */
+  realIpFrom: string[];
+  /** A file for one JSON line per request, or `-` for standard output. */
+  accessLog?: string;
+  maxHeadBytes: number;
+  /** The most of a request body that is held in memory for a plugin or a `post_arg` variable. */
+  maxBufferedBodyBytes: number;
+  headTimeoutMs: number;
+  /** How long a client may stay silent within a body, or leave a response unread. */
+  clientTimeoutMs: number;
+  keepAliveTimeoutMs: number;
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  resolve: {},
+  trustedAddresses: [],
+  realIpFrom: ['127.0.0.1'],
+  maxHeadBytes: 32 * 1024,
+  maxBufferedBodyBytes: 64 * 1024 * 1024,
+  headTimeoutMs: 30_000,
+  clientTimeoutMs: 60_000,
+  keepAliveTimeoutMs: 75_000,
+};
