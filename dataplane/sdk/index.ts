@@ -16,3 +16,4 @@ export * from './exchange.ts';
 export { HeaderList, headerKey } from './headers.ts';
 export * from './plugin.ts';
 export { defineSharedTask } from './shared-task.ts';
+export { WeightedRoundRobin } from './round-robin.ts';
