@@ -6,6 +6,8 @@ export interface KindInfo {
   versions: readonly string[];
   plural: string;
   namespaced: boolean;
+  /** Translation reads only the name and labels, so a source may leave out the rest. */
+  metadataOnly?: boolean;
 }
 
 export const GATEWAY_GROUP = 'gateway.networking.k8s.io';
@@ -20,6 +22,7 @@ export const KINDS: readonly KindInfo[] = [
   kind('', 'v1', 'Namespace', 'namespaces', false),
   kind('', 'v1', 'Service', 'services'),
   kind('', 'v1', 'Secret', 'secrets'),
+  { ...kind('', 'v1', 'Pod', 'pods'), metadataOnly: true },
   kind('discovery.k8s.io', 'v1', 'EndpointSlice', 'endpointslices'),
   kind('networking.k8s.io', 'v1', 'IngressClass', 'ingressclasses', false),
 
