@@ -25,4 +25,16 @@ export type PushResult =
 /** A data plane as a publisher sees it, over HTTP or in the same process. Rejects when it cannot be reached. */
 export interface PushTarget {
   push(push: Push): Promise<PushResult>;
+  /** Frees the connection, when a publisher has no more use for the target. */
+  close?(): void;
+}
+
+/** Names the object that a change or a refusal is about. */
+export function keyOfChange({ kind, id }: { kind: string; id: string }): string {
+  return `${kind}/${id}`;
+}
+
+/** Merges what several workers or data planes refuse: one refusal for each object. */
+export function distinctRefusals(refusals: Refusal[]): Refusal[] {
+  return [...new Map(refusals.map((refusal) => [keyOfChange(refusal), refusal])).values()];
 }

@@ -1,0 +1,54 @@
+import { Client } from 'undici';
+import { PUSH_PATH, type Push, type PushResult, type PushTarget } from '../../dataplane/index.ts';
+
+const CONNECT_TIMEOUT_MS = 2000;
+const ANSWER_TIMEOUT_MS = 10_000;
+/** A data plane compiles a push before it answers, so a large one gets longer. */
+const TIMEOUT_PER_CHANGE_MS = 1;
+
+/** A data plane in another process, reached over one kept connection. */
+export class HttpPushTarget implements PushTarget {
+  readonly #origin: string;
+  readonly #headers: Record<string, string>;
+  #client: Client | undefined;
+
+  constructor(url: string | URL, token: string) {
+    this.#origin = new URL(url).origin;
+    this.#headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
+  }
+
+  async push(push: Push): Promise<PushResult> {
+    this.#client ??= new Client(this.#origin, { connectTimeout: CONNECT_TIMEOUT_MS, bodyTimeout: ANSWER_TIMEOUT_MS });
+    const { statusCode, body } = await this.#client.request({
+      method: 'POST',
+      path: PUSH_PATH,
+      headers: this.#headers,
+      body: JSON.stringify(push),
+      headersTimeout: ANSWER_TIMEOUT_MS + push.changes.length * TIMEOUT_PER_CHANGE_MS,
+    });
+    const answer = parseAnswer(await body.text());
+    if (statusCode === 200 && isResult(answer)) return answer;
+    const reason =
+      typeof answer['error'] === 'string' ? answer['error'] : 'this is not the control port of a data plane';
+    throw new Error(`${this.#origin} answered ${statusCode}: ${reason}`);
+  }
+
+  /** Drops the connection. A later push opens another. */
+  close(): void {
+    void this.#client?.destroy();
+    this.#client = undefined;
+  }
+}
+
+function parseAnswer(text: string): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(text)) as Record<string, unknown>;
+  } catch {
+    return {};
+  }
+}
+
+function isResult(answer: Record<string, unknown>): answer is PushResult {
+  if (answer['outcome'] === 'live') return Array.isArray(answer['refusals']);
+  return answer['outcome'] === 'needs-snapshot' || answer['outcome'] === 'deposed';
+}
