@@ -1,0 +1,17 @@
+import { describeProblems } from '../conditions.ts';
+import { defineQuery } from '../engine/index.ts';
+import { defineShape, is } from '../shape.ts';
+
+const checkSecret = defineShape<{ data?: Record<string, string>; stringData?: Record<string, string> }>(
+  is.open({ data: is.map(is.matching(/^[A-Za-z0-9+/\s]*(=[=\s]*)?$/, 'base64')), stringData: is.map(is.text) }),
+);
+
+/** A Secret's values as text, or a sentence that says why there are none. */
+export const readSecret = defineQuery((scope, namespace: string, name: string): Record<string, string> | string => {
+  const secret = scope.get('Secret', namespace, name);
+  if (secret === undefined) return `Secret ${namespace}/${name} does not exist`;
+  const { value, problems } = checkSecret(secret, '');
+  if (problems) return `Secret ${namespace}/${name} is malformed: ${describeProblems(problems)}`;
+  const decoded = Object.entries(value.data ?? {}).map(([key, text]) => [key, Buffer.from(text, 'base64').toString()]);
+  return { ...(Object.fromEntries(decoded) as Record<string, string>), ...value.stringData };
+});

@@ -1,0 +1,175 @@
+import { messageOf, type Change } from '../../../dataplane/index.ts';
+import { keyOf, type ResourceEvent, type ResourceRef } from '../../resource.ts';
+import { errorAt } from '../conditions.ts';
+import type { DataPlaneState, GatewayKey, Report, TranslateOptions, Translation } from '../contract.ts';
+import { Computation } from './graph.ts';
+import { Ledger } from './ledger.ts';
+import { Output, type KindTranslator, type SharedObject } from './output.ts';
+import { Store } from './store.ts';
+
+interface Yield {
+  output: Output;
+  /** With the uid, so that a resource that was deleted and made again is reported again. */
+  outcome?: { report: Report; uid: string | undefined };
+}
+
+const NOTHING: Yield = { output: new Output() };
+
+/** A resource or a shared object whose yield is in the config. */
+interface Root {
+  computation: Computation<Yield>;
+  committed: Yield;
+  /** How many demands keep a shared object. */
+  users: number;
+}
+
+/** Keeps what each resource yields, runs again what a change reaches, and gives the difference. */
+export class Engine {
+  readonly #store: Store;
+  readonly #translators: Map<string, KindTranslator>;
+  readonly #resources = new Map<string, Root>();
+  readonly #shared = new Map<string, Root>();
+  readonly #pending = new Set<Root>();
+  readonly #gateways = new Set<GatewayKey>();
+  readonly #objectLedger = new Ledger<Output['objects'][number]>();
+  readonly #reportLedger = new Ledger<NonNullable<Yield['outcome']>>();
+  readonly #gatewayLedger = new Ledger<GatewayKey>();
+
+  constructor(options: TranslateOptions, translators: readonly KindTranslator[]) {
+    this.#store = new Store(options);
+    const enabled = translators.filter((translator) => translator.isEnabled?.(options) ?? true);
+    this.#translators = new Map(enabled.map((translator) => [translator.kind, translator]));
+  }
+
+  /** How many entries are held in memory; 0 once every resource has been deleted. */
+  get size(): number {
+    return this.#store.size + this.#resources.size + this.#shared.size;
+  }
+
+  /** `dataPlanes`, when given, is the state of every data plane. */
+  update(events: readonly ResourceEvent[], dataPlanes?: ReadonlyMap<GatewayKey, DataPlaneState>): Translation {
+    for (const event of events) this.#apply(event);
+    if (dataPlanes !== undefined) this.#store.setDataPlanes(dataPlanes);
+    // In rounds, so that a Gateway whose tally a thousand routes change runs again once.
+    while (this.#pending.size > 0) {
+      for (const root of Array.from(this.#pending)) {
+        if (this.#pending.delete(root)) this.#commit(root, root.computation.read());
+      }
+    }
+    return this.#settle();
+  }
+
+  #apply(event: ResourceEvent): void {
+    this.#store.apply(event);
+    const translator = this.#translators.get(event.ref.kind);
+    if (translator === undefined) return;
+    const { ref } = event;
+    const key = keyOf(ref);
+    const root = this.#resources.get(key);
+    if (event.resource !== undefined && root === undefined) {
+      this.#resources.set(key, this.#addResource(translator, ref));
+    } else if (event.resource === undefined && root !== undefined) {
+      this.#resources.delete(key);
+      this.#removeRoot(root);
+    }
+  }
+
+  #addResource(translator: KindTranslator, ref: ResourceRef): Root {
+    return this.#addRoot(() => {
+      const resource = this.#store.get(ref.kind, ref.namespace, ref.name)!;
+      let output = new Output();
+      let status: Report['status'];
+      try {
+        status = translator.translate(this.#store, resource, output);
+      } catch (error) {
+        output = new Output();
+        output.report(errorAt('Invalid', '', `cannot be translated: ${messageOf(error)}`));
+      }
+      const report: Report = { ref, problems: output.problems, gateways: [...output.gateways].sort() };
+      if (status !== undefined) report.status = status;
+      return { output, outcome: { report, uid: resource.metadata?.uid } };
+    });
+  }
+
+  #addShared(gateway: GatewayKey, object: SharedObject): Root {
+    return this.#addRoot(() => {
+      const output = new Output();
+      try {
+        output.put(gateway, object.kind, { id: object.id, ...object.build(this.#store) });
+      } catch {
+        // Its users then name an object that does not exist, for which a data plane fails closed and says so.
+      }
+      return { output };
+    });
+  }
+
+  #addRoot(compute: () => Yield): Root {
+    const computation = new Computation(compute, { suspect: () => this.#pending.add(root) });
+    const root: Root = { computation, committed: NOTHING, users: 0 };
+    this.#pending.add(root);
+    return root;
+  }
+
+  #removeRoot(root: Root): void {
+    root.computation.dispose();
+    this.#pending.delete(root);
+    this.#commit(root, NOTHING);
+  }
+
+  #commit(root: Root, next: Yield): void {
+    const earlier = root.committed;
+    if (next === earlier) return;
+    root.committed = next;
+    const [before, after] = [earlier.output, next.output];
+
+    for (const entry of before.objects)
+      this.#objectLedger.record(placeOf(entry.gateway, entry.change), entry, undefined);
+    for (const entry of after.objects)
+      this.#objectLedger.record(placeOf(entry.gateway, entry.change), undefined, entry);
+    // What is new is counted first, so that what stays never reaches zero.
+    for (const { gateway, object } of after.demands) this.#countDemand(gateway, object, 1);
+    for (const { gateway, object } of before.demands) this.#countDemand(gateway, object, -1);
+    for (const { topic, value } of after.notes) this.#store.countNote(topic, value, 1);
+    for (const { topic, value } of before.notes) this.#store.countNote(topic, value, -1);
+
+    const gateway = before.ownedGateway ?? after.ownedGateway;
+    if (gateway !== undefined) this.#gatewayLedger.record(gateway, before.ownedGateway, after.ownedGateway);
+    const ref = (earlier.outcome ?? next.outcome)?.report.ref;
+    if (ref !== undefined) this.#reportLedger.record(keyOf(ref), earlier.outcome, next.outcome);
+  }
+
+  #countDemand(gateway: GatewayKey, object: SharedObject, change: 1 | -1): void {
+    const key = placeOf(gateway, object);
+    let root = this.#shared.get(key);
+    if (root === undefined) this.#shared.set(key, (root = this.#addShared(gateway, object)));
+    root.users += change;
+    if (root.users > 0) return;
+    this.#shared.delete(key);
+    this.#removeRoot(root);
+  }
+
+  #settle(): Translation {
+    const gateways = this.#gatewayLedger.settle();
+    const addedGateways = gateways.flatMap(({ after }) => after ?? []);
+    const removedGateways = gateways.flatMap(({ before }) => before ?? []);
+    for (const gateway of addedGateways) this.#gateways.add(gateway);
+    for (const gateway of removedGateways) this.#gateways.delete(gateway);
+
+    const changes = new Map<GatewayKey, Change[]>();
+    for (const { before, after } of this.#objectLedger.settle()) {
+      const { gateway, change } = (after ?? before)!;
+      if (!this.#gateways.has(gateway) && !removedGateways.includes(gateway)) continue;
+      if (!changes.has(gateway)) changes.set(gateway, []);
+      changes.get(gateway)!.push(after === undefined ? { kind: change.kind, id: change.id } : change);
+    }
+
+    const reports = this.#reportLedger
+      .settle()
+      .map(({ before, after }) => after?.report ?? { ref: before!.report.ref, problems: [], gateways: [] });
+    return { addedGateways, removedGateways, changes, reports };
+  }
+}
+
+function placeOf(gateway: GatewayKey, { kind, id }: { kind: string; id: string }): string {
+  return `${gateway} ${kind} ${id}`;
+}

@@ -1,0 +1,26 @@
+import { conditionUnless, errorAt } from '../conditions.ts';
+import type { GatewayKey } from '../contract.ts';
+import { defineQuery, type KindTranslator } from '../engine/index.ts';
+
+export const isOurClass = defineQuery((scope, name: string): boolean => {
+  const spec = scope.get('GatewayClass', undefined, name)?.spec as { controllerName?: unknown } | undefined;
+  return spec?.controllerName === scope.options.controllerName;
+});
+
+/** Config may be put only into a Gateway for which this holds. */
+export const isOurGateway = defineQuery((scope, key: GatewayKey): boolean => {
+  const [namespace, name = ''] = key.split('/');
+  const spec = scope.get('Gateway', namespace, name)?.spec as { gatewayClassName?: unknown } | undefined;
+  return typeof spec?.gatewayClassName === 'string' && isOurClass(scope, spec.gatewayClassName);
+});
+
+export const gatewayClassKind: KindTranslator = {
+  kind: 'GatewayClass',
+  translate(scope, resource, output) {
+    if (!isOurClass(scope, resource.metadata.name)) return undefined;
+    if ((resource.spec as { parametersRef?: unknown }).parametersRef !== undefined) {
+      output.report(errorAt('InvalidParameters', 'spec.parametersRef', 'a GatewayClass takes no parameters'));
+    }
+    return { conditions: [conditionUnless(resource, 'Accepted', output.problems, 'Sluice serves this class')] };
+  },
+};
