@@ -1,0 +1,88 @@
+import { CORE_SCHEMA, load, type LoadOptions, Type, YAMLException } from 'js-yaml';
+import { ContentError } from './diagnostic.ts';
+
+/** One YAML or JSON document of a file. */
+export interface Document {
+  text: string;
+  /** The line of the file on which `text` starts. */
+  line: number;
+  /** Plain JSON. Identical from one reading of a file to the next, for as long as `text` is. */
+  value: unknown;
+  /** Roughly the bytes that `value` takes once its aliases are written out. */
+  size: number;
+}
+
+const TRUE = /^(?:y|Y|yes|Yes|YES|on|On|ON|true|True|TRUE)$/;
+const FALSE = /^(?:n|N|no|No|NO|off|Off|OFF|false|False|FALSE)$/;
+
+/** As kubectl reads YAML: merge keys and the booleans of YAML 1.1, and dates stay text. */
+const SCHEMA = CORE_SCHEMA.extend({
+  implicit: [
+    new Type('tag:yaml.org,2002:bool', {
+      kind: 'scalar',
+      resolve: (text: string) => TRUE.test(text) || FALSE.test(text),
+      construct: (text: string) => TRUE.test(text),
+    }),
+    new Type('tag:yaml.org,2002:merge', { kind: 'scalar', resolve: (text: string) => text === '<<' }),
+  ],
+});
+
+const MAX_DEPTH = 100;
+const NODE_SIZE = 8;
+const SIZE_ALLOWANCE = 8 * 1024 * 1024;
+const MAX_GROWTH = 20;
+const ALIAS_BOMB = 'its aliases expand to far more than the file holds';
+
+/**
+ * The documents of a file that are not empty. Those whose text is in `previous` are not parsed again, so one edit to
+ * a large file costs little. js-yaml does the parsing because it takes a ninth of the time that `yaml` does.
+ */
+export function parseDocuments(text: string, previous: readonly Document[] = []): Document[] {
+  const known = new Map(previous.map((document) => [document.text, document]));
+  const documents: Document[] = [];
+  let room = SIZE_ALLOWANCE + MAX_GROWTH * text.length;
+  let line = 1;
+  // A marker in the first column ends a document whatever it is within, even a block scalar.
+  for (const part of text.split(/(?<=\n)(?=---(?:\s|$))/)) {
+    const { value, size } = known.get(part) ?? parseDocument(part, line, room);
+    room -= size;
+    if (room < 0) throw new ContentError(ALIAS_BOMB, line);
+    if (value !== undefined && value !== null) documents.push({ text: part, line, value, size });
+    for (let at = part.indexOf('\n'); at >= 0; at = part.indexOf('\n', at + 1)) line++;
+  }
+  return documents;
+}
+
+function parseDocument(text: string, line: number, room: number): Pick<Document, 'value' | 'size'> {
+  const options: LoadOptions & { maxTotalMergeKeys: number } = { schema: SCHEMA, maxTotalMergeKeys: room / NODE_SIZE };
+  let value: unknown;
+  try {
+    // The directive belongs to the next document, and changes nothing in how that is read.
+    value = load(text.replace(/^%YAML .*/m, ''), options);
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const lastLine = text.trimEnd().split('\n').length - 1;
+    throw new ContentError(error.reason, line + Math.min(error.mark?.line ?? 0, lastLine));
+  }
+  return { value, size: measure(value, line, room) };
+}
+
+/** An alias is only a shared reference here, but whoever walks or serialises the value pays for each use. */
+function measure(root: unknown, line: number, room: number): number {
+  let size = 0;
+  const visit = (value: unknown, depth: number): void => {
+    size += NODE_SIZE + (typeof value === 'string' ? value.length : 0);
+    if (size > room) throw new ContentError(ALIAS_BOMB, line);
+    if (depth > MAX_DEPTH) throw new ContentError('it nests too deeply, or an alias refers to itself', line);
+    if (typeof value === 'number' && !Number.isFinite(value)) {
+      throw new ContentError('.inf and .nan have no place in a manifest; quote them if they are text', line);
+    }
+    if (typeof value !== 'object' || value === null) return;
+    for (const [key, child] of Object.entries(value)) {
+      size += key.length;
+      visit(child, depth + 1);
+    }
+  };
+  visit(root, 0);
+  return size;
+}
