@@ -23,7 +23,10 @@ function kind(group: string, versions: string, name: string, plural: string, nam
 export const KINDS: readonly KindInfo[] = [
   kind('', 'v1', 'Namespace', 'namespaces', false),
   kind('', 'v1', 'Service', 'services'),
-  { ...kind('', 'v1', 'Secret', 'secrets'), fieldSelector: 'type!=helm.sh/release.v1,type!=kubernetes.io/service-account-token' },
+  {
+    ...kind('', 'v1', 'Secret', 'secrets'),
+    fieldSelector: 'type!=helm.sh/release.v1,type!=kubernetes.io/service-account-token',
+  },
   { ...kind('', 'v1', 'Pod', 'pods'), metadataOnly: true },
   kind('discovery.k8s.io', 'v1', 'EndpointSlice', 'endpointslices'),
   kind('networking.k8s.io', 'v1', 'IngressClass', 'ingressclasses', false),

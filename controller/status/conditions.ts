@@ -27,7 +27,8 @@ export function mergeConditions(current: StoredCondition[], wanted: Condition[],
   for (const stored of current) {
     const condition = unplaced.get(stored.type);
     unplaced.delete(stored.type);
-    if (condition) merged.push(stamp(condition, (condition.status === stored.status && stored.lastTransitionTime) || now));
+    if (condition)
+      merged.push(stamp(condition, (condition.status === stored.status && stored.lastTransitionTime) || now));
     else if (!CONTROLLER_TYPES.has(stored.type)) merged.push(stored);
   }
   return [...merged, ...[...unplaced.values()].map((condition) => stamp(condition, now))];

@@ -25,7 +25,10 @@ export class WorkQueue {
 
   addAfter(key: string, delayMs: number): void {
     if (this.#waiting.has(key) || this.#delayed.has(key)) return;
-    this.#delayed.set(key, setTimeout(() => this.add(key), delayMs));
+    this.#delayed.set(
+      key,
+      setTimeout(() => this.add(key), delayMs),
+    );
   }
 
   /** Forgets what has not begun, and waits for what has. */

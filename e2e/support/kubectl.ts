@@ -6,7 +6,10 @@ export type Kubectl = ReturnType<typeof createKubectl>;
 /** `kubectl('get', 'pods')` returns the real program's output, and throws when it fails. */
 export function createKubectl(kubeconfig: string, namespace = 'default', cache = scratchFolder('kubectl')) {
   const run = (args: string[], input?: string) =>
-    runProgram([tool('kubectl'), `--kubeconfig=${kubeconfig}`, `--cache-dir=${cache}`, `--namespace=${namespace}`, ...args], { input });
+    runProgram(
+      [tool('kubectl'), `--kubeconfig=${kubeconfig}`, `--cache-dir=${cache}`, `--namespace=${namespace}`, ...args],
+      { input },
+    );
   const manifests = (documents: (string | object)[]) =>
     documents.map((document) => (typeof document === 'string' ? document : stringify(document))).join('\n---\n');
 

@@ -19,8 +19,20 @@ export async function createPodNetwork(): Promise<PodNetwork> {
   const number = ++created;
   const name = `pod${number}`;
   const address = `10.244.${1 + Math.floor(number / 250)}.${1 + (number % 250)}`;
-  await ip([], `netns add ${name}`, `link add ${name} type veth peer name eth0 netns ${name}`, `link set ${name} master pods up`, `link set ${name} type bridge_slave hairpin on`);
-  await ip(['-netns', name], 'link set lo up', `address add ${address}/16 dev eth0`, 'link set eth0 up', `route add default via ${NODE_ADDRESS}`);
+  await ip(
+    [],
+    `netns add ${name}`,
+    `link add ${name} type veth peer name eth0 netns ${name}`,
+    `link set ${name} master pods up`,
+    `link set ${name} type bridge_slave hairpin on`,
+  );
+  await ip(
+    ['-netns', name],
+    'link set lo up',
+    `address add ${address}/16 dev eth0`,
+    'link set eth0 up',
+    `route add default via ${NODE_ADDRESS}`,
+  );
   const network = {
     address,
     enter: ['ip', 'netns', 'exec', name],

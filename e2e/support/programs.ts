@@ -39,7 +39,8 @@ export function startProgram(command: string[], options: ProgramOptions = {}) {
 export async function runProgram(command: string[], options: ProgramOptions = {}) {
   const program = launch(command, options);
   const code = await program.exited;
-  if (code !== 0) throw new Error(`${[program.name, ...command.slice(1)].join(' ')} ended with ${code}:\n${program.output()}`);
+  if (code !== 0)
+    throw new Error(`${[program.name, ...command.slice(1)].join(' ')} ended with ${code}:\n${program.output()}`);
   return program.stdout();
 }
 
@@ -79,7 +80,11 @@ function launch([file, ...args]: string[], { name = basename(file!), env, input 
     },
     /** Polls `isReady`, which may throw; fails with the program's log if it ends or takes too long. */
     async waitUntil(isReady: () => unknown) {
-      const check = async () => !running || (await Promise.resolve().then(isReady).catch(() => false));
+      const check = async () =>
+        !running ||
+        (await Promise.resolve()
+          .then(isReady)
+          .catch(() => false));
       const ready = await vi.waitUntil(check, { timeout: START_TIMEOUT_MS, interval: 100 }).catch(() => false);
       if (!ready || !running) throw new Error(`${name} ${running ? 'never became ready' : 'ended'}:\n${tail(output)}`);
     },

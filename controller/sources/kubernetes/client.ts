@@ -123,7 +123,9 @@ export class ApiClient {
     const connect = { ...tls, rejectUnauthorized: tls.rejectUnauthorized ?? true, timeout: CONNECT_TIMEOUT_MS };
     const keepAliveTimeout = 60_000;
     const uri = this.#access.proxyUrl;
-    return uri ? new ProxyAgent({ uri, requestTls: connect, keepAliveTimeout }) : new Agent({ connect, keepAliveTimeout });
+    return uri
+      ? new ProxyAgent({ uri, requestTls: connect, keepAliveTimeout })
+      : new Agent({ connect, keepAliveTimeout });
   }
 }
 

@@ -35,7 +35,9 @@ export class HealthLog {
     } else if (!this.#absent.has(info.kind)) {
       this.#absent.add(info.kind);
       const versions = info.versions.join(' or ');
-      this.#log.warn(`${info.kind} is not installed (${info.plural}.${info.group} ${versions}); it will be read once it is`);
+      this.#log.warn(
+        `${info.kind} is not installed (${info.plural}.${info.group} ${versions}); it will be read once it is`,
+      );
     }
   }
 

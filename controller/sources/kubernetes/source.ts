@@ -1,6 +1,13 @@
 import type { Logger } from 'pino';
 import { KINDS, type KindInfo } from '../../kinds.ts';
-import { keyOf, refOf, type Resource, type ResourceEvent, type ResourceRef, type ResourceSource } from '../../resource.ts';
+import {
+  keyOf,
+  refOf,
+  type Resource,
+  type ResourceEvent,
+  type ResourceRef,
+  type ResourceSource,
+} from '../../resource.ts';
 import type { ApiClient } from './client.ts';
 import { HealthLog } from './health-log.ts';
 import { Informer, type InformerTuning, type ObjectChange } from './informer.ts';
