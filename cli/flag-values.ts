@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { getSystemErrorMap } from 'node:util';
-import { messageOf } from '../dataplane/config/error.ts';
+import { systemReason } from '../dataplane/control/serve.ts';
 import type { ValueType } from './flags.ts';
 
 function expected(what: string, given: string): Error {
@@ -95,8 +94,7 @@ export const fileContent: ValueType<string> = {
     try {
       return readFileSync(path, 'utf8');
     } catch (error) {
-      const reason = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
-      throw new Error(`cannot read ${path}: ${reason}`, { cause: error });
+      throw new Error(`cannot read ${path}: ${systemReason(error)}`, { cause: error });
     }
   },
 };

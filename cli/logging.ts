@@ -2,6 +2,8 @@ import { type Logger, type LoggerOptions, pino, stdTimeFunctions } from 'pino';
 import { UsageError } from './flags.ts';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
+/** Lines are dropped while a stalled reader leaves this much unread. */
+const MAX_UNREAD_BYTES = 8 * 1024 * 1024;
 
 interface Entry {
   time: string;
@@ -27,7 +29,12 @@ export function createLogger(): Logger {
   const format = choice('SLUICE_LOG_FORMAT', ['text', 'json'], process.stderr.isTTY ? 'text' : 'json');
   // A log reader that has gone away must not take the gateway with it.
   process.stderr.on('error', () => {});
-  return pino(options, { write: (line) => process.stderr.write(format === 'text' ? readableLine(line) : line) });
+  return pino(options, {
+    write(line) {
+      if (process.stderr.writableLength > MAX_UNREAD_BYTES) return;
+      process.stderr.write(format === 'text' ? readableLine(line) : line);
+    },
+  });
 }
 
 /** Control characters are escaped, so that text from a client cannot forge a line or drive the terminal. */

@@ -25,7 +25,7 @@ const PATIENCE_PER_CHANGE_MS = 0.25;
 export interface TargetState {
   /** The version that the data plane last acknowledged; absent when it has no config from this publisher. */
   version: number | undefined;
-  /** Why it is out of reach; absent once it answers again. */
+  /** Why it is out of reach; absent once it is in sync again. */
   error: string | undefined;
   refusals: Refusal[];
 }
@@ -47,9 +47,14 @@ export class Link {
   state: TargetState = { version: undefined, error: undefined, refusals: [] };
   readonly #feed: Feed;
   readonly #log: Logger;
-  /** The latest change to each object since the acknowledged version. */
-  #backlog = new Map<string, Change>();
+  /** The latest change to each object since the last push. */
+  readonly #backlog = new Map<string, Change>();
   #phase: 'new' | 'idle' | 'pushing' | 'backing-off' | 'closed' = 'new';
+  /**
+   * A probe is an empty delta on the current version. It follows a failure, so that a dead target costs nothing
+   * however large the config: one that is back and behind answers by asking for a snapshot.
+   */
+  #next: 'snapshot' | 'delta' | 'probe' = 'snapshot';
   #failures = 0;
   #timer: NodeJS.Timeout | undefined;
 
@@ -85,11 +90,12 @@ export class Link {
   async #push(): Promise<void> {
     if (this.#phase === 'closed') return;
     const { stream, term, timing } = this.#feed;
-    const base = this.state.version;
-    const sent = this.#backlog;
-    this.#backlog = new Map();
-    const changes = base === undefined ? this.#feed.snapshot() : [...sent.values()];
-    const push: Push = { format: PUSH_FORMAT, stream, term, version: this.#feed.version(), base, changes };
+    const version = this.#feed.version();
+    const base = { snapshot: undefined, delta: this.state.version, probe: version }[this.#next];
+    const changes = this.#next === 'snapshot' ? this.#feed.snapshot() : [...this.#backlog.values()];
+    if (this.#next === 'probe') changes.length = 0;
+    this.#backlog.clear();
+    const push: Push = { format: PUSH_FORMAT, stream, term, version, base, changes };
 
     const patienceMs = Math.round(timing.patienceMs + changes.length * PATIENCE_PER_CHANGE_MS);
     this.#timer = setTimeout(
@@ -104,17 +110,16 @@ export class Link {
       result = new Error(messageOf(error));
     }
     clearTimeout(this.#timer);
-    this.#settle(push, sent, result, (performance.now() - startedAt) / 1000);
+    this.#settle(push, result, (performance.now() - startedAt) / 1000);
   }
 
-  #settle(push: Push, sent: Map<string, Change>, result: PushResult | Error, seconds: number): void {
+  #settle(push: Push, result: PushResult | Error, seconds: number): void {
     if (this.#phase === 'closed') return;
     if (result instanceof Error) {
-      // The push may or may not have been applied. Sending its changes again from the same base is right either way.
-      if (push.base !== undefined) this.#backlog = new Map([...sent, ...this.#backlog]);
       this.#backOff({ error: result.message });
     } else if (result.outcome === 'live') {
       this.#failures = 0;
+      this.#next = 'delta';
       if (push.version !== push.base) this.#feed.onPushed(seconds);
       if (this.#feed.version() > push.version) this.#pushSoon();
       else this.#pause('idle', this.#feed.timing.heartbeatMs);
@@ -124,13 +129,15 @@ export class Link {
     } else if (push.base === undefined) {
       this.#backOff({ error: 'it answered a snapshot by asking for a snapshot' });
     } else {
+      this.#next = 'snapshot';
       this.#pushSoon();
-      this.#update({ version: undefined, error: undefined, refusals: [] });
+      this.#update({ version: undefined, refusals: [] });
     }
   }
 
   #backOff(state: Partial<TargetState>): void {
     const { retryMs, heartbeatMs } = this.#feed.timing;
+    this.#next = 'probe';
     this.#pause('backing-off', Math.min(retryMs * 2 ** this.#failures++, heartbeatMs));
     this.#update(state);
   }

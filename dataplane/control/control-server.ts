@@ -1,0 +1,73 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { type IncomingMessage, type OutgoingHttpHeaders, createServer } from 'node:http';
+import type { Logger } from 'pino';
+import { messageOf } from '../config/error.ts';
+import { PUSH_PATH, type PushTarget } from '../config/push.ts';
+import { MalformedPush, readPush } from './read-push.ts';
+import { type ListenAddress, type RunningServer, serve } from './serve.ts';
+
+export const DEFAULT_MAX_PUSH_BYTES = 256 * 1024 * 1024;
+
+export interface ControlServerOptions {
+  listen: ListenAddress;
+  token: string;
+  target: PushTarget;
+  log: Logger;
+  maxPushBytes?: number;
+}
+
+interface Answer {
+  status: number;
+  body: object;
+  headers?: OutgoingHttpHeaders;
+}
+
+function refuse(status: number, error: string, headers?: OutgoingHttpHeaders): Answer {
+  return { status, body: { error }, headers };
+}
+
+/** Digests are of one length, so comparing them reveals nothing of the token's. */
+function digest(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
+}
+
+/** Undefined when the body is over `limit`. The rest is read and dropped, so that the sender gets to see why. */
+async function readBody(request: IncomingMessage, limit: number): Promise<string | undefined> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of request as AsyncIterable<Buffer>) {
+    length += chunk.length;
+    if (length <= limit) chunks.push(chunk);
+    else chunks.length = 0;
+  }
+  return length <= limit ? Buffer.concat(chunks).toString() : undefined;
+}
+
+/** The data plane's end of the push channel. */
+export function startControlServer(options: ControlServerOptions): Promise<RunningServer> {
+  const { listen, target, log, maxPushBytes = DEFAULT_MAX_PUSH_BYTES } = options;
+  const tokenDigest = digest(options.token);
+
+  async function answer(request: IncomingMessage): Promise<Answer> {
+    const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    if (token === undefined || !timingSafeEqual(digest(token), tokenDigest)) {
+      return refuse(401, 'the push token is missing or wrong', { 'www-authenticate': 'Bearer' });
+    }
+    if (request.url !== PUSH_PATH) return refuse(404, `config is pushed to ${PUSH_PATH}`);
+    if (request.method !== 'POST') return refuse(405, 'config is pushed with POST', { allow: 'POST' });
+    try {
+      const text = await readBody(request, maxPushBytes);
+      if (text === undefined) return refuse(413, `the push is over ${maxPushBytes} bytes; raise --max-push-size`);
+      return { status: 200, body: await target.push(readPush(text)) };
+    } catch (error) {
+      log.warn({ reason: messageOf(error), peer: request.socket.remoteAddress }, 'a push was not applied');
+      return refuse(error instanceof MalformedPush ? 400 : 503, messageOf(error));
+    }
+  }
+
+  const server = createServer(async (request, response) => {
+    const { status, body, headers } = await answer(request);
+    response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(`${JSON.stringify(body)}\n`);
+  });
+  return serve(server, 'config pushes', listen, log);
+}

@@ -1,0 +1,58 @@
+import type { MetricFamily } from '../sdk/metrics.ts';
+
+const BUCKETS_MS = [1, 2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000, Infinity];
+/** By the first digit of the status. `none` is a request that ended without a response, as when its client left. */
+const CLASSES = ['none', '1xx', '2xx', '3xx', '4xx', '5xx'];
+const DURATION = 'sluice_http_request_duration_seconds';
+
+/** Plain numbers: cheap to raise on each request, and able to cross between processes. */
+export interface RequestCounts {
+  byClass: number[];
+  byBucket: number[];
+  totalMs: number;
+}
+
+export function emptyCounts(): RequestCounts {
+  return { byClass: CLASSES.map(() => 0), byBucket: BUCKETS_MS.map(() => 0), totalMs: 0 };
+}
+
+export function countRequest(counts: RequestCounts, status: number, milliseconds: number): void {
+  counts.byClass[Math.min(Math.trunc(status / 100), 5)]!++;
+  let bucket = 0;
+  while (milliseconds > BUCKETS_MS[bucket]!) bucket++;
+  counts.byBucket[bucket]!++;
+  counts.totalMs += milliseconds;
+}
+
+export function addCounts(total: RequestCounts, more: RequestCounts): void {
+  more.byClass.forEach((count, index) => (total.byClass[index]! += count));
+  more.byBucket.forEach((count, index) => (total.byBucket[index]! += count));
+  total.totalMs += more.totalMs;
+}
+
+export function requestMetrics({ byClass, byBucket, totalMs }: RequestCounts): MetricFamily[] {
+  let count = 0;
+  const buckets = BUCKETS_MS.map((bound, index) => ({
+    metricName: `${DURATION}_bucket`,
+    labels: { le: bound === Infinity ? '+Inf' : bound / 1000 },
+    value: (count += byBucket[index]!),
+  }));
+  return [
+    {
+      name: 'sluice_http_requests_total',
+      help: 'Requests that have ended, by the class of their status.',
+      type: 'counter',
+      values: CLASSES.map((name, index) => ({ labels: { status_class: name }, value: byClass[index]! })),
+    },
+    {
+      name: DURATION,
+      help: 'Time from the head of a request to the end of its response.',
+      type: 'histogram',
+      values: [
+        ...buckets,
+        { metricName: `${DURATION}_sum`, labels: {}, value: totalMs / 1000 },
+        { metricName: `${DURATION}_count`, labels: {}, value: count },
+      ],
+    },
+  ];
+}

@@ -1,0 +1,46 @@
+import { createServer } from 'node:http';
+import type { Logger } from 'pino';
+import type { MetricFamily } from '../sdk/metrics.ts';
+import { type ListenAddress, type RunningServer, serve } from './serve.ts';
+
+export interface StatusOptions {
+  listen: ListenAddress;
+  log: Logger;
+  /** Why traffic should not be sent here; undefined when it should. */
+  whyUnready(): string | undefined;
+  /** Series of the same name and labels are summed. */
+  metrics(): Promise<MetricFamily[]>;
+}
+
+type Page = [status: number, body: string, contentType?: string];
+
+async function metricsPage(families: MetricFamily[]): Promise<Page> {
+  // Loaded at the first scrape, to keep it out of the time to become ready.
+  const { AggregatorRegistry } = await import('prom-client');
+  const registry = AggregatorRegistry.aggregate([families.map((family) => ({ aggregator: 'sum', ...family }))]);
+  return [200, await registry.metrics(), registry.contentType];
+}
+
+/** Serves /healthz, /readyz and /metrics. */
+export function startStatusServer({ listen, log, whyUnready, metrics }: StatusOptions): Promise<RunningServer> {
+  async function pageAt(path: string | undefined): Promise<Page> {
+    if (path === '/healthz') return [200, 'ok\n'];
+    if (path === '/readyz') {
+      const reason = whyUnready();
+      return reason === undefined ? [200, 'ready\n'] : [503, `${reason}\n`];
+    }
+    if (path !== '/metrics') return [404, 'this port serves /healthz, /readyz and /metrics\n'];
+    try {
+      return await metricsPage(await metrics());
+    } catch (error) {
+      log.error({ err: error }, 'cannot collect metrics');
+      return [500, 'cannot collect metrics; the log says why\n'];
+    }
+  }
+
+  const server = createServer(async (request, response) => {
+    const [status, body, contentType = 'text/plain; charset=utf-8'] = await pageAt(request.url?.split('?')[0]);
+    response.writeHead(status, { 'content-type': contentType }).end(body);
+  });
+  return serve(server, 'status requests', listen, log);
+}
