@@ -88,12 +88,12 @@ export interface Exchange {
   /** The size of the request body: 0 when there is none, -1 when it is not known in advance. */
   readonly bodyLength: number;
 
-  /** The request body, once `readBody` or `setBody` has run. */
+  /** The request body, once `readBody` or `setBody` has run; empty from the start when there is none. */
   readonly body: Buffer | undefined;
   /** Buffers the request body. If it is over `limit` or the gateway's own, the rejection makes the response a 413. */
   readBody(limit?: number): Promise<Buffer>;
   setBody(body: Buffer): void;
-  /** Ends the request with a 413 once its streamed body passes `limit` bytes. */
+  /** Ends the request with a 413 once its body passes `limit` bytes; by throwing, if it is known to already. */
   limitBody(limit: number): void;
   /** Shows `watcher` each piece of the request body as it is read, without buffering; then `undefined` at its end. */
   watchBody(watcher: (chunk: Buffer | undefined) => void): void;
@@ -121,7 +121,9 @@ export interface Exchange {
   readonly response: ResponseHead | undefined;
   /** Puts a header on whatever response this request gets, before the header filters run. */
   setResponseHeader(name: string, value: string): void;
-  /** Bytes from and to the client, heads included. */
+  /** Why the gateway could not serve the request or finish its response, if so. */
+  readonly failure: string | undefined;
+  /** Bytes from and to the client, heads included. Known in the log phase. */
   readonly bytesReceived: number;
   readonly bytesSent: number;
   readonly bodyBytesSent: number;

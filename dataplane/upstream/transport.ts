@@ -19,15 +19,16 @@ export interface UpstreamRequest {
 
 /**
  * - `unsent`: no byte of the request left, so a retry is always safe.
- * - `stale`: a kept connection closed before any response byte; the backend is not at fault.
  * - `unanswered`: the request left, and no response byte came.
  * - `partial`: the response began.
  */
-export type FailureStage = 'unsent' | 'stale' | 'unanswered' | 'partial';
+export type FailureStage = 'unsent' | 'unanswered' | 'partial';
 
 export interface UpstreamFailure {
   readonly stage: FailureStage;
   readonly timedOut: boolean;
+  /** A kept connection closed before any response byte came, which is no fault of the backend. */
+  readonly stale: boolean;
   readonly reason: string;
 }
 

@@ -1,0 +1,74 @@
+import type { Socket } from 'node:net';
+
+/** Up to this size, Node writes a string from the stack, with no allocation. */
+const MAX_TEXT = 16 * 1024;
+const MAX_INLINED_CHUNK = 8 * 1024;
+/** At or over the socket's own high-water mark on every Node version, so that being backed up always ends in 'drain'. */
+const HIGH_WATER = 64 * 1024;
+
+let waiting: Outbox[] = [];
+
+/** Gathers what is written to a socket, and sends it in one write at the end of the event loop's turn. */
+export class Outbox {
+  /** Bytes taken so far. */
+  accepted = 0;
+  /** Bytes handed to the socket so far. */
+  flushed = 0;
+  readonly #socket: Socket;
+  #text = '';
+  #scheduled = false;
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+  }
+
+  get backedUp(): boolean {
+    return this.#socket.writableLength > HIGH_WATER;
+  }
+
+  /** `text` holds one byte per character. */
+  writeText(text: string): void {
+    this.#text += text;
+    this.accepted += text.length;
+    if (this.#text.length > MAX_TEXT) return this.flush();
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    if (waiting.push(this) === 1) setImmediate(Outbox.#flushAll);
+  }
+
+  /** A lent chunk is copied; any other must stay unchanged. */
+  writeBytes(chunk: Buffer, lent: boolean): void {
+    if (chunk.length <= MAX_INLINED_CHUNK) return this.writeText(chunk.toString('latin1'));
+    this.#socket.cork();
+    this.flush();
+    this.accepted += chunk.length;
+    this.flushed += chunk.length;
+    if (this.#socket.writable) this.#socket.write(lent ? Buffer.from(chunk) : chunk);
+    this.#socket.uncork();
+  }
+
+  writeChunk(chunk: Buffer, lent: boolean): void {
+    if (chunk.length === 0) return;
+    this.writeText(`${chunk.length.toString(16)}\r\n`);
+    this.writeBytes(chunk, lent);
+    this.writeText('\r\n');
+  }
+
+  flush(): void {
+    const text = this.#text;
+    if (text === '') return;
+    this.#text = '';
+    if (!this.#socket.writable) return;
+    this.flushed += text.length;
+    this.#socket.write(text, 'latin1');
+  }
+
+  static #flushAll(): void {
+    const batch = waiting;
+    waiting = [];
+    for (const outbox of batch) {
+      outbox.#scheduled = false;
+      outbox.flush();
+    }
+  }
+}

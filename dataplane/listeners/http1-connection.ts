@@ -1,0 +1,291 @@
+import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { Alarm } from '../http1/alarm.ts';
+import { BodyDecoder } from '../http1/body-decoder.ts';
+import { ProtocolError } from '../http1/error.ts';
+import { HeadReader } from '../http1/head-reader.ts';
+import { Outbox } from '../http1/outbox.ts';
+import { parseRequestHead, type RequestHead } from '../http1/request-head.ts';
+import { ResponseWriter } from '../http1/response-writer.ts';
+import type { Downstream } from '../pipeline/downstream.ts';
+import type { LiveExchange } from '../pipeline/exchange.ts';
+import { errorReply } from '../pipeline/replies.ts';
+import type { ConnectionInfo } from '../sdk/exchange.ts';
+import { HeaderList } from '../sdk/headers.ts';
+import { connectionInfo } from './connection-info.ts';
+import type { ClientConnection, HttpService } from './service.ts';
+
+/** Input is read this far ahead of its use, so that a client that leaves is noticed. */
+const MAX_READ_AHEAD = 64 * 1024;
+/** An unread request body up to this size is skipped, to keep the connection. */
+const MAX_SKIPPED_BODY = 1024 * 1024;
+/** Closing with input unread sends a reset, which can wipe out the response; so input is dropped for a while first. */
+const LINGER_MS = 5000;
+
+type State = 'idle' | 'serving' | 'skipping-body' | 'closing' | 'handed-over';
+
+/** One client's HTTP/1.x connection. It serves one request at a time; pipelined ones wait their turn. */
+export class Http1Connection implements Downstream, ClientConnection {
+  readonly connection: ConnectionInfo;
+  bytesReceived = 0;
+  readonly #socket: Socket;
+  readonly #service: HttpService;
+  readonly #outbox: Outbox;
+  readonly #writer: ResponseWriter;
+  readonly #heads: HeadReader;
+  readonly #body = new BodyDecoder();
+  readonly #alarm = new Alarm(this);
+  readonly #onData = (chunk: Buffer): void => this.#receive(chunk);
+
+  #state: State = 'idle';
+  #input: Buffer | undefined;
+  #offset = 0;
+  #pumping = false;
+  #socketPaused = false;
+  #timingHead = false;
+  #request: RequestHead | undefined;
+  #exchange: LiveExchange | undefined;
+  #bodyWanted = false;
+  #owesContinue = false;
+  #mustClose = false;
+  #sentBefore = 0;
+  #skipLimit = 0;
+
+  constructor(socket: Socket, service: HttpService) {
+    this.connection = connectionInfo(socket);
+    this.#socket = socket;
+    this.#service = service;
+    this.#outbox = new Outbox(socket);
+    this.#writer = new ResponseWriter(this.#outbox);
+    this.#heads = new HeadReader(service.settings.maxHeadBytes);
+    this.#alarm.set(service.settings.headTimeoutMs);
+    socket.on('data', this.#onData);
+    socket.on('drain', () => this.#onDrain());
+    socket.on('end', () => this.#onEnd());
+    socket.on('error', () => socket.destroy());
+    socket.on('close', () => this.#onClose());
+  }
+
+  get bytesSent(): number {
+    return this.#outbox.accepted - this.#sentBefore;
+  }
+
+  readBody(): void {
+    if (this.#owesContinue) this.#outbox.writeText('HTTP/1.1 100 Continue\r\n\r\n');
+    this.#owesContinue = false;
+    this.#bodyWanted = true;
+    this.#pump();
+  }
+
+  pauseBody(): void {
+    this.#bodyWanted = false;
+    this.#setAlarm();
+  }
+
+  writeHead(status: number, headers: HeaderList, bodyLength: number): void {
+    const request = this.#request!;
+    // A client that was never told to continue may or may not send its body, so nothing after it can be trusted.
+    const bodyInTheWay =
+      !this.#body.done && (this.#owesContinue || (!this.#bodyWanted && request.bodyLength > MAX_SKIPPED_BODY));
+    this.#owesContinue = false;
+    const keep = request.keepAlive && !bodyInTheWay && !this.#mustClose && !this.#service.draining;
+    this.#writer.begin(request, status, headers, bodyLength, keep);
+  }
+
+  write(chunk: Buffer, lent: boolean): boolean {
+    this.#writer.write(chunk, lent);
+    if (!this.#outbox.backedUp) return true;
+    this.#setAlarm();
+    return false;
+  }
+
+  end(trailers: HeaderList | undefined): void {
+    this.#writer.end(trailers);
+    this.#exchange = this.#request = undefined;
+    if (!this.#writer.reusable || this.#mustClose) return this.#close();
+    this.#state = this.#body.done ? 'idle' : 'skipping-body';
+    this.#skipLimit = this.bytesReceived + MAX_SKIPPED_BODY;
+    this.#setAlarm();
+    // Not at once: the exchange that just ended has still to read its byte counts and be logged.
+    if (this.#input !== undefined && !this.#pumping) this.#pumpLater();
+  }
+
+  abort(): void {
+    this.#exchange = undefined;
+    if (!this.#writer.endsAtClose) return this.#close();
+    this.#state = 'closing';
+    if (this.connection.tls === undefined) this.#socket.resetAndDestroy();
+    else this.#socket.destroy();
+  }
+
+  takeOver(): Duplex {
+    this.#state = 'handed-over';
+    this.#alarm.dispose();
+    this.#outbox.flush();
+    this.#socket.off('data', this.#onData).pause();
+    if (this.#input !== undefined && this.#offset < this.#input.length) {
+      this.#socket.unshift(this.#input.subarray(this.#offset));
+    }
+    this.#input = undefined;
+    return this.#socket;
+  }
+
+  closeWhenIdle(): void {
+    this.#mustClose = true;
+    if (this.#state === 'idle' && !this.#heads.started && this.#input === undefined) this.#close(0);
+  }
+
+  destroy(): void {
+    this.#socket.destroy();
+  }
+
+  onAlarm(): void {
+    if (this.#state === 'closing' || this.#outbox.backedUp) this.#socket.destroy();
+    else if (this.#state === 'serving') this.#refuse(new ProtocolError('the request body did not come in time', 408));
+    else if (this.#heads.started) this.#refuse(new ProtocolError('the request head did not come in time', 408));
+    else this.#close();
+  }
+
+  #receive(chunk: Buffer): void {
+    if (this.#state === 'closing') return;
+    this.#input = this.#input === undefined ? chunk : Buffer.concat([this.#input.subarray(this.#offset), chunk]);
+    this.#offset = 0;
+    this.#pump();
+  }
+
+  #pumpLater(): void {
+    setImmediate(() => this.#pump());
+  }
+
+  /** Uses as much input as the state allows. Calls from within are absorbed by the loop. */
+  #pump(): void {
+    if (this.#pumping) return;
+    this.#pumping = true;
+    try {
+      while (this.#input !== undefined && this.#step(this.#input)) {
+        if (this.#input !== undefined && this.#offset >= this.#input.length) this.#input = undefined;
+      }
+    } catch (error) {
+      if (!(error instanceof ProtocolError)) throw error;
+      this.#refuse(error);
+    } finally {
+      this.#pumping = false;
+    }
+    if (this.#state === 'closing' || this.#state === 'handed-over') return;
+    this.#setSocketPaused(this.#input !== undefined && this.#input.length - this.#offset >= MAX_READ_AHEAD);
+    this.#setAlarm();
+  }
+
+  /** False when the input has to wait. */
+  #step(input: Buffer): boolean {
+    if (this.#state === 'idle' && !this.#outbox.backedUp) this.#readHead(input);
+    else if (this.#state === 'skipping-body' || this.#awaitsBody()) this.#readBodyPiece(input);
+    else return false;
+    return true;
+  }
+
+  #awaitsBody(): boolean {
+    return this.#state === 'serving' && this.#bodyWanted && !this.#body.done;
+  }
+
+  #readHead(input: Buffer): void {
+    const text = this.#heads.read(input, this.#offset, input.length);
+    this.#offset = this.#heads.offset;
+    if (text === undefined) return;
+    this.#timingHead = false;
+    this.bytesReceived = text.length;
+    this.#sentBefore = this.#outbox.accepted;
+    const request = (this.#request = parseRequestHead(text));
+    this.#body.begin(request.bodyLength);
+    this.#bodyWanted = false;
+    this.#owesContinue = request.expectsContinue;
+    this.#exchange = this.#service.open(request, this);
+    this.#state = 'serving';
+    this.#service.run(this.#exchange);
+  }
+
+  #readBodyPiece(input: Buffer): void {
+    const chunk = this.#body.next(input, this.#offset, input.length);
+    this.bytesReceived += this.#body.offset - this.#offset;
+    this.#offset = this.#body.offset;
+    if (this.#state === 'skipping-body') {
+      if (this.#body.done) this.#state = 'idle';
+      else if (this.bytesReceived > this.#skipLimit) this.#close();
+      return;
+    }
+    if (chunk !== undefined) this.#exchange?.onBody(chunk);
+    if (this.#body.done) this.#exchange?.onBodyEnd(this.#body.trailers);
+  }
+
+  #refuse(error: ProtocolError): void {
+    this.#mustClose = true;
+    if (this.#exchange !== undefined) {
+      this.#input = undefined;
+      this.#bodyWanted = false;
+      return this.#exchange.onRequestError(error.status, error.message);
+    }
+    if (this.#state === 'idle') {
+      const body = Buffer.from(errorReply(error.status, error.message).body as string);
+      const headers = HeaderList.from({ 'Content-Type': 'application/json' });
+      this.#writer.begin(this.#request, error.status, headers, body.length, false);
+      this.#writer.write(body, false);
+    }
+    this.#close();
+  }
+
+  /** Times the client only while it is the one being waited for. */
+  #setAlarm(): void {
+    const { settings } = this.#service;
+    if (this.#outbox.backedUp || this.#state === 'skipping-body' || this.#awaitsBody()) {
+      this.#alarm.set(settings.clientTimeoutMs);
+    } else if (this.#state !== 'idle') {
+      this.#alarm.clear();
+    } else if (!this.#heads.started) {
+      this.#alarm.set(settings.keepAliveTimeoutMs);
+    } else if (!this.#timingHead) {
+      // Set once for the whole head, or a byte now and then would hold the connection for ever.
+      this.#timingHead = true;
+      this.#alarm.set(settings.headTimeoutMs);
+    }
+  }
+
+  #setSocketPaused(paused: boolean): void {
+    if (paused === this.#socketPaused) return;
+    this.#socketPaused = paused;
+    if (paused) this.#socket.pause();
+    else this.#socket.resume();
+  }
+
+  #onDrain(): void {
+    if (this.#state === 'closing' || this.#state === 'handed-over') return;
+    this.#exchange?.onDrain();
+    this.#pump();
+  }
+
+  /** A client that stops sending cannot be told from one that left, so it is taken to have left. */
+  #onEnd(): void {
+    if (this.#state === 'handed-over' || this.#state === 'closing') return;
+    if (this.#state === 'serving') this.#socket.destroy();
+    else this.#close();
+  }
+
+  #close(lingerMs = LINGER_MS): void {
+    if (this.#state === 'closing') return;
+    this.#state = 'closing';
+    this.#input = undefined;
+    this.#setSocketPaused(false);
+    this.#outbox.flush();
+    this.#alarm.set(this.#service.settings.clientTimeoutMs);
+    this.#socket.end(() => {
+      if (!this.#socket.destroyed) this.#alarm.set(lingerMs);
+    });
+  }
+
+  #onClose(): void {
+    this.#state = 'closing';
+    this.#alarm.dispose();
+    this.#service.forget(this);
+    this.#exchange?.onClientGone();
+    this.#exchange = this.#input = undefined;
+  }
+}

@@ -1,0 +1,110 @@
+import type { HeaderList } from '../sdk/headers.ts';
+import type { Downstream } from './downstream.ts';
+
+/** A streamed body up to this size is remembered, so that a retry can send it again. */
+const MAX_REPLAY_BYTES = 64 * 1024;
+
+export interface BodySink {
+  /** False asks for a pause, until `resume`. */
+  write(chunk: Buffer): boolean;
+  end(trailers: HeaderList | undefined): void;
+}
+
+export class BodyTooLargeError extends Error {
+  constructor(limit: number) {
+    super(`the request body is over ${limit} bytes`);
+    this.name = 'BodyTooLargeError';
+  }
+}
+
+/** The body of one request: streamed to one sink at a time, or buffered. */
+export class RequestBody {
+  buffered: Buffer | undefined;
+  limit = Infinity;
+  readonly #downstream: Downstream;
+  readonly #watchers: ((chunk: Buffer | undefined) => void)[] = [];
+  #sink: BodySink | undefined;
+  #replay: Buffer[] | undefined = [];
+  #received = 0;
+  #ended = false;
+  #trailers: HeaderList | undefined;
+  #buffering: Promise<Buffer> | undefined;
+  #rejectBuffering: ((error: Error) => void) | undefined;
+
+  constructor(downstream: Downstream) {
+    this.#downstream = downstream;
+  }
+
+  get canReplay(): boolean {
+    return this.buffered !== undefined || this.#replay !== undefined;
+  }
+
+  watch(watcher: (chunk: Buffer | undefined) => void): void {
+    if (this.buffered === undefined) return void this.#watchers.push(watcher);
+    if (this.buffered.length > 0) watcher(this.buffered);
+    watcher(undefined);
+  }
+
+  buffer(limit: number): Promise<Buffer> {
+    this.#buffering ??= new Promise((resolve, reject) => {
+      const chunks: Buffer[] = [];
+      this.#rejectBuffering = reject;
+      this.limit = Math.min(this.limit, limit);
+      this.pipeTo({
+        write: (chunk) => chunks.push(chunk) > 0,
+        end: () => resolve((this.buffered = Buffer.concat(chunks.splice(0)))),
+      });
+    });
+    return this.#buffering;
+  }
+
+  /** Sends the body from its start. */
+  pipeTo(sink: BodySink): void {
+    if (this.buffered !== undefined) {
+      sink.write(this.buffered);
+      return sink.end(this.#trailers);
+    }
+    let writable = true;
+    for (const chunk of this.#replay ?? []) writable = sink.write(chunk);
+    if (this.#ended) return sink.end(this.#trailers);
+    this.#sink = sink;
+    if (writable) this.#downstream.readBody();
+  }
+
+  resume(): void {
+    if (this.#sink !== undefined) this.#downstream.readBody();
+  }
+
+  /** Stops reading until the next `pipeTo`. */
+  unpipe(): void {
+    if (this.#sink === undefined) return;
+    this.#sink = undefined;
+    this.#downstream.pauseBody();
+  }
+
+  /** False when the chunk takes the body over its limit. */
+  push(chunk: Buffer): boolean {
+    this.#received += chunk.length;
+    if (this.#received > this.limit) return false;
+    if (this.#received > MAX_REPLAY_BYTES) this.#replay = undefined;
+    this.#replay?.push(chunk);
+    for (const watcher of this.#watchers) watcher(chunk);
+    if (this.#sink?.write(chunk) === false) this.#downstream.pauseBody();
+    return true;
+  }
+
+  end(trailers: HeaderList | undefined): void {
+    const sink = this.#sink;
+    this.#sink = undefined;
+    this.#ended = true;
+    this.#trailers = trailers;
+    for (const watcher of this.#watchers) watcher(undefined);
+    sink?.end(trailers);
+  }
+
+  /** The exchange is over: lets go of whoever waits for the body. */
+  cancel(): void {
+    this.#sink = undefined;
+    if (!this.#ended) this.#rejectBuffering?.(new Error('the request ended before its body did'));
+  }
+}
