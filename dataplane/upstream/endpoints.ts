@@ -1,0 +1,65 @@
+import { isIP } from 'node:net';
+import type { UpstreamConfig } from '../config/model.ts';
+import type { Endpoint } from './contract.ts';
+import type { Resolver } from './dns.ts';
+import { joinHostPort, type Node } from './nodes.ts';
+import type { SharedTransports, TransportLease } from './shared-transports.ts';
+
+/** What all upstreams of a data plane share. */
+export interface Network {
+  readonly overrides: ReadonlyMap<string, string>;
+  readonly resolver: Resolver;
+  readonly transports: SharedTransports;
+}
+
+export interface HeldEndpoint extends Endpoint {
+  weight: number;
+  readonly lease: TransportLease;
+}
+
+/**
+ * An endpoint for each known address of each node. Those of `previous` that remain are the same objects. Each result
+ * holds its lease anew, so the caller releases all of `previous` afterwards.
+ */
+export function buildEndpoints(
+  config: UpstreamConfig,
+  nodes: readonly Node[],
+  previous: readonly HeldEndpoint[],
+  { resolver, transports }: Network,
+): HeldEndpoint[] {
+  const addresses = nodes.map(({ dial }) => (isIP(dial.host) ? [dial.host] : (resolver.addressesOf(dial.host) ?? [])));
+  // A node's addresses divide its weight among them; scaling keeps the shares whole numbers.
+  const scale = addresses.reduce((multiple, { length }) => leastCommonMultiple(multiple, length || 1), 1);
+  const earlier = new Map(previous.map((endpoint) => [keyOf(endpoint, endpoint.label), endpoint]));
+  const endpoints = new Map<string, HeldEndpoint>();
+  nodes.forEach((node, index) => {
+    const { host, authority, priority } = node;
+    const { port } = node.dial;
+    const weight = (node.weight * scale) / addresses[index]!.length;
+    for (const address of addresses[index]!) {
+      const label = joinHostPort(address, port);
+      const key = keyOf(node, label);
+      const repeated = endpoints.get(key);
+      if (repeated !== undefined) {
+        repeated.weight += weight;
+        continue;
+      }
+      const lease = transports.acquire(config, { host, address, port });
+      let endpoint = earlier.get(key);
+      if (endpoint?.lease === lease) endpoint.weight = weight;
+      else endpoint = { host, authority, address, port, label, weight, priority, transport: lease.transport, lease };
+      endpoints.set(key, endpoint);
+    }
+  });
+  return [...endpoints.values()];
+}
+
+function keyOf({ authority, priority }: Node | Endpoint, label: string): string {
+  return `${authority} ${priority} ${label}`;
+}
+
+function leastCommonMultiple(left: number, right: number): number {
+  let [divisor, rest] = [left, right];
+  while (rest !== 0) [divisor, rest] = [rest, divisor % rest];
+  return (left / divisor) * right;
+}

@@ -1,0 +1,54 @@
+import type { Resolver } from './dns.ts';
+
+/** How long requests wait for a new name when other nodes could serve them. */
+const PATIENCE_MS = 1000;
+
+export interface NameSubscriber {
+  readonly hasEndpoints: boolean;
+  addressesChanged(): void;
+}
+
+/** The names that one upstream watches, and the wait for their first answers. */
+export class NameSubscription {
+  pending: Promise<void> | undefined;
+  readonly #resolver: Resolver;
+  readonly #subscriber: NameSubscriber;
+  #names: ReadonlySet<string> = new Set();
+  #endWait: (() => void) | undefined;
+  #patience: NodeJS.Timeout | undefined;
+
+  constructor(resolver: Resolver, subscriber: NameSubscriber) {
+    this.#resolver = resolver;
+    this.#subscriber = subscriber;
+  }
+
+  /** Watches exactly `names`. */
+  set(names: ReadonlySet<string>): void {
+    const earlier = this.#names;
+    this.#names = names;
+    for (const name of names) this.#resolver.watch(name, this.#onChange);
+    for (const name of earlier) if (!names.has(name)) this.#resolver.unwatch(name, this.#onChange);
+    if (this.#allAnswered()) this.#settle();
+    else if (this.pending === undefined) this.#wait();
+  }
+
+  readonly #onChange = (): void => {
+    this.#subscriber.addressesChanged();
+    if (this.#allAnswered()) this.#settle();
+  };
+
+  #allAnswered(): boolean {
+    return [...this.#names].every((name) => this.#resolver.addressesOf(name) !== undefined);
+  }
+
+  #wait(): void {
+    this.pending = new Promise((resolve) => (this.#endWait = resolve));
+    this.#patience = setInterval(() => this.#subscriber.hasEndpoints && this.#settle(), PATIENCE_MS).unref();
+  }
+
+  #settle(): void {
+    clearInterval(this.#patience);
+    this.#endWait?.();
+    this.pending = this.#endWait = this.#patience = undefined;
+  }
+}

@@ -1,0 +1,71 @@
+import type { Logger } from 'pino';
+import type { Reference, UpstreamConfig } from '../config/model.ts';
+import { Resolver, type DnsOptions } from './dns.ts';
+import type { Network } from './endpoints.ts';
+import { ManagedUpstream } from './managed-upstream.ts';
+import { SharedTransports } from './shared-transports.ts';
+
+/** Every live upstream. Each `hold` is matched by one `release`, and an upstream closes with its last holder. */
+export class UpstreamRegistry {
+  readonly #network: Network;
+  readonly #named = new Map<string, ManagedUpstream>();
+  /** The upstreams that the config defines; a definition counts as a holder. */
+  readonly #defined = new Map<string, ManagedUpstream>();
+
+  constructor(resolve: Record<string, string>, dns: DnsOptions, log: Logger) {
+    this.#network = {
+      overrides: new Map(Object.entries(resolve).map(([from, to]) => [from.toLowerCase(), to])),
+      resolver: new Resolver(dns, log),
+      transports: new SharedTransports(),
+    };
+  }
+
+  /** The upstream of this id, which need not exist yet. It follows every later change, so its holders need not. */
+  holdById(reference: Reference): ManagedUpstream {
+    const id = String(reference);
+    let upstream = this.#named.get(id);
+    if (upstream === undefined) this.#named.set(id, (upstream = new ManagedUpstream(id, this.#network)));
+    upstream.holders++;
+    return upstream;
+  }
+
+  /** Carries on with `previous`, and so with its state, if that was inline too. Throws a ConfigError. */
+  holdInline(config: UpstreamConfig, previous?: ManagedUpstream): ManagedUpstream {
+    const upstream =
+      previous !== undefined && previous.id === undefined ? previous : new ManagedUpstream(undefined, this.#network);
+    if (upstream.config !== config) upstream.configure(config);
+    upstream.holders++;
+    return upstream;
+  }
+
+  release(upstream: ManagedUpstream): void {
+    if (--upstream.holders > 0) return;
+    if (upstream.id !== undefined) this.#named.delete(upstream.id);
+    upstream.close();
+  }
+
+  /** Throws a ConfigError for a config that cannot be served; the upstream then counts as missing. */
+  define(id: string, config: UpstreamConfig): void {
+    const upstream = this.#defined.get(id) ?? this.holdById(id);
+    this.#defined.set(id, upstream);
+    try {
+      upstream.configure(config);
+    } catch (error) {
+      this.undefine(id);
+      throw error;
+    }
+  }
+
+  undefine(id: string): void {
+    const upstream = this.#defined.get(id);
+    if (upstream === undefined) return;
+    this.#defined.delete(id);
+    // With no other holder it is left whole, for the requests under way on the routes that went with it.
+    if (upstream.holders > 1) upstream.configure(undefined);
+    this.release(upstream);
+  }
+
+  definedIds(): string[] {
+    return [...this.#defined.keys()];
+  }
+}

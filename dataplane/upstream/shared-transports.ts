@@ -1,0 +1,37 @@
+import type { UpstreamConfig } from '../config/model.ts';
+import { createTransport } from './connect.ts';
+import type { Transport } from './transport.ts';
+
+export interface TransportLease {
+  readonly key: string;
+  readonly transport: Transport;
+  holders: number;
+}
+
+/**
+ * Endpoints that would open the same connections share them, so a thousand routes with the same inline upstream keep
+ * one pool, and a pool outlives any change that still needs it.
+ */
+export class SharedTransports {
+  readonly #leases = new Map<string, TransportLease>();
+
+  acquire(config: UpstreamConfig, target: { host: string; address: string; port: number }): TransportLease {
+    // The transport is shown only what is in the key, so it cannot depend on a field that its holders differ in.
+    const { scheme, tls, keepalive_pool, pass_host, upstream_host } = config;
+    const connection = { scheme, tls, keepalive_pool, pass_host, upstream_host };
+    const key = JSON.stringify([target.host, target.address, target.port, connection]);
+    let lease = this.#leases.get(key);
+    if (lease === undefined) {
+      lease = { key, transport: createTransport(connection, target), holders: 0 };
+      this.#leases.set(key, lease);
+    }
+    lease.holders++;
+    return lease;
+  }
+
+  release(lease: TransportLease): void {
+    if (--lease.holders > 0) return;
+    this.#leases.delete(lease.key);
+    lease.transport.close();
+  }
+}
