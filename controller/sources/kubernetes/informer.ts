@@ -60,6 +60,7 @@ export class Informer {
   #running?: Promise<void>;
   #position?: Position;
   #absences = 0;
+  #state?: InformerState;
 
   constructor(client: ApiClient, options: InformerOptions) {
     this.#client = client;
@@ -81,6 +82,23 @@ export class Informer {
     return this.#objects.get(key);
   }
 
+  get kind(): string {
+    return this.#options.info.kind;
+  }
+
+  get size(): number {
+    return this.#objects.size;
+  }
+
+  get isWatching(): boolean {
+    return this.#state?.name === 'watching';
+  }
+
+  #enter(state: InformerState): void {
+    this.#state = state;
+    this.#options.onState(state);
+  }
+
   async #run(onListed: () => void): Promise<void> {
     const { signal } = this.#stop;
     let failures = 0;
@@ -94,7 +112,7 @@ export class Informer {
         if (signal.aborted) return;
         // A server that went away may come back with an older history, in which our position would never be reached.
         if (!hasCode(error, 429)) this.#position = undefined;
-        if (!hasCode(error, 404, 410)) this.#options.onState({ name: 'failing', error: error as Error });
+        if (!hasCode(error, 404, 410)) this.#enter({ name: 'failing', error: error as Error });
       }
       // Even a clean end counts as a failure when it comes at once, or a server that hangs up would be hammered.
       if (Date.now() - began > this.#tuning.longestMs) failures = 0;
@@ -117,7 +135,7 @@ export class Informer {
     // One 404, from a server that is starting or a CRD that is being upgraded, must not take every route away.
     if (++this.#absences > 2 || this.#objects.size === 0) {
       this.#replaceAll([]);
-      this.#options.onState({ name: 'absent' });
+      this.#enter({ name: 'absent' });
     }
     return undefined;
   }
@@ -168,7 +186,7 @@ export class Informer {
       silenceMs: this.#tuning.silenceMs,
       signal: this.#stop.signal,
     });
-    this.#options.onState({ name: 'watching' });
+    this.#enter({ name: 'watching' });
     try {
       for await (const events of batches) this.#applyEvents(events, position);
     } catch (error) {

@@ -63,6 +63,16 @@ export class KubernetesSource implements ResourceSource {
     this.#observers.push(observer);
   }
 
+  /** By kind: how many objects are held, and whether all of its informers are watching. */
+  summary(): Map<string, { objects: number; watching: boolean }> {
+    const kinds = new Map<string, { objects: number; watching: boolean }>();
+    for (const { kind, size, isWatching } of this.#informers.values()) {
+      const { objects = 0, watching = true } = kinds.get(kind) ?? {};
+      kinds.set(kind, { objects: objects + size, watching: watching && isWatching });
+    }
+    return kinds;
+  }
+
   #forward(changes: ObjectChange[]): void {
     const events: ResourceEvent[] = [];
     for (const { before, after } of changes) {

@@ -1,0 +1,140 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { KINDS } from '../../../../controller/kinds.ts';
+import { KubernetesSource } from '../../../../controller/sources/kubernetes/source.ts';
+import { recordingLog } from './recording-log.ts';
+import { startScriptedApi } from './scripted-api.ts';
+
+const object = (name, resourceVersion, fields = {}) => ({
+  metadata: { namespace: 'shop', name, uid: name, resourceVersion },
+  ...fields,
+});
+
+async function watch(kind, tuning = {}) {
+  const api = await startScriptedApi();
+  const { log, lines } = recordingLog();
+  const source = new KubernetesSource(api.client, {
+    log,
+    kinds: KINDS.filter((info) => info.kind === kind),
+    tuning: { firstMs: 1, longestMs: 4, absentPollMs: 1, ...tuning },
+  });
+  const events = [];
+  const state = { listed: false };
+  void source.start((batch) => events.push(...batch)).then(() => (state.listed = true));
+  onTestFinished(() => source.stop());
+  const seen = () => events.map(({ ref, resource }) => `${resource ? 'put' : 'delete'} ${ref.name}`);
+  return { ...api, source, events, seen, lines, state };
+}
+
+async function watchListed(kind, items, tuning = {}) {
+  const watched = await watch(kind, tuning);
+  (await watched.next()).list('10', items);
+  return { ...watched, stream: await watched.next() };
+}
+
+test('a paged list is given out whole, and begun again when its token expires', async () => {
+  const { next, seen, state, events } = await watch('Service');
+  (await next()).list('5', [object('gone', '1')], 'old');
+  (await next()).refuse(410);
+  (await next()).list('10', [object('a', '1')], 'more');
+  const second = await next();
+  expect([second.query.continue, state.listed, seen()]).toEqual(['more', false, []]);
+  second.list('10', [object('b', '2')]);
+
+  expect((await next()).query).toMatchObject({ watch: 'true', resourceVersion: '10', allowWatchBookmarks: 'true' });
+  expect([state.listed, seen()]).toEqual([true, ['put a', 'put b']]);
+  expect(events[0].resource).toMatchObject({ apiVersion: 'v1', kind: 'Service' });
+});
+
+test('a watch dropped within an event resumes from the last bookmark', async () => {
+  const { stream, next, seen } = await watchListed('Service', []);
+  stream.emit('BOOKMARK', { metadata: { resourceVersion: '42' } });
+  stream.emit('ADDED', object('a', '43'));
+  stream.emit('BOOKMARK', { metadata: { resourceVersion: '50' } });
+  stream.response.write('{"type":"ADDED","obj', () => stream.response.socket.end());
+  expect((await next()).query).toMatchObject({ watch: 'true', resourceVersion: '50' });
+  expect(seen()).toEqual(['put a']);
+});
+
+test('an event split within a character is read whole', async () => {
+  const { stream, events, seen } = await watchListed('Service', []);
+  const line = (name) => `${JSON.stringify({ type: 'ADDED', object: object(name, '11', { spec: 'é' }) })}\n`;
+  const bytes = Buffer.from(line('a') + line('b'));
+  stream.response.write(bytes.subarray(0, -5));
+  await expect.poll(seen).toEqual(['put a']);
+  stream.response.write(bytes.subarray(-5));
+  await expect.poll(() => events[1]?.resource.spec).toBe('é');
+});
+
+test('a silent watch is opened anew', async () => {
+  const { stream, next } = await watchListed('Service', [], { silenceMs: 50 });
+  stream.response.flushHeaders();
+  expect((await next()).query).toMatchObject({ watch: 'true', resourceVersion: '10' });
+});
+
+test('after 410 Gone, a new list brings what changed and what was deleted', async () => {
+  const { stream, next, seen, lines } = await watchListed('Service', [
+    object('same', '1'),
+    object('edited', '2'),
+    object('gone', '3'),
+  ]);
+  stream.emit('ERROR', { code: 410, message: 'too old' });
+  (await next()).list('20', [object('same', '1'), object('edited', '12', { spec: {} })]);
+  expect((await next()).query.resourceVersion).toBe('20');
+  expect(seen().slice(3)).toEqual(['put edited', 'delete gone']);
+  expect(lines).toEqual([]);
+});
+
+test('an outage is two log lines, and nothing is forgotten during it', async () => {
+  const { stream, next, seen, lines, source } = await watchListed('Service', [object('a', '1')]);
+  stream.response.destroy();
+  for (let attempt = 0; attempt < 3; attempt++) (await next()).refuse(503);
+  expect(source.summary().get('Service')).toEqual({ objects: 1, watching: false });
+  (await next()).list('20', [object('a', '1')]);
+  (await next()).response.flushHeaders();
+  await expect
+    .poll(() => lines)
+    .toEqual([expect.stringContaining('is unavailable'), expect.stringContaining('is back')]);
+  expect(seen()).toEqual(['put a']);
+});
+
+test('a forbidden kind is named once and does not count as listed', async () => {
+  const { next, lines, state } = await watch('Secret');
+  for (let attempt = 0; attempt < 3; attempt++) (await next()).refuse(403, 'secrets is forbidden');
+  await next();
+  expect([state.listed, lines]).toEqual([false, ['cannot read Secret, retrying: secrets is forbidden']]);
+});
+
+test('a missing CRD is one line, and is read at its served version once it appears', async () => {
+  const { next, lines, state, events } = await watch('ReferenceGrant');
+  for (let attempt = 0; attempt < 5; attempt++) (await next()).refuse(404);
+  expect([state.listed, lines]).toEqual([true, [expect.stringContaining('ReferenceGrant is not installed')]]);
+  (await next()).list('10', [object('a', '1')]);
+  expect((await next()).path).toBe('/apis/gateway.networking.k8s.io/v1beta1/referencegrants');
+  expect(events[0].resource.apiVersion).toBe('gateway.networking.k8s.io/v1beta1');
+});
+
+test('objects outlive a passing 404, but not a lasting one', async () => {
+  const { stream, next, seen } = await watchListed('ApisixRoute', [object('a', '1')]);
+  stream.refuse(404);
+  (await next()).refuse(404);
+  (await next()).refuse(404);
+  const third = await next();
+  expect(seen()).toEqual(['put a']);
+  third.refuse(404);
+  await expect.poll(seen).toEqual(['put a', 'delete a']);
+});
+
+test.each([
+  ['HTTPRoute', ['put a', 'delete b']],
+  ['Pod', ['put a', 'delete b']],
+  ['Service', ['put a', 'put a', 'delete b']],
+])('a change of status alone on a %s', async (kind, expected) => {
+  const { stream, seen, source } = await watchListed(kind, [object('b', '2'), object('a', '1')]);
+  const observed = [];
+  source.observe(({ name }) => observed.push(name));
+  stream.emit('MODIFIED', object('a', '11', { status: { changed: true } }));
+  stream.emit('DELETED', object('b', '12'));
+  await expect.poll(() => seen().slice(1)).toEqual(expected);
+  expect(observed).toEqual(['a', 'b']);
+  expect(source.get({ kind, namespace: 'shop', name: 'a' }).metadata.resourceVersion).toBe('11');
+});
