@@ -1,0 +1,79 @@
+import type { Json } from '../config/model.ts';
+import { type Exchange, Slot } from './exchange.ts';
+import { addField, type Fields, parseUrlEncoded } from './query.ts';
+
+interface ParsedBody {
+  source: Buffer;
+  contentType: string;
+  json?: Json;
+  form?: Fields;
+  multipart?: Fields;
+}
+
+const PARSED_BODY = new Slot<ParsedBody>();
+const JSON_TYPE = /^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i;
+const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
+const MULTIPART_TYPE = /^multipart\/form-data\s*;/i;
+const PARAMETERS = /;\s*([\w*-]+)=(?:"((?:[^"\\]|\\.){0,1024})"|([^;\s]*))/g;
+const DISPOSITION = /\r\ncontent-disposition:(.*)/i;
+
+/** The buffered request body as JSON, if its Content-Type says so and it parses. Shared between readers: do not change it. */
+export function jsonBody(exchange: Exchange): Json | undefined {
+  return parsedBody(exchange)?.json;
+}
+
+/** The fields of the buffered request body, if it is a URL-encoded form. */
+export function formFields(exchange: Exchange): Fields | undefined {
+  return parsedBody(exchange)?.form;
+}
+
+/** The fields of the buffered request body, if it is a multipart form. A file's value is its content, as text. */
+export function multipartFields(exchange: Exchange): Fields | undefined {
+  return parsedBody(exchange)?.multipart;
+}
+
+function parsedBody(exchange: Exchange): ParsedBody | undefined {
+  const source = exchange.body;
+  const contentType = exchange.headers.get('content-type');
+  if (source === undefined || contentType === undefined) return undefined;
+  const earlier = exchange.get(PARSED_BODY);
+  if (earlier?.source === source && earlier.contentType === contentType) return earlier;
+
+  const parsed: ParsedBody = { source, contentType };
+  if (JSON_TYPE.test(contentType)) parsed.json = parseJson(source);
+  else if (FORM_TYPE.test(contentType)) parsed.form = parseUrlEncoded(source.toString());
+  else if (MULTIPART_TYPE.test(contentType)) parsed.multipart = parseMultipart(source, contentType);
+  exchange.set(PARSED_BODY, parsed);
+  return parsed;
+}
+
+function parseJson(body: Buffer): Json | undefined {
+  try {
+    // TextDecoder drops a byte order mark, as many backends do.
+    return JSON.parse(new TextDecoder().decode(body)) as Json;
+  } catch {
+    return undefined;
+  }
+}
+
+function parseMultipart(body: Buffer, contentType: string): Fields | undefined {
+  const boundary = parameterOf(contentType, 'boundary');
+  if (!boundary) return undefined;
+  const fields = new Map<string, string[]>();
+  // The first piece is the preamble, and the last is either the epilogue or cut short.
+  for (const part of `\r\n${body.toString()}`.split(`\r\n--${boundary}`).slice(1, -1)) {
+    if (part.startsWith('--')) break;
+    const headEnd = part.indexOf('\r\n\r\n');
+    if (headEnd === -1) continue;
+    const name = parameterOf(DISPOSITION.exec(part.slice(0, headEnd))?.[1] ?? '', 'name');
+    if (name !== undefined) addField(fields, name, part.slice(headEnd + 4));
+  }
+  return fields;
+}
+
+function parameterOf(header: string, wanted: string): string | undefined {
+  for (const [, name, quoted, bare] of header.matchAll(PARAMETERS)) {
+    if (name!.toLowerCase() === wanted) return quoted?.replace(/\\(.)/g, '$1') ?? bare;
+  }
+  return undefined;
+}
