@@ -17,3 +17,16 @@ export { HeaderList, headerKey } from './headers.ts';
 export * from './plugin.ts';
 export { defineSharedTask } from './shared-task.ts';
 export { WeightedRoundRobin } from './round-robin.ts';
+export { formFields, jsonBody, multipartFields } from './body-fields.ts';
+export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';
+export { compileIpMatcher } from './ip.ts';
+export {
+  appendQueryArgument,
+  deleteQueryArgument,
+  type Fields,
+  getQueryArgument,
+  parseUrlEncoded,
+  queryArguments,
+  setQueryArgument,
+} from './query.ts';
+export * from './regex.ts';
