@@ -9,19 +9,21 @@ interface BackendOptions {
   name?: string;
   /** The address to bind. */
   host?: string;
+  /** A free one by default. Only the end-to-end tests, which have a network to themselves, may choose. */
+  port?: number;
   /** True for a self-signed certificate. */
   tls?: boolean | https.ServerOptions;
   handler?: http.RequestListener;
 }
 
-async function listen<Server extends net.Server>(server: Server, host = '127.0.0.1') {
+async function listen<Server extends net.Server>(server: Server, host = '127.0.0.1', wantedPort = 0) {
   const sockets = new Set<net.Socket>();
   const state = { connections: 0 };
   server.on('connection', (socket) => {
     state.connections++;
     sockets.add(socket.on('close', () => sockets.delete(socket)).on('error', () => socket.destroy()));
   });
-  await once(server.listen(0, host), 'listening');
+  await once(server.listen(wantedPort, host), 'listening');
   const { port } = server.address() as net.AddressInfo;
   const close = async () => {
     const closed = new Promise((resolve) => server.close(resolve));
@@ -33,7 +35,7 @@ async function listen<Server extends net.Server>(server: Server, host = '127.0.0
 }
 
 /** An HTTP server that lasts for the current test. By default it answers with the request, as JSON. */
-export async function startBackend({ name = 'backend', host, tls, handler }: BackendOptions = {}) {
+export async function startBackend({ name = 'backend', host, port, tls, handler }: BackendOptions = {}) {
   const echo: http.RequestListener = (request, response) => {
     request.toArray().then(
       (chunks) => {
@@ -47,7 +49,7 @@ export async function startBackend({ name = 'backend', host, tls, handler }: Bac
   const server = tls
     ? https.createServer(tls === true ? await makeCertificate({ names: [name] }) : tls, handler ?? echo)
     : http.createServer(handler ?? echo);
-  const backend = await listen(server, host);
+  const backend = await listen(server, host, port);
   return Object.assign(backend, { url: `${tls ? 'https' : 'http'}://${backend.address}` });
 }
 
