@@ -1,0 +1,40 @@
+import { findPlugin } from '../plugins/catalogue.ts';
+import { ConfigError } from './error.ts';
+import type { PluginConfigs } from './model.ts';
+import { readCredentialConfig, readPluginConfig, type PluginReading } from './plugin-config.ts';
+import { errorsOf } from './schema-reader.ts';
+import { isObject, unknownFields } from './schema-walk.ts';
+
+export interface PluginPlace {
+  /** On a consumer, the config of an authentication plugin is a credential. */
+  onConsumer?: boolean;
+}
+
+/** The first fault of each plugin, with a field such as `limit-count.count`. */
+export function validatePlugins(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
+  return Object.entries(plugins ?? {}).flatMap(([name, config]) =>
+    errorsOf(() => readPluginAt(place, name, config)).map((error) => withSlip(error, { [name]: config }, place)),
+  );
+}
+
+/** Fields that are accepted, as APISIX accepts them, but mean nothing to their plugin. They are worth a warning. */
+export function unknownPluginFields(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
+  return Object.entries(plugins ?? {}).flatMap(([name, config]) => {
+    const plugin = findPlugin(name);
+    if (plugin === undefined || !isObject(config)) return [];
+    const { _meta, ...own } = config;
+    return unknownFields((place.onConsumer && plugin.credential?.schema) || plugin.schema, own, name);
+  });
+}
+
+export function readPluginAt(place: PluginPlace, name: string, config: unknown): PluginReading {
+  const isCredential = place.onConsumer && findPlugin(name)?.credential !== undefined;
+  return isCredential ? readCredentialConfig(name, config) : readPluginConfig(name, config);
+}
+
+/** A field is often missing because it is misspelt; says so when an unknown field points at it. */
+function withSlip(error: ConfigError, plugins: PluginConfigs, place: PluginPlace): ConfigError {
+  if (!/^(is required|needs) /.test(`${error.reason} `)) return error;
+  const slip = unknownPluginFields(plugins, place).find(({ reason }) => reason.includes('did you mean'));
+  return slip === undefined ? error : new ConfigError(`${error.reason} (${slip.message})`, error.field);
+}

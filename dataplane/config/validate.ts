@@ -1,0 +1,76 @@
+import { checkMatch } from '../router/conditions.ts';
+import { compileIpMatcher } from '../sdk/ip.ts';
+import { compileRegex } from '../sdk/regex.ts';
+import { ConfigError, withinField } from './error.ts';
+import type { ConfigKind, ConfigKinds, JsonObject, Ssl, StreamRoute } from './model.ts';
+import { inlineUpstreamOf, pluginSitesOf } from './parts.ts';
+import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
+import { applySchema, errorsOf, readWithSchema } from './schema-reader.ts';
+import { isObject, joinField } from './schema-walk.ts';
+import { REFUSED_FIELDS } from './schemas/apisix.ts';
+import { schemaOf, type Dialect } from './schemas/index.ts';
+import { checkUpstream } from './upstream-check.ts';
+import { readPluginAt, validatePlugins } from './validate-plugins.ts';
+
+/** What the schemas cannot catch. Each throws a ConfigError. */
+const CHECKS: { [Kind in ConfigKind]?: (value: ConfigKinds[Kind]) => unknown } = {
+  routes: checkMatch,
+  upstreams: checkUpstream,
+  ssls: checkSsl,
+  stream_routes: checkStreamRoute,
+  plugin_metadata: ({ id, config }) => readPluginMetadata(id, config),
+  credentials: ({ plugins = {} }) => {
+    for (const [name, config] of Object.entries(plugins)) withinField('plugins', () => readCredentialConfig(name, config));
+  },
+};
+
+/** What is wrong with one object, taken alone. Whether the objects that it names exist is for the caller to judge. */
+export function validateObject(kind: ConfigKind, input: unknown, dialect: Dialect = 'model'): ConfigError[] {
+  const refused = Object.entries(REFUSED_FIELDS[kind] ?? {}).filter(([name]) => isObject(input) && input[name] !== undefined);
+  if (refused.length > 0) return refused.map(([name, reason]) => new ConfigError(reason, name));
+
+  const { value, errors } = applySchema<object>(schemaOf(kind, dialect), input);
+  if (errors.length > 0) return errors;
+
+  errors.push(...errorsOf(() => CHECKS[kind]?.(value as never)));
+  const upstream = inlineUpstreamOf(value);
+  if (upstream !== undefined) errors.push(...errorsOf(() => withinField('upstream', () => checkUpstream(upstream))));
+  if (kind === 'credentials') return errors;
+  for (const site of pluginSitesOf(kind, value)) {
+    for (const { reason, field } of validatePlugins(site.plugins, site)) {
+      errors.push(new ConfigError(reason, joinField(site.field, field)));
+    }
+  }
+  return errors;
+}
+
+/** A copy of a valid object with every default filled in, its plugins' too. Throws a ConfigError for an invalid one. */
+export function withDefaults<Value extends object>(kind: ConfigKind, input: Value, dialect: Dialect = 'model'): Value {
+  const value = readWithSchema<Value>(schemaOf(kind, dialect), input);
+  for (const site of pluginSitesOf(kind, value)) {
+    for (const [name, given] of Object.entries(site.plugins)) {
+      const { config, meta } = withinField(site.field, () => readPluginAt(site, name, given));
+      site.plugins[name] = given._meta === undefined ? config : { ...config, _meta: meta as JsonObject };
+    }
+  }
+  if (kind !== 'plugin_metadata') return value;
+  const { id, config } = value as ConfigKinds['plugin_metadata'];
+  return { ...value, config: readPluginMetadata(id, config) };
+}
+
+function checkSsl({ type, certs = [], keys = [], client }: Ssl): void {
+  if (certs.length !== keys.length) throw new ConfigError('must have one key for each of certs', 'keys');
+  if (type === 'client' && client !== undefined) throw new ConfigError('applies only when type is "server"', 'client');
+  client?.skip_mtls_uri_regex?.forEach((pattern, index) =>
+    withinField(`client.skip_mtls_uri_regex[${index}]`, () => compileRegex(pattern)),
+  );
+}
+
+function checkStreamRoute(route: StreamRoute): void {
+  for (const name of ['remote_addr', 'server_addr'] as const) {
+    const range = route[name];
+    if (range !== undefined && errorsOf(() => compileIpMatcher([range])).length > 0) {
+      throw new ConfigError('must be an IP address or a CIDR range', name);
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import type { AnyPlugin } from '../sdk/index.ts';
+import { limitPlugins } from './groups/limits.ts';
+import { trafficPlugins } from './groups/traffic.ts';
+
+const GROUPS: AnyPlugin[][] = [limitPlugins, trafficPlugins];
+
+const plugins = new Map<string, AnyPlugin>();
+for (const plugin of GROUPS.flat()) registerPlugin(plugin);
+
+export function findPlugin(name: string): AnyPlugin | undefined {
+  return plugins.get(name);
+}
+
+/** In the order they run: the highest priority first. */
+export function listPlugins(): AnyPlugin[] {
+  return [...plugins.values()].sort((a, b) => b.priority - a.priority || (a.name < b.name ? -1 : 1));
+}
+
+/** Adds a plugin to this process. Throws if another has its name. */
+export function registerPlugin(plugin: AnyPlugin): void {
+  const existing = plugins.get(plugin.name);
+  if (existing !== undefined && existing !== plugin) throw new Error(`a plugin named ${plugin.name} already exists`);
+  plugins.set(plugin.name, plugin);
+}

@@ -1,0 +1,4 @@
+import type { AnyPlugin } from '../../sdk/index.ts';
+
+/** Plugins that bound how much a client may ask. */
+export const limitPlugins: AnyPlugin[] = [];

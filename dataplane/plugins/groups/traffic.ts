@@ -1,0 +1,4 @@
+import type { AnyPlugin } from '../../sdk/index.ts';
+
+/** Plugins that steer requests by condition and weight. */
+export const trafficPlugins: AnyPlugin[] = [];
