@@ -2,3 +2,9 @@
 export * from './config/error.ts';
 export type * from './config/model.ts';
 export * from './config/push.ts';
+export { nearestName, unknownName } from './config/nearest-name.ts';
+export { referencesOf, type ObjectReference } from './config/references.ts';
+export { schemaOf, type Dialect } from './config/schemas/index.ts';
+export { validateObject, withDefaults } from './config/validate.ts';
+export { unknownPluginFields, validatePlugins, type PluginPlace } from './config/validate-plugins.ts';
+export { findPlugin, listPlugins } from './plugins/catalogue.ts';

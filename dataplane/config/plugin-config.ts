@@ -45,7 +45,8 @@ export function readPluginConfig(name: string, input: unknown): PluginReading {
 export function readCredentialConfig(name: string, input: unknown): PluginReading {
   return withinField(name, () => {
     const plugin = pluginNamed(name);
-    if (plugin.credential === undefined) throw new ConfigError('is not an authentication plugin, so it has no credentials');
+    if (plugin.credential === undefined)
+      throw new ConfigError('is not an authentication plugin, so it has no credentials');
     const { own, meta } = splitMeta(input);
     const config = readWithSchema<JsonObject>(plugin.credential.schema, own);
     plugin.credential.check?.(config);
@@ -65,7 +66,13 @@ export function readPluginMetadata(name: string, input: unknown): JsonObject {
 function pluginNamed(name: string): AnyPlugin {
   const plugin = findPlugin(name);
   if (plugin !== undefined) return plugin;
-  throw new ConfigError(unknownName('plugin', name, listPlugins().map((known) => known.name)));
+  throw new ConfigError(
+    unknownName(
+      'plugin',
+      name,
+      listPlugins().map((known) => known.name),
+    ),
+  );
 }
 
 function splitMeta(input: unknown): { own: unknown; meta: PluginMeta } {

@@ -32,14 +32,16 @@ export function explainErrors(errors: ErrorObject[], root: unknown): ConfigError
 function explainAll(errors: ErrorObject[], root: unknown): ConfigError[] {
   // ajv lists the failures within a wrapping keyword right before the keyword's own.
   const groups: { error: ErrorObject; causes: ErrorObject[] }[] = [];
-  for (let end = errors.length - 1; end >= 0; ) {
+  for (let end = errors.length - 1; end >= 0;) {
     const error = errors[end]!;
     let start = end;
     while (start > 0 && isCause(errors[start - 1]!, error)) start--;
     groups.push({ error, causes: errors.slice(start, end) });
     end = start - 1;
   }
-  const hasWrongType = new Set(groups.filter(({ error }) => error.keyword === 'type').map(({ error }) => error.instancePath));
+  const hasWrongType = new Set(
+    groups.filter(({ error }) => error.keyword === 'type').map(({ error }) => error.instancePath),
+  );
   return groups
     .reverse()
     .filter(({ error }) => error.keyword === 'type' || !hasWrongType.has(error.instancePath))
@@ -96,7 +98,8 @@ function explainAlternatives(error: ErrorObject, causes: ErrorObject[], root: un
   if (passing) return [new ConfigError('fits more than one of its forms', field)];
 
   // The form that the user meant is taken to be one of the right type, with the fewest faults.
-  const isWrongType = (cause: ErrorObject): boolean => cause.keyword === 'type' && cause.instancePath === error.instancePath;
+  const isWrongType = (cause: ErrorObject): boolean =>
+    cause.keyword === 'type' && cause.instancePath === error.instancePath;
   const [closest] = branches
     .map((_, index) => causes.filter((cause) => cause.schemaPath.startsWith(`${error.schemaPath}/${index}/`)))
     .filter((faults) => faults.length > 0 && !faults.some(isWrongType))

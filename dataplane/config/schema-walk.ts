@@ -27,7 +27,9 @@ export function conformingCopy(schema: Schema | undefined, value: unknown, depth
   }
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
   if (entries.length === 0 && wantsInstead(schema, 'array', 'object')) return [];
-  return Object.fromEntries(entries.map(([key, item]) => [key, conformingCopy(childSchema(schema, key), item, depth + 1)]));
+  return Object.fromEntries(
+    entries.map(([key, item]) => [key, conformingCopy(childSchema(schema, key), item, depth + 1)]),
+  );
 }
 
 /** The fields of `value` that the schema lets pass without knowing them. */

@@ -9,7 +9,8 @@ const NODE_ADDRESS = /^(?:[\w.-]+|\[(?<ipv6>[^\]]+)\])(?::(?<port>\d+))?$/;
 /** Throws a ConfigError for what the schema of an upstream cannot catch. */
 export function checkUpstream(upstream: UpstreamConfig): void {
   if (!Array.isArray(upstream.nodes)) {
-    for (const address of Object.keys(upstream.nodes ?? {})) withinField(`nodes.${address}`, () => checkAddress(address));
+    for (const address of Object.keys(upstream.nodes ?? {}))
+      withinField(`nodes.${address}`, () => checkAddress(address));
   }
   if (upstream.type === 'chash') withinField('key', () => checkHashKey(upstream));
 }

@@ -20,13 +20,16 @@ const CHECKS: { [Kind in ConfigKind]?: (value: ConfigKinds[Kind]) => unknown } =
   stream_routes: checkStreamRoute,
   plugin_metadata: ({ id, config }) => readPluginMetadata(id, config),
   credentials: ({ plugins = {} }) => {
-    for (const [name, config] of Object.entries(plugins)) withinField('plugins', () => readCredentialConfig(name, config));
+    for (const [name, config] of Object.entries(plugins))
+      withinField('plugins', () => readCredentialConfig(name, config));
   },
 };
 
 /** What is wrong with one object, taken alone. Whether the objects that it names exist is for the caller to judge. */
 export function validateObject(kind: ConfigKind, input: unknown, dialect: Dialect = 'model'): ConfigError[] {
-  const refused = Object.entries(REFUSED_FIELDS[kind] ?? {}).filter(([name]) => isObject(input) && input[name] !== undefined);
+  const refused = Object.entries(REFUSED_FIELDS[kind] ?? {}).filter(
+    ([name]) => isObject(input) && input[name] !== undefined,
+  );
   if (refused.length > 0) return refused.map(([name, reason]) => new ConfigError(reason, name));
 
   const { value, errors } = applySchema<object>(schemaOf(kind, dialect), input);

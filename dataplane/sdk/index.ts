@@ -30,3 +30,7 @@ export {
   setQueryArgument,
 } from './query.ts';
 export * from './regex.ts';
+export * as field from './field.ts';
+export { unknownName } from '../config/nearest-name.ts';
+export { readWithSchema } from '../config/schema-reader.ts';
+export { upstreamSchema } from '../config/schemas/upstream.ts';

@@ -2,7 +2,17 @@
 import * as field from '../../sdk/field.ts';
 import type { Schema } from '../../sdk/plugin.ts';
 import type { ConfigKind } from '../model.ts';
-import { annotations, apisixId, hostPattern, identity, named, NON_EMPTY_SET, plugins, timeout, type Fields } from './shared-fields.ts';
+import {
+  annotations,
+  apisixId,
+  hostPattern,
+  identity,
+  named,
+  NON_EMPTY_SET,
+  plugins,
+  timeout,
+  type Fields,
+} from './shared-fields.ts';
 import { upstreamChoice, upstreamFields, upstreamRules } from './upstream.ts';
 
 export interface KindShape {
@@ -23,7 +33,10 @@ const serviceId = apisixId('The service whose upstream and plugins it inherits.'
 const certificate = field.text('A certificate chain, in PEM.');
 const privateKey = field.text('A private key, in PEM.');
 
-export const singularOrPlural: Schema[] = [field.notTogether('host', 'hosts'), field.notTogether('remote_addr', 'remote_addrs')];
+export const singularOrPlural: Schema[] = [
+  field.notTogether('host', 'hosts'),
+  field.notTogether('remote_addr', 'remote_addrs'),
+];
 
 export const APISIX_SHAPES: Record<ApisixKind, KindShape> = {
   routes: {
@@ -103,9 +116,13 @@ export const APISIX_SHAPES: Record<ApisixKind, KindShape> = {
         },
         { required: ['ca'] },
       ),
-      ssl_protocols: field.list('The versions to accept.', field.choice('A version.', ['TLSv1.1', 'TLSv1.2', 'TLSv1.3']), {
-        uniqueItems: true,
-      }),
+      ssl_protocols: field.list(
+        'The versions to accept.',
+        field.choice('A version.', ['TLSv1.1', 'TLSv1.2', 'TLSv1.3']),
+        {
+          uniqueItems: true,
+        },
+      ),
       status,
     },
     rules: {
@@ -145,7 +162,10 @@ export const APISIX_SHAPES: Record<ApisixKind, KindShape> = {
 
 /** APISIX's fields that Sluice cannot honour, and why. */
 export const REFUSED_FIELDS: Partial<Record<ConfigKind, Record<string, string>>> = {
-  routes: { script: 'Lua scripts are not supported; use plugins', script_id: 'Lua scripts are not supported; use plugins' },
+  routes: {
+    script: 'Lua scripts are not supported; use plugins',
+    script_id: 'Lua scripts are not supported; use plugins',
+  },
   services: { script: 'Lua scripts are not supported; use plugins' },
   stream_routes: { protocol: 'xRPC protocols are not supported' },
 };

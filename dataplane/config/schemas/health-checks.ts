@@ -44,7 +44,9 @@ export const activeCheckSchema = field.object('Probes that are sent to each node
   }),
 });
 
-const PASSIVE_SUCCESSES = [200, 201, 202, 203, 204, 205, 206, 207, 208, 226, 300, 301, 302, 303, 304, 305, 306, 307, 308];
+const PASSIVE_SUCCESSES = [
+  200, 201, 202, 203, 204, 205, 206, 207, 208, 226, 300, 301, 302, 303, 304, 305, 306, 307, 308,
+];
 
 export const healthChecksSchema = field.closedObject(
   'How the health of the nodes is judged.',

@@ -33,9 +33,13 @@ export const upstreamFields: Fields = {
   scheme: field.choice('The protocol of the nodes.', ['http', 'https', 'grpc', 'grpcs', 'tcp', 'tls', 'udp', 'kafka'], {
     default: 'http',
   }),
-  pass_host: field.choice("The Host to send: the client's, the node's or `upstream_host`.", ['pass', 'node', 'rewrite'], {
-    default: 'pass',
-  }),
+  pass_host: field.choice(
+    "The Host to send: the client's, the node's or `upstream_host`.",
+    ['pass', 'node', 'rewrite'],
+    {
+      default: 'pass',
+    },
+  ),
   upstream_host: hostPattern('The Host to send when `pass_host` is rewrite.'),
   retries: field.integer('Further tries after a failure.', { minimum: 0 }),
   retry_timeout: field.number('Seconds after which no further try starts; 0 for no bound.', { minimum: 0 }),
