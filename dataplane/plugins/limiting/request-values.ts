@@ -1,0 +1,55 @@
+/** What the limiting plugins read from a request: whose quota it spends, and how large that quota is. */
+import { createHash } from 'node:crypto';
+import { ConfigError, type Compiler, type Exchange } from '../../sdk/index.ts';
+
+export type KeyType = 'var' | 'var_combination' | 'constant';
+
+const VARIABLE = /(?<!\\)\$(?:\{[^}]*\}|[\w.]+)/g;
+const MAX_KEY_LENGTH = 128;
+
+/** A request that lacks the key is counted by its client's address. */
+export function compileKey(type: KeyType, key: string, compiler: Compiler): (exchange: Exchange) => string {
+  if (type === 'constant') return () => key;
+  if (type === 'var_combination') {
+    const combine = compileKeyTemplate(key, compiler);
+    return (exchange) => combine(exchange) ?? exchange.clientAddress;
+  }
+  const read = compiler.variable(key);
+  return (exchange) => {
+    const value = read(exchange);
+    // Only the first of a repeated argument counts, or repeating it would buy a fresh quota.
+    return shorten(String((typeof value === 'object' ? value[0] : value) ?? '')) || exchange.clientAddress;
+  };
+}
+
+/** Gives undefined when the text has variables and the request sets none of them. */
+export function compileKeyTemplate(text: string, compiler: Compiler): (exchange: Exchange) => string | undefined {
+  const render = compiler.template(text);
+  const withoutVariables = text.replace(VARIABLE, '');
+  if (withoutVariables === text) return () => text;
+  return (exchange) => {
+    const key = render(exchange);
+    return key === withoutVariables ? undefined : shorten(key);
+  };
+}
+
+/** Gives undefined when the request's variables do not make a whole number above zero. */
+export function compileAmount(amount: number | string, compiler: Compiler): (exchange: Exchange) => number | undefined {
+  if (typeof amount === 'string' && amount.includes('$')) {
+    const render = compiler.template(amount);
+    return (exchange) => parseAmount(render(exchange));
+  }
+  const fixed = parseAmount(String(amount));
+  if (fixed === undefined) throw new ConfigError('must be a whole number from 1 to 2^53 - 1, or hold a variable');
+  return () => fixed;
+}
+
+function parseAmount(text: string): number | undefined {
+  const amount = /^\d+$/.test(text) ? Number(text) : 0;
+  return amount > 0 && Number.isSafeInteger(amount) ? amount : undefined;
+}
+
+/** Clients choose their keys, and must not choose how much memory a counter takes. */
+function shorten(key: string): string {
+  return key.length <= MAX_KEY_LENGTH ? key : createHash('sha256').update(key).digest('base64');
+}

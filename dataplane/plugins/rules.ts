@@ -1,0 +1,28 @@
+/** For plugins whose config is a list of rules, of which the first that matches applies. */
+import { withinField, type Compiler, type Exchange, type Expression } from '../sdk/index.ts';
+
+export type Condition = (exchange: Exchange) => boolean;
+
+export const always: Condition = () => true;
+
+/** Maps a list in the config, and places any ConfigError under the entry at fault. */
+export function compileEach<Item, Result>(
+  field: string,
+  items: readonly Item[],
+  compile: (item: Item, index: number) => Result,
+): Result[] {
+  return items.map((item, index) => withinField(`${field}[${index}]`, () => compile(item, index)));
+}
+
+/** A condition that is absent always holds. */
+export function compileCondition(field: string, expression: Expression | undefined, compiler: Compiler): Condition {
+  return expression === undefined ? always : withinField(field, () => compiler.expression(expression));
+}
+
+export function firstMatch<Rule extends { matches: Condition }>(
+  rules: readonly Rule[],
+  exchange: Exchange,
+): Rule | undefined {
+  for (const rule of rules) if (rule.matches(exchange)) return rule;
+  return undefined;
+}

@@ -1,0 +1,78 @@
+import { definePlugin, field, upstreamSchema, WeightedRoundRobin, withinField } from '../../sdk/index.ts';
+import type { Compiler, Expression, Reference, UpstreamConfig } from '../../sdk/index.ts';
+import { always, compileCondition, compileEach, firstMatch, type Condition } from '../rules.ts';
+
+interface Share {
+  upstream?: UpstreamConfig;
+  upstream_id?: Reference;
+  weight: number;
+}
+
+interface Rule {
+  match?: { vars?: Expression }[];
+  weighted_upstreams: Share[];
+}
+
+interface Upstreams<Handle> {
+  upstream(config: UpstreamConfig): Handle;
+  upstreamById(id: Reference): Handle;
+}
+
+const share = field.object("One share of the traffic. With only a weight, it stays with the route's own upstream.", {
+  upstream: upstreamSchema,
+  upstream_id: field.reference('The upstream to send it to. It wins over `upstream`.'),
+  weight: field.integer('The size of the share.', { minimum: 0, default: 1 }),
+});
+
+const rule = field.object('Which requests are split, and how.', {
+  match: field.list(
+    'Alternatives, of which one must hold. Every request matches when there are none.',
+    field.object('One alternative.', { vars: field.expression('Conditions that must all hold.') }),
+  ),
+  weighted_upstreams: field.list('The shares.', share, { minItems: 1, default: [{ weight: 1 }] }),
+});
+
+export const trafficSplit = definePlugin<{ rules?: Rule[] }>({
+  name: 'traffic-split',
+  priority: 966,
+  description: 'Shares requests among upstreams, by condition and weight.',
+  schema: field.object('The rules.', { rules: field.list('The first rule that matches applies.', rule) }),
+  check: ({ rules = [] }, context) => void compileRules(rules, context),
+  create({ rules = [] }, context) {
+    const compiled = compileRules(rules, context);
+    return {
+      access(exchange) {
+        const upstream = firstMatch(compiled, exchange)?.shares.next();
+        if (upstream !== undefined) exchange.upstream = upstream;
+      },
+    };
+  },
+});
+
+function compileRules<Handle>(
+  rules: Rule[],
+  context: Compiler & Upstreams<Handle>,
+): { matches: Condition; shares: WeightedRoundRobin<Handle | undefined> }[] {
+  return compileEach('rules', rules, ({ match = [], weighted_upstreams: shares }) => ({
+    matches: anyOf(compileEach('match', match, ({ vars }) => compileCondition('vars', vars, context))),
+    shares: new WeightedRoundRobin(
+      compileEach('weighted_upstreams', shares, (entry) => ({
+        value: upstreamOf(entry, context),
+        weight: entry.weight,
+      })),
+    ),
+  }));
+}
+
+function upstreamOf<Handle>({ upstream, upstream_id: id }: Share, context: Upstreams<Handle>): Handle | undefined {
+  if (id !== undefined) return context.upstreamById(id);
+  return upstream && withinField('upstream', () => context.upstream(upstream));
+}
+
+function anyOf(conditions: Condition[]): Condition {
+  if (conditions.length <= 1) return conditions[0] ?? always;
+  return (exchange) => {
+    for (const holds of conditions) if (holds(exchange)) return true;
+    return false;
+  };
+}

@@ -1,0 +1,58 @@
+import { definePlugin, field, Slot, type Expression, type JsonObject } from '../../sdk/index.ts';
+import { compileCondition, compileEach, firstMatch } from '../rules.ts';
+import { ACTION_NAMES, actionNamed, type ActionHandlers } from './actions.ts';
+
+interface Rule {
+  case?: Expression;
+  actions: [[name: string, config?: JsonObject]];
+}
+
+const action = {
+  description: 'The name of an action, then its config.',
+  type: 'array',
+  items: [field.text(`One of: ${ACTION_NAMES.join(', ')}.`), field.anyObject("The action's config.")],
+  minItems: 1,
+  maxItems: 2,
+};
+
+const rule = field.object(
+  'Which requests are acted on, and how.',
+  {
+    case: field.expression('Conditions that must hold. Every request matches when absent.', { minItems: 1 }),
+    actions: field.list('The one action to take.', action, { minItems: 1, maxItems: 1 }),
+  },
+  { required: ['actions'] },
+);
+
+export const workflow = definePlugin<{ rules: Rule[] }>({
+  name: 'workflow',
+  priority: 1006,
+  description: 'Rejects or limits the requests that meet a condition.',
+  schema: field.object(
+    'The rules.',
+    { rules: field.list('The first rule that matches applies.', rule) },
+    { required: ['rules'] },
+  ),
+  check({ rules }, context) {
+    compileEach('rules', rules, (entry) => {
+      compileCondition('case', entry.case, context);
+      compileEach('actions', entry.actions, ([name, config = {}]) => actionNamed(name).check(config, context));
+    });
+  },
+  create({ rules }, context) {
+    const compiled = rules.map(({ case: condition, actions: [[name, config = {}]] }, index) => ({
+      matches: compileCondition('case', condition, context),
+      action: actionNamed(name).create(config, context, String(index)),
+    }));
+    const taken = new Slot<ActionHandlers>();
+    const hasLog = compiled.some((entry) => entry.action.log !== undefined);
+    return {
+      access(exchange) {
+        const chosen = firstMatch(compiled, exchange)?.action;
+        if (chosen?.log !== undefined) exchange.set(taken, chosen);
+        return chosen?.access?.(exchange);
+      },
+      log: hasLog ? (exchange) => exchange.get(taken)?.log?.(exchange) : undefined,
+    };
+  },
+});
