@@ -2,10 +2,10 @@ import type { AnyPlugin } from '../sdk/index.ts';
 import { limitPlugins } from './groups/limits.ts';
 import { trafficPlugins } from './groups/traffic.ts';
 
-const GROUPS: AnyPlugin[][] = [limitPlugins, trafficPlugins];
+export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [...limitPlugins, ...trafficPlugins];
 
 const plugins = new Map<string, AnyPlugin>();
-for (const plugin of GROUPS.flat()) registerPlugin(plugin);
+for (const plugin of BUILT_IN_PLUGINS) registerPlugin(plugin);
 
 export function findPlugin(name: string): AnyPlugin | undefined {
   return plugins.get(name);

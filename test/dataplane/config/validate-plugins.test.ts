@@ -1,11 +1,10 @@
 import { Ajv } from 'ajv';
 import { describe, expect, it } from 'vitest';
 import { readPluginConfig } from '../../../dataplane/config/plugin-config.ts';
-import { listPlugins, unknownPluginFields, validatePlugins } from '../../../dataplane/index.ts';
-import { registerPlugin } from '../../../dataplane/plugins/catalogue.ts';
+import { unknownPluginFields, validatePlugins } from '../../../dataplane/index.ts';
+import { BUILT_IN_PLUGINS, registerPlugin } from '../../../dataplane/plugins/catalogue.ts';
 import { definePlugin, field } from '../../../dataplane/sdk/index.ts';
 
-const builtIn = listPlugins();
 const limit = { count: 1, time_window: 1 };
 const messages = (errors) => errors.map((error) => error.message);
 const acting = (...action) => ({ rules: [{ actions: [action] }] });
@@ -147,7 +146,7 @@ describe('the catalogue', () => {
       ...undescribed(child.items),
     ]);
 
-  it.each(builtIn)('has well-formed and described schemas for $name', (plugin) => {
+  it.each(BUILT_IN_PLUGINS)('has well-formed and described schemas for $name', (plugin) => {
     for (const schema of [plugin.schema, plugin.metadataSchema, plugin.credential?.schema].filter(Boolean)) {
       expect(ajv.validateSchema(schema), ajv.errorsText()).toBe(true);
       expect(undescribed(schema)).toEqual([]);
