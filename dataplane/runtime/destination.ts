@@ -1,0 +1,32 @@
+import { messageOf, withinField } from '../config/error.ts';
+import type { Fault, Route } from '../config/model.ts';
+import { EMPTY_CHAIN, type CompiledBackend } from '../pipeline/chain.ts';
+import type { ManagedUpstream } from '../upstream/managed-upstream.ts';
+import { faultFrom } from './chains.ts';
+import type { Environment } from './environment.ts';
+
+/** A backend that holds its upstream until it is released. */
+export interface Destination extends CompiledBackend {
+  readonly upstream: ManagedUpstream | undefined;
+}
+
+/** The upstream that an object names or has inline; as in APISIX, the id wins. `previous` is released. */
+export function updateDestination(
+  previous: Destination | undefined,
+  config: Pick<Route, 'upstream' | 'upstream_id'> | undefined,
+  { upstreams, disposal }: Environment,
+): Destination | undefined {
+  const earlier = previous?.upstream;
+  if (earlier !== undefined) disposal.later(() => upstreams.release(earlier));
+  const { upstream: inline, upstream_id: id } = config ?? {};
+  let upstream: ManagedUpstream | undefined;
+  let fault: Fault | undefined;
+  try {
+    if (id !== undefined) upstream = upstreams.holdById(id);
+    else if (inline !== undefined) upstream = withinField('upstream', () => upstreams.holdInline(inline, earlier));
+    else return undefined;
+  } catch (error) {
+    fault = faultFrom(messageOf(error));
+  }
+  return { upstream, fault, chain: EMPTY_CHAIN };
+}

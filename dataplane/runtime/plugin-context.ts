@@ -1,0 +1,85 @@
+import type { Logger } from 'pino';
+import { ConfigError, messageOf, withinField } from '../config/error.ts';
+import type { JsonObject, Origin } from '../config/model.ts';
+import { readPluginConfig } from '../config/plugin-config.ts';
+import { compileExpression } from '../expr/expression.ts';
+import { compileTemplate } from '../expr/template.ts';
+import { compileVariable } from '../expr/variables.ts';
+import type { Handlers, PluginContext } from '../sdk/plugin.ts';
+import type { ManagedUpstream } from '../upstream/managed-upstream.ts';
+import type { CleanUp, Environment } from './environment.ts';
+import { wrapHandlers } from './plugin-meta.ts';
+
+/** What a plugin, and every plugin that it runs within itself, lives and dies with. */
+export interface Lifetime {
+  readonly origin: Origin | undefined;
+  onDispose(cleanUp: CleanUp): void;
+}
+
+export function isDisabled(config: JsonObject): boolean {
+  return (config as { _meta?: { disable?: unknown } } | null)?._meta?.disable === true;
+}
+
+/** Creates a plugin's handlers, with `_meta` around them. The field of its errors starts with `name`. */
+export function startPlugin(
+  name: string,
+  source: JsonObject,
+  scope: string,
+  lifetime: Lifetime,
+  environment: Environment,
+): { handlers: Handlers; priority: number } {
+  const { plugin, config, meta } = blaming(name, () => readPluginConfig(name, source));
+  const usage = { needsBody: false };
+  const create = (): Handlers => {
+    const created = plugin.create(config, createContext(name, scope, usage, lifetime, environment));
+    const filter = meta.filter && compileExpression(meta.filter);
+    return wrapHandlers(created, { filter, errorResponse: meta.error_response, needsBody: usage.needsBody });
+  };
+  return { handlers: blaming(name, () => withinField(name, create)), priority: meta.priority ?? plugin.priority };
+}
+
+/** A plugin's own code may throw anything; this makes it a ConfigError that names the plugin. */
+export function blaming<Result>(name: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof ConfigError ? error : new ConfigError(messageOf(error), name);
+  }
+}
+
+function createContext(
+  name: string,
+  scope: string,
+  usage: { needsBody: boolean },
+  lifetime: Lifetime,
+  environment: Environment,
+): PluginContext<unknown, unknown> {
+  const { upstreams } = environment;
+  let log: Logger | undefined;
+  const noteUsage = <Compiled extends { needsBody: boolean }>(compiled: Compiled): Compiled => {
+    usage.needsBody ||= compiled.needsBody;
+    return compiled;
+  };
+  const keep = (upstream: ManagedUpstream): ManagedUpstream => {
+    lifetime.onDispose(() => upstreams.release(upstream));
+    return upstream;
+  };
+  return {
+    scope,
+    origin: lifetime.origin,
+    get log() {
+      return (log ??= environment.log.child({ plugin: name, scope }));
+    },
+    variable: (variable) => noteUsage(compileVariable(variable)).read,
+    expression: (expression) => noteUsage(compileExpression(expression)).test,
+    template: (text) => noteUsage(compileTemplate(text)).render,
+    metadata: () => environment.metadata.get(name),
+    credential: (key) => environment.credentials.find(name, key),
+    consumer: (username) => environment.identities.get(username),
+    plugin: (inner, config, key) =>
+      isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,
+    upstream: (config) => keep(upstreams.holdInline(config)),
+    upstreamById: (id) => keep(upstreams.holdById(id)),
+    onDispose: (cleanUp) => lifetime.onDispose(cleanUp),
+  };
+}
