@@ -1,0 +1,41 @@
+import type { Logger } from 'pino';
+import type { Change, Refusal } from './config/model.ts';
+import { Listeners } from './listeners/listeners.ts';
+import { type Observer, Pipeline } from './pipeline/pipeline.ts';
+import { Runtime } from './runtime/runtime.ts';
+import type { Settings } from './settings.ts';
+
+/** One worker's gateway: its live config, its listeners, and the pipeline between them. */
+export class DataPlane {
+  readonly runtime: Runtime;
+  readonly #listeners: Listeners;
+
+  /** `observer` sees each request as it ends. */
+  constructor(settings: Settings, log: Logger, observer?: Observer) {
+    this.runtime = new Runtime(settings, log);
+    this.#listeners = new Listeners(new Pipeline(this.runtime, settings, log, observer), settings, log);
+  }
+
+  /** Resolves, with every refusal that stands, once the changes are served. One call at a time. */
+  async apply(changes: Change[]): Promise<Refusal[]> {
+    this.runtime.apply(changes);
+    await this.#listeners.apply(changes);
+    return [...this.#listeners.refusals, ...this.runtime.refusals()];
+  }
+
+  /** The port that a listener is bound to. */
+  portOf(listenerId: string): number | undefined {
+    return this.#listeners.portOf(listenerId);
+  }
+
+  /** Goes on serving, but tells each client to reconnect, so that it moves to another pod. */
+  beginDrain(): void {
+    this.#listeners.beginDrain();
+  }
+
+  /** Stops accepting, and gives requests under way `graceMs` to finish. */
+  async close(graceMs: number): Promise<void> {
+    await this.#listeners.close(graceMs);
+    await this.runtime.close();
+  }
+}

@@ -1,0 +1,109 @@
+import type { Logger } from 'pino';
+import { messageOf } from '../config/error.ts';
+import type { Change, Listener, Refusal } from '../config/model.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
+import type { Settings } from '../settings.ts';
+import { Port } from './port.ts';
+
+/** How long requests on a removed listener may go on. */
+const REMOVAL_GRACE_MS = 30_000;
+
+const BIND_ERRORS: Record<string, string> = {
+  EADDRINUSE: 'the port is in use',
+  EACCES: 'this user may not bind the port',
+  EADDRNOTAVAIL: 'this machine does not have the address',
+};
+
+/** Keeps the bound ports in step with the configured listeners. */
+export class Listeners {
+  readonly #pipeline: Pipeline;
+  readonly #settings: Settings;
+  readonly #log: Logger;
+  readonly #configs = new Map<string, Listener>();
+  readonly #ports = new Map<string, Port>();
+  readonly #closing = new Map<Port, Promise<void>>();
+  #refusals: Refusal[] = [];
+
+  constructor(pipeline: Pipeline, settings: Settings, log: Logger) {
+    this.#pipeline = pipeline;
+    this.#settings = settings;
+    this.#log = log;
+  }
+
+  get refusals(): readonly Refusal[] {
+    return this.#refusals;
+  }
+
+  /** Ports that are already open change before it first yields. A port that could not be bound is tried again. */
+  async apply(changes: readonly Change[]): Promise<void> {
+    let changed = false;
+    for (const change of changes) {
+      if (change.kind !== 'listeners') continue;
+      changed = true;
+      if (change.value === undefined) this.#configs.delete(change.id);
+      else this.#configs.set(change.id, change.value);
+    }
+    if (changed || this.#refusals.length > 0) await this.#reconcile();
+  }
+
+  portOf(id: string): number | undefined {
+    const listener = this.#configs.get(id);
+    return listener && this.#ports.get(socketKey(listener))?.number;
+  }
+
+  beginDrain(): void {
+    for (const port of this.#ports.values()) port.draining = true;
+  }
+
+  async close(graceMs: number): Promise<void> {
+    for (const key of this.#ports.keys()) this.#closePort(key, graceMs);
+    await Promise.all(this.#closing.values());
+  }
+
+  async #reconcile(): Promise<void> {
+    const refusals: Refusal[] = [];
+    const wanted = new Map<string, Listener[]>();
+    for (const listener of this.#configs.values()) {
+      const key = socketKey(listener);
+      if (listener.protocol === 'HTTP') wanted.set(key, [...(wanted.get(key) ?? []), listener]);
+      else refusals.push({ kind: 'listeners', id: listener.id, reason: `${listener.protocol} is not served` });
+    }
+    for (const [key, port] of this.#ports) {
+      const listeners = wanted.get(key);
+      if (listeners === undefined) this.#closePort(key, REMOVAL_GRACE_MS);
+      else port.setListeners(listeners);
+    }
+    for (const [key, listeners] of wanted) {
+      const reason = this.#ports.has(key) ? undefined : await this.#openPort(key, listeners);
+      if (reason !== undefined)
+        refusals.push(...listeners.map(({ id }): Refusal => ({ kind: 'listeners', id, reason })));
+    }
+    this.#refusals = refusals;
+  }
+
+  /** Returns the reason if it fails. */
+  async #openPort(key: string, listeners: Listener[]): Promise<string | undefined> {
+    const port = new Port(this.#pipeline, this.#settings, this.#log);
+    port.setListeners(listeners);
+    try {
+      await port.listen(listeners[0]!.address, listeners[0]!.port);
+      this.#ports.set(key, port);
+      return undefined;
+    } catch (error) {
+      return `cannot listen on ${key}: ${BIND_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}`;
+    }
+  }
+
+  #closePort(key: string, graceMs: number): void {
+    const port = this.#ports.get(key)!;
+    this.#ports.delete(key);
+    this.#closing.set(
+      port,
+      port.close(graceMs).then(() => void this.#closing.delete(port)),
+    );
+  }
+}
+
+function socketKey(listener: Listener): string {
+  return `${listener.address ?? '*'}:${listener.port}`;
+}
