@@ -1,9 +1,17 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import type { RequestOptions } from 'node:https';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 // The package's entry would also load every generated client, none of which Sluice uses.
 import { KubeConfig } from '@kubernetes/client-node/dist/config.js';
+import { load } from 'js-yaml';
+
+type User = KubeConfig['users'][number] & { impersonates?: string };
+
+interface UserFields {
+  tokenFile?: string;
+  as?: string;
+}
 
 export interface Credentials {
   authorization?: string;
@@ -26,25 +34,51 @@ export function loadClusterAccess(file?: string, env: NodeJS.ProcessEnv = proces
   if (cluster.proxyUrl !== undefined && !/^https?:/.test(cluster.proxyUrl)) {
     throw new Error("the kubeconfig's proxy-url must be an http or https URL");
   }
+  if ((config.getCurrentUser() as User | null)?.impersonates) {
+    throw new Error(`the kubeconfig's user impersonates another ("as"), which is not supported`);
+  }
   return { server: cluster.server, proxyUrl: cluster.proxyUrl, credentials: () => readCredentials(config) };
 }
 
 function readKubeConfig(file: string | undefined, env: NodeJS.ProcessEnv): KubeConfig {
   const config = new KubeConfig();
-  const path = file ?? (env.KUBECONFIG || undefined);
-  const inPod = path === undefined && env.KUBERNETES_SERVICE_HOST !== undefined;
-  const home = join(homedir(), '.kube', 'config');
-  if (path === undefined && !inPod && !existsSync(home)) {
-    throw new Error('no cluster is configured: pass --kubeconfig, set KUBECONFIG, or run in a pod');
+  const paths = file === undefined ? (env.KUBECONFIG ?? '').split(delimiter).filter(Boolean) : [file];
+  if (paths.length === 0 && env.KUBERNETES_SERVICE_HOST !== undefined) {
+    config.loadFromCluster();
+    return config;
   }
+  if (paths.length === 0) {
+    paths.push(join(homedir(), '.kube', 'config'));
+    if (!existsSync(paths[0]!))
+      throw new Error('no cluster is configured: pass --kubeconfig, set KUBECONFIG, or run in a pod');
+  }
+  // As in kubectl, the first file to define a name wins.
+  const files = paths.map(readFile);
+  config.loadFromOptions({
+    clusters: files.flatMap(({ clusters }) => clusters),
+    users: files.flatMap(({ users }) => users),
+    contexts: files.flatMap(({ contexts }) => contexts),
+    currentContext: files.find(({ currentContext }) => currentContext)?.currentContext,
+  });
+  return config;
+}
+
+function readFile(path: string): KubeConfig {
+  const config = new KubeConfig();
   try {
-    if (inPod) config.loadFromCluster();
-    else if (file === undefined && path !== undefined) config.loadFromDefault();
-    else config.loadFromFile(path ?? home);
+    config.loadFromFile(path);
+    // The library passes over these two fields, and would call the cluster as someone else than kubectl does.
+    const { users } = load(readFileSync(path, 'utf8')) as { users?: { name: string; user?: UserFields }[] };
+    config.users = config.users.map((known): User => {
+      const { tokenFile, as } = users?.find(({ name }) => name === known.name)?.user ?? {};
+      if (tokenFile === undefined) return { ...known, impersonates: as };
+      const authProvider = { name: 'tokenFile', config: { tokenFile: resolve(dirname(path), tokenFile) } };
+      return { ...known, impersonates: as, token: undefined, authProvider };
+    });
   } catch (error) {
     // A YAML error goes on to quote the file, which holds credentials.
     const [cause] = (error as Error).message.split('\n');
-    throw new Error(`cannot read the kubeconfig ${path ?? home}: ${cause}`);
+    throw new Error(`cannot read the kubeconfig ${path}: ${cause}`);
   }
   return config;
 }

@@ -1,6 +1,6 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { loadClusterAccess } from '../../../../controller/sources/kubernetes/kubeconfig.ts';
 import { startScriptedApi } from './scripted-api.ts';
@@ -40,7 +40,7 @@ test('a 401 carries its message and brings fresh credentials, on the same connec
 
 test('a token file is read again as it rotates', async () => {
   const tokenFile = writeFile('first\n');
-  const access = loadClusterAccess(kubeconfig({ 'auth-provider': { name: 'tokenFile', config: { tokenFile } } }));
+  const access = loadClusterAccess(kubeconfig({ tokenFile }));
   expect((await access.credentials()).authorization).toBe('Bearer first');
   writeFileSync(tokenFile, 'second\n');
   vi.setSystemTime(Date.now() + 120_000);
@@ -48,11 +48,17 @@ test('a token file is read again as it rotates', async () => {
   expect((await access.credentials()).authorization).toBe('Bearer second');
 });
 
+test('the first file of KUBECONFIG to define a name wins', async () => {
+  const KUBECONFIG = [kubeconfig({ token: 'first' }), kubeconfig({ token: 'second' })].join(delimiter);
+  expect((await loadClusterAccess(undefined, { KUBECONFIG }).credentials()).authorization).toBe('Bearer first');
+});
+
 test.each([
   ['is missing', () => join(writeFile(''), 'none'), /^cannot read the kubeconfig /],
   ['is not YAML', () => writeFile('token: hunter2\n\t['), /^cannot read the kubeconfig [^\n]*$/],
   ['has no context', () => writeFile('clusters: []'), /no current context/],
   ['has a bad server', () => kubeconfig({}, { server: 'nowhere' }), /"nowhere" is not a URL/],
+  ['impersonates', () => kubeconfig({ as: 'viewer' }), /impersonates another/],
   ['has a SOCKS proxy', () => kubeconfig({}, { 'proxy-url': 'socks5://127.0.0.1:1' }), /proxy-url must be/],
 ])('a kubeconfig that %s is refused in one line', (_, file, message) => {
   expect(() => loadClusterAccess(file())).toThrow(message);
