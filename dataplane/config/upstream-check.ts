@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { compileTemplate } from '../expr/template.ts';
-import { compileVariable } from '../expr/variables.ts';
+import { compileVariable, isBuiltInVariable } from '../expr/variables.ts';
 import { ConfigError, withinField } from './error.ts';
 import type { UpstreamConfig } from './model.ts';
 
@@ -28,7 +28,13 @@ function checkAddress(address: string): void {
 function checkHashKey({ hash_on: source = 'vars', key }: UpstreamConfig): void {
   if (source === 'consumer') return;
   if (!key) throw new ConfigError('is required when type is "chash", unless hash_on is "consumer"');
-  if (source === 'vars') compileVariable(key);
+  if (source === 'vars') checkHashVariable(key);
   else if (source === 'vars_combinations') compileTemplate(key);
   else if (!/^[\w.-]+$/.test(key)) throw new ConfigError(`must be the name of a ${source}`);
+}
+
+/** A misspelt name would be empty for every request, and send them all to one node. */
+function checkHashVariable(name: string): void {
+  compileVariable(name);
+  if (!isBuiltInVariable(name)) throw new ConfigError('must be a known variable, such as remote_addr or arg_user');
 }

@@ -54,3 +54,8 @@ export function compileTemplate(text: string): Template {
   };
   return { render, needsBody: placeholders.some(({ variable }) => variable.needsBody) };
 }
+
+/** The text around a template's variables. */
+export function withoutVariables(text: string): string {
+  return text.replace(TOKENS, (token) => (token === '\\$' ? '$' : ''));
+}

@@ -63,6 +63,14 @@ export function compileVariable(name: string): Variable {
   return { read: (exchange) => exchange.customVariable(name), needsBody: false };
 }
 
+export function isBuiltInVariable(name: string): boolean {
+  return (
+    NAMED_VARIABLES.has(name) ||
+    name === 'request_body' ||
+    Object.keys(FAMILIES).some((prefix) => name.startsWith(prefix))
+  );
+}
+
 function responseHeader(name: string, upstreamOnly: boolean): Variable {
   const readHeader = compileHeaderReader(name);
   // A response holds its length apart from its headers.

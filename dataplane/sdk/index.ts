@@ -34,3 +34,4 @@ export * as field from './field.ts';
 export { unknownName } from '../config/nearest-name.ts';
 export { readWithSchema } from '../config/schema-reader.ts';
 export { upstreamSchema } from '../config/schemas/upstream.ts';
+export { withoutVariables } from '../expr/template.ts';

@@ -1,10 +1,9 @@
 /** What the limiting plugins read from a request: whose quota it spends, and how large that quota is. */
 import { createHash } from 'node:crypto';
-import { ConfigError, type Compiler, type Exchange } from '../../sdk/index.ts';
+import { ConfigError, withoutVariables, type Compiler, type Exchange } from '../../sdk/index.ts';
 
 export type KeyType = 'var' | 'var_combination' | 'constant';
 
-const VARIABLE = /(?<!\\)\$(?:\{[^}]*\}|[\w.]+)/g;
 const MAX_KEY_LENGTH = 128;
 
 /** A request that lacks the key is counted by its client's address. */
@@ -15,21 +14,17 @@ export function compileKey(type: KeyType, key: string, compiler: Compiler): (exc
     return (exchange) => combine(exchange) ?? exchange.clientAddress;
   }
   const read = compiler.variable(key);
-  return (exchange) => {
-    const value = read(exchange);
-    // Only the first of a repeated argument counts, or repeating it would buy a fresh quota.
-    return shorten(String((typeof value === 'object' ? value[0] : value) ?? '')) || exchange.clientAddress;
-  };
+  return (exchange) => shorten(String(read(exchange) ?? '')) || exchange.clientAddress;
 }
 
 /** Gives undefined when the text has variables and the request sets none of them. */
 export function compileKeyTemplate(text: string, compiler: Compiler): (exchange: Exchange) => string | undefined {
   const render = compiler.template(text);
-  const withoutVariables = text.replace(VARIABLE, '');
-  if (withoutVariables === text) return () => text;
+  const unfilled = withoutVariables(text);
+  if (unfilled === text) return () => text;
   return (exchange) => {
     const key = render(exchange);
-    return key === withoutVariables ? undefined : shorten(key);
+    return key === unfilled ? undefined : shorten(key);
   };
 }
 

@@ -58,6 +58,7 @@ describe('validateObject', () => {
       'backends[0].plugins.x: unknown plugin',
     ],
     ['upstreams', {}, 'needs nodes or service_name with discovery_type'],
+    ['upstreams', { nodes, type: 'chash', key: 'remote_adr' }, /^key: must be a known variable/],
     ['upstreams', { service_name: 's' }, 'discovery_type: is required with service_name'],
     ['upstreams', { nodes, pass_host: 'rewrite' }, 'upstream_host: is required when pass_host is "rewrite"'],
     ['upstreams', { nodes: { 'a:80': -1 } }, 'nodes.a:80: must be at least 0'],
