@@ -1,6 +1,19 @@
 import { endpointSliceKind } from './core/endpoints.ts';
 import type { KindTranslator } from './engine/index.ts';
 import { gatewayClassKind } from './gateway/gateway-class.ts';
+import { gatewayKind } from './gateway/gateway.ts';
+import { referenceGrantKind } from './gateway/reference-grant.ts';
+import { httpRouteKind } from './http-route/http-route.ts';
+import { backendTrafficPolicyKind } from './policies/backend-traffic-policy.ts';
+import { pluginConfigKind } from './policies/plugin-config.ts';
 
 /** The kinds that yield config or a status. The others are only read. */
-export const KIND_TRANSLATORS: readonly KindTranslator[] = [endpointSliceKind, gatewayClassKind];
+export const KIND_TRANSLATORS: readonly KindTranslator[] = [
+  endpointSliceKind,
+  gatewayClassKind,
+  gatewayKind,
+  referenceGrantKind,
+  httpRouteKind,
+  backendTrafficPolicyKind,
+  pluginConfigKind,
+];

@@ -150,3 +150,17 @@ function intervalOf({ interval }: Threshold): number | undefined {
 function withoutUndefined<Value>(value: Value): Value {
   return JSON.parse(JSON.stringify(value)) as Value;
 }
+
+const SETTING_FIELDS = new Map([
+  ['pass_host', 'passHost'],
+  ['upstream_host', 'upstreamHost'],
+  ['type', 'loadbalancer.type'],
+  ['hash_on', 'loadbalancer.hashOn'],
+  ['key', 'loadbalancer.key'],
+  ['checks', 'healthCheck'],
+]);
+
+/** The path under `base` of the setting that gave an upstream's `field`. */
+export function settingFieldOf(base: string, field: string): string {
+  return field === '' ? base : `${base}.${field.replace(/^\w+/, (first) => SETTING_FIELDS.get(first) ?? first)}`;
+}

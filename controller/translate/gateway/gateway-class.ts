@@ -1,5 +1,5 @@
 import { conditionUnless, errorAt } from '../conditions.ts';
-import type { GatewayKey } from '../contract.ts';
+import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type KindTranslator } from '../engine/index.ts';
 
 export const isOurClass = defineQuery((scope, name: string): boolean => {
@@ -14,13 +14,18 @@ export const isOurGateway = defineQuery((scope, key: GatewayKey): boolean => {
   return typeof spec?.gatewayClassName === 'string' && isOurClass(scope, spec.gatewayClassName);
 });
 
+/** For a class that is ours. */
+export const classProblems = defineQuery((scope, name: string): Problem[] => {
+  const { parametersRef } = scope.get('GatewayClass', undefined, name)!.spec as { parametersRef?: unknown };
+  if (parametersRef === undefined) return [];
+  return [errorAt('InvalidParameters', 'spec.parametersRef', 'a GatewayClass takes no parameters')];
+});
+
 export const gatewayClassKind: KindTranslator = {
   kind: 'GatewayClass',
   translate(scope, resource, output) {
     if (!isOurClass(scope, resource.metadata.name)) return undefined;
-    if ((resource.spec as { parametersRef?: unknown }).parametersRef !== undefined) {
-      output.report(errorAt('InvalidParameters', 'spec.parametersRef', 'a GatewayClass takes no parameters'));
-    }
+    output.report(...classProblems(scope, resource.metadata.name));
     return { conditions: [conditionUnless(resource, 'Accepted', output.problems, 'Sluice serves this class')] };
   },
 };

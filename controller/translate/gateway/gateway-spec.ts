@@ -1,0 +1,77 @@
+import { APISIX_GROUP } from '../../kinds.ts';
+import { errorAt, warningAt } from '../conditions.ts';
+import type { GatewayKey, Problem } from '../contract.ts';
+import { defineQuery } from '../engine/index.ts';
+import { defineShape, is } from '../shape.ts';
+import { classProblems, isOurGateway } from './gateway-class.ts';
+import { markConflicts, readListener, type GatewayListener } from './listeners.ts';
+
+interface GatewaySpec {
+  gatewayClassName: string;
+  listeners: { name: string }[];
+  addresses?: unknown[];
+  infrastructure?: { parametersRef?: { group: string; kind: string; name: string } };
+}
+
+const checkSpec = defineShape<GatewaySpec>(
+  is.object(
+    {
+      gatewayClassName: is.name,
+      listeners: is.list(is.open({ name: is.name }, 'name'), 1),
+      addresses: is.list(is.anything),
+      infrastructure: is.object({
+        labels: is.map(is.text),
+        annotations: is.map(is.text),
+        parametersRef: is.object({ group: is.text, kind: is.name, name: is.name }, 'group', 'kind', 'name'),
+      }),
+    },
+    'listeners',
+  ),
+);
+
+export interface GatewayView {
+  listeners: GatewayListener[];
+  /** Of the Gateway as a whole. */
+  problems: Problem[];
+  /** False when an error keeps every listener closed. */
+  isServed: boolean;
+}
+
+/** What routes need to know of a Gateway, or undefined when it is not ours. Its generation and status are left out. */
+export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | undefined => {
+  if (!isOurGateway(scope, key)) return undefined;
+  const [namespace, name = ''] = key.split('/');
+  const { value: spec, problems: malformed } = checkSpec(scope.get('Gateway', namespace, name)!.spec, 'spec');
+  if (malformed) return { listeners: [], problems: malformed, isServed: false };
+
+  const problems = parameterProblems(spec);
+  if (classProblems(scope, spec.gatewayClassName).length > 0) {
+    problems.push(errorAt('Invalid', 'spec.gatewayClassName', `GatewayClass ${spec.gatewayClassName} is not accepted`));
+  }
+  if (spec.addresses?.length) {
+    problems.push(errorAt('UnsupportedAddress', 'spec.addresses', 'a Gateway cannot ask for an address'));
+  }
+
+  const listeners: GatewayListener[] = [];
+  for (const [index, entry] of spec.listeners.entries()) {
+    const field = `spec.listeners[${index}]`;
+    if (listeners.some((earlier) => earlier.name === entry.name)) {
+      problems.push(errorAt('Invalid', `${field}.name`, `an earlier listener is also named ${entry.name}`));
+    } else {
+      listeners.push(readListener(scope, key, entry, field));
+    }
+  }
+  markConflicts(listeners);
+  return { listeners, problems, isServed: problems.every(({ severity }) => severity !== 'error') };
+});
+
+function parameterProblems({ infrastructure }: GatewaySpec): Problem[] {
+  const ref = infrastructure?.parametersRef;
+  const field = 'spec.infrastructure.parametersRef';
+  if (ref === undefined) return [];
+  if (ref.group !== APISIX_GROUP || ref.kind !== 'GatewayProxy') {
+    return [errorAt('InvalidParameters', field, `${ref.group}/${ref.kind} is not a kind that a Gateway can refer to`)];
+  }
+  const message = `Sluice needs no GatewayProxy and does not read ${ref.name}; any plugins in it have no effect`;
+  return [warningAt('ParametersIgnored', field, message)];
+}

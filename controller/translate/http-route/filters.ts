@@ -1,0 +1,164 @@
+import { validatePlugins, type JsonObject, type PluginConfigs } from '../../../dataplane/index.ts';
+import { APISIX_GROUP } from '../../kinds.ts';
+import { describeProblems, errorAt } from '../conditions.ts';
+import type { Scope } from '../engine/index.ts';
+import { isPreciseHostname } from '../gateway/hostnames.ts';
+import type { Findings } from '../gateway/route-status.ts';
+import { FILTERS_PLUGIN, readPluginConfig } from '../policies/plugin-config.ts';
+import { defineShape, is } from '../shape.ts';
+import { isToken } from './matches.ts';
+
+/** Where a list of filters stands, and what it has made so far. */
+export interface FilterContext extends Findings {
+  scope: Scope;
+  namespace: string;
+  /** The PathPrefix that the request matched, if it matched one. */
+  prefix: string | undefined;
+  plugins: PluginConfigs;
+  steps: JsonObject[];
+  /** Names of the PluginConfigs that were referred to. */
+  pluginConfigs: string[];
+}
+
+type Filter = (filter: unknown, field: string, context: FilterContext) => void;
+
+/** A filter whose settings stand under `key`. `apply` gets them once they fit `schema`. */
+function defineFilter<Settings>(
+  key: string,
+  schema: object,
+  apply: (settings: Settings, field: string, context: FilterContext) => void,
+): Filter {
+  const check = defineShape<Record<string, Settings>>(
+    is.object({ type: is.text, [key]: schema }, key),
+    'UnsupportedValue',
+  );
+  return (filter, field, context) => {
+    const { value, problems } = check(filter, field);
+    if (problems) context.invalid.push(...problems);
+    else apply(value[key]!, `${field}.${key}`, context);
+  };
+}
+
+function addStep(step: JsonObject, field: string, context: FilterContext): void {
+  const errors = validatePlugins({ [FILTERS_PLUGIN]: { filters: [step] } });
+  context.invalid.push(...errors.map(({ reason }) => errorAt('UnsupportedValue', field, reason)));
+  context.steps.push(step);
+}
+
+const headerValues = is.list(is.object({ name: isToken, value: is.text }, 'name', 'value'));
+const isHeaderModifier = is.object({ set: headerValues, add: headerValues, remove: is.list(isToken) });
+
+interface PathModifier {
+  type: 'ReplaceFullPath' | 'ReplacePrefixMatch';
+  replaceFullPath?: string;
+  replacePrefixMatch?: string;
+}
+
+interface Destination {
+  scheme?: string;
+  hostname?: string;
+  port?: number;
+  path?: PathModifier;
+  statusCode?: number;
+}
+
+const isPath = is.matching(/^(\/[^?#]*)?$/, 'a path that starts with / and has no query');
+const isPathModifier = is.object(
+  { type: is.oneOf('ReplaceFullPath', 'ReplacePrefixMatch'), replaceFullPath: isPath, replacePrefixMatch: isPath },
+  'type',
+);
+
+function destinationOf({ path, statusCode, ...rest }: Destination, field: string, context: FilterContext): JsonObject {
+  const destination: JsonObject = statusCode === undefined ? rest : { ...rest, status: statusCode };
+  if (path === undefined) return destination;
+  const isFull = path.type === 'ReplaceFullPath';
+  const key = isFull ? 'replaceFullPath' : 'replacePrefixMatch';
+  const replacement = path[key];
+  if (replacement === undefined || Object.keys(path).length > 2) {
+    context.invalid.push(errorAt('UnsupportedValue', `${field}.path`, `${path.type} takes ${key} and nothing else`));
+  } else if (!isFull && context.prefix === undefined) {
+    context.invalid.push(errorAt('UnsupportedValue', `${field}.path`, `${path.type} needs a PathPrefix match`));
+  }
+  return { ...destination, path: replacement || '/', ...(isFull ? {} : { prefix: context.prefix }) };
+}
+
+function applyExtension(
+  ref: { group: string; kind: string; name: string },
+  field: string,
+  context: FilterContext,
+): void {
+  const refuse = (reason: string, message: string): void =>
+    void context.unresolved.push(errorAt(reason, field, message));
+  if (ref.group !== APISIX_GROUP || ref.kind !== 'PluginConfig') {
+    return refuse('InvalidKind', `must be ${APISIX_GROUP}/PluginConfig, not ${ref.group}/${ref.kind}`);
+  }
+  context.pluginConfigs.push(ref.name);
+  const label = `PluginConfig ${context.namespace}/${ref.name}`;
+  const config = readPluginConfig(context.scope, context.namespace, ref.name);
+  if (config === undefined) refuse('PluginConfigNotFound', `${label} does not exist`);
+  else if (config.problems.length > 0)
+    refuse('InvalidPluginConfig', `${label} is invalid: ${describeProblems(config.problems)}`);
+  else Object.assign(context.plugins, config.plugins);
+}
+
+const FILTERS = new Map<string, Filter>(
+  Object.entries({
+    RequestHeaderModifier: defineFilter<JsonObject>(
+      'requestHeaderModifier',
+      isHeaderModifier,
+      (settings, field, context) => addStep({ request_headers: settings }, field, context),
+    ),
+    ResponseHeaderModifier: defineFilter<JsonObject>(
+      'responseHeaderModifier',
+      isHeaderModifier,
+      (settings, field, context) => addStep({ response_headers: settings }, field, context),
+    ),
+    RequestRedirect: defineFilter<Destination>(
+      'requestRedirect',
+      is.object({
+        scheme: is.oneOf('http', 'https'),
+        hostname: isPreciseHostname,
+        port: is.port,
+        path: isPathModifier,
+        statusCode: is.oneOf(301, 302, 303, 307, 308),
+      }),
+      (settings, field, context) => addStep({ redirect: destinationOf(settings, field, context) }, field, context),
+    ),
+    URLRewrite: defineFilter<Destination>(
+      'urlRewrite',
+      is.object({ hostname: isPreciseHostname, path: isPathModifier }),
+      (settings, field, context) => addStep({ rewrite: destinationOf(settings, field, context) }, field, context),
+    ),
+    ExtensionRef: defineFilter(
+      'extensionRef',
+      is.object({ group: is.text, kind: is.name, name: is.name }, 'group', 'kind', 'name'),
+      applyExtension,
+    ),
+  }),
+);
+
+export const isFilterList = is.list(is.open({ type: is.name }, 'type'));
+
+export interface TranslatedFilters extends Findings {
+  /** Absent when there are none. */
+  plugins?: PluginConfigs;
+  pluginConfigs: string[];
+}
+
+/** The filters of a rule or of a backend, as plugins. Where two PluginConfigs hold one plugin, the later wins. */
+export function translateFilters(
+  filters: { type: string }[],
+  field: string,
+  place: Pick<FilterContext, 'scope' | 'namespace' | 'prefix'>,
+): TranslatedFilters {
+  const context: FilterContext = { ...place, plugins: {}, steps: [], pluginConfigs: [], invalid: [], unresolved: [] };
+  for (const [index, filter] of filters.entries()) {
+    const apply = FILTERS.get(filter.type);
+    const at = `${field}[${index}]`;
+    if (apply !== undefined) apply(filter, at, context);
+    else context.invalid.push(errorAt('UnsupportedValue', `${at}.type`, `the filter ${filter.type} is not supported`));
+  }
+  const { plugins, steps, pluginConfigs, invalid, unresolved } = context;
+  if (steps.length > 0) plugins[FILTERS_PLUGIN] = { filters: steps };
+  return { plugins: Object.keys(plugins).length > 0 ? plugins : undefined, pluginConfigs, invalid, unresolved };
+}

@@ -1,0 +1,83 @@
+import { validatePlugins, type Json, type JsonObject, type PluginConfigs } from '../../dataplane/index.ts';
+import { errorAt } from './conditions.ts';
+import type { Problem } from './contract.ts';
+import { readSecret } from './core/secrets.ts';
+import type { Scope } from './engine/index.ts';
+import { defineShape, is } from './shape.ts';
+
+/** The entry of both API versions: v2 has `enable` and names its Secret directly. */
+interface PluginEntry {
+  name: string;
+  enable?: boolean;
+  config?: JsonObject | null;
+  secretRef?: string | { name: string };
+}
+
+const checkEntries = defineShape<PluginEntry[]>(
+  is.list(
+    is.object(
+      {
+        name: is.name,
+        enable: is.boolean,
+        config: { type: ['object', 'null'] },
+        secretRef: { ...is.object({ name: is.name }, 'name'), type: ['string', 'object'] },
+      },
+      'name',
+    ),
+  ),
+  'InvalidSpec',
+);
+
+export interface ResolvedPlugins {
+  /** Never serve these when there is a problem: some are then missing. */
+  plugins: PluginConfigs;
+  problems: Problem[];
+}
+
+/** Checks a list of plugin entries that stands at `field`, and merges their Secrets in. Of two of a name, the later wins. */
+export function resolvePlugins(scope: Scope, namespace: string, entries: unknown, field: string): ResolvedPlugins {
+  const checked = checkEntries(entries, field);
+  if (checked.problems) return { plugins: {}, problems: checked.problems };
+
+  const enabled = [...checked.value.entries()].filter(([, entry]) => entry.enable !== false);
+  const latest = new Map(enabled.map(([index, entry]) => [entry.name, { entry, at: `${field}[${index}]` }]));
+  const plugins: PluginConfigs = {};
+  const problems: Problem[] = [];
+  for (const [name, { entry, at }] of latest) {
+    const secretName = typeof entry.secretRef === 'object' ? entry.secretRef.name : entry.secretRef;
+    const secret = secretName ? readSecret(scope, namespace, secretName) : {};
+    if (typeof secret === 'string') {
+      problems.push(errorAt('InvalidSpec', `${at}.secretRef`, `plugin ${name}: ${secret}`));
+      continue;
+    }
+    let config = entry.config ?? {};
+    for (const key of Object.keys(secret).sort()) config = withValue(config, key.split('.'), secret[key]!);
+
+    const errors = validatePlugins({ [name]: config });
+    if (errors.length === 0) plugins[name] = config;
+    for (const error of errors) {
+      const inner = error.field.startsWith(name) ? error.field.slice(name.length) : '';
+      const message = `plugin ${name}: ${withoutSecrets(error.reason, Object.values(secret))}`;
+      problems.push(errorAt('InvalidSpec', inner === '' ? at : `${at}.config${inner}`, message));
+    }
+  }
+  return { plugins, problems };
+}
+
+/** Copies along the path. A computed key makes an own property even of `__proto__`. */
+function withValue(object: JsonObject, [key = '', ...rest]: string[], value: string): JsonObject {
+  if (rest.length === 0) return { ...object, [key]: value };
+  const child: Json | undefined = Object.hasOwn(object, key) ? object[key] : undefined;
+  const isObject = typeof child === 'object' && child !== null && !Array.isArray(child);
+  return { ...object, [key]: withValue(isObject ? child : {}, rest, value) };
+}
+
+/** A plugin may quote the value that it refuses, and more people can read a status than a Secret. */
+function withoutSecrets(message: string, secrets: string[]): string {
+  const spellings = secrets
+    .filter((secret) => secret !== '')
+    .flatMap((text) => [text, JSON.stringify(text).slice(1, -1)]);
+  return spellings
+    .sort((a, b) => b.length - a.length)
+    .reduce((text, secret) => text.replaceAll(secret, '***'), message);
+}

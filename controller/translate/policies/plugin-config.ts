@@ -1,0 +1,40 @@
+import { conditionUnless, errorAt } from '../conditions.ts';
+import type { GatewayKey } from '../contract.ts';
+import { defineQuery, type KindTranslator, type Output } from '../engine/index.ts';
+import { resolvePlugins, type ResolvedPlugins } from '../plugin-entries.ts';
+import { defineShape, is } from '../shape.ts';
+
+/** The plugin that carries a rule's own filters. */
+export const FILTERS_PLUGIN = 'http-filters';
+
+const checkSpec = defineShape<{ plugins: unknown }>(is.object({ plugins: is.anything }, 'plugins'), 'InvalidSpec');
+const usersTopic = (namespace: string, name: string): string => `uses PluginConfig ${namespace}/${name}`;
+
+/** Undefined when it does not exist. */
+export const readPluginConfig = defineQuery((scope, namespace: string, name: string): ResolvedPlugins | undefined => {
+  const resource = scope.get('PluginConfig', namespace, name);
+  if (resource === undefined) return undefined;
+  const { value, problems } = checkSpec(resource.spec, 'spec');
+  if (problems) return { plugins: {}, problems };
+  const resolved = resolvePlugins(scope, namespace, value.plugins, 'spec.plugins');
+  if (FILTERS_PLUGIN in resolved.plugins) {
+    const message = `plugin ${FILTERS_PLUGIN}: is made from a route's filters; write those instead`;
+    resolved.problems.push(errorAt('InvalidSpec', 'spec.plugins', message));
+  }
+  return resolved;
+});
+
+/** Makes the PluginConfig's status wait until the Gateway serves it. */
+export function notePluginConfigUse(output: Output, gateway: GatewayKey, namespace: string, name: string): void {
+  output.note(usersTopic(namespace, name), gateway);
+}
+
+export const pluginConfigKind: KindTranslator = {
+  kind: 'PluginConfig',
+  translate(scope, resource, output) {
+    const { namespace = '', name } = resource.metadata;
+    output.report(...readPluginConfig(scope, namespace, name)!.problems);
+    for (const gateway of scope.noted(usersTopic(namespace, name))) output.feeds(gateway);
+    return { conditions: [conditionUnless(resource, 'Accepted', output.problems, 'Every plugin is valid')] };
+  },
+};

@@ -1,0 +1,65 @@
+import { unescape } from 'node:querystring';
+import type { Exchange, Reply } from '../../sdk/index.ts';
+import type { Redirect, Rewrite } from './schema.ts';
+
+const USUAL_PORTS = { http: 80, https: 443 };
+const NEEDS_ENCODING = /[^\w!$&'()*+,./:;=@~-]+/g;
+const NEEDS_ENCODING_BUT_PERCENT = /[^\w!$%&'()*+,./:;=@~-]+/g;
+
+function encode(path: string, characters: RegExp): string {
+  return path.replace(characters, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
+}
+
+function decode(path: string): string {
+  return path.includes('%') ? unescape(path) : path;
+}
+
+/** Gives the new path, encoded. A path that no longer has the prefix, as after another rewrite, is kept. */
+function compilePath({ path, prefix }: Rewrite): (exchange: Exchange) => string {
+  if (path === undefined) return (exchange) => exchange.upstreamPath;
+  const replacement = encode(path, NEEDS_ENCODING_BUT_PERCENT);
+  if (prefix === undefined) return () => replacement;
+
+  const from = prefix.replace(/\/$/, '');
+  const encodedFrom = encode(from, NEEDS_ENCODING);
+  const to = replacement.replace(/\/$/, '');
+  return ({ path: decoded, upstreamPath }) => {
+    const rest = decoded.slice(from.length);
+    if (!decoded.startsWith(from) || (rest !== '' && rest[0] !== '/')) return upstreamPath;
+    if (rest === '') return to || '/';
+    // The client's own spelling is kept only where it means what was matched, so that no `..` leads out of `to`.
+    const spelled = upstreamPath.slice(encodedFrom.length);
+    return to + (spelled[0] === '/' && decode(spelled) === rest ? spelled : encode(rest, NEEDS_ENCODING));
+  };
+}
+
+export function compileRewrite(rewrite: Rewrite): (exchange: Exchange) => void {
+  const { hostname } = rewrite;
+  const pathOf = rewrite.path === undefined ? undefined : compilePath(rewrite);
+  return (exchange) => {
+    if (hostname !== undefined) exchange.upstreamHost = hostname;
+    if (pathOf === undefined) return;
+    const path = pathOf(exchange);
+    exchange.upstreamPath = path;
+    exchange.path = decode(path);
+  };
+}
+
+export function compileRedirect(redirect: Redirect): (exchange: Exchange) => Reply {
+  const { hostname, status } = redirect;
+  const fixedPort = redirect.port ?? (redirect.scheme && USUAL_PORTS[redirect.scheme]);
+  const pathOf = compilePath(redirect);
+  return (exchange) => {
+    const scheme = redirect.scheme ?? exchange.scheme;
+    const port = fixedPort ?? exchange.connection.localPort;
+    const host = hostname ?? (exchange.host || addressOf(exchange));
+    const authority = port === USUAL_PORTS[scheme] ? host : `${host}:${port}`;
+    const query = exchange.query === '' ? '' : `?${exchange.query}`;
+    return { status, headers: { Location: `${scheme}://${authority}${pathOf(exchange)}${query}` } };
+  };
+}
+
+/** An HTTP/1.0 request may name no host. */
+function addressOf({ connection: { localAddress } }: Exchange): string {
+  return localAddress.includes(':') ? `[${localAddress}]` : localAddress;
+}
