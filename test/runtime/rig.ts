@@ -35,7 +35,7 @@ probe('probe-auth', 30, {
 });
 
 export const put = (kind, id, fields = {}) => ({ kind, id, value: { id, ...fields } });
-export const remove = (kind, id) => ({ kind, id });
+export { remove } from '../support/gateway.ts';
 export const route = (id, fields = {}) => put('routes', id, { uri: `/${id}`, ...fields });
 export const consumer = (id, fields = {}) => put('consumers', id, { username: id, ...fields });
 export const nodes = (...ports) => ({ nodes: Object.fromEntries(ports.map((port) => [`127.0.0.1:${port}`, 1])) });
@@ -44,9 +44,14 @@ export const nodes = (...ports) => ({ nodes: Object.fromEntries(ports.map((port)
 export const owners = (steps) =>
   steps.map(({ plugin, instance }) => `${plugin}@${instance.owner.kind}/${instance.owner.id}`);
 
-export function startRuntime(changes, does = {}) {
+/** Names what probes may do, and starts a new record of their instances. */
+export function resetProbes(does) {
   behaviours = does;
   probes = [];
+}
+
+export function startRuntime(changes, does = {}) {
+  resetProbes(does);
   const logged = [];
   const runtime = new Runtime(DEFAULT_SETTINGS, pino({}, { write: (line) => logged.push(JSON.parse(line)) }));
   onTestFinished(() => runtime.close());

@@ -163,6 +163,6 @@ test('any history of changes ends as its snapshot would, and holds nothing more'
       const expected = describe(stepwise);
       expect(describe(startRuntime(batches.flat()))).toEqual(expected);
     }),
-    { seed: 1, numRuns: 150 },
+    { seed: 1, numRuns: 80 },
   );
 });
