@@ -1,4 +1,4 @@
-import { definePlugin, field, upstreamSchema, WeightedRoundRobin, withinField } from '../../sdk/index.ts';
+import { definePlugin, field, jsonReply, upstreamSchema, WeightedRoundRobin, withinField } from '../../sdk/index.ts';
 import type { Compiler, Expression, Reference, UpstreamConfig } from '../../sdk/index.ts';
 import { always, compileCondition, compileEach, firstMatch, type Condition } from '../rules.ts';
 
@@ -17,6 +17,8 @@ interface Upstreams<Handle> {
   upstream(config: UpstreamConfig): Handle;
   upstreamById(id: Reference): Handle;
 }
+
+const MISSING_UPSTREAM = jsonReply(500, { error_msg: 'the upstream that traffic-split chose is missing or invalid' });
 
 const share = field.object("One share of the traffic. With only a weight, it stays with the route's own upstream.", {
   upstream: upstreamSchema,
@@ -43,7 +45,10 @@ export const trafficSplit = definePlugin<{ rules?: Rule[] }>({
     return {
       access(exchange) {
         const upstream = firstMatch(compiled, exchange)?.shares.next();
-        if (upstream !== undefined) exchange.upstream = upstream;
+        if (upstream === undefined) return undefined;
+        if (upstream.config === undefined) return MISSING_UPSTREAM;
+        exchange.upstream = upstream;
+        return undefined;
       },
     };
   },
