@@ -1,0 +1,46 @@
+import type { Logger } from 'pino';
+import type { Change, Refusal } from '../config/model.ts';
+import { DataPlane } from '../dataplane.ts';
+import type { Exchange } from '../sdk/exchange.ts';
+import type { Settings } from '../settings.ts';
+import { AccessLog } from './access-log.ts';
+import { type RequestCounts, countRequest, emptyCounts } from './request-counts.ts';
+
+/** One data plane with its counters and access log, in the main process or in a worker process. */
+export class Worker {
+  readonly dataPlane: DataPlane;
+  readonly #accessLog: AccessLog | undefined;
+  #counts = emptyCounts();
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(settings: Settings, log: Logger, writeAccessLog: (lines: string) => void) {
+    this.#accessLog = settings.accessLog === undefined ? undefined : new AccessLog(writeAccessLog);
+    this.dataPlane = new DataPlane(settings, log, (exchange) => this.#observe(exchange));
+  }
+
+  apply(changes: Change[]): Promise<Refusal[]> {
+    const refusals = this.#queue.then(() => this.dataPlane.apply(changes));
+    this.#queue = refusals.catch(() => {});
+    return refusals;
+  }
+
+  /** The requests that have ended since the last call. */
+  takeCounts(): RequestCounts {
+    const counts = this.#counts;
+    this.#counts = emptyCounts();
+    return counts;
+  }
+
+  async close(graceMs: number): Promise<void> {
+    // A change under way could otherwise open a listener after the others were closed.
+    await this.#queue;
+    await this.dataPlane.close(graceMs);
+    this.#accessLog?.flush();
+  }
+
+  #observe(exchange: Exchange): void {
+    const milliseconds = Math.max(Date.now() - exchange.startedAt, 0);
+    countRequest(this.#counts, exchange.response?.status ?? 0, milliseconds);
+    this.#accessLog?.record(exchange, milliseconds);
+  }
+}
