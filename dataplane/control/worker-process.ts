@@ -1,4 +1,5 @@
 import cluster, { type Worker as ClusterWorker } from 'node:cluster';
+import type { EventEmitter } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import type { Level, Logger } from 'pino';
 import { runSharedTask } from '../sdk/shared-task.ts';
@@ -10,6 +11,14 @@ import type { WorkerOptions } from './workers.ts';
 export interface WorkerStart {
   settings: Settings;
   logLevel: string;
+}
+
+/**
+ * node:cluster shares a port between the workers that ask for it with the same `index`, and on Node 20 each failed bind
+ * raises a worker's index for good. Left alone, a replacement worker could never join a port that was once in use.
+ */
+function shareByAddressAlone(message: { act?: string; port?: number; index?: number }): void {
+  if (message.act === 'queryServer' && message.port !== 0) message.index = 0;
 }
 
 /** The primary's handle on one worker process. */
@@ -37,6 +46,7 @@ export class WorkerProcess {
       (batch) => child.send(batch, () => {}),
       (name, input) => this.#serve(name, input),
     );
+    (child.process as EventEmitter).prependListener('internalMessage', shareByAddressAlone);
     child.on('message', (batch: Message[]) => this.#channel.receive(batch));
     child.on('error', (error) => this.log.debug({ err: error }, 'cannot reach the worker'));
     child.process.stdout?.on('data', (text: Buffer) => this.log.info(text.toString().trimEnd()));
