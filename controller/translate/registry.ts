@@ -1,3 +1,7 @@
+import { ingressClassKind } from './apisix/ingress-class.ts';
+import { apisixPluginConfigKind } from './apisix/plugin-config.ts';
+import { apisixRouteKind } from './apisix/route.ts';
+import { apisixUpstreamKind } from './apisix/upstream.ts';
 import { endpointSliceKind } from './core/endpoints.ts';
 import type { KindTranslator } from './engine/index.ts';
 import { gatewayClassKind } from './gateway/gateway-class.ts';
@@ -16,4 +20,8 @@ export const KIND_TRANSLATORS: readonly KindTranslator[] = [
   httpRouteKind,
   backendTrafficPolicyKind,
   pluginConfigKind,
+  ingressClassKind,
+  apisixRouteKind,
+  apisixUpstreamKind,
+  apisixPluginConfigKind,
 ];

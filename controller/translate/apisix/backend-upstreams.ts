@@ -1,0 +1,54 @@
+/** The upstreams that ApisixRoutes share. Each is built by itself, so a change of endpoints touches no route. */
+import type { UpstreamNode } from '../../../dataplane/index.ts';
+import { nodesOf, type Endpoint } from '../core/endpoints.ts';
+import { findServicePort, schemeOf, type ServicePort } from '../core/services.ts';
+import { defineShared, originOf, type Scope } from '../engine/index.ts';
+import type { Subset } from './upstream-spec.ts';
+import { readApisixUpstream } from './upstream.ts';
+
+/** A port of a Service, with the settings of the ApisixUpstream of the same name. */
+export const serviceUpstream = defineShared(
+  'upstreams',
+  'ApisixBackend',
+  (scope, namespace: string, name: string, number: number, granularity: 'endpoint' | 'service', subset?: string) => {
+    const port = usable(findServicePort(scope, namespace, name, number));
+    const { config, subsets } = usable(
+      readApisixUpstream(scope, namespace, name, number) ?? { config: {}, subsets: [] },
+    );
+    const scheme = schemeOf(port);
+    const upstream = { origin: originOf(scope, 'Service', namespace, name), ...(scheme && { scheme }), ...config };
+    if ('discovery_type' in config) return upstream;
+    const nodes = granularity === 'service' ? clusterNodes(scope, port) : podNodes(scope, port, subsets, subset);
+    return { ...upstream, nodes };
+  },
+);
+
+/** An ApisixUpstream that has nodes of its own. */
+export const externalUpstream = defineShared(
+  'upstreams',
+  'ApisixUpstream',
+  (scope, namespace: string, name: string) => ({
+    origin: originOf(scope, 'ApisixUpstream', namespace, name),
+    ...usable(readApisixUpstream(scope, namespace, name) ?? 'the ApisixUpstream does not exist').config,
+  }),
+);
+
+/** A rule demands only what it has found usable, so this throws only for an object that is about to be withdrawn. */
+function usable<Value extends object>(found: Value | string): Value {
+  if (typeof found === 'string') throw new Error(found);
+  return found;
+}
+
+function clusterNodes(scope: Scope, port: ServicePort): UpstreamNode[] {
+  return port.clusterIP === undefined ? nodesOf(scope, port) : [{ host: port.clusterIP, port: port.port, weight: 1 }];
+}
+
+function podNodes(scope: Scope, port: ServicePort, subsets: Subset[], subsetName: string | undefined): UpstreamNode[] {
+  const subset = subsets.find(({ name }) => name === subsetName);
+  if (subset === undefined) return nodesOf(scope, port);
+  return nodesOf(scope, port, ({ targetRef }: Endpoint) => {
+    if (targetRef?.kind !== 'Pod') return true;
+    const labels = scope.get('Pod', targetRef.namespace ?? port.namespace, targetRef.name ?? '')?.metadata.labels;
+    return Object.entries(subset.labels).every(([key, value]) => labels?.[key] === value);
+  });
+}

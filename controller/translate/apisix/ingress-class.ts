@@ -1,0 +1,107 @@
+import { APISIX_GROUP, GATEWAY_GROUP } from '../../kinds.ts';
+import type { Resource } from '../../resource.ts';
+import { errorAt } from '../conditions.ts';
+import type { GatewayKey } from '../contract.ts';
+import { defineQuery, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
+import { isOurGateway } from '../gateway/gateway-class.ts';
+import { defineShape, is, type Checked } from '../shape.ts';
+
+const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
+const NAMESPACE_ANNOTATION = 'apisix.apache.org/parameters-namespace';
+const REASON = 'InvalidParameters';
+
+interface Parameters {
+  apiGroup?: string;
+  kind: string;
+  name: string;
+  namespace?: string;
+}
+
+const checkSpec = defineShape<{ parameters?: Parameters }>(
+  is.open({
+    parameters: is.open({ apiGroup: is.text, kind: is.name, name: is.name, namespace: is.text }, 'kind', 'name'),
+  }),
+  REASON,
+);
+
+const defaultClassesByController: Index = {
+  kind: 'IngressClass',
+  keysOf: (resource) =>
+    String(resource.metadata.annotations?.[DEFAULT_CLASS_ANNOTATION]) === 'true'
+      ? [String(controllerOf(resource))]
+      : [],
+};
+
+const gatewaysByProxy: Index = {
+  kind: 'Gateway',
+  keysOf({ metadata, spec }) {
+    const { infrastructure } = spec as { infrastructure?: { parametersRef?: Record<string, unknown> } };
+    const ref = infrastructure?.parametersRef;
+    const isProxy = ref?.group === APISIX_GROUP && ref.kind === 'GatewayProxy';
+    return isProxy ? [`${metadata.namespace}/${String(ref.name)}`] : [];
+  },
+};
+
+/** One of our IngressClasses, with the Gateway that serves it or the reason that none does. */
+export interface OurClass {
+  name: string;
+  gateway: Checked<GatewayKey>;
+}
+
+/** The class of that name, or without a name the oldest default class. Undefined unless it is ours. */
+export const findIngressClass = defineQuery((scope, name: string | undefined): OurClass | undefined => {
+  const { controllerName } = scope.options;
+  const resource =
+    name === undefined
+      ? scope.find(defaultClassesByController, controllerName)[0]
+      : scope.get('IngressClass', undefined, name);
+  if (resource === undefined || controllerOf(resource) !== controllerName) return undefined;
+  return { name: resource.metadata.name, gateway: gatewayOf(scope, resource) };
+});
+
+/** An IngressClass has no status, so what is wrong with it is only reported. */
+export const ingressClassKind: KindTranslator = {
+  kind: 'IngressClass',
+  translate(scope, resource, output) {
+    output.report(...(findIngressClass(scope, resource.metadata.name)?.gateway.problems ?? []));
+    return undefined;
+  },
+};
+
+function controllerOf(ingressClass: Resource): unknown {
+  return (ingressClass.spec as { controller?: unknown } | undefined)?.controller;
+}
+
+function gatewayOf(scope: Scope, ingressClass: Resource): Checked<GatewayKey> {
+  const { value, problems } = checkSpec(ingressClass.spec, 'spec');
+  if (problems) return { problems };
+  if (value.parameters === undefined) return fallBack(scope, 'no Gateway is named');
+
+  const { apiGroup, kind, name, namespace } = value.parameters;
+  const key = `${ingressClass.metadata.annotations?.[NAMESPACE_ANNOTATION] || namespace || 'default'}/${name}`;
+  if (apiGroup === GATEWAY_GROUP && kind === 'Gateway') return ourGateway(scope, key);
+  if (apiGroup !== APISIX_GROUP || kind !== 'GatewayProxy') {
+    return refusal(`must name a Gateway of ${GATEWAY_GROUP} or a GatewayProxy of ${APISIX_GROUP}`);
+  }
+  const oldest = scope
+    .find(gatewaysByProxy, key)
+    .map(({ metadata }) => `${metadata.namespace}/${metadata.name}`)
+    .find((gateway) => isOurGateway(scope, gateway));
+  return oldest === undefined ? fallBack(scope, `no Gateway of Sluice names GatewayProxy ${key}`) : { value: oldest };
+}
+
+function fallBack(scope: Scope, cause: string): Checked<GatewayKey> {
+  const { defaultGateway } = scope.options;
+  if (defaultGateway === undefined) return refusal(`${cause}, and the controller has no default Gateway`);
+  return ourGateway(scope, defaultGateway);
+}
+
+function ourGateway(scope: Scope, key: GatewayKey): Checked<GatewayKey> {
+  return isOurGateway(scope, key)
+    ? { value: key }
+    : refusal(`Gateway ${key} does not exist or is not served by Sluice`);
+}
+
+function refusal(message: string): Checked<GatewayKey> {
+  return { problems: [errorAt(REASON, 'spec.parameters', message)] };
+}

@@ -1,0 +1,67 @@
+/** Which Apisix* resources are ours to serve and to report on. */
+import { keyOf, refOf, type Resource, type ResourceRef } from '../../resource.ts';
+import { conditionUnless, describeProblems, errorAt, warningAt } from '../conditions.ts';
+import type { GatewayKey, Problem, Status } from '../contract.ts';
+import type { Output, Scope } from '../engine/index.ts';
+import { findIngressClass } from './ingress-class.ts';
+
+/** The reason that APISIX's controller gives, which users' scripts and health checks look for. */
+export const INVALID_SPEC = 'InvalidSpec';
+
+const CLASS_FIELD = 'spec.ingressClassName';
+
+export function invalidAt(field: string, message: string): Problem {
+  return errorAt(INVALID_SPEC, field, message);
+}
+
+export function acceptedStatus(resource: Resource, problems: Problem[], success: string): Status {
+  return { conditions: [conditionUnless(resource, 'Accepted', problems, success)] };
+}
+
+export function classNameOf({ spec }: Resource): string | undefined {
+  return String((spec as { ingressClassName?: unknown } | undefined)?.ingressClassName ?? '') || undefined;
+}
+
+/** Undefined when the resource is not ours. When it is but no Gateway serves its class, that is reported. */
+export function bindToGateway(scope: Scope, resource: Resource, output: Output): { gateway?: GatewayKey } | undefined {
+  const name = classNameOf(resource);
+  const ourClass = findIngressClass(scope, name);
+  if (ourClass === undefined) {
+    // In a cluster it may be another controller's, even without an IngressClass.
+    if (scope.options.standalone) output.report(warningAt('Ignored', CLASS_FIELD, whyIgnored(name)));
+    return undefined;
+  }
+  const { value: gateway, problems } = ourClass.gateway;
+  if (problems) {
+    const message = `IngressClass ${ourClass.name} has no Gateway (${describeProblems(problems)})`;
+    output.report(errorAt('NoGateway', CLASS_FIELD, message));
+  }
+  return { gateway };
+}
+
+function whyIgnored(className: string | undefined): string {
+  return className === undefined
+    ? 'is unset, and no IngressClass of Sluice is the default'
+    : `IngressClass ${className} does not exist or is not served by Sluice`;
+}
+
+/** Tells a resource that publishes nothing by itself that a route on `gateway` uses it. */
+export function noteUse(output: Output, ref: ResourceRef, gateway: GatewayKey): void {
+  output.note(usersTopic(ref), gateway);
+}
+
+/**
+ * Whether we report on a resource that routes use: its class is ours, or it names none and one of our routes uses it.
+ * Its status then waits for the Gateways of those routes.
+ */
+export function claimUsed(scope: Scope, resource: Resource, output: Output): boolean {
+  const name = classNameOf(resource);
+  const gateways = scope.noted(usersTopic(refOf(resource)));
+  const isOurs = findIngressClass(scope, name) !== undefined || (name === undefined && gateways.length > 0);
+  if (isOurs) for (const gateway of gateways) output.feeds(gateway);
+  return isOurs;
+}
+
+function usersTopic(ref: ResourceRef): string {
+  return `users of ${keyOf(ref)}`;
+}

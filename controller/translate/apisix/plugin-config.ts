@@ -1,0 +1,42 @@
+import type { Resource } from '../../resource.ts';
+import { describeProblems } from '../conditions.ts';
+import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
+import { resolvePlugins, type ResolvedPlugins } from '../plugin-entries.ts';
+import { defineShape, is } from '../shape.ts';
+import { findIngressClass } from './ingress-class.ts';
+import { acceptedStatus, claimUsed, classNameOf, INVALID_SPEC } from './ownership.ts';
+
+const checkSpec = defineShape<{ plugins: unknown }>(
+  is.object({ ingressClassName: is.text, plugins: is.anything }, 'plugins'),
+  INVALID_SPEC,
+);
+
+/** The plugins of an ApisixPluginConfig, or a sentence that says why they cannot be used. */
+export const readApisixPluginConfig = defineQuery(
+  (scope, namespace: string, name: string): ResolvedPlugins['plugins'] | string => {
+    const label = `ApisixPluginConfig ${namespace}/${name}`;
+    const resource = scope.get('ApisixPluginConfig', namespace, name);
+    if (resource === undefined) return `${label} does not exist`;
+    const className = classNameOf(resource);
+    if (className !== undefined && findIngressClass(scope, className) === undefined) {
+      return `${label} belongs to IngressClass ${className}, which Sluice does not serve`;
+    }
+    const { plugins, problems } = pluginsOf(scope, resource);
+    return problems.length === 0 ? plugins : `${label} is invalid (${describeProblems(problems)})`;
+  },
+);
+
+export const apisixPluginConfigKind: KindTranslator = {
+  kind: 'ApisixPluginConfig',
+  translate(scope, resource, output) {
+    if (!claimUsed(scope, resource, output)) return undefined;
+    output.report(...pluginsOf(scope, resource).problems);
+    return acceptedStatus(resource, output.problems, 'Every plugin is valid');
+  },
+};
+
+function pluginsOf(scope: Scope, { metadata, spec }: Resource): ResolvedPlugins {
+  const { value, problems } = checkSpec(spec, 'spec');
+  if (problems) return { plugins: {}, problems };
+  return resolvePlugins(scope, metadata.namespace!, value.plugins, 'spec.plugins');
+}
