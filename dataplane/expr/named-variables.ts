@@ -39,6 +39,7 @@ const REQUEST_VARIABLES: Record<string, Reader> = {
     [...headers.getAll('x-forwarded-for'), clientAddress].join(', '),
   server_addr: ({ connection }) => connection.localAddress,
   server_port: ({ connection }) => connection.localPort,
+  server_name: ({ matchedHost }) => matchedHost ?? '_',
   hostname: () => HOSTNAME,
   pid: () => process.pid,
 };

@@ -16,6 +16,7 @@ describe('validateObject', () => {
     ['routes', { uri: '/a', vars: {}, plugins: [], labels: [] }],
     ['services', {}],
     ['upstreams', { nodes: [] }],
+    ['upstreams', { nodes, type: 'chash', key: 'server_name' }],
     ['upstreams', { nodes: { '[::1]:80': 1, 'blue.test': 0 }, type: 'chash', hash_on: 'consumer' }],
     ['upstreams', { nodes: [{ host: '::1', port: 80, weight: 1 }] }],
     ['consumers', { username: 'ada', group_id: 7 }],
