@@ -27,6 +27,14 @@ const SCHEMA = CORE_SCHEMA.extend({
   ],
 });
 
+/** Causes that the parser's own message hides, known by their sign on or just above the line that it blames. */
+const HINTS: [RegExp, string][] = [
+  [/^```/m, 'remove the Markdown fence'],
+  [/^(?:<{7}|={7}|>{7})/m, 'a merge conflict is unresolved'],
+  [/[\u00a0\u3000]/, 'a no-break or wide space stands where a plain one is needed'],
+  [/\{\{/, 'a template must be rendered first'],
+];
+
 const MAX_DEPTH = 100;
 const NODE_SIZE = 8;
 const SIZE_ALLOWANCE = 8 * 1024 * 1024;
@@ -61,8 +69,11 @@ function parseDocument(text: string, line: number, room: number): Pick<Document,
     value = load(text.replace(/^%YAML .*/m, ''), options);
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    const lastLine = text.trimEnd().split('\n').length - 1;
-    throw new ContentError(error.reason, line + Math.min(error.mark?.line ?? 0, lastLine));
+    const lines = text.trimEnd().split('\n');
+    const index = Math.min(error.mark?.line ?? 0, lines.length - 1);
+    const suspect = lines.slice(Math.max(0, index - 1), index + 1).join('\n');
+    const hint = HINTS.find(([sign]) => sign.test(suspect))?.[1];
+    throw new ContentError(hint ? `${error.reason}; ${hint}` : error.reason, line + index);
   }
   return { value, size: measure(value, line, room) };
 }

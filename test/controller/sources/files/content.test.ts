@@ -83,6 +83,8 @@ test.each<[string, string | Buffer, number, RegExp]>([
   ['bad indentation', `${SERVICE}---\nkind: A\nspec:\n    a: 1\n  b: 2\n`, 14, /indentation/],
   ['a repeated key', `${SERVICE}spec: {}`, 10, /duplicated/],
   ['a file cut short', `${SERVICE}    - { port: 81`, 10, /unexpected end/],
+  ['a no-break space', SERVICE.replace(': v1', ':\u00a0v1'), 2, /no-break/],
+  ['a Markdown fence', `\`\`\`yaml\n${SERVICE}`, 1, /Markdown fence/],
   ['a legacy code page', Buffer.from(SERVICE, 'latin1'), 6, /save the file as UTF-8/],
   ['an alias bomb', `${SERVICE}---\n${bomb}`, 10, /aliases expand/],
   ['an alias within itself', 'a: &a [*a]', 1, /refers to itself/],
