@@ -97,11 +97,11 @@ export class Reconciler {
     // Translating first lets an acknowledgement replace a Gateway's "Pending" report before anyone sees it.
     this.#translate();
     for (const [gateway, channel] of this.#retiring) {
-      if (channel.hasPassed(channel.version)) this.#closeRetiring(gateway);
+      if (channel.hasPassed(channel.step)) this.#closeRetiring(gateway);
     }
     const ready = this.#held.takeReady();
     if (ready.length > 0) this.#options.onReports(ready);
-    const allPassed = [...this.#channels.values()].every((channel) => channel.hasPassed(channel.version));
+    const allPassed = [...this.#channels.values()].every((channel) => channel.hasPassed(channel.step));
     if (allPassed && this.#held.isEmpty && !this.#nextPass) this.#settle();
   }
 

@@ -23,12 +23,13 @@ export class GatewayChannel {
   readonly publisher: Publisher;
   /** Replaced, never mutated, and only when it differs. */
   state: DataPlaneState = { addresses: [] };
-  /** The version of the last changes sent. */
-  version = -1;
+  /** Counts what was sent. Unlike the publisher's version, it also rises for a generation that changes no config. */
+  step = 0;
 
   readonly #options: ChannelOptions;
   #generation: number | undefined;
-  #liveVersion = -1;
+  #version = 0;
+  #liveStep = 0;
   #waiting = false;
   #overdue = false;
   #closed = false;
@@ -43,10 +44,11 @@ export class GatewayChannel {
 
   /** `generation` is that of the Gateway which the config now reflects. */
   send(changes: Change[], generation: number | undefined): void {
-    const isFirst = this.version < 0;
+    const isFirst = this.step === 0;
     if (!isFirst && changes.length === 0 && generation === this.#generation) return;
     this.#generation = generation;
-    if (isFirst || changes.length > 0) this.version = this.publisher.apply(RESOURCES_SOURCE, changes);
+    this.step++;
+    if (isFirst || changes.length > 0) this.#version = this.publisher.apply(RESOURCES_SOURCE, changes);
     if (isFirst) this.publisher.markListed(RESOURCES_SOURCE);
     if (!this.#waiting) void this.#awaitAcknowledgements();
   }
@@ -55,9 +57,9 @@ export class GatewayChannel {
     this.#updateState({ addresses, obstacle });
   }
 
-  /** Whether `version` is live, or there is no sense in waiting for it. */
-  hasPassed(version: number): boolean {
-    return version <= this.#liveVersion || this.#overdue || this.#closed;
+  /** Whether `step` is live, or there is no sense in waiting for it. */
+  hasPassed(step: number): boolean {
+    return step <= this.#liveStep || this.#overdue || this.#closed;
   }
 
   close(): void {
@@ -71,7 +73,7 @@ export class GatewayChannel {
   async #awaitAcknowledgements(): Promise<void> {
     this.#waiting = true;
     do {
-      const [version, generation] = [this.version, this.#generation];
+      const [step, version, generation] = [this.step, this.#version, this.#generation];
       this.#startPatience();
       try {
         await this.publisher.acknowledged(version);
@@ -82,11 +84,11 @@ export class GatewayChannel {
       if (this.#closed) break;
       clearTimeout(this.#patience);
       this.#overdue = false;
-      this.#liveVersion = version;
+      this.#liveStep = step;
       this.#updateState({ programmedGeneration: generation });
       this.#readRefusals();
       this.#options.onProgress();
-    } while (this.#liveVersion < this.version || this.state.programmedGeneration !== this.#generation);
+    } while (this.#liveStep < this.step);
     this.#waiting = false;
   }
 

@@ -4,7 +4,7 @@ import type { GatewayChannel } from './gateway-channel.ts';
 
 /** The reports of one translation that wait for the same Gateways. */
 interface Batch {
-  awaited: { channel: GatewayChannel; version: number }[];
+  awaited: { channel: GatewayChannel; step: number }[];
   reports: Map<string, Report>;
 }
 
@@ -25,7 +25,7 @@ export class HeldReports {
       let batch = byGateways.get(gateways);
       if (!batch) {
         const awaited = report.gateways.flatMap((gateway) => channels.get(gateway) ?? []);
-        batch = { awaited: awaited.map((channel) => ({ channel, version: channel.version })), reports: new Map() };
+        batch = { awaited: awaited.map((channel) => ({ channel, step: channel.step })), reports: new Map() };
         byGateways.set(gateways, batch);
         this.#batches.add(batch);
       }
@@ -39,8 +39,7 @@ export class HeldReports {
   takeReady(): Report[] {
     const ready: Report[] = [];
     for (const batch of this.#batches) {
-      if (batch.reports.size > 0 && !batch.awaited.every(({ channel, version }) => channel.hasPassed(version)))
-        continue;
+      if (batch.reports.size > 0 && !batch.awaited.every(({ channel, step }) => channel.hasPassed(step))) continue;
       this.#batches.delete(batch);
       for (const [key, report] of batch.reports) {
         this.#batchOf.delete(key);
