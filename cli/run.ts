@@ -1,0 +1,50 @@
+import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
+import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
+import { hostPort, text } from './flag-values.ts';
+import { parseFlags, repeatable, withDefault } from './flags.ts';
+import { createLogger } from './logging.ts';
+import { startStandalone } from './run/standalone.ts';
+import { stopSignal } from './signals.ts';
+
+const COMMAND_LINE = {
+  usage: 'sluice run [-f FILE|DIR]... [FLAGS]',
+  description: `Serves manifests from files, with no cluster, and prints each resource's conditions as they change.
+A Gateway and an IngressClass named apisix serve every namespace, unless the files define their own.`,
+  flags: {
+    file: { ...repeatable(text('FILE|DIR'), 'Manifests in YAML or JSON, reloaded on change'), short: 'f' },
+    listen: withDefault(hostPort, '127.0.0.1:9080', "The implicit Gateway's listener; other Gateways bind its host"),
+    'controller-name': withDefault(text('NAME'), DEFAULT_CONTROLLER_NAME, 'The name by which a class chooses Sluice'),
+    ...DATA_PLANE_FLAGS,
+  },
+  examples: [
+    'sluice run -f routes.yaml --resolve shop:80=127.0.0.1:3000',
+    'sluice run -f manifests/ --listen 0.0.0.0:8080 --workers 4 --access-log -',
+  ],
+};
+
+export async function run(args: string[]): Promise<number> {
+  const { flags } = parseFlags(COMMAND_LINE, args);
+  const log = createLogger();
+  const stopping = stopSignal();
+  // A reader that has gone away, such as `head`, must not take the gateway with it.
+  process.stdout.on('error', () => {});
+
+  const standalone = await startStandalone({
+    paths: flags.file,
+    listen: flags.listen,
+    controllerName: flags['controller-name'],
+    dataPlane: dataPlaneOptionsOf(flags),
+    log,
+    print: (lines) => write(process.stdout, lines),
+    warn: (line) => write(process.stderr, [line]),
+  });
+
+  log.info({ signal: await stopping }, 'draining');
+  await standalone.stop();
+  return 0;
+}
+
+/** Control characters are escaped, so that text from a manifest cannot forge a line or drive the terminal. */
+function write(stream: NodeJS.WriteStream, lines: string[]): void {
+  if (lines.length > 0) stream.write(lines.map((line) => `${line.replace(/\p{Cc}/gu, encodeURIComponent)}\n`).join(''));
+}
