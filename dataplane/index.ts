@@ -8,3 +8,4 @@ export { schemaOf, type Dialect } from './config/schemas/index.ts';
 export { validateObject, withDefaults } from './config/validate.ts';
 export { unknownPluginFields, validatePlugins, type PluginPlace } from './config/validate-plugins.ts';
 export { findPlugin, listPlugins } from './plugins/catalogue.ts';
+export { listBalancers } from './upstream/balancers/registry.ts';

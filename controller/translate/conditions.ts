@@ -24,9 +24,19 @@ export function condition(
 
 /** True, with the type as its reason, unless `problems` hold an error; then the first error gives the reason. */
 export function conditionUnless(resource: Resource, type: string, problems: Problem[], success: string): Condition {
-  const errors = problems.filter((problem) => problem.severity === 'error');
+  const errors = errorsIn(problems);
   if (errors[0] === undefined) return condition(resource, type, true, type, success);
   return condition(resource, type, false, errors[0].reason, describeProblems(errors));
+}
+
+/** The message of a condition that holds, with what has no effect all the same. */
+export function withWarnings(success: string, problems: Problem[]): string {
+  const warnings = problems.filter((problem) => problem.severity === 'warning');
+  return warnings.length === 0 ? success : `${success}, but ${describeProblems(warnings)}`;
+}
+
+export function errorsIn(problems: Problem[]): Problem[] {
+  return problems.filter((problem) => problem.severity === 'error');
 }
 
 export function errorAt(reason: string, field: string, message: string): Problem {

@@ -1,5 +1,12 @@
-import { validatePlugins, type Json, type JsonObject, type PluginConfigs } from '../../dataplane/index.ts';
-import { errorAt } from './conditions.ts';
+import {
+  unknownPluginFields,
+  validatePlugins,
+  type ConfigError,
+  type Json,
+  type JsonObject,
+  type PluginConfigs,
+} from '../../dataplane/index.ts';
+import { errorAt, warningAt } from './conditions.ts';
 import type { Problem } from './contract.ts';
 import { readSecret } from './core/secrets.ts';
 import type { Scope } from './engine/index.ts';
@@ -32,6 +39,8 @@ export interface ResolvedPlugins {
   /** Never serve these when there is a problem: some are then missing. */
   plugins: PluginConfigs;
   problems: Problem[];
+  /** Fields that mean nothing to their plugin. The plugins are served all the same. */
+  warnings?: Problem[];
 }
 
 /** Checks a list of plugin entries that stands at `field`, and merges their Secrets in. Of two of a name, the later wins. */
@@ -43,6 +52,7 @@ export function resolvePlugins(scope: Scope, namespace: string, entries: unknown
   const latest = new Map(enabled.map(([index, entry]) => [entry.name, { entry, at: `${field}[${index}]` }]));
   const plugins: PluginConfigs = {};
   const problems: Problem[] = [];
+  const warnings: Problem[] = [];
   for (const [name, { entry, at }] of latest) {
     const secretName = typeof entry.secretRef === 'object' ? entry.secretRef.name : entry.secretRef;
     const secret = secretName ? readSecret(scope, namespace, secretName) : {};
@@ -53,15 +63,22 @@ export function resolvePlugins(scope: Scope, namespace: string, entries: unknown
     let config = entry.config ?? {};
     for (const key of Object.keys(secret).sort()) config = withValue(config, key.split('.'), secret[key]!);
 
+    const locate = ({ field: path, reason }: ConfigError): [field: string, message: string] => {
+      const inner = path.startsWith(name) ? path.slice(name.length) : '';
+      return [
+        inner === '' ? at : `${at}.config${inner}`,
+        `plugin ${name}: ${withoutSecrets(reason, Object.values(secret))}`,
+      ];
+    };
     const errors = validatePlugins({ [name]: config });
-    if (errors.length === 0) plugins[name] = config;
-    for (const error of errors) {
-      const inner = error.field.startsWith(name) ? error.field.slice(name.length) : '';
-      const message = `plugin ${name}: ${withoutSecrets(error.reason, Object.values(secret))}`;
-      problems.push(errorAt('InvalidSpec', inner === '' ? at : `${at}.config${inner}`, message));
-    }
+    problems.push(...errors.map((error) => errorAt('InvalidSpec', ...locate(error))));
+    if (errors.length > 0) continue;
+    plugins[name] = config;
+    warnings.push(
+      ...unknownPluginFields({ [name]: config }).map((error) => warningAt('UnknownField', ...locate(error))),
+    );
   }
-  return { plugins, problems };
+  return { plugins, problems, warnings };
 }
 
 /** Copies along the path. A computed key makes an own property even of `__proto__`. */

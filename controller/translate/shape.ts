@@ -68,6 +68,9 @@ function explain({ keyword, params, message, parentSchema }: ErrorObject): strin
       return 'is not a field that Sluice supports';
     case 'enum':
       return `must be one of ${(params.allowedValues as unknown[]).map((value) => JSON.stringify(value)).join(', ')}`;
+    case 'minItems':
+    case 'minLength':
+      return params.limit === 1 ? 'must not be empty' : message!;
     case 'pattern':
       return `must be ${String(parentSchema?.description ?? params.pattern)}`;
     default:

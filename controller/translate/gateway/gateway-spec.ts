@@ -1,5 +1,5 @@
 import { APISIX_GROUP } from '../../kinds.ts';
-import { errorAt, warningAt } from '../conditions.ts';
+import { errorAt, errorsIn, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
@@ -62,7 +62,7 @@ export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | u
     }
   }
   markConflicts(listeners);
-  return { listeners, problems, isServed: problems.every(({ severity }) => severity !== 'error') };
+  return { listeners, problems, isServed: errorsIn(problems).length === 0 };
 });
 
 function parameterProblems({ infrastructure }: GatewaySpec): Problem[] {

@@ -1,6 +1,6 @@
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
-import { condition, conditionUnless, describeProblems, errorAt } from '../conditions.ts';
+import { condition, conditionUnless, describeProblems, errorAt, withWarnings } from '../conditions.ts';
 import type { Condition, DataPlaneState, Problem } from '../contract.ts';
 import { originOf, type KindTranslator } from '../engine/index.ts';
 import { readGateway, type GatewayView } from './gateway-spec.ts';
@@ -59,7 +59,7 @@ function obstaclesOf({ problems }: GatewayListener): Problem[] {
 function acceptanceOf(resource: Resource, { listeners, problems, isServed }: GatewayView): Condition {
   const obstacles = listeners.flatMap(obstaclesOf);
   if (!isServed || obstacles.length === 0)
-    return conditionUnless(resource, 'Accepted', problems, 'The Gateway is valid');
+    return conditionUnless(resource, 'Accepted', problems, withWarnings('The Gateway is valid', problems));
   return condition(resource, 'Accepted', listeners.some(isValid), 'ListenersNotValid', describeProblems(obstacles));
 }
 

@@ -54,7 +54,14 @@ export function findParents(scope: Scope, route: Resource, hostnames: string[], 
     const field = `spec.parentRefs[${index}]`;
     const { value, problems } = checkRef(entry, field);
     output.report(...(problems ?? []));
-    const parent = value && attach(scope, route, hostnames, { group: GATEWAY_GROUP, kind: 'Gateway', ...value }, field);
+    const ref = value && { group: GATEWAY_GROUP, kind: 'Gateway', ...value };
+    if (ref?.group !== GATEWAY_GROUP || ref.kind !== 'Gateway') continue;
+    const gateway = gatewayNamed(scope, ref.namespace ?? route.metadata.namespace ?? '', ref.name);
+    // In a cluster, such a route may be meant for another controller.
+    if (scope.options.standalone && !gatewayExists(scope, gateway)) {
+      output.report(errorAt('NoMatchingParent', field, `Gateway ${gateway} does not exist`));
+    }
+    const parent = attach(scope, route, hostnames, { ref, gateway }, field);
     if (parent !== undefined) parents.set(JSON.stringify(parent.ref), parent);
   }
   return [...parents.values()];
@@ -73,17 +80,26 @@ export function placementsOf(parents: Parent[], hostnames: string[]): Placement[
   }));
 }
 
+const gatewayExists = defineQuery((scope, key: GatewayKey): boolean => {
+  const [namespace, name = ''] = key.split('/');
+  return scope.get('Gateway', namespace, name) !== undefined;
+});
+
 const gatewayNamed = defineQuery((scope, namespace: string, name: string): GatewayKey => {
   const { standalone, defaultGateway } = scope.options;
   const meansDefault =
-    standalone && defaultGateway?.endsWith(`/${name}`) && scope.get('Gateway', namespace, name) === undefined;
+    standalone && defaultGateway?.endsWith(`/${name}`) && !gatewayExists(scope, `${namespace}/${name}`);
   return meansDefault ? defaultGateway! : `${namespace}/${name}`;
 });
 
-function attach(scope: Scope, route: Resource, hostnames: string[], ref: ParentRef, field: string): Parent | undefined {
-  if (ref.group !== GATEWAY_GROUP || ref.kind !== 'Gateway') return undefined;
+function attach(
+  scope: Scope,
+  route: Resource,
+  hostnames: string[],
+  { ref, gateway }: Pick<Parent, 'ref' | 'gateway'>,
+  field: string,
+): Parent | undefined {
   const namespace = route.metadata.namespace ?? '';
-  const gateway = gatewayNamed(scope, ref.namespace ?? namespace, ref.name);
   const view = readGateway(scope, gateway);
   if (view === undefined) return undefined;
   const parent = { ref, gateway, isServed: view.isServed };

@@ -52,7 +52,13 @@ export function translateMatch(spec: unknown, field: string): Checked<Match> {
 
   const errors = validateObject('routes', { id: 'match', ...conditions, fault: { status: 500, reason: 'unused' } });
   if (errors.length > 0) return { problems: errors.map(({ reason }) => errorAt('UnsupportedValue', field, reason)) };
-  const specificity = [match.method ? '0' : '1', mostFirst(headers.length), mostFirst(queryParams.length)].join('.');
+  // A pattern competes with the prefix `/`, which would otherwise hide it.
+  const specificity = [
+    match.path?.type === 'RegularExpression' ? '0' : '1',
+    match.method ? '0' : '1',
+    mostFirst(headers.length),
+    mostFirst(queryParams.length),
+  ].join('.');
   return { value: { conditions, specificity, prefix } };
 }
 

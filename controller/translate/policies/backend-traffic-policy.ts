@@ -1,12 +1,18 @@
 import { validateObject, type UpstreamConfig } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
-import { conditionUnless, describeProblems, errorAt } from '../conditions.ts';
+import { conditionUnless, describeProblems, errorAt, errorsIn, withWarnings } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { readService, type ServicePort } from '../core/services.ts';
 import { defineQuery, type Index, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
-import { defineShape, is, type Checked } from '../shape.ts';
-import { settingFieldOf, UPSTREAM_SETTINGS, upstreamConfigOf, type UpstreamSettings } from '../upstream-settings.ts';
+import { defineShape, is } from '../shape.ts';
+import {
+  settingFieldOf,
+  unhonouredSettings,
+  UPSTREAM_SETTINGS,
+  upstreamConfigOf,
+  type UpstreamSettings,
+} from '../upstream-settings.ts';
 
 const KIND = 'BackendTrafficPolicy';
 const MAX_ANCESTORS = 16;
@@ -36,14 +42,16 @@ const policiesByTarget: Index = {
       .map(({ name, sectionName }) => targetKey(metadata.namespace ?? '', name, sectionName)),
 };
 
-const readSettings = defineQuery((scope, namespace: string, name: string): Checked<UpstreamConfig> => {
-  const { value, problems } = checkSettings(scope.get(KIND, namespace, name)?.spec, 'spec');
-  if (problems) return { problems };
-  const config = upstreamConfigOf(value);
-  const errors = validateObject('upstreams', { ...config, id: 'policy', nodes: [] });
-  if (errors.length === 0) return { value: config };
-  return { problems: errors.map(({ field, reason }) => errorAt('Invalid', settingFieldOf('spec', field), reason)) };
-});
+const readSettings = defineQuery(
+  (scope, namespace: string, name: string): { config: UpstreamConfig; problems: Problem[] } => {
+    const { value, problems } = checkSettings(scope.get(KIND, namespace, name)?.spec, 'spec');
+    if (problems) return { config: {}, problems };
+    const config = upstreamConfigOf(value);
+    const errors = validateObject('upstreams', { ...config, id: 'policy', nodes: [] });
+    const invalid = errors.map(({ field, reason }) => errorAt('Invalid', settingFieldOf('spec', field), reason));
+    return { config, problems: invalid.length > 0 ? invalid : unhonouredSettings(config, 'spec', 'Invalid') };
+  },
+);
 
 /**
  * The settings for a Service port, or why they cannot be had. The oldest policy on the port wins, else the oldest on
@@ -59,8 +67,11 @@ export function trafficPolicyOf(
     scope.find(policiesByTarget, targetKey(namespace, service, portName))[0] ??
     scope.find(policiesByTarget, targetKey(namespace, service))[0];
   if (winner === undefined) return {};
-  const { value, problems } = readSettings(scope, namespace, winner.metadata.name);
-  return problems ? `${KIND} ${namespace}/${winner.metadata.name} is invalid: ${describeProblems(problems)}` : value;
+  const { config, problems } = readSettings(scope, namespace, winner.metadata.name);
+  const errors = errorsIn(problems);
+  return errors.length > 0
+    ? `${KIND} ${namespace}/${winner.metadata.name} is invalid: ${describeProblems(errors)}`
+    : config;
 }
 
 export function noteServiceUse(output: Output, gateway: GatewayKey, port: ServicePort): void {
@@ -72,8 +83,8 @@ export const backendTrafficPolicyKind: KindTranslator = {
   translate(scope, policy, output) {
     const { namespace = '', name } = policy.metadata;
     const targets = checkTargets(policy.spec, 'spec');
-    const invalid = targets.problems ?? readSettings(scope, namespace, name).problems ?? [];
-    output.report(...invalid);
+    const ownProblems = targets.problems ?? readSettings(scope, namespace, name).problems;
+    output.report(...ownProblems);
 
     const problemsByGateway = new Map<GatewayKey, Problem[]>();
     for (const [index, target] of (targets.value?.targetRefs ?? []).entries()) {
@@ -82,12 +93,13 @@ export const backendTrafficPolicyKind: KindTranslator = {
       // A port that does not exist has no users, but those of its Service should hear of the mistake.
       const section = problem?.reason === 'Invalid' ? undefined : target.sectionName;
       for (const gateway of isService(target) ? gatewaysUsing(scope, namespace, target.name, section) : []) {
-        problemsByGateway.set(gateway, (problemsByGateway.get(gateway) ?? invalid).concat(problem ?? []));
+        problemsByGateway.set(gateway, (problemsByGateway.get(gateway) ?? ownProblems).concat(problem ?? []));
         output.feeds(gateway);
       }
     }
     if (problemsByGateway.size === 0) return undefined;
 
+    const success = withWarnings('The policy is applied', ownProblems);
     const gateways = [...problemsByGateway.keys()].sort().slice(0, MAX_ANCESTORS);
     return {
       ancestors: gateways.map((gateway) => {
@@ -95,7 +107,7 @@ export const backendTrafficPolicyKind: KindTranslator = {
         return {
           ancestorRef: { group: GATEWAY_GROUP, kind: 'Gateway', namespace: gatewayNamespace, name: gatewayName },
           controllerName: scope.options.controllerName,
-          conditions: [conditionUnless(policy, 'Accepted', problemsByGateway.get(gateway)!, 'The policy is applied')],
+          conditions: [conditionUnless(policy, 'Accepted', problemsByGateway.get(gateway)!, success)],
         };
       }),
     };

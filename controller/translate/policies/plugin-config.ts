@@ -1,4 +1,4 @@
-import { conditionUnless, errorAt } from '../conditions.ts';
+import { conditionUnless, errorAt, withWarnings } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
 import { defineQuery, type KindTranslator, type Output } from '../engine/index.ts';
 import { resolvePlugins, type ResolvedPlugins } from '../plugin-entries.ts';
@@ -33,8 +33,11 @@ export const pluginConfigKind: KindTranslator = {
   kind: 'PluginConfig',
   translate(scope, resource, output) {
     const { namespace = '', name } = resource.metadata;
-    output.report(...readPluginConfig(scope, namespace, name)!.problems);
+    const { problems, warnings = [] } = readPluginConfig(scope, namespace, name)!;
+    output.report(...problems, ...warnings);
     for (const gateway of scope.noted(usersTopic(namespace, name))) output.feeds(gateway);
-    return { conditions: [conditionUnless(resource, 'Accepted', output.problems, 'Every plugin is valid')] };
+    return {
+      conditions: [conditionUnless(resource, 'Accepted', problems, withWarnings('Every plugin is valid', warnings))],
+    };
   },
 };

@@ -11,8 +11,12 @@ export function registerBalancer(type: string, factory: BalancerFactory): void {
   factories.set(type, factory);
 }
 
+export function listBalancers(): string[] {
+  return [...factories.keys()];
+}
+
 export function balancerOfType(type = 'roundrobin'): BalancerFactory {
   const factory = factories.get(type);
   if (factory !== undefined) return factory;
-  throw new ConfigError(`there is no balancer "${type}"; use ${[...factories.keys()].join(' or ')}`, 'type');
+  throw new ConfigError(`there is no balancer "${type}"; use ${listBalancers().join(' or ')}`, 'type');
 }
