@@ -16,10 +16,8 @@ export const serviceUpstream = defineShared(
       readApisixUpstream(scope, namespace, name, number) ?? { config: {}, subsets: [] },
     );
     const scheme = schemeOf(port);
-    const upstream = { origin: originOf(scope, 'Service', namespace, name), ...(scheme && { scheme }), ...config };
-    if ('discovery_type' in config) return upstream;
     const nodes = granularity === 'service' ? clusterNodes(scope, port) : podNodes(scope, port, subsets, subset);
-    return { ...upstream, nodes };
+    return { origin: originOf(scope, 'Service', namespace, name), ...(scheme && { scheme }), ...config, nodes };
   },
 );
 

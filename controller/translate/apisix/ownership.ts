@@ -1,6 +1,6 @@
 /** Which Apisix* resources are ours to serve and to report on. */
 import { keyOf, refOf, type Resource, type ResourceRef } from '../../resource.ts';
-import { conditionUnless, describeProblems, errorAt, warningAt } from '../conditions.ts';
+import { conditionUnless, describeProblems, errorAt, warningAt, withWarnings } from '../conditions.ts';
 import type { GatewayKey, Problem, Status } from '../contract.ts';
 import type { Output, Scope } from '../engine/index.ts';
 import { findIngressClass } from './ingress-class.ts';
@@ -15,7 +15,7 @@ export function invalidAt(field: string, message: string): Problem {
 }
 
 export function acceptedStatus(resource: Resource, problems: Problem[], success: string): Status {
-  return { conditions: [conditionUnless(resource, 'Accepted', problems, success)] };
+  return { conditions: [conditionUnless(resource, 'Accepted', problems, withWarnings(success, problems))] };
 }
 
 export function classNameOf({ spec }: Resource): string | undefined {

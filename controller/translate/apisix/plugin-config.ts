@@ -30,7 +30,8 @@ export const apisixPluginConfigKind: KindTranslator = {
   kind: 'ApisixPluginConfig',
   translate(scope, resource, output) {
     if (!claimUsed(scope, resource, output)) return undefined;
-    output.report(...pluginsOf(scope, resource).problems);
+    const { problems, warnings = [] } = pluginsOf(scope, resource);
+    output.report(...problems, ...warnings);
     return acceptedStatus(resource, output.problems, 'Every plugin is valid');
   },
 };

@@ -86,8 +86,6 @@ function findExternal({ scope, output, gateway, namespace }: RuleContext, name: 
   const label = `ApisixUpstream ${namespace}/${name}`;
   const found = readApisixUpstream(scope, namespace, name) ?? `${label} does not exist`;
   if (typeof found === 'string') return { problem: invalidAt(field, found) };
-  if (found.config.nodes === undefined && found.config.discovery_type === undefined) {
-    return { problem: invalidAt(field, `${label} has neither externalNodes nor discovery`) };
-  }
+  if (found.config.nodes === undefined) return { problem: invalidAt(field, `${label} has no externalNodes`) };
   return { upstream: externalUpstream(namespace, name) };
 }

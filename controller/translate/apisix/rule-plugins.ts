@@ -23,6 +23,7 @@ export function pluginsOfRule(context: RuleContext, rule: HttpRule): ResolvedPlu
     resolvePlugins(scope, namespace, rule.plugins ?? [], `${field}.plugins`),
   ];
   if (rule.authentication?.enable) layers.push(authenticationPlugin(context, rule.authentication));
+  context.output.report(...layers.flatMap(({ warnings = [] }) => warnings));
   return {
     plugins: Object.assign({}, ...layers.map(({ plugins }) => plugins)) as PluginConfigs,
     problems: layers.flatMap(({ problems }) => problems),

@@ -1,17 +1,17 @@
 import { validateObject, type UpstreamConfig, type UpstreamNode, type UpstreamTls } from '../../../dataplane/index.ts';
-import { describeProblems, warningAt } from '../conditions.ts';
+import { describeProblems, errorAt, errorsIn, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import { readService } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
-import type { Checked } from '../shape.ts';
-import { upstreamConfigOf } from '../upstream-settings.ts';
-import { acceptedStatus, claimUsed, invalidAt } from './ownership.ts';
+import { settingFieldOf, unhonouredSettings, upstreamConfigOf } from '../upstream-settings.ts';
+import { acceptedStatus, claimUsed, INVALID_SPEC, invalidAt } from './ownership.ts';
 import {
   checkUpstreamSpec,
   DEFAULT_WEIGHT,
   type ApisixUpstreamSpec,
   type ExternalNode,
+  type PortSettings,
   type Subset,
 } from './upstream-spec.ts';
 
@@ -21,21 +21,6 @@ export interface ResolvedUpstream {
   subsets: Subset[];
 }
 
-/** The field of the resource that makes a field of the config model, where the two are spelled differently. */
-const SOURCE_FIELDS: Record<string, string> = {
-  nodes: 'externalNodes',
-  pass_host: 'passHost',
-  upstream_host: 'upstreamHost',
-  type: 'loadbalancer',
-  hash_on: 'loadbalancer',
-  key: 'loadbalancer',
-  checks: 'healthCheck',
-  tls: 'tlsSecret',
-  discovery_type: 'discovery',
-  discovery_args: 'discovery',
-  service_name: 'discovery',
-};
-
 /**
  * An ApisixUpstream as it applies to one port of its Service, or without a port as a backend of its own. A sentence
  * says why it cannot be used; undefined, that it does not exist.
@@ -44,9 +29,14 @@ export const readApisixUpstream = defineQuery(
   (scope, namespace: string, name: string, port?: number): ResolvedUpstream | string | undefined => {
     const resource = scope.get('ApisixUpstream', namespace, name);
     if (resource === undefined) return undefined;
-    const spec = checkUpstreamSpec(resource.spec ?? {}, 'spec');
-    const { value, problems } = spec.problems ? spec : resolve(scope, namespace, spec.value, port);
-    return problems ? `ApisixUpstream ${namespace}/${name} is invalid (${describeProblems(problems)})` : value;
+    const invalid = (errors: Problem[]): string =>
+      `ApisixUpstream ${namespace}/${name} is invalid (${describeProblems(errors)})`;
+    const { value: spec, problems: malformed } = checkUpstreamSpec(resource.spec ?? {}, 'spec');
+    if (malformed) return invalid(malformed);
+    const { problems, ...resolved } =
+      port === undefined ? resolve(scope, namespace, spec) : resolvePort(scope, namespace, spec, port);
+    const errors = errorsIn(problems);
+    return errors.length > 0 ? invalid(errors) : resolved;
   },
 );
 
@@ -61,55 +51,57 @@ export const apisixUpstreamKind: KindTranslator = {
 };
 
 function problemsOf(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Problem[] {
-  const problems = [...(resolve(scope, namespace, spec, undefined).problems ?? [])];
+  const problems = resolve(scope, namespace, spec).problems;
   const ports = (spec.portLevelSettings ?? []).map(({ port }) => port);
   for (const [index, port] of ports.entries()) {
     const field = `spec.portLevelSettings[${index}].port`;
     if (ports.indexOf(port) < index) problems.push(warningAt('Ignored', field, `an earlier entry sets port ${port}`));
-    else problems.push(...(resolve(scope, namespace, spec, port).problems ?? []));
+    else problems.push(...resolvePort(scope, namespace, spec, port).problems);
   }
   // Each port repeats the problems of what it inherits.
   return [...new Map(problems.map((problem) => [describeProblems([problem]), problem])).values()];
 }
 
-function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec, port?: number): Checked<ResolvedUpstream> {
-  const index = spec.portLevelSettings?.findIndex((entry) => entry.port === port) ?? -1;
-  const override = spec.portLevelSettings?.[index];
-  const settings = { ...spec, ...override };
-  const problems: Problem[] = [];
-  const refuse = (field: string, message: string): void => {
-    const level = override && field in override ? `spec.portLevelSettings[${index}]` : 'spec';
-    problems.push(invalidAt(field === '' ? level : `${level}.${field}`, message));
-  };
+type Resolution = ResolvedUpstream & { problems: Problem[] };
 
-  const config = upstreamConfigOf(settings);
-  const { tlsSecret, discovery, externalNodes, subsets = [] } = settings;
+/** The port's entry over the top level. A problem is placed in the entry unless its field was inherited. */
+function resolvePort(scope: Scope, namespace: string, spec: ApisixUpstreamSpec, port: number): Resolution {
+  const index = spec.portLevelSettings?.findIndex((entry) => entry.port === port) ?? -1;
+  const entry: PortSettings | undefined = spec.portLevelSettings?.[index];
+  const resolution = resolve(scope, namespace, { ...spec, ...entry, externalNodes: undefined });
+  if (entry === undefined) return resolution;
+  const problems = resolution.problems.map((problem) => {
+    const [, setting = ''] = problem.field.split(/[.[]/);
+    if (setting in spec && !(setting in entry)) return problem;
+    return { ...problem, field: problem.field.replace('spec', `spec.portLevelSettings[${index}]`) };
+  });
+  return { ...resolution, problems };
+}
+
+function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Resolution {
+  const { tlsSecret, discovery, externalNodes, subsets = [] } = spec;
+  const config = upstreamConfigOf(spec);
+  const problems = unhonouredSettings(config, 'spec', INVALID_SPEC);
+  if (discovery !== undefined) {
+    problems.push(errorAt('Unsupported', 'spec.discovery', 'service discovery is not supported; use externalNodes'));
+  }
   if (tlsSecret !== undefined) {
     const tls = clientCertificateOf(scope, tlsSecret.namespace, tlsSecret.name);
-    if (typeof tls === 'string') refuse('tlsSecret', tls);
+    if (typeof tls === 'string') problems.push(invalidAt('spec.tlsSecret', tls));
     else config.tls = tls;
   }
-  if (discovery !== undefined) {
-    config.discovery_type = discovery.type;
-    config.service_name = discovery.serviceName;
-    if (discovery.args !== undefined) config.discovery_args = discovery.args;
+  if (externalNodes !== undefined) {
+    const found = externalNodes.map((entry) => externalNodeOf(scope, namespace, entry, config.scheme));
+    for (const [index, node] of found.entries()) {
+      if (typeof node === 'string') problems.push(invalidAt(`spec.externalNodes[${index}].name`, node));
+    }
+    if (found.every((node) => typeof node !== 'string')) config.nodes = found;
   }
-  if (port === undefined && externalNodes !== undefined) {
-    if (discovery !== undefined) refuse('discovery', 'cannot be set together with externalNodes');
-    config.nodes = externalNodes.flatMap((entry, position) => {
-      const node = externalNodeOf(scope, namespace, entry, config.scheme);
-      if (typeof node !== 'string') return [node];
-      refuse(`externalNodes[${position}].name`, node);
-      return [];
-    });
+  for (const { field, reason } of validateObject('upstreams', { id: 'checked', nodes: [], ...config })) {
+    const setting = field.replace(/^nodes(\[\d+\])\.host/, 'externalNodes$1.name').replace(/^tls\b.*/, 'tlsSecret');
+    problems.push(invalidAt(settingFieldOf('spec', setting), reason));
   }
-  if (problems.length > 0) return { problems };
-
-  for (const error of validateObject('upstreams', { id: 'checked', ...(discovery ? {} : { nodes: [] }), ...config })) {
-    const [head = ''] = error.field.split(/[.[]/);
-    refuse(SOURCE_FIELDS[head] ?? head, error.field === head && head !== 'key' ? error.reason : error.message);
-  }
-  return problems.length > 0 ? { problems } : { value: { config, subsets } };
+  return { config, subsets, problems };
 }
 
 function clientCertificateOf(scope: Scope, namespace: string, name: string): UpstreamTls | string {

@@ -122,7 +122,7 @@ reports:
     status:
       addresses: []
       conditions:
-        - "Accepted=True Accepted: The Gateway is valid"
+        - "Accepted=True Accepted: The Gateway is valid, but spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read shared; any plugins in it have no effect"
         - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
       listeners:
         - name: http

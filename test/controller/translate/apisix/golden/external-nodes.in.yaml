@@ -29,6 +29,11 @@ spec: {retries: 1}
 ---
 apiVersion: apisix.apache.org/v2
 kind: ApisixUpstream
+metadata: {namespace: shop, name: url}
+spec: {ingressClassName: apisix, externalNodes: [{type: Domain, name: 'https://partner.test/'}]}
+---
+apiVersion: apisix.apache.org/v2
+kind: ApisixUpstream
 metadata: {namespace: shop, name: broken}
 spec: {externalNodes: [{name: partner.test}, {type: Service, name: web}]}
 ---

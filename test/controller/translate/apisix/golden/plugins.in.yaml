@@ -38,7 +38,7 @@ spec:
       match: {paths: [/replaces]}
       plugin_config_name: limits
       plugin_config_namespace: edge
-      plugins: [{name: limit-count, config: {count: 1, time_window: 1}}]
+      plugins: [{name: limit-count, config: {count: 1, time_window: 1, rejected_cod: 429}}]
       backends: [{serviceName: web, servicePort: 80}]
     - {name: invalid, match: {paths: [/invalid]}, plugin_config_name: invalid, backends: [{serviceName: web, servicePort: 80}]}
     - {name: theirs, match: {paths: [/theirs]}, plugin_config_name: theirs, backends: [{serviceName: web, servicePort: 80}]}

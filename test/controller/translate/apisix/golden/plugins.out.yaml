@@ -58,6 +58,7 @@ config:
           limit-count:
             count: 1
             time_window: 1
+            rejected_cod: 429
         upstream_id: "ApisixBackend:shop:web:80:endpoint:"
       - id: ApisixRoute:shop:store:theirs
         name: shop_store_theirs
@@ -109,5 +110,6 @@ reports:
       conditions:
         - "Accepted=False InvalidSpec: spec.http[2].plugin_config_name: ApisixPluginConfig shop/invalid is invalid (spec.plugins[0].config.count: plugin limit-count: must be at least 1); spec.http[3].plugin_config_name: ApisixPluginConfig shop/theirs belongs to IngressClass other, which Sluice does not serve"
     problems:
+      - 'warning UnknownField spec.http[1].plugins[0].config.rejected_cod: plugin limit-count: unknown field; did you mean "rejected_code"?'
       - "error InvalidSpec spec.http[2].plugin_config_name: ApisixPluginConfig shop/invalid is invalid (spec.plugins[0].config.count: plugin limit-count: must be at least 1)"
       - "error InvalidSpec spec.http[3].plugin_config_name: ApisixPluginConfig shop/theirs belongs to IngressClass other, which Sluice does not serve"

@@ -12,7 +12,6 @@ spec:
   scheme: https
   retries: 0
   timeout: {read: 5s}
-  loadbalancer: {type: chash, hashOn: header, key: x-cart}
   portLevelSettings:
     - port: 81
       passHost: rewrite
@@ -24,6 +23,8 @@ spec:
     - {port: 82, passHost: rewrite}
     - {port: 83, tlsSecret: {namespace: vault, name: absent}}
     - {port: 81, retries: 9}
+    - {port: 84, loadbalancer: {type: chash, hashOn: header}}
+    - {port: 85, discovery: {type: dns, serviceName: web.test}}
 ---
 apiVersion: apisix.apache.org/v2
 kind: ApisixRoute

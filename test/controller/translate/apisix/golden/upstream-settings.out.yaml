@@ -25,7 +25,7 @@ config:
         rank: ~ shop/store 00002
         fault:
           status: 500
-          reason: 'spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.upstreamHost: is required when pass_host is "rewrite")'
+          reason: 'spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite")'
       - id: ApisixRoute:shop:store:port-level
         name: shop_store_port-level
         origin:
@@ -63,9 +63,6 @@ config:
           connect: 60
           send: 60
           read: 5
-        type: chash
-        hash_on: header
-        key: x-cart
         nodes:
           - host: 10.0.0.1
             port: 8080
@@ -111,15 +108,19 @@ reports:
     gateways: edge/public
     status:
       conditions:
-        - 'Accepted=False InvalidSpec: spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.upstreamHost: is required when pass_host is "rewrite")'
+        - 'Accepted=False InvalidSpec: spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite")'
     problems:
-      - 'error InvalidSpec spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.upstreamHost: is required when pass_host is "rewrite")'
+      - 'error InvalidSpec spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite")'
   ApisixUpstream/shop/web:
     gateways: edge/public
     status:
       conditions:
-        - 'Accepted=False InvalidSpec: spec.upstreamHost: is required when pass_host is "rewrite"; spec.portLevelSettings[2].tlsSecret: Secret vault/absent does not exist'
+        - 'Accepted=False InvalidSpec: spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite"; spec.portLevelSettings[2].tlsSecret: Secret vault/absent does not exist; spec.portLevelSettings[4].loadbalancer.type: chash is not supported; use roundrobin; spec.portLevelSettings[4].loadbalancer.key: is required when type is "chash", unless hash_on is "consumer"; spec.portLevelSettings[5].discovery: service discovery is not supported; use externalNodes'
     problems:
-      - 'error InvalidSpec spec.upstreamHost: is required when pass_host is "rewrite"'
+      - "warning NoEffect spec.portLevelSettings[0].healthCheck: has no effect: the data plane runs no health checks"
+      - 'error InvalidSpec spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite"'
       - "error InvalidSpec spec.portLevelSettings[2].tlsSecret: Secret vault/absent does not exist"
       - "warning Ignored spec.portLevelSettings[3].port: an earlier entry sets port 81"
+      - "error InvalidSpec spec.portLevelSettings[4].loadbalancer.type: chash is not supported; use roundrobin"
+      - 'error InvalidSpec spec.portLevelSettings[4].loadbalancer.key: is required when type is "chash", unless hash_on is "consumer"'
+      - "error Unsupported spec.portLevelSettings[5].discovery: service discovery is not supported; use externalNodes"
