@@ -2,7 +2,7 @@
 import * as field from '../../sdk/field.ts';
 import type { ConfigKind } from '../model.ts';
 import { singularOrPlural, type KindShape } from './apisix.ts';
-import { fault, hostPattern, named, plugins, type Fields } from './shared-fields.ts';
+import { fault, hostPattern, plugins, type Fields } from './shared-fields.ts';
 
 /** Ids and names that are made from Kubernetes names outgrow APISIX's bounds. */
 export const ADDED_TO_EVERY_KIND: Fields = {
@@ -44,7 +44,6 @@ const backend = field.closedObject(
 export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
   listeners: {
     fields: {
-      ...named,
       protocol: field.choice('What clients speak.', ['HTTP', 'HTTPS', 'TLS', 'TCP', 'UDP']),
       port: field.port('The port to bind; 0 takes a free one.', { minimum: 0 }),
       address: field.text('The address to bind; all when absent.'),
