@@ -71,6 +71,7 @@ export async function startCluster() {
     kubeconfig,
     kubeconfigFor,
     kubectl,
+    port,
     caFile,
     serviceAccountKey,
     etcd,
