@@ -1,38 +1,38 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
 import type { GatewayKey } from '../../controller/translate/contract.ts';
+import type { DataPlaneHost } from '../../dataplane/control/host.ts';
+import { emptyCounts, requestMetrics } from '../../dataplane/control/request-counts.ts';
 import type { Change, PushTarget } from '../../dataplane/index.ts';
-
-interface Host extends PushTarget {
-  stop(): Promise<void>;
-}
+import type { MetricFamily } from '../../dataplane/sdk/metrics.ts';
 
 interface Seat {
-  host: Promise<Host>;
+  host: Promise<DataPlaneHost>;
   publisher?: Publisher;
   /** Absent once its Gateway is gone. */
   gateway?: GatewayKey;
 }
 
+export type ListenerState = { gateway: GatewayKey; protocol: string; port?: number; refusal?: string };
+
 /**
- * Gives each Gateway a data plane of its own, as in a cluster, so that routes and counters of one never show in
- * another. A data plane outlives its Gateway and takes the next, which keeps a port open when a Gateway is renamed.
+ * Gives each Gateway a data plane of its own, as in a cluster, so that the routes of one never show in another.
+ * A data plane outlives its Gateway and takes the next, which keeps a port open when a Gateway is renamed.
  */
 export class LocalDataPlanes {
-  readonly #seats: Seat[];
-  readonly #startAnother: () => Promise<Host>;
+  readonly #seats: Seat[] = [];
+  readonly #started: DataPlaneHost[] = [];
+  readonly #startHost: () => Promise<DataPlaneHost>;
   readonly #address: string;
 
   /** Listeners bind `address`. */
-  constructor(first: Host, startAnother: () => Promise<Host>, address: string) {
-    this.#seats = [{ host: Promise.resolve(first) }];
-    this.#startAnother = startAnother;
+  constructor(startHost: () => Promise<DataPlaneHost>, address: string) {
+    this.#startHost = startHost;
     this.#address = address;
   }
 
-  get publishers(): Map<GatewayKey, Publisher> {
-    return new Map(
-      this.#seats.flatMap(({ gateway, publisher }) => (gateway && publisher ? [[gateway, publisher]] : [])),
-    );
+  /** Starts the first data plane ahead of its Gateway, so that bad settings stop the command. */
+  async start(): Promise<void> {
+    await this.#addSeat().host;
   }
 
   attach(gateway: GatewayKey, publisher: Publisher): void {
@@ -49,14 +49,40 @@ export class LocalDataPlanes {
     for (const seat of this.#seats) if (seat.gateway === gateway) seat.gateway = undefined;
   }
 
+  /** `port` is the one that is bound, which differs from the one asked for when that was 0. */
+  async listeners(): Promise<ListenerState[]> {
+    const states: ListenerState[] = [];
+    for (const { gateway, publisher, host } of this.#seats) {
+      if (gateway === undefined || !publisher) continue;
+      for (const { kind, id, value } of publisher.config.list()) {
+        if (kind !== 'listeners' || !value) continue;
+        const refusal = publisher.refusals().find((each) => each.kind === kind && each.id === id)?.reason;
+        const port = refusal === undefined ? await (await host).askOne('portOf', id) : undefined;
+        states.push({ gateway, protocol: value.protocol, port, refusal });
+      }
+    }
+    return states;
+  }
+
+  /** The others add only their requests: they share this process with the first, which reports on it. */
+  async metrics(): Promise<MetricFamily[]> {
+    const [first = [], ...others] = await Promise.all(this.#started.map((host) => host.metrics()));
+    const ofRequests = new Set(requestMetrics(emptyCounts()).map(({ name }) => name));
+    return [...first, ...others.flat().filter(({ name }) => ofRequests.has(name))];
+  }
+
+  whyUnready(): string | undefined {
+    return this.#started.map((host) => host.whyUnready()).find((reason) => reason !== undefined);
+  }
+
   async stop(): Promise<void> {
     await Promise.allSettled(this.#seats.map(async ({ host }) => (await host).stop()));
   }
 
   #addSeat(): Seat {
-    const seat = { host: this.#startAnother() };
+    const seat = { host: this.#startHost() };
     // A failure to start shows as a failed push, which the publisher logs.
-    seat.host.catch(() => {});
+    seat.host.then((host) => this.#started.push(host)).catch(() => {});
     this.#seats.push(seat);
     return seat;
   }

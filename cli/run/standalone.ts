@@ -1,13 +1,13 @@
 import { isIP, isIPv6 } from 'node:net';
 import type { Logger } from 'pino';
-import type { Publisher } from '../../controller/publish/publisher.ts';
 import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
 import { IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
 import { startDataPlaneHost } from '../../dataplane/control/host.ts';
+import { startStatusServer } from '../../dataplane/control/status-server.ts';
 import type { DataPlaneOptions } from '../dataplane-flags.ts';
-import { LocalDataPlanes } from './local-data-planes.ts';
+import { type ListenerState, LocalDataPlanes } from './local-data-planes.ts';
 import { ReportPrinter } from './report-printer.ts';
 
 export interface StandaloneOptions {
@@ -32,9 +32,15 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     onMended: (file) => warn(`${file}: the error is gone`),
   });
   const printer = new ReportPrinter((ref, field) => source.locate(ref, field));
-  const first = await startDataPlaneHost({ ...dataPlane, log });
-  const startAnother = (): Promise<typeof first> => startDataPlaneHost({ ...dataPlane, statusListen: undefined, log });
-  const dataPlanes = new LocalDataPlanes(first, startAnother, listen.host);
+  const { statusListen, ...hostOptions } = dataPlane;
+  const dataPlanes = new LocalDataPlanes(() => startDataPlaneHost({ ...hostOptions, log }), listen.host);
+  let isLive = false;
+  const status = await startStatusServer({
+    listen: statusListen,
+    log,
+    whyUnready: () => (isLive ? dataPlanes.whyUnready() : 'waiting for config'),
+    metrics: () => dataPlanes.metrics(),
+  });
 
   const reconciler: Reconciler = new Reconciler({
     source,
@@ -52,22 +58,16 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   const stop = async (): Promise<void> => {
     await reconciler.stop();
     await dataPlanes.stop();
+    await status.close();
   };
 
   try {
+    await dataPlanes.start();
     await reconciler.start();
     await reconciler.settled();
-    const publishers = [...dataPlanes.publishers];
-    const serving = publishers.flatMap(([gateway, publisher]) =>
-      urlsOf(publisher, listen.host).map((url) => `Serving Gateway ${gateway} on ${url}`),
-    );
-    const refusals = publishers
-      .flatMap(([, publisher]) => publisher.refusals())
-      .filter(({ kind }) => kind === 'listeners');
-    if (serving.length === 0) {
-      throw new Error(`no listener is open: ${refusals[0]?.reason ?? 'no Gateway of Sluice has a valid one'}`);
-    }
-    print([`Health and metrics are on ${first.statusUrl}`, ...serving]);
+    const serving = describeListeners(await dataPlanes.listeners(), listen.host);
+    isLive = true;
+    print([`Health and metrics are on ${status.url}`, ...serving]);
   } catch (error) {
     await stop();
     throw error;
@@ -75,11 +75,14 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   return { stop };
 }
 
-function urlsOf(publisher: Publisher, host: string): string[] {
-  const refused = new Set(publisher.refusals().map(({ kind, id }) => `${kind}/${id}`));
-  const urls = publisher.config.list().flatMap(({ kind, id, value }) => {
-    if (kind !== 'listeners' || !value || refused.has(`${kind}/${id}`)) return [];
-    return `${value.protocol.toLowerCase()}://${isIPv6(host) ? `[${host}]` : host}:${value.port}`;
-  });
-  return [...new Set(urls)];
+function describeListeners(listeners: ListenerState[], address: string): string[] {
+  const open = listeners.filter(({ refusal }) => refusal === undefined);
+  if (open.length === 0) {
+    throw new Error(`no listener is open: ${listeners[0]?.refusal ?? 'no Gateway of Sluice has a valid one'}`);
+  }
+  const host = isIPv6(address) ? `[${address}]` : address;
+  const lines = open.map(
+    ({ gateway, protocol, port }) => `Serving Gateway ${gateway} on ${protocol.toLowerCase()}://${host}:${port}`,
+  );
+  return [...new Set(lines)];
 }
