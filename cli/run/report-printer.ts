@@ -36,13 +36,15 @@ export class ReportPrinter {
   #describe({ ref, status, problems }: Report): string[] {
     const groups = groupsOf(status);
     if (groups.length === 0 && problems.length === 0) return this.#describeUnclaimed(ref);
-    const headings = groups.length > 0 ? groups : [{ scope: '', conditions: [] }];
+    const headings = groups.map(
+      ({ scope, conditions }) => `${nameOf(ref)}${scope}: ${conditions.map(summarise).join(' ')}`,
+    );
     const explanations = groups
       .flatMap(({ conditions }) => conditions.filter(isBad))
       .filter(({ message }) => message !== '' && !problems.some((problem) => message.includes(problem.message)))
       .map(({ type, message }) => `${type}: ${message}`);
     return [
-      ...headings.map(({ scope, conditions }) => [`${nameOf(ref)}${scope}:`, ...conditions.map(summarise)].join(' ')),
+      ...(headings.length > 0 ? headings : [`${nameOf(ref)}: ignored`]),
       ...[...new Set(explanations), ...problems.map((problem) => this.#place(ref, problem))].map((line) => `  ${line}`),
     ];
   }

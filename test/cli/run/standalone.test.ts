@@ -117,6 +117,7 @@ test('a mistake is shown with its file and line', async () => {
   const { ask, lines } = await serve(folder.root);
   expect(lines).toContainEqual(expect.stringMatching(/^HTTPRoute team\/shop: .*=False \(\w+\)/));
   expect(lines).toContainEqual(expect.stringMatching(/a.yaml:11: error: spec.rules\[0\].filters\[0\].*absent/));
+  expect(lines).toContain('HTTPRoute team/stray: ignored');
   expect(lines).toContainEqual(expect.stringMatching(/a.yaml:1\d: .*Gateway/));
   expect([await ask('/shop'), await ask('/stray')]).toEqual([500, 404]);
 });
