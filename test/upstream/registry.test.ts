@@ -67,7 +67,7 @@ test('equal endpoints share a pool until the last of them goes', () => {
 
 test('a registered balancer picks, and hears how each attempt ended', () => {
   const release = vi.fn();
-  registerBalancer('last', (endpoints) => ({ pick: () => endpoints.at(-1), release }));
+  onTestFinished(registerBalancer('last', (endpoints) => ({ pick: () => endpoints.at(-1), release })));
   const upstream = setUp().registry.holdInline({ ...local({ 1: 1, 2: 1 }), type: 'last' });
   const endpoint = upstream.pick();
   upstream.release(endpoint, 'timeout', 12);

@@ -6,9 +6,10 @@ const factories = new Map<string, BalancerFactory>([
   ['roundrobin', (endpoints, _config, previous) => new RoundRobinBalancer(endpoints, previous)],
 ]);
 
-/** Makes `type` a value that an upstream's `type` may have. */
-export function registerBalancer(type: string, factory: BalancerFactory): void {
+/** Makes `type` a value that an upstream's `type` may have. Returns a function that takes it away again. */
+export function registerBalancer(type: string, factory: BalancerFactory): () => void {
   factories.set(type, factory);
+  return () => void factories.delete(type);
 }
 
 export function listBalancers(): string[] {
