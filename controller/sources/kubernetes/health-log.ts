@@ -43,7 +43,7 @@ export class HealthLog {
 
   #recordFailure(subject: string, error: Error): void {
     const cause = describeFailure(error);
-    if (error instanceof ApiError && error.code !== 429 && error.code !== 503) {
+    if (error instanceof ApiError && error.code !== 503) {
       if (this.#refused.get(subject) !== error.code) this.#log.error(`cannot read ${subject}, retrying: ${cause}`);
       this.#refused.set(subject, error.code);
       return;

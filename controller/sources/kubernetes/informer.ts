@@ -22,6 +22,9 @@ const DEFAULT_TUNING: InformerTuning = {
   longestMs: 5000,
 };
 
+/** The API server answers 429 while it fills its cache of a kind, as after a CRD is installed. */
+const ROUTINE_THROTTLINGS = 5;
+
 export interface ObjectChange {
   before?: Resource;
   after?: Resource;
@@ -112,7 +115,8 @@ export class Informer {
         if (signal.aborted) return;
         // A server that went away may come back with an older history, in which our position would never be reached.
         if (!hasCode(error, 429)) this.#position = undefined;
-        if (!hasCode(error, 404, 410)) this.#enter({ name: 'failing', error: error as Error });
+        const isRoutine = hasCode(error, 404, 410) || (hasCode(error, 429) && failures < ROUTINE_THROTTLINGS);
+        if (!isRoutine) this.#enter({ name: 'failing', error: error as Error });
       }
       // Even a clean end counts as a failure when it comes at once, or a server that hangs up would be hammered.
       if (Date.now() - began > this.#tuning.longestMs) failures = 0;

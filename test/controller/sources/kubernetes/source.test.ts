@@ -97,6 +97,17 @@ test('an outage is two log lines, and nothing is forgotten during it', async () 
   expect(seen()).toEqual(['put a']);
 });
 
+test('throttling is no outage, and is logged only when it lasts', async () => {
+  const { stream, next, lines } = await watchListed('Service', [], { longestMs: 60_000 });
+  stream.refuse(429, 'busy');
+  const second = await next();
+  expect([second.query.resourceVersion, lines]).toEqual(['10', []]);
+  second.refuse(429, 'busy');
+  for (let attempt = 0; attempt < 5; attempt++) (await next()).refuse(429, 'busy');
+  await next();
+  expect(lines).toEqual(['cannot read Service, retrying: busy']);
+});
+
 test('a forbidden kind is named once and does not count as listed', async () => {
   const { next, lines, state } = await watch('Secret');
   for (let attempt = 0; attempt < 3; attempt++) (await next()).refuse(403, 'secrets is forbidden');
