@@ -25,6 +25,8 @@ const BACKEND_BEFORE_PROXY = 9;
 
 type Steps = readonly Step<'rewrite' | 'access' | 'beforeProxy'>[];
 const NO_STEPS: Steps = [];
+const NO_UPSTREAM = 'the route has no upstream';
+const MISSING_UPSTREAM: Fault = { status: 500, reason: "the route's upstream is missing or was refused" };
 
 export type Observer = (exchange: Exchange) => void;
 
@@ -157,10 +159,8 @@ function refuse(exchange: LiveExchange, fault: Fault): void {
 
 function proxy(exchange: LiveExchange): void {
   const upstream = exchange.upstream as LiveUpstream | undefined;
-  if (upstream?.config === undefined) {
-    const reason = upstream === undefined ? 'the route has no upstream' : "the route's upstream does not exist";
-    return exchange.fail(errorReply(503, reason), reason);
-  }
+  if (upstream === undefined) return exchange.fail(errorReply(503, NO_UPSTREAM), NO_UPSTREAM);
+  if (upstream.config === undefined) return refuse(exchange, MISSING_UPSTREAM);
   nameClient(exchange);
   new Forwarder(exchange, upstream).start();
 }
