@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fakeExchange } from '../support/exchange.ts';
+import { fakeExchange } from '../../support/exchange.ts';
 import { consumer, owners, put, remove, route, startRuntime } from './rig.ts';
 
 const key = (value) => ({ 'probe-auth': { key: value } });

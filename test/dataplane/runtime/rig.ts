@@ -1,9 +1,9 @@
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
-import { registerPlugin } from '../../dataplane/plugins/catalogue.ts';
-import { Runtime } from '../../dataplane/runtime/runtime.ts';
-import { DEFAULT_SETTINGS } from '../../dataplane/settings.ts';
-import { fakeExchange } from '../support/exchange.ts';
+import { registerPlugin } from '../../../dataplane/plugins/catalogue.ts';
+import { Runtime } from '../../../dataplane/runtime/runtime.ts';
+import { DEFAULT_SETTINGS } from '../../../dataplane/settings.ts';
+import { fakeExchange } from '../../support/exchange.ts';
 
 let behaviours = {};
 let probes = [];
@@ -35,7 +35,7 @@ probe('probe-auth', 30, {
 });
 
 export const put = (kind, id, fields = {}) => ({ kind, id, value: { id, ...fields } });
-export { remove } from '../support/gateway.ts';
+export { remove } from '../../support/gateway.ts';
 export const route = (id, fields = {}) => put('routes', id, { uri: `/${id}`, ...fields });
 export const consumer = (id, fields = {}) => put('consumers', id, { username: id, ...fields });
 export const nodes = (...ports) => ({ nodes: Object.fromEntries(ports.map((port) => [`127.0.0.1:${port}`, 1])) });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { WeightedRoundRobin } from '../../dataplane/sdk/round-robin.ts';
+import { WeightedRoundRobin } from '../../../dataplane/sdk/round-robin.ts';
 
 const robin = (weights, previous?) =>
   new WeightedRoundRobin(

@@ -1,8 +1,8 @@
 import { pino } from 'pino';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { registerBalancer } from '../../dataplane/upstream/balancers/registry.ts';
-import { SYSTEM_DNS } from '../../dataplane/upstream/dns.ts';
-import { UpstreamRegistry } from '../../dataplane/upstream/registry.ts';
+import { registerBalancer } from '../../../dataplane/upstream/balancers/registry.ts';
+import { SYSTEM_DNS } from '../../../dataplane/upstream/dns.ts';
+import { UpstreamRegistry } from '../../../dataplane/upstream/registry.ts';
 
 function setUp(zone = {}, resolve = {}) {
   const lookup = vi.fn(async (name) => {

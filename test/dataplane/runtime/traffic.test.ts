@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { startBackend } from '../support/backend.ts';
-import { startGateway } from '../support/gateway.ts';
+import { startBackend } from '../../support/backend.ts';
+import { startGateway } from '../../support/gateway.ts';
 import { consumer, put, resetProbes, route } from './rig.ts';
 
 const form = (body) => ({ method: 'POST', headers: { 'content-type': 'application/x-www-form-urlencoded' }, body });

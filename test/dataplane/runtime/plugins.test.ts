@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { jsonReply } from '../../dataplane/sdk/index.ts';
-import { fakeExchange } from '../support/exchange.ts';
+import { jsonReply } from '../../../dataplane/sdk/index.ts';
+import { fakeExchange } from '../../support/exchange.ts';
 import { nodes, owners, put, remove, route, startRuntime } from './rig.ts';
 
 /** The chain of a route with one plugin, made by `create`. */
