@@ -55,6 +55,17 @@ export interface Listener extends ConfigObject {
   address?: string;
   /** Listeners may share a port; a request belongs to the one whose hostname is most specific. */
   hostname?: string;
+  tls?: ListenerTls;
+  /** It keeps its hostname, so that no other listener serves that, and turns every client away. */
+  fault?: Fault;
+}
+
+/** For HTTPS and TLS listeners, which may share a port. Certificates come from `ssls`. */
+export interface ListenerTls {
+  /** Only a TLS listener can pass through. The default is `terminate`. */
+  mode?: 'terminate' | 'passthrough';
+  /** Clients must show a certificate of this authority; with `insecure_fallback` they are only asked to. */
+  client?: { ca: string; insecure_fallback?: boolean };
 }
 
 /** Unlike `uris`, a value is literal, and a prefix matches whole segments: `/a` takes `/a/b` but not `/ab`. */
@@ -157,6 +168,13 @@ export interface UpstreamTls {
   client_key?: string;
   client_cert_id?: Reference;
   verify?: boolean;
+
+  /** Authorities to trust in place of the system's, in PEM. It implies `verify`. */
+  ca?: string;
+  /** Sent as SNI and verified, in place of the request's Host. */
+  server_name?: string;
+  /** The certificate must bear one of these, in place of the server name. It implies `verify`. */
+  subject_alt_names?: { type: 'dns' | 'uri'; value: string }[];
 }
 
 /** An upstream as it stands inline in a route, a service or a plugin. */
@@ -167,7 +185,8 @@ export interface UpstreamConfig extends Omit<ConfigObject, 'id'> {
   type?: string;
   hash_on?: 'vars' | 'header' | 'cookie' | 'consumer' | 'vars_combinations';
   key?: string;
-  scheme?: 'http' | 'https' | 'grpc' | 'grpcs' | 'tcp' | 'tls' | 'udp' | 'kafka';
+  /** `h2c` and `grpc` are plain HTTP/2, and `grpcs` is HTTP/2 over TLS. Stream routes take `tcp`, `tls` and `udp`. */
+  scheme?: 'http' | 'https' | 'grpc' | 'grpcs' | 'h2c' | 'tcp' | 'tls' | 'udp' | 'kafka';
   pass_host?: 'pass' | 'node' | 'rewrite';
   upstream_host?: string;
   retries?: number;
@@ -219,6 +238,14 @@ export interface Ssl extends ConfigObject {
   client?: { ca: string; depth?: number; skip_mtls_uri_regex?: string[] };
   ssl_protocols?: string[];
   status?: 0 | 1;
+
+  /**
+   * Ids of the listeners that show it; all of them when absent. With no `sni` or `snis` it is one of their own, which
+   * serve when no other ssl matches: the one whose certificate bears the name, or else the one whose id sorts first.
+   */
+  listeners?: string[];
+  /** Its names are refused instead of falling to another ssl. `cert` and `key` may then be empty. */
+  fault?: Fault;
 }
 
 export interface StreamRoute extends ConfigObject {
@@ -230,6 +257,16 @@ export interface StreamRoute extends ConfigObject {
   service_id?: Reference;
   upstream?: UpstreamConfig;
   upstream_id?: Reference;
+
+  /** Ids of the TCP, TLS and UDP listeners that serve this route; all of them when absent. */
+  listeners?: string[];
+  /** In place of `sni`. An exact name wins over a wildcard, and a longer wildcard over a shorter. */
+  snis?: string[];
+  /** Among routes that match equally well, the rank that sorts first wins. */
+  rank?: string;
+  /** Weighted backends, in place of a single upstream. A fault, here or below, turns the connection away. */
+  backends?: Omit<Backend, 'plugins'>[];
+  fault?: Fault;
 }
 
 export interface Proto extends ConfigObject {

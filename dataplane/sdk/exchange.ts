@@ -13,6 +13,8 @@ export interface ConnectionInfo {
   readonly localPort: number;
   /** Present when the client speaks TLS. */
   readonly tls: TLSSocket | undefined;
+  /** Present on a stream route, which carries bytes and no HTTP. */
+  readonly stream?: 'tcp' | 'udp';
 }
 
 export interface MatchedRoute {

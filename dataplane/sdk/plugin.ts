@@ -76,6 +76,11 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
   /** The config, without `_meta`. `check` and `create` get a copy with the defaults filled in. */
   schema: Schema;
   metadataSchema?: Schema;
+  /**
+   * Lets it stand on a stream route too. A connection or UDP session is then an exchange with `connection.stream` set
+   * and no method, headers or body. `rewrite` and `access` run as it opens, a reply closes it, and `log` runs at its end.
+   */
+  stream?: boolean;
   /** Dotted paths of the fields that are encrypted at rest and never shown; `*` stands for any key or index. */
   secretFields?: readonly string[];
   /** Makes this an authentication plugin: on a consumer or a credential, its config is a credential. */

@@ -3,6 +3,7 @@ import * as field from '../../sdk/field.ts';
 import type { ConfigKind } from '../model.ts';
 import { singularOrPlural, type KindShape } from './apisix.ts';
 import { fault, hostPattern, plugins, type Fields } from './shared-fields.ts';
+import { listenerTls, sslAdditions, upstreamAdditions } from './transport-additions.ts';
 
 /** Ids and names that are made from Kubernetes names outgrow APISIX's bounds. */
 export const ADDED_TO_EVERY_KIND: Fields = {
@@ -41,6 +42,12 @@ const backend = field.closedObject(
   { required: ['weight'], ...field.atLeastOne('upstream_id', 'fault') },
 );
 
+const streamBackend = field.closedObject(
+  'One share of the connections.',
+  { weight: field.number('Its share.', { minimum: 0 }), upstream_id, fault },
+  { required: ['weight'], ...field.atLeastOne('upstream_id', 'fault') },
+);
+
 export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
   listeners: {
     fields: {
@@ -48,6 +55,8 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
       port: field.port('The port to bind; 0 takes a free one.', { minimum: 0 }),
       address: field.text('The address to bind; all when absent.'),
       hostname: hostPattern('The hosts that belong to this listener.'),
+      tls: listenerTls,
+      fault,
     },
     rules: { required: ['protocol', 'port'] },
   },
@@ -78,7 +87,20 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
     rules: { allOf: [field.exactlyOne('uri', 'uris', 'paths'), ...singularOrPlural] },
   },
   services: { fields: { upstream_id } },
-  stream_routes: { fields: { upstream_id, service_id } },
+  upstreams: { fields: upstreamAdditions },
+  ssls: sslAdditions,
+  stream_routes: {
+    fields: {
+      upstream_id,
+      service_id,
+      listeners: field.texts('The listeners that serve it; all when absent.'),
+      snis: field.list('TLS server names to match.', hostPattern('A server name.'), { minItems: 1 }),
+      rank: field.string('Breaks ties: the rank that sorts first wins.'),
+      backends: field.list('Weighted backends, in place of one upstream.', streamBackend),
+      fault,
+    },
+    rules: field.notTogether('sni', 'snis'),
+  },
   consumers: {
     fields: {
       username: field.text('Names the consumer.'),
