@@ -5,6 +5,7 @@ import { readPluginConfig } from '../config/plugin-config.ts';
 import { compileExpression } from '../expr/expression.ts';
 import { compileTemplate } from '../expr/template.ts';
 import { compileVariable } from '../expr/variables.ts';
+import { HttpClient } from '../sdk/http-client.ts';
 import type { Handlers, PluginContext } from '../sdk/plugin.ts';
 import type { ManagedUpstream } from '../upstream/managed-upstream.ts';
 import type { CleanUp, Environment } from './environment.ts';
@@ -80,6 +81,12 @@ function createContext(
       isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,
     upstream: (config) => keep(upstreams.holdInline(config)),
     upstreamById: (id) => keep(upstreams.holdById(id)),
+    http(options = {}) {
+      const client = new HttpClient(options, upstreams.dial);
+      lifetime.onDispose(() => client.close());
+      return client;
+    },
+    dial: upstreams.dial,
     onDispose: (cleanUp) => lifetime.onDispose(cleanUp),
   };
 }

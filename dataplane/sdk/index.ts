@@ -14,6 +14,7 @@ export type {
 } from '../config/model.ts';
 export * from './exchange.ts';
 export { HeaderList, headerKey } from './headers.ts';
+export type { Dial, HttpClient, HttpClientOptions, HttpRequest, HttpResponse } from './http-client.ts';
 export * from './plugin.ts';
 export { defineSharedTask } from './shared-task.ts';
 export { WeightedRoundRobin } from './round-robin.ts';

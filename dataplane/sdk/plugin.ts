@@ -2,6 +2,7 @@ import type { Transform } from 'node:stream';
 import type { Logger } from 'pino';
 import type { Expression, JsonObject, Origin, Reference, UpstreamConfig } from '../config/model.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
+import type { Dial, HttpClient, HttpClientOptions } from './http-client.ts';
 
 /** A JSON Schema, draft 7. Give each property a `description`: the reference is generated from it. */
 export type Schema = JsonObject;
@@ -64,6 +65,10 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   plugin(name: string, config: JsonObject, key: string): Handlers;
   upstream(config: UpstreamConfig): UpstreamHandle;
   upstreamById(id: Reference): UpstreamHandle;
+  /** Makes a client for calling other services, which closes with this instance. */
+  http(options?: HttpClientOptions): HttpClient;
+  /** For a plugin that opens connections of its own. */
+  readonly dial: Dial;
   /** Runs when the instance leaves the config. Requests under way may still call its handlers afterwards. */
   onDispose(cleanUp: () => void | Promise<void>): void;
 }

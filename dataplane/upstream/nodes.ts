@@ -42,7 +42,15 @@ function spellingsOf(host: string): string[] {
   return [host, ...['.svc.cluster.local', '.svc', ''].map((suffix) => `${name}.${namespace}${suffix}`), name];
 }
 
-/** The nodes that take traffic. `overrides` maps a lower-case `name:port` to the `host:port` dialled in its place. */
+/** `overrides` maps a lower-case `name:port` to the `host:port` dialled in its place. */
+export function dialAddress(host: string, port: number, overrides: ReadonlyMap<string, string>): HostPort {
+  const override = spellingsOf(host.toLowerCase())
+    .map((name) => overrides.get(joinHostPort(name, port)))
+    .find(Boolean);
+  return override === undefined ? { host, port } : splitHostPort(override, port);
+}
+
+/** The nodes that take traffic. */
 export function readNodes(config: UpstreamConfig, overrides: ReadonlyMap<string, string>): Node[] {
   const defaultPort = DEFAULT_PORTS[config.scheme ?? 'http'];
   const listed: UpstreamNode[] = Array.isArray(config.nodes)
@@ -50,16 +58,13 @@ export function readNodes(config: UpstreamConfig, overrides: ReadonlyMap<string,
     : Object.entries(config.nodes ?? {}).map(([host, weight]) => ({ host, weight }));
   const nodes = listed.map((node): Node => {
     const { host, port } = withinField('nodes', () => splitHostPort(node.host, node.port ?? defaultPort));
-    const override = spellingsOf(host)
-      .map((name) => overrides.get(joinHostPort(name, port)))
-      .find(Boolean);
     return {
       host,
       port,
       authority: joinHostPort(host, port === defaultPort ? undefined : port),
       weight: node.weight,
       priority: node.priority ?? 0,
-      dial: override === undefined ? { host, port } : splitHostPort(override, port),
+      dial: dialAddress(host, port, overrides),
     };
   });
   const weighted = nodes.filter(({ weight }) => weight > 0);

@@ -3,6 +3,7 @@ import type { Reference, UpstreamConfig } from '../config/model.ts';
 import { Resolver, type DnsOptions } from './dns.ts';
 import type { Network } from './endpoints.ts';
 import { ManagedUpstream } from './managed-upstream.ts';
+import { dialAddress, type HostPort } from './nodes.ts';
 import { SharedTransports } from './shared-transports.ts';
 
 /** Every live upstream. Each `hold` is matched by one `release`, and an upstream closes with its last holder. */
@@ -19,6 +20,8 @@ export class UpstreamRegistry {
       transports: new SharedTransports(),
     };
   }
+
+  readonly dial = (host: string, port: number): HostPort => dialAddress(host, port, this.#network.overrides);
 
   /** The upstream of this id, which need not exist yet. It follows every later change, so its holders need not. */
   holdById(reference: Reference): ManagedUpstream {

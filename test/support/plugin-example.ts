@@ -1,0 +1,118 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import { parse } from 'yaml';
+import { startBackend } from './backend.ts';
+import { put, routeTo, startGateway } from './gateway.ts';
+
+/** As an expectation: only what is named is compared, `...` in text stands for anything, and null for absence. */
+interface Message {
+  method?: string;
+  path?: string;
+  status?: number;
+  headers?: Record<string, string | number | null>;
+  /** Text, or a value that travels as JSON. */
+  body?: unknown;
+}
+
+/** The content of dataplane/plugins/NAME/example.yaml. */
+export interface PluginExample {
+  /** Markdown for the reference: behaviour that the schema does not tell. */
+  notes?: string;
+  /** One sentence on what the example does. */
+  shows: string;
+  /** A server that the example cannot run without; e2e runs it then. */
+  needs?: string;
+  /** Fields of the route. By default it has `uri: /*` and a backend. */
+  route: { plugins: Record<string, object> };
+  consumers?: { username: string }[];
+  /** By plugin name. */
+  plugin_metadata?: Record<string, object>;
+  /** What the backend answers; by default 200 and `hello`. */
+  backend?: Message;
+  /** By `host:port`: what another service that the config names answers, and a request that it must get. */
+  services?: Record<string, Message & { receives?: Message }>;
+  /** Sent in order. `forwarded` is what the backend must get. */
+  requests: { request?: Message; response: Message; forwarded?: Message }[];
+}
+
+export function readExample(name: string): PluginExample | undefined {
+  const file = new URL(`../../dataplane/plugins/${name}/example.yaml`, import.meta.url);
+  return existsSync(file) ? parse(readFileSync(file, 'utf8')) : undefined;
+}
+
+function wireForm({ headers, body }: Message) {
+  if (typeof body !== 'object') return { headers: { ...headers }, body: body as string | undefined };
+  return { headers: { 'content-type': 'application/json', ...headers }, body: JSON.stringify(body) };
+}
+
+async function startRecorder(answer: Message) {
+  const received: Message[] = [];
+  const server = await startBackend({
+    async handler(request, response) {
+      const body = Buffer.concat(await request.toArray()).toString();
+      received.push({ method: request.method, path: request.url, headers: request.headers, body });
+      const wire = wireForm(answer);
+      response.statusCode = answer.status ?? 200;
+      for (const [name, value] of Object.entries(wire.headers)) response.setHeader(name, value);
+      response.end(wire.body);
+    },
+  });
+  return { address: server.address, received };
+}
+
+function expectValue(actual, wanted, where: string) {
+  if (wanted === null) expect(actual ?? null, where).toBeNull();
+  else if (typeof wanted === 'object') {
+    expect(actual, where).toBeTypeOf('object');
+    for (const [key, value] of Object.entries(wanted)) expectValue(actual[key], value, `${where}.${key}`);
+  } else if (typeof wanted === 'string') {
+    const parts = wanted.split('...').map((part) => part.replace(/[^\w\s]/g, '\\$&'));
+    expect(actual, where).toMatch(new RegExp(`^${parts.join('.*')}\n?$`, 's'));
+  } else expect(actual, where).toBe(wanted);
+}
+
+function expectMessage(actual: Message | undefined, { headers = {}, body, ...rest }: Message, where: string) {
+  expectValue(actual, rest, where);
+  for (const [name, value] of Object.entries(headers)) {
+    expectValue(actual!.headers![name.toLowerCase()]?.toString(), value?.toString() ?? null, `${where}: ${name}`);
+  }
+  if (body === undefined) return;
+  expectValue(typeof body === 'object' ? JSON.parse(actual!.body as string) : actual!.body, body, `${where}.body`);
+}
+
+/** Serves an example, sends its requests and checks all that it says. Its services are reached through `resolve`. */
+export async function runExample(example: PluginExample, resolve: Record<string, string> = {}) {
+  const backend = await startRecorder(example.backend ?? { headers: { 'content-type': 'text/plain' }, body: 'hello' });
+  const services = await Promise.all(
+    Object.entries(example.services ?? {}).map(async ([name, service]) => ({
+      name,
+      receives: service.receives,
+      ...(await startRecorder(service)),
+    })),
+  );
+  const gateway = await startGateway(
+    [
+      ...Object.entries(example.plugin_metadata ?? {}).map(([id, config]) => put('plugin_metadata', { id, config })),
+      ...(example.consumers ?? []).map((consumer) => put('consumers', { id: consumer.username, ...consumer })),
+      routeTo(backend.address, { id: randomUUID(), ...example.route }),
+    ],
+    { resolve: { ...resolve, ...Object.fromEntries(services.map(({ name, address }) => [name, address])) } },
+  );
+  expect(gateway.refusals).toEqual([]);
+  for (const [index, { request = {}, response, forwarded }] of example.requests.entries()) {
+    backend.received.length = 0;
+    const answer = await gateway.request(request.path ?? '/', { method: request.method, ...wireForm(request) });
+    const { status, headers, text: body } = answer;
+    expectMessage({ status, headers, body }, response, `requests[${index}].response`);
+    if (forwarded) expectMessage(backend.received[0], forwarded, `requests[${index}].forwarded`);
+  }
+  // Closing makes batching plugins send what they hold.
+  await expect.poll(() => gateway.finished.length).toBeGreaterThanOrEqual(example.requests.length);
+  await gateway.dataPlane.close(0);
+  for (const { name, receives, received } of services) {
+    if (receives === undefined) continue;
+    await expect.poll(() => received.length).toBeGreaterThan(0);
+    expectMessage(received[0], receives, `services.${name}.receives`);
+  }
+}
