@@ -1,20 +1,3 @@
 #!/usr/bin/env bash
-# Runs the end-to-end tests in namespaces of their own; arguments go to vitest.
-# The network has no way out, and when the first process ends the kernel ends every other and frees their files.
-set -euo pipefail
-cd "$(dirname "$0")/.."
-
-for program in go ip unshare setpriv; do
-  command -v "$program" >/dev/null || {
-    echo "The end-to-end tests need Linux and the program '$program'; .ci/run installs what it can." >&2
-    exit 1
-  }
-done
-
-SLUICE_E2E_TOOLS=$(e2e/tools/build.sh)
-export SLUICE_E2E_TOOLS
-
-namespaces=(--net --mount --pid --mount-proc)
-[ "$(id -u)" = 0 ] || namespaces+=(--map-root-user)
-# unshare ignores SIGTERM while it waits, so it is tied to the life of this shell, which does not.
-setpriv --pdeathsig KILL unshare "${namespaces[@]}" --fork --kill-child e2e/isolated.sh "$@"
+# Runs the end-to-end tests; arguments go to vitest.
+exec "$(dirname "$0")/isolate.sh" node_modules/.bin/vitest run --config e2e/vitest.config.ts "$@"

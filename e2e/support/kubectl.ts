@@ -18,7 +18,8 @@ export function createKubectl(kubeconfig: string, namespace = 'default', cache =
     apply: (...documents: (string | object)[]) => run(['apply', '-f', '-'], manifests(documents)),
     get: async (...args: string[]) => JSON.parse(await run(['get', '-o', 'json', ...args])),
     /** `what` is the value of `kubectl wait --for`. */
-    wait: (what: string, ...objects: string[]) => run(['wait', '--timeout=60s', `--for=${what}`, ...objects]),
+    wait: (what: string, ...objects: string[]) => run(['wait', '--timeout=120s', `--for=${what}`, ...objects]),
+    in: (other: string) => createKubectl(kubeconfig, other, cache),
     /** Creates a namespace, and returns a kubectl that works in it. */
     async createNamespace(name: string) {
       await run(['create', 'namespace', name]);

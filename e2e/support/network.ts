@@ -4,6 +4,9 @@ import { runProgram } from './programs.ts';
 /** The bridge's address, at which pods reach servers of the tests. Unlike loopback, an EndpointSlice accepts it. */
 export const NODE_ADDRESS = '10.244.0.1';
 
+/** Mounted over /etc/hosts by isolated.sh. */
+export const HOSTS_FILE = '/run/hosts';
+
 export interface PodNetwork {
   address: string;
   /** Prefixes a command so that it runs in this network. */
@@ -35,7 +38,7 @@ export async function createPodNetwork(): Promise<PodNetwork> {
   );
   const network = {
     address,
-    enter: ['ip', 'netns', 'exec', name],
+    enter: ['nsenter', `--net=/run/netns/${name}`],
     async remove() {
       if (!networks.delete(network)) return;
       await ip([], `link delete ${name}`, `netns delete ${name}`, `neighbour flush to ${address}`);
@@ -49,10 +52,9 @@ export async function removeAllPodNetworks() {
   await Promise.all([...networks].map((network) => network.remove()));
 }
 
-/** Makes `name` resolve for every process of the run. */
+/** Makes `name` resolve for every process of the run, in pods too. */
 export function addHostName(name: string, address = NODE_ADDRESS) {
-  // isolated.sh has mounted this file over /etc/hosts.
-  appendFileSync('/run/hosts', `${address} ${name}\n`);
+  appendFileSync(HOSTS_FILE, `${address} ${name}\n`);
 }
 
 function ip(flags: string[], ...commands: string[]) {

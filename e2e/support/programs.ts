@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { vi } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const SHOWN_LINES = 25;
 const START_TIMEOUT_MS = 120_000;
@@ -16,7 +16,18 @@ export interface ProgramOptions {
 
 export type Program = ReturnType<typeof launch>;
 
-const started: Program[] = [];
+/** Something that runs beside the tests: a program, or the simulated node. */
+interface Supervised {
+  logs(): { name: string; output: string }[];
+  stop(): Promise<unknown>;
+}
+
+const supervised: Supervised[] = [];
+
+/** Stops `part` when the test file ends, and shows the end of its logs when a test fails. */
+export function supervise(part: Supervised) {
+  supervised.push(part);
+}
 
 /** The path of a program or folder that e2e/tools/build.sh made. */
 export function tool(name: string) {
@@ -31,7 +42,7 @@ export function scratchFolder(name: string) {
 /** Starts a server. It is stopped when the test file ends, and the end of its log is shown when a test fails. */
 export function startProgram(command: string[], options: ProgramOptions = {}) {
   const program = launch(command, options);
-  started.push(program);
+  supervise({ logs: () => [{ name: program.name, output: program.output() }], stop: () => program.stop('SIGKILL') });
   return program;
 }
 
@@ -45,11 +56,22 @@ export async function runProgram(command: string[], options: ProgramOptions = {}
 }
 
 export function recentLogs() {
-  return started.map((program) => `\n----- ${program.name} -----\n${tail(program.output())}\n`).join('');
+  const logs = supervised.flatMap((part) => part.logs());
+  return logs.map(({ name, output }) => `\n----- ${name} -----\n${tail(output)}\n`).join('');
 }
 
 export async function stopAllPrograms() {
-  await Promise.all(started.splice(0).map((program) => program.stop('SIGKILL')));
+  await Promise.all(supervised.splice(0).map((part) => part.stop()));
+}
+
+/** Polls `isDone`, which may throw, and tells whether it came true in time. */
+export async function becomesTrue(isDone: () => unknown, timeoutMs = START_TIMEOUT_MS) {
+  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(100)) {
+    const answer = Promise.resolve().then(isDone);
+    const late = sleep(deadline - Date.now(), false, { ref: false });
+    if (await Promise.race([answer.catch(() => false), late])) return true;
+  }
+  return false;
 }
 
 function tail(output: string) {
@@ -80,12 +102,7 @@ function launch([file, ...args]: string[], { name = basename(file!), env, input 
     },
     /** Polls `isReady`, which may throw; fails with the program's log if it ends or takes too long. */
     async waitUntil(isReady: () => unknown) {
-      const check = async () =>
-        !running ||
-        (await Promise.resolve()
-          .then(isReady)
-          .catch(() => false));
-      const ready = await vi.waitUntil(check, { timeout: START_TIMEOUT_MS, interval: 100 }).catch(() => false);
+      const ready = await becomesTrue(() => !running || isReady());
       if (!ready || !running) throw new Error(`${name} ${running ? 'never became ready' : 'ended'}:\n${tail(output)}`);
     },
   };
