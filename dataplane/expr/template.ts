@@ -1,5 +1,6 @@
 import { ConfigError } from '../config/error.ts';
 import type { Exchange } from '../sdk/exchange.ts';
+import type { Escape } from '../sdk/plugin.ts';
 import { compileVariable, type Variable } from './variables.ts';
 
 export interface Template {
@@ -11,6 +12,7 @@ export interface Template {
 interface Placeholder {
   /** The text between the previous placeholder and this one. */
   readonly before: string;
+  readonly name: string;
   readonly variable: Variable;
   readonly fallback: string;
 }
@@ -22,7 +24,7 @@ const TOKENS = /\\\$|\$\{([^}]*)(\}?)|\$(\d+|post_arg(?:\.\w+)+|\w+)/g;
  * Compiles text with `$name`, `${name}` and `${name ?? default}` in it. `\$` is a dollar sign, as is one that no name
  * follows. `$1` is a group of the captures in `REGEX_CAPTURES`. A list is joined with commas.
  */
-export function compileTemplate(text: string): Template {
+export function compileTemplate(text: string, escape?: Escape): Template {
   const placeholders: Placeholder[] = [];
   let literal = '';
   let position = 0;
@@ -38,6 +40,7 @@ export function compileTemplate(text: string): Template {
     const [name = '', ...fallback] = content.split('??');
     placeholders.push({
       before: literal,
+      name: name.trim(),
       variable: compileVariable(name.trim()),
       fallback: fallback.join('??').trim(),
     });
@@ -47,8 +50,9 @@ export function compileTemplate(text: string): Template {
 
   const render = (exchange: Exchange): string => {
     let result = '';
-    for (const { before, variable, fallback } of placeholders) {
-      result += before + String(variable.read(exchange) ?? fallback);
+    for (const { before, name, variable, fallback } of placeholders) {
+      const value = String(variable.read(exchange) ?? fallback);
+      result += before + (escape === undefined ? value : escape(value, name));
     }
     return result + tail;
   };

@@ -73,7 +73,7 @@ function createContext(
     },
     variable: (variable) => noteUsage(compileVariable(variable)).read,
     expression: (expression) => noteUsage(compileExpression(expression)).test,
-    template: (text) => noteUsage(compileTemplate(text)).render,
+    template: (text, escape) => noteUsage(compileTemplate(text, escape)).render,
     metadata: () => environment.metadata.get(name),
     credential: (key) => environment.credentials.find(name, key),
     consumer: (username) => environment.identities.get(username),

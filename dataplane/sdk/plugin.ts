@@ -29,13 +29,16 @@ export interface Handlers {
   log?: (exchange: Exchange) => void;
 }
 
+/** Makes the value of the variable `name` fit for the place where a template puts it. */
+export type Escape = (value: string, name: string) => string;
+
 /** Compiles what a plugin's config holds. Each method throws a ConfigError for bad input. */
 export interface Compiler {
   /** If one of these three reads `post_arg_*` or the like, the body is buffered before the plugin runs. */
   variable(name: string): (exchange: Exchange) => VariableValue;
   expression(expression: Expression): (exchange: Exchange) => boolean;
   /** Text with `$name`, `${name}` or `${name ?? default}` in it. An unset variable gives empty text. */
-  template(text: string): (exchange: Exchange) => string;
+  template(text: string, escape?: Escape): (exchange: Exchange) => string;
 }
 
 export interface CheckContext extends Compiler {
