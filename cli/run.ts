@@ -1,4 +1,5 @@
 import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
+import { ADMIN_FLAGS, adminOptionsOf } from './admin-flags.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
 import { hostPort, text } from './flag-values.ts';
 import { parseFlags, repeatable, withDefault } from './flags.ts';
@@ -14,11 +15,13 @@ A Gateway and an IngressClass named apisix serve every namespace, unless the fil
     file: { ...repeatable(text('FILE|DIR'), 'Manifests in YAML or JSON, reloaded on change'), short: 'f' },
     listen: withDefault(hostPort, '127.0.0.1:9080', "The implicit Gateway's listener; other Gateways bind its host"),
     'controller-name': withDefault(text('NAME'), DEFAULT_CONTROLLER_NAME, 'The name by which a class chooses Sluice'),
+    ...ADMIN_FLAGS,
     ...DATA_PLANE_FLAGS,
   },
   examples: [
     'sluice run -f routes.yaml --resolve shop:80=127.0.0.1:3000',
     'sluice run -f manifests/ --listen 0.0.0.0:8080 --workers 4 --access-log -',
+    'sluice run --admin-listen 127.0.0.1:9180',
   ],
 };
 
@@ -34,6 +37,7 @@ export async function run(args: string[]): Promise<number> {
     listen: flags.listen,
     controllerName: flags['controller-name'],
     dataPlane: dataPlaneOptionsOf(flags),
+    admin: adminOptionsOf(flags),
     log,
     print: (lines) => write(process.stdout, lines),
     warn: (line) => write(process.stderr, [line]),

@@ -1,12 +1,15 @@
 import { isIP, isIPv6 } from 'node:net';
 import type { Logger } from 'pino';
+import { ADMIN_SOURCE } from '../../controller/admin/delivery.ts';
 import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
 import { IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
 import { startDataPlaneHost } from '../../dataplane/control/host.ts';
 import { startStatusServer } from '../../dataplane/control/status-server.ts';
+import type { AdminOptions } from '../admin-flags.ts';
 import type { DataPlaneOptions } from '../dataplane-flags.ts';
+import { ApisixGateway } from './apisix-gateway.ts';
 import { type ListenerState, LocalDataPlanes } from './local-data-planes.ts';
 import { ReportPrinter } from './report-printer.ts';
 
@@ -15,6 +18,7 @@ export interface StandaloneOptions {
   listen: { host: string; port: number };
   controllerName: string;
   dataPlane: DataPlaneOptions;
+  admin?: AdminOptions;
   log: Logger;
   /** Shows the user what became of the resources. */
   print(lines: string[]): void;
@@ -25,6 +29,8 @@ export interface StandaloneOptions {
 /** Wires files, the reconciler and local data planes together. Resolves once the files' config is live. */
 export async function startStandalone(options: StandaloneOptions): Promise<{ stop(): Promise<void> }> {
   const { paths, listen, controllerName, dataPlane, log, print, warn } = options;
+  // Loaded only when asked for, as the store is a native module.
+  const admin = options.admin && (await (await import('../admin/service.ts')).openAdminService(options.admin, log));
   const source = new FileSource({
     paths,
     supplement: (defined) => implicitResources(defined, { controllerName, port: listen.port }),
@@ -42,20 +48,29 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     metrics: () => dataPlanes.metrics(),
   });
 
+  const apisixGateway = new ApisixGateway(
+    admin ? [{ name: ADMIN_SOURCE, attach: (publisher) => admin.catalogue.attach(publisher) }] : [],
+  );
   const reconciler: Reconciler = new Reconciler({
     source,
     translate: { controllerName, defaultGateway: IMPLICIT_GATEWAY, standalone: true },
     log,
     patienceMs: Infinity,
+    otherSources: () => apisixGateway.sourceNames,
     onGatewayAdded(gateway, publisher) {
+      apisixGateway.add(gateway, publisher);
       dataPlanes.attach(gateway, publisher);
       const type = isIP(listen.host) ? 'IPAddress' : 'Hostname';
       reconciler.describeDataPlane(gateway, { addresses: [{ type, value: listen.host }] });
     },
-    onGatewayRemoved: (gateway) => dataPlanes.detach(gateway),
+    onGatewayRemoved(gateway) {
+      dataPlanes.detach(gateway);
+      apisixGateway.remove(gateway);
+    },
     onReports: (reports) => print(reports.flatMap((report) => printer.linesFor(report))),
   });
   const stop = async (): Promise<void> => {
+    await admin?.close();
     await reconciler.stop();
     await dataPlanes.stop();
     await status.close();
@@ -66,8 +81,9 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     await reconciler.start();
     await reconciler.settled();
     const serving = describeListeners(await dataPlanes.listeners(), listen.host);
+    const adminLines = (await admin?.listen([])) ?? [];
     isLive = true;
-    print([`Health and metrics are on ${status.url}`, ...serving]);
+    print([`Health and metrics are on ${status.url}`, ...adminLines, ...serving]);
   } catch (error) {
     await stop();
     throw error;

@@ -1,0 +1,101 @@
+import { EventEmitter, once } from 'node:events';
+import type { Logger } from 'pino';
+import type { Change, Refusal } from '../../dataplane/index.ts';
+import type { Publisher } from '../publish/publisher.ts';
+import type { Store } from './store/contract.ts';
+
+/** The name under which the Admin API's objects feed a Publisher. */
+export const ADMIN_SOURCE = 'admin';
+
+/** Says that data planes serve a revision of the store. */
+interface Receipt {
+  revision: number;
+  refusals: Refusal[];
+}
+
+/**
+ * Takes the store's objects to a Gateway's data planes, and learns when they are live. Of several replicas only the
+ * leader pushes, so it passes each receipt through the store to the one that took the write.
+ */
+export class Delivery {
+  publisher: Publisher | undefined;
+  readonly #store: Store;
+  readonly #log: Logger;
+  readonly #events = new EventEmitter().setMaxListeners(0);
+  #sent = { revision: 0, version: 0 };
+  #receipt: Receipt = { revision: -1, refusals: [] };
+  #awaitedOn: Publisher | undefined;
+
+  constructor(store: Store, log: Logger) {
+    this.#store = store;
+    this.#log = log;
+  }
+
+  /** Gives a publisher all that is stored, in place of any publisher before it. */
+  attach(publisher: Publisher, everything: Change[]): void {
+    this.detach();
+    this.publisher = publisher;
+    this.send(everything, this.#sent.revision);
+    publisher.markListed(ADMIN_SOURCE);
+  }
+
+  detach(): void {
+    const { publisher } = this;
+    this.publisher = undefined;
+    publisher?.apply(
+      ADMIN_SOURCE,
+      publisher.config.list(ADMIN_SOURCE).map(({ kind, id }): Change => ({ kind, id })),
+    );
+  }
+
+  send(changes: Change[], revision: number): void {
+    const { publisher } = this;
+    this.#sent = { revision, version: publisher?.apply(ADMIN_SOURCE, changes) ?? 0 };
+    if (publisher && this.#awaitedOn !== publisher) void this.#awaitAcknowledgements(publisher);
+  }
+
+  takeNotice(text: string): void {
+    this.#take(JSON.parse(text) as Receipt);
+  }
+
+  /** Resolves, with the stored objects that they refuse, once data planes serve `revision`. Rejects on `signal`. */
+  async live(revision: number, signal: AbortSignal): Promise<Refusal[]> {
+    while (this.#receipt.revision < revision) await once(this.#events, 'receipt', { signal });
+    return this.#receipt.refusals;
+  }
+
+  /** Why a write may not have been acknowledged. */
+  describeSilence(): string {
+    if (this.publisher === undefined) return 'the Gateway does not exist, or its leading controller did not answer';
+    const errors = [...this.publisher.targets()].flatMap(([name, { error }]) => (error ? [`${name}: ${error}`] : []));
+    return errors.length > 0 ? errors.join('; ') : 'no data plane has acknowledged it';
+  }
+
+  /** One waiter at a time, so that a Gateway without a data plane does not collect one for every write. */
+  async #awaitAcknowledgements(publisher: Publisher): Promise<void> {
+    this.#awaitedOn = publisher;
+    for (let sent; sent !== this.#sent && this.publisher === publisher;) {
+      sent = this.#sent;
+      const isClosed = await publisher.acknowledged(sent.version).then(
+        () => false,
+        () => true,
+      );
+      if (isClosed || this.publisher !== publisher) break;
+      const refusals = publisher.refusals().filter(({ kind, id }) => publisher.config.get(kind, id, ADMIN_SOURCE));
+      const receipt = { revision: sent.revision, refusals };
+      this.#take(receipt);
+      this.#store
+        .notify?.(JSON.stringify(receipt))
+        .catch((error: unknown) =>
+          this.#log.warn({ err: error }, 'cannot tell the other replicas that a write is live'),
+        );
+    }
+    if (this.#awaitedOn === publisher) this.#awaitedOn = undefined;
+  }
+
+  #take(receipt: Receipt): void {
+    if (receipt.revision < this.#receipt.revision) return;
+    this.#receipt = receipt;
+    this.#events.emit('receipt');
+  }
+}

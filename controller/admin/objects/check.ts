@@ -1,0 +1,31 @@
+import { ConfigError, type PluginConfigs, unknownPluginFields, validateObject } from '../../../dataplane/index.ts';
+import { checkCertificates } from './certificates.ts';
+import { type ApisixObject, metadataOf } from './object.ts';
+
+const SECRET_ID = /^vault\/[\w.-]{1,64}$/;
+
+/** What is wrong with an object, taken alone. */
+export function errorsOfObject(object: ApisixObject): ConfigError[] {
+  const { kind, id, value } = object;
+  if (kind === 'secrets' && !SECRET_ID.test(id)) {
+    return [new ConfigError('must be "vault/" and a name; Vault is the only secret manager', 'id')];
+  }
+  const errors = validateObject(kind, kind === 'plugin_metadata' ? { id, config: metadataOf(value) } : value, 'apisix');
+  if (errors.length > 0 || kind === 'plugin_metadata') return errors;
+  try {
+    checkCertificates(object);
+    return [];
+  } catch (error) {
+    if (error instanceof ConfigError) return [error];
+    throw error;
+  }
+}
+
+/** The fields of a valid object that APISIX lets pass, but that have no effect. */
+export function warningsOfObject({ kind, value }: ApisixObject): ConfigError[] {
+  if (kind === 'plugin_metadata') return [];
+  const onConsumer = kind === 'consumers' || kind === 'credentials';
+  return unknownPluginFields(value['plugins'] as PluginConfigs | undefined, { onConsumer }).map(
+    ({ reason, field }) => new ConfigError(reason, `plugins.${field}`),
+  );
+}
