@@ -1,0 +1,15 @@
+/** Writes the plugin reference into docs/plugins. */
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { listPlugins } from '../dist/dataplane/plugins/catalogue.js';
+import { upstreamSchema } from '../dist/dataplane/sdk/index.js';
+import { pluginPage } from './plugin-page.mjs';
+
+const folder = new URL('../docs/plugins/', import.meta.url);
+mkdirSync(folder, { recursive: true });
+for (const plugin of listPlugins()) {
+  const file = new URL(`../dataplane/plugins/${plugin.name}/example.yaml`, import.meta.url);
+  if (!existsSync(file)) continue;
+  const page = pluginPage(plugin, parse(readFileSync(file, 'utf8')), upstreamSchema);
+  writeFileSync(new URL(`${plugin.name}.md`, folder), page);
+}

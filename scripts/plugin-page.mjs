@@ -1,0 +1,62 @@
+/** Writes one plugin's reference from its schemas and its example. */
+import { Document, visit } from 'yaml';
+import { schemaTable } from './schema-table.mjs';
+
+const MAX_INLINE_LENGTH = 60;
+
+function yamlBlock(value) {
+  const document = new Document(value, { aliasDuplicateObjects: false });
+  visit(document, {
+    Seq(_key, node) {
+      node.flow = JSON.stringify(node).length <= MAX_INLINE_LENGTH && !JSON.stringify(node).includes('{');
+    },
+  });
+  return `\`\`\`yaml\n${document.toString({ lineWidth: 0, flowCollectionPadding: false })}\`\`\``;
+}
+
+function linesOf(firstLine, { headers = {}, body }) {
+  const text = typeof body === 'object' ? JSON.stringify(body) : body;
+  return [
+    firstLine,
+    ...Object.entries(headers).map(([name, value]) => (value === null ? `(no ${name})` : `${name}: ${value}`)),
+    ...(text === undefined ? [] : ['', ...String(text).trimEnd().split('\n')]),
+  ];
+}
+
+const requestLines = (request, sent = {}) =>
+  linesOf(`${request.method ?? sent.method ?? 'GET'} ${request.path ?? sent.path ?? '/'}`, request);
+const responseLines = (response) => linesOf(String(response.status ?? 200), response);
+
+function transcriptOf({ requests, backend, services = {} }) {
+  const said = (who, lines) => lines.map((line, at) => `${(at === 0 ? who : '').padEnd(14)}${line}`.trimEnd());
+  const blocks = requests.map(({ request = {}, response, forwarded }) => [
+    ...said('client sends', requestLines(request)),
+    ...(forwarded ? said('backend gets', requestLines(forwarded, request)) : []),
+    ...said('client gets', responseLines(response)),
+  ]);
+  if (backend) blocks.unshift(said('backend sends', responseLines(backend)));
+  for (const [name, { receives, ...answer }] of Object.entries(services)) {
+    const asked = receives ? said('  gets', requestLines({ method: '...', path: '...', ...receives })) : [];
+    blocks.push([name, ...asked, ...said('  sends', responseLines(answer))]);
+  }
+  return `\`\`\`text\n${blocks.map((lines) => lines.join('\n')).join('\n\n')}\n\`\`\``;
+}
+
+export function pluginPage(plugin, example, upstreamSchema) {
+  const opaque = new Map([[upstreamSchema.properties, 'upstream']]);
+  const section = (title, schema, secrets) => (schema ? [`## ${title}`, schemaTable(schema, { opaque, secrets })] : []);
+  const { consumers, plugin_metadata, route } = example;
+  const parts = [
+    `<!-- Written by "npm run docs" from dataplane/plugins/${plugin.name}. -->\n# ${plugin.name}`,
+    `${plugin.description} Priority ${plugin.priority}.${plugin.stream ? ' It also runs on stream routes.' : ''}`,
+    ...(example.notes ? [example.notes.trim()] : []),
+    ...section('Fields', plugin.schema, plugin.secretFields),
+    ...section('Fields of a credential', plugin.credential?.schema, plugin.credential?.secretFields),
+    ...section('Metadata', plugin.metadataSchema),
+    '## Example',
+    example.shows.trim(),
+    yamlBlock({ plugin_metadata, consumers, route }),
+    transcriptOf(example),
+  ];
+  return `${parts.join('\n\n')}\n`;
+}
