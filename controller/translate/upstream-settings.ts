@@ -1,6 +1,4 @@
-import { listBalancers, type HealthChecks, type Timeouts, type UpstreamConfig } from '../../dataplane/index.ts';
-import { errorAt, warningAt } from './conditions.ts';
-import type { Problem } from './contract.ts';
+import type { HealthChecks, Timeouts, UpstreamConfig } from '../../dataplane/index.ts';
 import { isDuration, secondsOf } from './duration.ts';
 import { is } from './shape.ts';
 
@@ -165,18 +163,4 @@ const SETTING_FIELDS = new Map([
 /** The path under `base` of the setting that gave an upstream's `field`. */
 export function settingFieldOf(base: string, field: string): string {
   return field === '' ? base : `${base}.${field.replace(/^\w+/, (first) => SETTING_FIELDS.get(first) ?? first)}`;
-}
-
-/** What is valid in the settings that stand at `base`, but that the data plane would not carry out. */
-export function unhonouredSettings({ type, checks }: UpstreamConfig, base: string, reason: string): Problem[] {
-  const problems: Problem[] = [];
-  if (type !== undefined && !listBalancers().includes(type)) {
-    problems.push(
-      errorAt(reason, `${base}.loadbalancer.type`, `${type} is not supported; use ${listBalancers().join(' or ')}`),
-    );
-  }
-  if (checks !== undefined) {
-    problems.push(warningAt('NoEffect', `${base}.healthCheck`, 'has no effect: the data plane runs no health checks'));
-  }
-  return problems;
 }

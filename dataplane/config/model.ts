@@ -115,6 +115,25 @@ export interface Route extends ConfigObject {
   deadline?: { request?: number; attempt?: number };
   /** Replaces the upstream's `retries`, and also retries on these status codes. */
   retry?: { attempts: number; codes?: number[]; backoff?: number };
+  session_persistence?: SessionPersistence;
+}
+
+/** Keeps a client on one backend and endpoint, by a token that it sends back. */
+export interface SessionPersistence {
+  type: 'cookie' | 'header';
+  name: string;
+  /** Keys the tokens. It must be the same on every pod, and unknown to clients. */
+  secret: string;
+  absolute_timeout?: number;
+  idle_timeout?: number;
+  cookie?: {
+    /** Gives the cookie a Max-Age, from `absolute_timeout`, so that it outlives the browser's session. */
+    permanent?: boolean;
+    path?: string;
+    domain?: string;
+    same_site?: 'Strict' | 'Lax' | 'None';
+    secure?: boolean;
+  };
 }
 
 export interface Service extends ConfigObject {

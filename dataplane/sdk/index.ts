@@ -36,3 +36,7 @@ export { unknownName } from '../config/nearest-name.ts';
 export { readWithSchema } from '../config/schema-reader.ts';
 export { upstreamSchema } from '../config/schemas/upstream.ts';
 export { withoutVariables } from '../expr/template.ts';
+export * from './balancer.ts';
+export { ConsistentHash, type HashEntry } from './consistent-hash.ts';
+export { compileHashKey } from './hash-key.ts';
+export { isSecretReference } from '../config/secret-references.ts';

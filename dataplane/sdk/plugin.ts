@@ -91,6 +91,11 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
   stream?: boolean;
   /** Dotted paths of the fields that are encrypted at rest and never shown; `*` stands for any key or index. */
   secretFields?: readonly string[];
+  /**
+   * Dotted paths, in the config or the metadata, of the fields that reach the host's files or environment. A Kubernetes
+   * namespace may set them only if the operator allows it.
+   */
+  hostFields?: readonly string[];
   /** Makes this an authentication plugin: on a consumer or a credential, its config is a credential. */
   credential?: {
     schema: Schema;

@@ -1,25 +1,15 @@
 import type { Timeouts, UpstreamConfig } from '../config/model.ts';
+import type { AttemptOutcome, BalancerEndpoint } from '../sdk/balancer.ts';
 import type { Exchange, UpstreamHandle } from '../sdk/exchange.ts';
 import type { Transport } from './transport.ts';
 
-/** One address of one node. */
-export interface Endpoint {
-  /** The node's host as configured: a name or an address. */
-  readonly host: string;
+export type { AttemptOutcome };
+
+export interface Endpoint extends BalancerEndpoint {
   /** The node's host and port as a Host header, without a default port. */
   readonly authority: string;
-  /** The IP address and port that are dialled. */
-  readonly address: string;
-  readonly port: number;
-  /** `address:port`, for logs and metrics. */
-  readonly label: string;
-  readonly weight: number;
-  readonly priority: number;
   readonly transport: Transport;
 }
-
-/** How an attempt ended: the backend's status, a failure, or the client's leaving. */
-export type AttemptOutcome = number | 'tcp-failure' | 'timeout' | 'cancelled';
 
 /** An upstream's runtime state. The same object serves across changes to its config. */
 export interface LiveUpstream extends UpstreamHandle {

@@ -1,8 +1,9 @@
 import { isIP } from 'node:net';
+import { joinHostPort } from '../config/host-port.ts';
 import type { UpstreamConfig } from '../config/model.ts';
 import type { Endpoint } from './contract.ts';
 import type { Resolver } from './dns.ts';
-import { joinHostPort, type Node } from './nodes.ts';
+import type { Node } from './nodes.ts';
 import type { SharedTransports, TransportLease } from './shared-transports.ts';
 
 /** What all upstreams of a data plane share. */
@@ -14,6 +15,7 @@ export interface Network {
 
 export interface HeldEndpoint extends Endpoint {
   weight: number;
+  active: number;
   readonly lease: TransportLease;
 }
 
@@ -47,7 +49,19 @@ export function buildEndpoints(
       const lease = transports.acquire(config, { host, address, port });
       let endpoint = earlier.get(key);
       if (endpoint?.lease === lease) endpoint.weight = weight;
-      else endpoint = { host, authority, address, port, label, weight, priority, transport: lease.transport, lease };
+      else
+        endpoint = {
+          host,
+          authority,
+          address,
+          port,
+          label,
+          weight,
+          priority,
+          active: 0,
+          transport: lease.transport,
+          lease,
+        };
       endpoints.set(key, endpoint);
     }
   });

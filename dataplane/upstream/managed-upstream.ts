@@ -2,21 +2,14 @@ import { isIP } from 'node:net';
 import { ConfigError } from '../config/error.ts';
 import type { Timeouts, UpstreamConfig } from '../config/model.ts';
 import type { Exchange } from '../sdk/exchange.ts';
-import type { Balancer } from './balancers/balancer.ts';
-import { balancerOfType } from './balancers/registry.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
 import { buildEndpoints, type HeldEndpoint, type Network } from './endpoints.ts';
 import { NameSubscription, type NameSubscriber } from './name-subscription.ts';
 import { readNodes, type Node } from './nodes.ts';
+import { Tiers } from './tiers.ts';
 
 const DEFAULT_TIMEOUTS: Timeouts = { connect: 60, send: 60, read: 60 };
 const NONE: readonly never[] = [];
-
-/** The endpoints of one priority. A tier is used once every endpoint above it has been tried. */
-interface Tier {
-  readonly priority: number;
-  readonly balancer: Balancer;
-}
 
 export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   /** Undefined for an inline upstream. */
@@ -28,7 +21,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   retries = 0;
   readonly #network: Network;
   #endpoints: readonly HeldEndpoint[] = NONE;
-  #tiers: readonly Tier[] = NONE;
+  #tiers: Tiers | undefined;
   #names: NameSubscription | undefined;
 
   constructor(id: string | undefined, network: Network) {
@@ -49,17 +42,14 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   }
 
   pick(exchange: Exchange, tried: readonly Endpoint[] | undefined): Endpoint | undefined {
-    for (const { balancer } of this.#tiers) {
-      const endpoint = balancer.pick(exchange, tried);
-      if (endpoint !== undefined) return endpoint;
-    }
-    return undefined;
+    const endpoint = this.#tiers?.pick(exchange, tried);
+    if (endpoint !== undefined) (endpoint as HeldEndpoint).active++;
+    return endpoint;
   }
 
   release(endpoint: Endpoint, outcome: AttemptOutcome, durationMs: number): void {
-    for (const { priority, balancer } of this.#tiers) {
-      if (priority === endpoint.priority) balancer.release?.(endpoint, outcome, durationMs);
-    }
+    (endpoint as HeldEndpoint).active--;
+    this.#tiers?.release(endpoint, outcome, durationMs);
   }
 
   /** Throws a ConfigError for a config that it cannot serve. */
@@ -89,15 +79,9 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   }
 
   #rebuild(config: UpstreamConfig, nodes: readonly Node[]): void {
-    const createBalancer = balancerOfType(config.type);
     const endpoints = buildEndpoints(config, nodes, this.#endpoints, this.#network);
-    const priorities = [...new Set(endpoints.map(({ priority }) => priority))].sort((left, right) => right - left);
     try {
-      this.#tiers = priorities.map((priority) => {
-        const members = priorities.length === 1 ? endpoints : endpoints.filter((each) => each.priority === priority);
-        const previous = this.#tiers.find((tier) => tier.priority === priority);
-        return { priority, balancer: createBalancer(members, config, previous?.balancer) };
-      });
+      this.#tiers = new Tiers(endpoints, config, this.#tiers);
     } catch (error) {
       this.#releaseAll(endpoints);
       throw error;

@@ -1,9 +1,10 @@
 import type { Logger } from 'pino';
+import type { HostPort } from '../config/host-port.ts';
 import type { Reference, UpstreamConfig } from '../config/model.ts';
 import { Resolver, type DnsOptions } from './dns.ts';
 import type { Network } from './endpoints.ts';
 import { ManagedUpstream } from './managed-upstream.ts';
-import { dialAddress, type HostPort } from './nodes.ts';
+import { dialAddress } from './nodes.ts';
 import { SharedTransports } from './shared-transports.ts';
 
 /** Every live upstream. Each `hold` is matched by one `release`, and an upstream closes with its last holder. */

@@ -4,8 +4,8 @@ import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import { readService } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
-import { settingFieldOf, unhonouredSettings, upstreamConfigOf } from '../upstream-settings.ts';
-import { acceptedStatus, claimUsed, INVALID_SPEC, invalidAt } from './ownership.ts';
+import { settingFieldOf, upstreamConfigOf } from '../upstream-settings.ts';
+import { acceptedStatus, claimUsed, invalidAt } from './ownership.ts';
 import {
   checkUpstreamSpec,
   DEFAULT_WEIGHT,
@@ -81,7 +81,7 @@ function resolvePort(scope: Scope, namespace: string, spec: ApisixUpstreamSpec, 
 function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Resolution {
   const { tlsSecret, discovery, externalNodes, subsets = [] } = spec;
   const config = upstreamConfigOf(spec);
-  const problems = unhonouredSettings(config, 'spec', INVALID_SPEC);
+  const problems: Problem[] = [];
   if (discovery !== undefined) {
     problems.push(errorAt('Unsupported', 'spec.discovery', 'service discovery is not supported; use externalNodes'));
   }

@@ -6,13 +6,7 @@ import type { GatewayKey, Problem } from '../contract.ts';
 import { readService, type ServicePort } from '../core/services.ts';
 import { defineQuery, type Index, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
-import {
-  settingFieldOf,
-  unhonouredSettings,
-  UPSTREAM_SETTINGS,
-  upstreamConfigOf,
-  type UpstreamSettings,
-} from '../upstream-settings.ts';
+import { settingFieldOf, UPSTREAM_SETTINGS, upstreamConfigOf, type UpstreamSettings } from '../upstream-settings.ts';
 
 const KIND = 'BackendTrafficPolicy';
 const MAX_ANCESTORS = 16;
@@ -49,7 +43,7 @@ const readSettings = defineQuery(
     const config = upstreamConfigOf(value);
     const errors = validateObject('upstreams', { ...config, id: 'policy', nodes: [] });
     const invalid = errors.map(({ field, reason }) => errorAt('Invalid', settingFieldOf('spec', field), reason));
-    return { config, problems: invalid.length > 0 ? invalid : unhonouredSettings(config, 'spec', 'Invalid') };
+    return { config, problems: invalid };
   },
 );
 

@@ -48,6 +48,27 @@ const streamBackend = field.closedObject(
   { required: ['weight'], ...field.atLeastOne('upstream_id', 'fault') },
 );
 
+const cookieAttribute = { pattern: '^[!-:<-~]+$', expected: 'printable ASCII, without spaces or ";"' };
+
+const sessionPersistence = field.closedObject(
+  'Keeps a client on one backend and endpoint.',
+  {
+    type: field.choice('What carries the token.', ['cookie', 'header']),
+    name: field.headerName('The name of the cookie or header.'),
+    secret: field.text('Keys the tokens; clients must not know it.'),
+    absolute_timeout: field.number('Seconds after which a session ends.', { exclusiveMinimum: 0 }),
+    idle_timeout: field.number('Seconds without a request after which it ends.', { exclusiveMinimum: 0 }),
+    cookie: field.closedObject('The attributes of the cookie.', {
+      permanent: field.boolean('Whether it has a Max-Age, from absolute_timeout.'),
+      path: field.string('Its Path; "/" when absent.', cookieAttribute),
+      domain: field.string('Its Domain.', cookieAttribute),
+      same_site: field.choice('Its SameSite.', ['Strict', 'Lax', 'None']),
+      secure: field.boolean('Whether it is Secure; when absent, it is over HTTPS.'),
+    }),
+  },
+  { required: ['type', 'name', 'secret'] },
+);
+
 export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
   listeners: {
     fields: {
@@ -70,6 +91,7 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
       rank: field.string('Breaks ties: the rank that sorts first wins.'),
       backends: field.list('Weighted backends, in place of one upstream.', backend),
       fault,
+      session_persistence: sessionPersistence,
       deadline: field.closedObject('Bounds in seconds.', {
         request: field.number('On the whole request.', { minimum: 0 }),
         attempt: field.number('On each try at a backend.', { minimum: 0 }),

@@ -25,7 +25,9 @@ export const upstreamFields: Fields = {
     additionalProperties: weight,
     items: node,
   },
-  type: field.choice('How a node is picked.', ['roundrobin', 'chash', 'least_conn', 'ewma'], { default: 'roundrobin' }),
+  type: field.text('How a node is picked: roundrobin, chash, least_conn, ewma or a balancer of your own.', {
+    default: 'roundrobin',
+  }),
   hash_on: field.choice('What `key` names.', ['vars', 'header', 'cookie', 'consumer', 'vars_combinations'], {
     default: 'vars',
   }),

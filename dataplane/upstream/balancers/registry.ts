@@ -1,23 +1,29 @@
 import { ConfigError } from '../../config/error.ts';
-import type { BalancerFactory } from './balancer.ts';
-import { RoundRobinBalancer } from './round-robin.ts';
+import { nearestName } from '../../config/nearest-name.ts';
+import type { BalancerDefinition } from '../../sdk/balancer.ts';
+import { chash } from './chash.ts';
+import { ewma } from './ewma.ts';
+import { leastConnections } from './least-connections.ts';
+import { roundRobin } from './round-robin.ts';
 
-const factories = new Map<string, BalancerFactory>([
-  ['roundrobin', (endpoints, _config, previous) => new RoundRobinBalancer(endpoints, previous)],
-]);
+const definitions = new Map([roundRobin, chash, ewma, leastConnections].map((each) => [each.name, each]));
 
-/** Makes `type` a value that an upstream's `type` may have. Returns a function that takes it away again. */
-export function registerBalancer(type: string, factory: BalancerFactory): () => void {
-  factories.set(type, factory);
-  return () => void factories.delete(type);
+/** Makes its name a value that an upstream's `type` may have. Returns a function that takes it away again. */
+export function registerBalancer(definition: BalancerDefinition): () => void {
+  const { name } = definition;
+  if (definitions.has(name)) throw new Error(`there is already a balancer named ${name}`);
+  definitions.set(name, definition);
+  return () => void definitions.delete(name);
 }
 
 export function listBalancers(): string[] {
-  return [...factories.keys()];
+  return [...definitions.keys()];
 }
 
-export function balancerOfType(type = 'roundrobin'): BalancerFactory {
-  const factory = factories.get(type);
-  if (factory !== undefined) return factory;
-  throw new ConfigError(`there is no balancer "${type}"; use ${listBalancers().join(' or ')}`, 'type');
+export function balancerOfType(type = roundRobin.name): BalancerDefinition {
+  const definition = definitions.get(type);
+  if (definition !== undefined) return definition;
+  const nearest = nearestName(type, definitions.keys());
+  const hint = nearest === undefined ? `use one of ${listBalancers().join(', ')}` : `did you mean "${nearest}"?`;
+  throw new ConfigError(`unknown balancer ${JSON.stringify(type)}; ${hint}`, 'type');
 }

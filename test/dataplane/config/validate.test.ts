@@ -64,7 +64,7 @@ describe('validateObject', () => {
     ['upstreams', { nodes, pass_host: 'rewrite' }, 'upstream_host: is required when pass_host is "rewrite"'],
     ['upstreams', { nodes: { 'a:80': -1 } }, 'nodes.a:80: must be at least 0'],
     ['upstreams', { nodes: { 'a:99999': 1 } }, 'nodes.a:99999: the port must be from 1 to 65535'],
-    ['upstreams', { nodes: { 'http://a': 1 } }, 'nodes.http://a: the key must be "host" or "host:port"'],
+    ['upstreams', { nodes: { 'http://a': 1 } }, 'nodes.http://a: must be "host" or "host:port"'],
     ['upstreams', { nodes: { '::1': 1 } }, /needs brackets/],
     ['upstreams', { nodes: [{ host: 'a' }] }, 'nodes[0].weight: is required'],
     ['upstreams', { nodes, tls: { client_cert: 'c' } }, 'tls.client_key: is required with client_cert'],

@@ -117,8 +117,8 @@ test('an upstream that cannot be served is refused by field', () => {
   const { match, refusals } = startRuntime([route('r', { upstream }), put('upstreams', 'u', upstream)]);
   expect(match('r').pickBackend().fault.status).toBe(500);
   expect(refusals()).toEqual([
-    expect.stringContaining('routes/r: upstream.type: there is no balancer "dice"'),
-    expect.stringContaining('upstreams/u: type: there is no balancer "dice"'),
+    expect.stringContaining('routes/r: upstream.type: unknown balancer "dice"'),
+    expect.stringContaining('upstreams/u: type: unknown balancer "dice"'),
   ]);
 });
 

@@ -8,7 +8,7 @@ test.each([
   [{ nodes: { 'shop.test': 1 }, scheme: 'https' }, 'shop.test', 443, 'shop.test'],
   [{ nodes: { 'shop.test:80': 1 }, scheme: 'grpcs' }, 'shop.test', 80, 'shop.test:80'],
   [{ nodes: { '[::1]:81': 1 } }, '::1', 81, '[::1]:81'],
-  [{ nodes: { '::1': 1 } }, '::1', 80, '[::1]'],
+  [{ nodes: [{ host: '::1', weight: 1 }] }, '::1', 80, '[::1]'],
   [{ nodes: [{ host: '::1', port: 81, weight: 1 }] }, '::1', 81, '[::1]:81'],
   [{ nodes: [{ host: '[::1]', port: 81, weight: 1 }] }, '::1', 81, '[::1]:81'],
 ])('reads %j', (config, host, port, authority) => {
@@ -16,9 +16,9 @@ test.each([
 });
 
 test.each([
-  [{ nodes: { 'a b:80': 1 } }, 'nodes: "a b:80" is not a host or host:port'],
-  [{ nodes: { 'a:70000': 1 } }, 'nodes: the port of a:70000 must be from 1 to 65535'],
-  [{ nodes: { a: 1 }, scheme: 'tcp' }, 'nodes: a needs a port'],
+  [{ nodes: { 'a b:80': 1 } }, 'nodes.a b:80: must be "host" or "host:port"'],
+  [{ nodes: { 'a:70000': 1 } }, 'nodes.a:70000: the port must be from 1 to 65535'],
+  [{ nodes: { a: 1 }, scheme: 'tcp' }, 'nodes.a: needs a port'],
 ])('refuses %j', (config, message) => {
   expect(() => read(config)).toThrow(message);
 });

@@ -1,5 +1,6 @@
 import { pino } from 'pino';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { defineBalancer } from '../../../dataplane/sdk/index.ts';
 import { registerBalancer } from '../../../dataplane/upstream/balancers/registry.ts';
 import { SYSTEM_DNS } from '../../../dataplane/upstream/dns.ts';
 import { UpstreamRegistry } from '../../../dataplane/upstream/registry.ts';
@@ -67,7 +68,11 @@ test('equal endpoints share a pool until the last of them goes', () => {
 
 test('a registered balancer picks, and hears how each attempt ended', () => {
   const release = vi.fn();
-  onTestFinished(registerBalancer('last', (endpoints) => ({ pick: () => endpoints.at(-1), release })));
+  onTestFinished(
+    registerBalancer(
+      defineBalancer({ name: 'last', create: (endpoints) => ({ pick: () => endpoints.at(-1), release }) }),
+    ),
+  );
   const upstream = setUp().registry.holdInline({ ...local({ 1: 1, 2: 1 }), type: 'last' });
   const endpoint = upstream.pick();
   upstream.release(endpoint, 'timeout', 12);

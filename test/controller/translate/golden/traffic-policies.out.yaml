@@ -146,12 +146,7 @@ reports:
             name: edge
           controllerName: apisix.apache.org/apisix-ingress-controller
           conditions:
-            - "Accepted=True Accepted: The policy is applied, but spec.healthCheck: has no effect: the data plane runs no health checks"
-    problems:
-      - "warning NoEffect spec.healthCheck: has no effect: the data plane runs no health checks"
-  BackendTrafficPolicy/shop/unused:
-    problems:
-      - "error Invalid spec.loadbalancer.type: ewma is not supported; use roundrobin"
+            - "Accepted=True Accepted: The policy is applied"
   HTTPRoute/shop/uses:
     gateways: shop/edge
     status:
