@@ -26,3 +26,12 @@ export function firstMatch<Rule extends { matches: Condition }>(
   for (const rule of rules) if (rule.matches(exchange)) return rule;
   return undefined;
 }
+
+/** Holds when there are no alternatives at all. */
+export function anyOf(conditions: Condition[]): Condition {
+  if (conditions.length <= 1) return conditions[0] ?? always;
+  return (exchange) => {
+    for (const holds of conditions) if (holds(exchange)) return true;
+    return false;
+  };
+}

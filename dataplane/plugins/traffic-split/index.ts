@@ -1,6 +1,6 @@
 import { definePlugin, field, jsonReply, upstreamSchema, WeightedRoundRobin, withinField } from '../../sdk/index.ts';
 import type { Compiler, Expression, Reference, UpstreamConfig } from '../../sdk/index.ts';
-import { always, compileCondition, compileEach, firstMatch, type Condition } from '../rules.ts';
+import { anyOf, compileCondition, compileEach, firstMatch, type Condition } from '../rules.ts';
 
 interface Share {
   upstream?: UpstreamConfig;
@@ -72,12 +72,4 @@ function compileRules<Handle>(
 function upstreamOf<Handle>({ upstream, upstream_id: id }: Share, context: Upstreams<Handle>): Handle | undefined {
   if (id !== undefined) return context.upstreamById(id);
   return upstream && withinField('upstream', () => context.upstream(upstream));
-}
-
-function anyOf(conditions: Condition[]): Condition {
-  if (conditions.length <= 1) return conditions[0] ?? always;
-  return (exchange) => {
-    for (const holds of conditions) if (holds(exchange)) return true;
-    return false;
-  };
 }

@@ -1,0 +1,84 @@
+import { definePlugin, field, HeaderList, withinField } from '../../sdk/index.ts';
+import type { Compiler, Exchange, Expression, Handlers, Reply } from '../../sdk/index.ts';
+import { delay } from '../delay.ts';
+import { compileHeaderSetting, headerValues, type HeaderValues } from '../header-edits.ts';
+import { anyOf, compileEach, type Condition } from '../rules.ts';
+
+interface Sampling {
+  percentage?: number;
+  vars?: Expression[];
+}
+
+interface Abort extends Sampling {
+  http_status: number;
+  body?: string;
+  headers?: HeaderValues;
+}
+
+interface Config {
+  abort?: Abort;
+  delay?: Sampling & { duration: number };
+}
+
+const sampling = {
+  percentage: field.integer('The share of requests that it strikes; all when absent.', { minimum: 0, maximum: 100 }),
+  vars: field.list('Alternatives, of which one must hold.', field.expression('Conditions that must all hold.')),
+};
+
+const schema = field.object(
+  'The faults.',
+  {
+    abort: field.object(
+      'Answers in place of the backend.',
+      {
+        http_status: field.status('The status.'),
+        body: field.string('The body, which may hold variables.'),
+        headers: headerValues('Response headers. Values may hold variables.'),
+        ...sampling,
+      },
+      { required: ['http_status'] },
+    ),
+    delay: field.object(
+      'Holds the request back, before any abort.',
+      { duration: field.number('Seconds.', { minimum: 0 }), ...sampling },
+      { required: ['duration'] },
+    ),
+  },
+  field.atLeastOne('abort', 'delay'),
+);
+
+function compileSampling({ percentage = 100, vars = [] }: Sampling, compiler: Compiler): Condition {
+  const matches = anyOf(compileEach('vars', vars, (expression) => compiler.expression(expression)));
+  return (exchange) => Math.random() * 100 < percentage && matches(exchange);
+}
+
+function compileAbort(abort: Abort, compiler: Compiler): (exchange: Exchange) => Reply | undefined {
+  const strikes = compileSampling(abort, compiler);
+  const body = withinField('body', () => compiler.template(abort.body ?? ''));
+  const setHeaders = withinField('headers', () => compileHeaderSetting(abort.headers ?? {}, compiler));
+  return (exchange) => {
+    if (!strikes(exchange)) return undefined;
+    const headers = new HeaderList();
+    setHeaders(headers, exchange);
+    return { status: abort.http_status, headers, body: body(exchange) };
+  };
+}
+
+function compile({ abort, delay: wait }: Config, compiler: Compiler): Handlers {
+  const answer = abort && withinField('abort', () => compileAbort(abort, compiler));
+  if (wait === undefined) return { rewrite: answer };
+  const delays = withinField('delay', () => compileSampling(wait, compiler));
+  return {
+    rewrite: (exchange) =>
+      delays(exchange) ? delay(exchange, wait.duration * 1000).then(() => answer?.(exchange)) : answer?.(exchange),
+  };
+}
+
+export const faultInjection = definePlugin<Config>({
+  name: 'fault-injection',
+  priority: 11000,
+  description: 'Delays or fails a share of the requests on purpose.',
+  schema,
+  check: (config, context) => void compile(config, context),
+  create: compile,
+});

@@ -1,0 +1,100 @@
+import { ConfigError, definePlugin, field, withinField } from '../../sdk/index.ts';
+import type { Compiler, Exchange, Reply } from '../../sdk/index.ts';
+import { compileRegexUri } from '../regex-uri.ts';
+import { completePathEncoding, joinQueries, splitTarget } from '../url-text.ts';
+
+interface Config {
+  uri?: string;
+  regex_uri?: string[];
+  http_to_https?: boolean;
+  ret_code: number;
+  encode_uri: boolean;
+  append_query_string: boolean;
+}
+
+type Destination = (exchange: Exchange) => [path: string, query: string] | undefined;
+
+/** APISIX's default pair of ports. */
+const HTTP_PORT = 9080;
+const HTTPS_PORT = 9443;
+
+const schema = field.object(
+  'Where the client is sent.',
+  {
+    uri: field.text('The Location, which may hold variables.'),
+    regex_uri: field.list(
+      'A pattern and the Location that replaces its match in the path. A request that does not match goes on.',
+      field.string('A pattern or a replacement.'),
+      { minItems: 2, maxItems: 2 },
+    ),
+    http_to_https: field.boolean('Sends plain requests to the same URL on HTTPS: 301 for GET and HEAD, else 308.'),
+    ret_code: field.status('The status for `uri` and `regex_uri`.', { default: 302 }),
+    encode_uri: field.boolean("Percent-encodes the Location's path.", { default: false }),
+    append_query_string: field.boolean("Adds the request's query to the Location.", { default: false }),
+  },
+  field.exactlyOne('uri', 'regex_uri', 'http_to_https'),
+);
+
+/** Browsers read a backslash as a slash, so `/\host` from a client would lead to that host. */
+const withoutBackslashes = (text: string): string => text.replaceAll('\\', '%5C');
+
+function compileDestination({ uri, regex_uri: pair }: Config, compiler: Compiler): Destination | undefined {
+  if (uri !== undefined) {
+    // Here, unlike in other plugins, APISIX keeps the backslash of `\$`.
+    const render = withinField('uri', () => compiler.template(uri.replaceAll('\\$', '\\\\$'), withoutBackslashes));
+    return (exchange) => splitTarget(render(exchange));
+  }
+  if (pair === undefined) return undefined;
+  const rewrite = withinField('regex_uri', () => compileRegexUri(pair, { decoded: true }));
+  const staysOnHost = /^\/(?!\/)/.test(pair[1]!);
+  return (exchange) => {
+    const target = rewrite(exchange.path, exchange);
+    if (target === undefined) return undefined;
+    const path = withoutBackslashes(target[0]).replace(/[?#]/g, encodeURIComponent);
+    // `/$1` with a capture that starts with a slash would name another host.
+    return [staysOnHost ? path.replace(/^\/+/, '/') : path, target[1]];
+  };
+}
+
+function toHttps(exchange: Exchange, configuredPort: number | undefined): Reply | undefined {
+  // The gateway writes this header itself, unless a trusted proxy did.
+  if ((exchange.headers.get('x-forwarded-proto') ?? exchange.scheme) === 'https') return undefined;
+  const { method, connection } = exchange;
+  const port = configuredPort ?? (connection.localPort === HTTP_PORT ? HTTPS_PORT : 443);
+  const address = connection.localAddress.includes(':') ? `[${connection.localAddress}]` : connection.localAddress;
+  const target = Buffer.from(exchange.target, 'latin1').toString();
+  return {
+    status: method === 'GET' || method === 'HEAD' ? 301 : 308,
+    headers: { Location: `https://${exchange.host || address}${port === 443 ? '' : `:${port}`}${target}` },
+  };
+}
+
+export const redirect = definePlugin<Config, { https_port?: number }>({
+  name: 'redirect',
+  priority: 900,
+  description: 'Answers with a redirect to another URL, or to HTTPS.',
+  schema,
+  metadataSchema: field.object('Settings for every redirect.', {
+    https_port: field.port('The port for `http_to_https`. When absent: 9443 for a request to port 9080, else 443.'),
+  }),
+  check(config, context) {
+    compileDestination(config, context);
+    if (config.http_to_https && config.append_query_string) {
+      throw new ConfigError('cannot go with http_to_https, which keeps the query already', 'append_query_string');
+    }
+  },
+  create(config, context) {
+    if (config.http_to_https) return { rewrite: (exchange) => toHttps(exchange, context.metadata()?.https_port) };
+    const destinationOf = compileDestination(config, context);
+    if (destinationOf === undefined) return {};
+    return {
+      rewrite(exchange) {
+        const destination = destinationOf(exchange);
+        if (destination === undefined) return undefined;
+        const path = config.encode_uri ? completePathEncoding(destination[0]) : destination[0];
+        const query = joinQueries(destination[1], config.append_query_string ? exchange.query : '');
+        return { status: config.ret_code, headers: { Location: query === '' ? path : `${path}?${query}` } };
+      },
+    };
+  },
+});

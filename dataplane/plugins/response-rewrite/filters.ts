@@ -1,0 +1,105 @@
+import { isUtf8 } from 'node:buffer';
+import { Transform, type TransformCallback } from 'node:stream';
+import { compileRegex, compileReplacement, withinField } from '../../sdk/index.ts';
+import { compileEach } from '../rules.ts';
+
+export interface FilterConfig {
+  regex: string;
+  replace: string;
+  scope: 'once' | 'global';
+  options: string;
+}
+
+export type Substitution = (body: Buffer) => Buffer;
+
+export function compileFilters(filters: FilterConfig[]): Substitution {
+  const steps = compileEach('filters', filters, ({ regex, replace, scope, options }) => {
+    const [ignoreCase, multiline, dotAll, extended] = [...'imsx'].map((flag) => options.includes(flag));
+    return {
+      regex: withinField('regex', () => compileRegex(regex, { ignoreCase, multiline, dotAll, extended })),
+      replacement: withinField('replace', () => compileReplacement(replace)),
+      global: scope === 'global',
+    };
+  });
+  return (body) => {
+    // A byte per character keeps every byte of a body that is not UTF-8.
+    const encoding = isUtf8(body) ? 'utf8' : 'latin1';
+    let text = body.toString(encoding);
+    for (const step of steps) text = step.regex.replace(text, step.replacement, step);
+    return Buffer.from(text, encoding);
+  };
+}
+
+interface Filtering {
+  substitute: Substitution;
+  limit: number;
+  onCut(): void;
+}
+
+/** Holds a body, decoded, up to a limit, and gives it out with the substitutions made. What is over the limit is lost. */
+export class FilteredBody extends Transform {
+  readonly #filtering: Filtering;
+  readonly #decoder: Transform | undefined;
+  readonly #chunks: Buffer[] = [];
+  #size = 0;
+  #started = false;
+  #cut = false;
+  /** Called once the decoder takes more, or is done. */
+  #waiting: (() => void) | undefined;
+
+  constructor(filtering: Filtering, decoder: Transform | undefined) {
+    super();
+    this.#filtering = filtering;
+    this.#decoder = decoder;
+    decoder
+      ?.on('data', (chunk: Buffer) => this.#keep(chunk))
+      .on('error', (error) => this.destroy(error))
+      .on('drain', () => this.#proceed())
+      .on('close', () => this.#proceed());
+  }
+
+  override _transform(chunk: Buffer, _encoding: string, done: TransformCallback): void {
+    this.#started = true;
+    if (this.#decoder === undefined) this.#keep(chunk);
+    else if (!this.#decoder.destroyed && !this.#decoder.write(chunk)) return void (this.#waiting = done);
+    done();
+  }
+
+  override _flush(done: TransformCallback): void {
+    if (this.#decoder === undefined || this.#decoder.destroyed || !this.#started) return this.#finish(done);
+    this.#waiting = () => this.#finish(done);
+    this.#decoder.end();
+  }
+
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    this.#waiting = undefined;
+    this.#decoder?.destroy();
+    done(error);
+  }
+
+  #keep(chunk: Buffer): void {
+    if (this.#cut) return;
+    const room = this.#filtering.limit - this.#size;
+    this.#chunks.push(chunk.subarray(0, room));
+    this.#size += chunk.length;
+    if (chunk.length <= room) return;
+    this.#cut = true;
+    this.#decoder?.destroy();
+    this.#filtering.onCut();
+  }
+
+  #proceed(): void {
+    const waiting = this.#waiting;
+    this.#waiting = undefined;
+    waiting?.();
+  }
+
+  #finish(done: TransformCallback): void {
+    try {
+      this.push(this.#filtering.substitute(Buffer.concat(this.#chunks.splice(0))));
+    } catch (error) {
+      return done(error as Error);
+    }
+    done();
+  }
+}
