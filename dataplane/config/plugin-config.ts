@@ -97,6 +97,7 @@ function checkContext(upstreamIds: string[]): CheckContext {
     expression: (expression) => compileExpression(expression).test,
     template: (text) => compileTemplate(text).render,
     plugin: (name, config) => void upstreamIds.push(...readPluginConfig(name, config).upstreamIds),
+    isAuthentication: (name) => findPlugin(name)?.credential !== undefined,
     upstream: (config) => checkUpstream(readWithSchema(upstreamSchema, config)),
     upstreamById: (id) => void upstreamIds.push(String(id)),
   };

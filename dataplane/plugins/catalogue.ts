@@ -1,9 +1,15 @@
 import type { AnyPlugin } from '../sdk/index.ts';
+import { accessPlugins } from './groups/access.ts';
 import { limitPlugins } from './groups/limits.ts';
 import { trafficPlugins } from './groups/traffic.ts';
 import { transformPlugins } from './groups/transform.ts';
 
-export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [...limitPlugins, ...trafficPlugins, ...transformPlugins];
+export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
+  ...accessPlugins,
+  ...limitPlugins,
+  ...trafficPlugins,
+  ...transformPlugins,
+];
 
 const plugins = new Map<string, AnyPlugin>();
 for (const plugin of BUILT_IN_PLUGINS) registerPlugin(plugin);

@@ -1,4 +1,6 @@
+import { randomInt } from 'node:crypto';
 import type { CredentialEntry } from '../sdk/plugin.ts';
+import { sameSecret } from '../sdk/secrets.ts';
 
 /** One object's claim to a key of an authentication plugin. */
 export interface Claim extends CredentialEntry<unknown> {
@@ -8,30 +10,51 @@ export interface Claim extends CredentialEntry<unknown> {
   readonly id: string;
 }
 
-/** Credentials by plugin and key. Of several claims to a key the oldest holds, whatever order they arrived in. */
+const SEED = randomInt(2 ** 31);
+const NO_CLAIMS: readonly Claim[] = [];
+
+/**
+ * Credentials by plugin and key. Of several claims to a key the oldest holds, whatever order they arrived in.
+ * A key may be a secret, so it is found by its fingerprint and compared in constant time; a Map would stop comparing at
+ * the first difference.
+ */
 export class CredentialIndex {
-  readonly #byPlugin = new Map<string, Map<string, readonly Claim[]>>();
+  readonly #byPlugin = new Map<string, Map<number, readonly Claim[]>>();
 
   find(plugin: string, key: string): Claim | undefined {
-    return this.#byPlugin.get(plugin)?.get(key)?.[0];
+    for (const claim of this.#candidates(plugin, key)) if (sameSecret(key, claim.key)) return claim;
+    return undefined;
   }
 
   /** Every claim to the same key, the one that holds first. */
   rivalsOf({ plugin, key }: Claim): readonly Claim[] {
-    return this.#byPlugin.get(plugin)?.get(key) ?? [];
+    return this.#candidates(plugin, key).filter((claim) => claim.key === key);
   }
 
   add(claim: Claim): void {
-    const keys = this.#byPlugin.get(claim.plugin) ?? new Map<string, readonly Claim[]>();
-    this.#byPlugin.set(claim.plugin, keys.set(claim.key, [...this.rivalsOf(claim), claim].sort(oldestFirst)));
+    const { plugin, key } = claim;
+    const keys = this.#byPlugin.get(plugin) ?? new Map<number, readonly Claim[]>();
+    keys.set(fingerprintOf(key), [...this.#candidates(plugin, key), claim].sort(oldestFirst));
+    this.#byPlugin.set(plugin, keys);
   }
 
   remove(claim: Claim): void {
     const keys = this.#byPlugin.get(claim.plugin);
-    const rest = this.rivalsOf(claim).filter((rival) => rival !== claim);
-    if (rest.length === 0) keys?.delete(claim.key);
-    else keys?.set(claim.key, rest);
+    const rest = this.#candidates(claim.plugin, claim.key).filter((other) => other !== claim);
+    if (rest.length === 0) keys?.delete(fingerprintOf(claim.key));
+    else keys?.set(fingerprintOf(claim.key), rest);
   }
+
+  #candidates(plugin: string, key: string): readonly Claim[] {
+    return this.#byPlugin.get(plugin)?.get(fingerprintOf(key)) ?? NO_CLAIMS;
+  }
+}
+
+/** FNV-1a from a random start, cut to a small integer. */
+function fingerprintOf(key: string): number {
+  let hash = SEED;
+  for (let index = 0; index < key.length; index++) hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
+  return hash >> 2;
 }
 
 function oldestFirst(left: Claim, right: Claim): number {

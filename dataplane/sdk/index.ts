@@ -20,6 +20,8 @@ export { defineSharedTask } from './shared-task.ts';
 export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
 export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';
+export * from './identity.ts';
+export { sameSecret } from './secrets.ts';
 export { compileIpMatcher } from './ip.ts';
 export {
   appendQueryArgument,

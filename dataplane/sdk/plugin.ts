@@ -44,6 +44,8 @@ export interface Compiler {
 export interface CheckContext extends Compiler {
   /** Checks the config of a plugin that this one runs within itself. */
   plugin(name: string, config: JsonObject): void;
+  /** Whether the plugin of that name has credentials. */
+  isAuthentication(name: string): boolean;
   upstream(config: UpstreamConfig): void;
   /** Declares a reference, so that the upstream must exist and cannot be deleted while in use. */
   upstreamById(id: Reference): void;

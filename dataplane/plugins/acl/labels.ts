@@ -1,0 +1,96 @@
+import { createRequire } from 'node:module';
+import type * as JsonP3 from 'json-p3';
+import { compileRegex, ConfigError, type Json, type JsonObject, messageOf, withinField } from '../../sdk/index.ts';
+import { isJsonObject, parseJson } from '../authentication/tokens.ts';
+
+export interface ExternalLabelConfig {
+  external_user_label_field: string;
+  external_user_label_field_key?: string;
+  external_user_label_field_parser?: 'segmented_text' | 'json' | 'table';
+  external_user_label_field_separator?: string;
+}
+
+/** Each label's values. */
+export type Labels = ReadonlyMap<string, readonly string[]>;
+
+/** Gives undefined for text that is not in the form it reads. */
+type TextParser = (text: string) => string[] | undefined;
+
+export function consumerLabels(labels: Record<string, string> = {}): Labels {
+  return new Map(Object.entries(labels).map(([name, text]) => [name, parseEitherList(text)]));
+}
+
+/** The result is undefined when the claim cannot be read: it might hold a value that is denied. */
+export function compileExternalLabels(config: ExternalLabelConfig): (user: JsonObject) => Labels | undefined {
+  const { external_user_label_field: path, external_user_label_field_key: name = path } = config;
+  const select = withinField('external_user_label_field', () => compileSelector(path));
+  const parse = compileParser(config);
+  return (user) => {
+    const lists = select(user).map((claim) => {
+      if (typeof claim === 'string') return parse(claim);
+      return isJsonObject(claim) ? undefined : scalarsOf([claim].flat());
+    });
+    return lists.every((list) => list !== undefined) ? new Map([[name, lists.flat()]]) : undefined;
+  };
+}
+
+function compileParser(config: ExternalLabelConfig): TextParser {
+  switch (config.external_user_label_field_parser) {
+    case 'segmented_text': {
+      const pattern = config.external_user_label_field_separator!;
+      const separator = withinField('external_user_label_field_separator', () => compileRegex(pattern));
+      return (text) => splitAt('\0', separator.replace(text, '\0', { global: true }));
+    }
+    case 'json':
+      return parseJsonList;
+    case 'table':
+      return () => undefined;
+    default:
+      return parseEitherList;
+  }
+}
+
+function parseEitherList(text: string): string[] {
+  return (text.trimStart().startsWith('[') ? parseJsonList(text) : undefined) ?? splitAt(',', text);
+}
+
+function parseJsonList(text: string): string[] | undefined {
+  const list = parseJson(text);
+  return Array.isArray(list) ? scalarsOf(list) : undefined;
+}
+
+function splitAt(separator: string, text: string): string[] {
+  return text.split(separator).map((value) => value.trim());
+}
+
+function scalarsOf(values: readonly Json[]): string[] {
+  return values.filter((value) => typeof value !== 'object').map(String);
+}
+
+function compileSelector(path: string): (user: JsonObject) => Json[] {
+  if (path.startsWith('$')) return compileJsonPath(path);
+  const steps = path.split('.');
+  return (user) => {
+    // A claim's own name may hold dots, as https://example.com/roles does.
+    const value = memberOf(user, path) ?? steps.reduce(memberOf, user);
+    return value === undefined ? [] : [value];
+  };
+}
+
+function memberOf(value: Json | undefined, name: string): Json | undefined {
+  return isJsonObject(value) && Object.hasOwn(value, name) ? value[name] : undefined;
+}
+
+function compileJsonPath(path: string): (user: JsonObject) => Json[] {
+  const { JSONPathEnvironment } = createRequire(import.meta.url)('json-p3') as typeof JsonP3;
+  const environment = new JSONPathEnvironment();
+  // These two run a regular expression with no bound on its time.
+  environment.functionRegister.delete('match');
+  environment.functionRegister.delete('search');
+  try {
+    const query = environment.compile(path);
+    return (user) => query.query(user).values() as Json[];
+  } catch (error) {
+    throw new ConfigError(`is not a valid JSONPath: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,54 @@
+/** What the plugins that find a consumer by its credential have in common. */
+import { field, identify, jsonReply } from '../../sdk/index.ts';
+import type { Exchange, Identity, PluginContext, Reply, Schema } from '../../sdk/index.ts';
+
+export interface ConsumerAuthConfig {
+  anonymous_consumer?: string;
+  hide_credentials: boolean;
+  realm: string;
+}
+
+export function consumerAuthFields(realm: string): Record<string, Schema> {
+  return {
+    anonymous_consumer: field.text('The consumer that a request without a valid credential counts as.'),
+    hide_credentials: field.boolean('Keeps the credential from the backend.', { default: false }),
+    realm: realmField(realm),
+  };
+}
+
+export function realmField(realm: string): Schema {
+  return field.text('The realm in the WWW-Authenticate header of a 401.', {
+    default: realm,
+    maxLength: 128,
+    pattern: '^[ !#-\\[\\]-~]+$',
+    expected: 'printable ASCII without quotes or backslashes',
+  });
+}
+
+/** Who the caller is, or the message of the 401. */
+export type Verdict = Identity | string;
+
+/**
+ * Compiles the last step of authentication: admitting the caller, as the anonymous consumer if need be, or refusing.
+ * `hide` removes the credential. A refused request keeps it, for the next method of a multi-auth.
+ */
+export function compileAdmission(
+  scheme: string,
+  { anonymous_consumer: anonymous, hide_credentials: hides, realm }: ConsumerAuthConfig,
+  context: Pick<PluginContext, 'consumer'>,
+  hide: (exchange: Exchange) => void,
+): (exchange: Exchange, verdict: Verdict) => Reply | void {
+  const challenge = { 'WWW-Authenticate': `${scheme} realm="${realm}"` };
+  return (exchange, verdict) => {
+    if (typeof verdict === 'string' && anonymous !== undefined) {
+      verdict = context.consumer(anonymous) ?? 'Invalid user authorization';
+    }
+    if (typeof verdict === 'string') return jsonReply(401, { message: verdict }, challenge);
+    if (hides) hide(exchange);
+    return identify(exchange, verdict);
+  };
+}
+
+export function hideAuthorization(exchange: Exchange): void {
+  exchange.headers.delete('authorization');
+}

@@ -1,0 +1,28 @@
+import type { Exchange } from '../../sdk/index.ts';
+
+/** A dot segment or a doubled slash, in any spelling. */
+const NEEDS_RESOLVING = /(?:\/|%2f)(?:(?:\.|%2e){1,2}(?:\/|%2f|$)|\/|%2f)/i;
+const ORIGIN = /^\w+:\/\/[^/?]*/;
+
+/**
+ * The path and query as the client sent them, with dot segments and doubled slashes resolved as they are for the
+ * backend. Otherwise `/public/../admin` would be judged as one path and served as another.
+ */
+export function resolvedTarget({ target }: Exchange): string {
+  const written = target.replace(ORIGIN, '');
+  const mark = written.includes('?') ? written.indexOf('?') : written.length;
+  const path = written.slice(0, mark) || '/';
+  return (NEEDS_RESOLVING.test(path) ? resolve(path) : path) + written.slice(mark);
+}
+
+function resolve(path: string): string {
+  const segments: string[] = [];
+  let endsInSlash = false;
+  for (const segment of path.split(/\/|%2f/i)) {
+    const dots = segment.replace(/%2e/gi, '.');
+    endsInSlash = dots === '' || dots === '.' || dots === '..';
+    if (dots === '..') segments.pop();
+    else if (!endsInSlash) segments.push(segment);
+  }
+  return `/${[...segments, ...(endsInSlash ? [''] : [])].join('/')}`;
+}

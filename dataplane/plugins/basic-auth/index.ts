@@ -1,0 +1,51 @@
+import { definePlugin, field, type JsonObject, sameSecret } from '../../sdk/index.ts';
+import { compileAdmission, consumerAuthFields, hideAuthorization } from '../authentication/consumer-auth.ts';
+import type { ConsumerAuthConfig, Verdict } from '../authentication/consumer-auth.ts';
+
+interface Login {
+  username: string;
+  password: string;
+}
+
+const BASIC = /^basic +([a-z0-9+/]+={0,2})$/i;
+/** `echo user:password | base64` encodes a line break too. */
+const FINAL_LINE_BREAK = /\r?\n$/;
+
+export const basicAuth = definePlugin<ConsumerAuthConfig, JsonObject, Login>({
+  name: 'basic-auth',
+  priority: 2520,
+  description: 'Identifies a consumer by HTTP Basic authentication.',
+  schema: field.object('How callers are challenged.', consumerAuthFields('basic')),
+  credential: {
+    schema: field.object(
+      'A login.',
+      {
+        username: field.text('The user name.', { pattern: '^[^:]+$', expected: 'a name without a colon' }),
+        password: field.text('The password.'),
+      },
+      { required: ['username', 'password'] },
+    ),
+    secretFields: ['password'],
+    key: ({ username }) => username,
+  },
+  create(config, context) {
+    const admit = compileAdmission('Basic', config, context, hideAuthorization);
+    const verify = (header: string | undefined): Verdict => {
+      if (header === undefined) return 'Missing authorization in request';
+      const login = readLogin(header);
+      if (login === undefined) return 'Invalid authorization in request';
+      const entry = context.credential(login.username);
+      // Compared for an unknown user too, so that the time taken does not tell which users exist.
+      const matches = sameSecret(login.password, entry?.config.password ?? login.password);
+      return entry !== undefined && matches ? entry.identity : 'Invalid user authorization';
+    };
+    return { rewrite: (exchange) => admit(exchange, verify(exchange.headers.get('authorization'))) };
+  },
+});
+
+function readLogin(header: string): Login | undefined {
+  const text = Buffer.from(BASIC.exec(header)?.[1] ?? '', 'base64').toString();
+  const colon = text.indexOf(':');
+  if (colon === -1) return undefined;
+  return { username: text.slice(0, colon), password: text.slice(colon + 1).replace(FINAL_LINE_BREAK, '') };
+}

@@ -1,0 +1,38 @@
+import { compileIpMatcher, definePlugin, field, jsonReply, withinField } from '../../sdk/index.ts';
+import { messageField } from '../restricting/rejection.ts';
+
+interface Config {
+  whitelist?: string[];
+  blacklist?: string[];
+  message: string;
+  response_code: number;
+}
+
+export const ipRestriction = definePlugin<Config>({
+  name: 'ip-restriction',
+  priority: 3000,
+  description: "Admits or rejects by the client's address.",
+  schema: field.object(
+    'One list of addresses and CIDR blocks, IPv4 or IPv6.',
+    {
+      whitelist: field.texts('The only addresses that are admitted.', { minItems: 1 }),
+      blacklist: field.texts('The addresses that are rejected.', { minItems: 1 }),
+      message: messageField('Your IP address is not allowed'),
+      response_code: field.status('The status of a rejection.', { minimum: 403, maximum: 404, default: 403 }),
+    },
+    field.exactlyOne('whitelist', 'blacklist'),
+  ),
+  stream: true,
+  check: (config) => void compileAdmits(config),
+  create(config) {
+    const admits = compileAdmits(config);
+    const rejection = jsonReply(config.response_code, { message: config.message });
+    return { access: (exchange) => (admits(exchange.clientAddress) ? undefined : rejection) };
+  },
+});
+
+function compileAdmits({ whitelist, blacklist = [] }: Config): (address: string) => boolean {
+  if (whitelist !== undefined) return withinField('whitelist', () => compileIpMatcher(whitelist));
+  const isListed = withinField('blacklist', () => compileIpMatcher(blacklist));
+  return (address) => !isListed(address);
+}

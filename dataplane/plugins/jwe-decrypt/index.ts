@@ -1,0 +1,70 @@
+import { compileHeaderRemover, ConfigError, definePlugin, field, type JsonObject, jsonReply } from '../../sdk/index.ts';
+import { decodeBase64, withoutBearer } from '../authentication/tokens.ts';
+import { decrypt, parseJwe } from './jwe.ts';
+
+interface Config {
+  header: string;
+  forward_header: string;
+  strict: boolean;
+}
+
+interface JweCredential {
+  key: string;
+  secret: string;
+  is_base64_encoded?: boolean;
+}
+
+const KEY_BYTES = 32;
+const MISSING_TOKEN = jsonReply(403, { message: 'missing JWE token in request' });
+
+export const jweDecrypt = definePlugin<Config, JsonObject, JweCredential>({
+  name: 'jwe-decrypt',
+  priority: 2509,
+  description: "Decrypts a JWE (dir, A256GCM) with a consumer's key, and gives the backend its content.",
+  schema: field.object('Where the token is, and where its content goes.', {
+    header: field.headerName('The header that holds the token, with or without `Bearer`.', {
+      default: 'Authorization',
+    }),
+    forward_header: field.headerName('The header that gets the content.', { default: 'Authorization' }),
+    strict: field.boolean('Rejects a request that has no token.', { default: true }),
+  }),
+  credential: {
+    schema: field.object(
+      'An encryption key.',
+      {
+        key: field.text('The `kid` by which a token names this key.'),
+        secret: field.text('The key: 32 bytes.'),
+        is_base64_encoded: field.boolean('The secret is written in base64.'),
+      },
+      { required: ['key', 'secret'] },
+    ),
+    secretFields: ['key', 'secret'],
+    key: ({ key }) => key,
+    check: (credential) => void keyOf(credential),
+  },
+  create(config, context) {
+    const removeForged = compileHeaderRemover([config.forward_header]);
+    return {
+      rewrite({ headers }) {
+        const token = headers.get(config.header);
+        if (token === undefined) return config.strict ? MISSING_TOKEN : removeForged(headers);
+        const jwe = parseJwe(withoutBearer(token));
+        if (jwe === undefined) return jsonReply(400, { message: 'JWE token invalid' });
+        const { kid } = jwe.header;
+        if (typeof kid !== 'string') return jsonReply(400, { message: 'missing kid in JWE token' });
+        const entry = context.credential(kid);
+        if (entry === undefined) return jsonReply(400, { message: 'invalid kid in JWE token' });
+        const content = decrypt(jwe, keyOf(entry.config));
+        if (content === undefined) return jsonReply(400, { message: 'failed to decrypt JWE token' });
+        removeForged(headers);
+        return headers.append(config.forward_header, content);
+      },
+    };
+  },
+});
+
+function keyOf({ secret, is_base64_encoded: isEncoded }: JweCredential): Buffer {
+  const key = isEncoded ? decodeBase64(secret) : Buffer.from(secret);
+  if (key?.length === KEY_BYTES) return key;
+  throw new ConfigError(`must be ${KEY_BYTES} bytes${isEncoded ? ', written in base64' : ''}`, 'secret');
+}

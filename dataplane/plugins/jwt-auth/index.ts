@@ -1,0 +1,73 @@
+import { definePlugin, deleteCookie, deleteQueryArgument, getCookie, getQueryArgument } from '../../sdk/index.ts';
+import type { Exchange, JsonObject } from '../../sdk/index.ts';
+import { compileAdmission, type Verdict } from '../authentication/consumer-auth.ts';
+import { decodeJsonSegment, withoutBearer } from '../authentication/tokens.ts';
+import { type Config, credentialSchema, type JwtCredential, schema } from './schema.ts';
+import { compileVerifier, type Verifier } from './signature.ts';
+
+const verifiers = new WeakMap<JwtCredential, Verifier>();
+
+export const jwtAuth = definePlugin<Config, JsonObject, JwtCredential>({
+  name: 'jwt-auth',
+  priority: 2510,
+  description: "Identifies a consumer by a JSON Web Token that the consumer's key signed.",
+  schema,
+  credential: {
+    schema: credentialSchema,
+    secretFields: ['secret'],
+    key: ({ key }) => key,
+    check: (credential) => void compileVerifier(credential),
+  },
+  create(config, context) {
+    const admit = compileAdmission('Bearer', config, context, (exchange) => hideToken(exchange, config));
+    const verify = (exchange: Exchange): Verdict => {
+      const token = findToken(exchange, config);
+      if (token === undefined) return 'Missing JWT token in request';
+      const segments = token.split('.');
+      if (segments.length !== 3) return 'JWT token invalid';
+      const header = decodeJsonSegment(segments[0]!);
+      const claims = decodeJsonSegment(segments[1]!);
+      if (header === undefined || claims === undefined) return 'JWT token invalid';
+      const key = claims[config.key_claim_name];
+      if (key === undefined) return 'missing user key in JWT token';
+      const entry = typeof key === 'string' ? context.credential(key) : undefined;
+      if (entry === undefined) return 'Invalid user key in JWT token';
+
+      const isValid =
+        header.alg === entry.config.algorithm &&
+        header.crit === undefined &&
+        verifierOf(entry.config)(token.slice(0, token.lastIndexOf('.')), segments[2]!) &&
+        isCurrent(claims, config, entry.config.lifetime_grace_period);
+      if (!isValid) return 'failed to verify jwt';
+      if (config.store_in_ctx) exchange.variables.set('jwt_auth_payload', JSON.stringify(claims));
+      return entry.identity;
+    };
+    return { rewrite: (exchange) => admit(exchange, verify(exchange)) };
+  },
+});
+
+function findToken(exchange: Exchange, { header, query, cookie }: Config): string | undefined {
+  const fromHeader = exchange.headers.get(header);
+  if (fromHeader !== undefined) return withoutBearer(fromHeader);
+  return getQueryArgument(exchange, query) ?? getCookie(exchange, cookie);
+}
+
+function hideToken(exchange: Exchange, { header, query, cookie }: Config): void {
+  if (exchange.headers.has(header)) exchange.headers.delete(header);
+  else if (getQueryArgument(exchange, query) !== undefined) deleteQueryArgument(exchange, query);
+  else deleteCookie(exchange, cookie);
+}
+
+function verifierOf(credential: JwtCredential): Verifier {
+  let verifier = verifiers.get(credential);
+  if (verifier === undefined) verifiers.set(credential, (verifier = compileVerifier(credential)));
+  return verifier;
+}
+
+function isCurrent({ exp, nbf }: JsonObject, { claims_to_verify: listed }: Config, grace: number): boolean {
+  const now = Date.now() / 1000;
+  const checksExp = listed?.length ? listed.includes('exp') : exp !== undefined;
+  const checksNbf = listed?.length ? listed.includes('nbf') : nbf !== undefined;
+  if (checksExp && !(typeof exp === 'number' && now < exp + grace)) return false;
+  return !checksNbf || (typeof nbf === 'number' && now >= nbf - grace);
+}

@@ -1,0 +1,69 @@
+/** Verifies with node:crypto, which unlike WebCrypto needs no promise and no other thread. */
+import { constants, createHmac, createPublicKey, type KeyObject, verify } from 'node:crypto';
+import { ConfigError, sameSecret } from '../../sdk/index.ts';
+import { decodeBase64, decodeSegment } from '../authentication/tokens.ts';
+
+export const ALGORITHMS = [
+  ...['HS', 'RS', 'ES', 'PS'].flatMap((family) => [256, 384, 512].map((bits) => family + bits)),
+  'EdDSA',
+];
+
+const CURVES: Record<string, string> = { ES256: 'prime256v1', ES384: 'secp384r1', ES512: 'secp521r1' };
+
+export interface SigningKey {
+  algorithm: string;
+  secret?: string;
+  base64_secret: boolean;
+  public_key?: string;
+}
+
+export type Verifier = (signed: string, signature: string) => boolean;
+
+/** Throws a ConfigError if the key is missing or does not suit the algorithm. */
+export function compileVerifier(config: SigningKey): Verifier {
+  const { algorithm } = config;
+  const hash = algorithm === 'EdDSA' ? null : `sha${algorithm.slice(2)}`;
+  if (algorithm.startsWith('HS')) {
+    const secret = secretOf(config);
+    return (signed, signature) => sameSecret(signature, createHmac(hash!, secret).update(signed).digest('base64url'));
+  }
+  const key = {
+    key: publicKeyOf(config),
+    dsaEncoding: 'ieee-p1363' as const,
+    ...(algorithm.startsWith('PS') && { padding: constants.RSA_PKCS1_PSS_PADDING }),
+  };
+  return (signed, signature) => {
+    const bytes = decodeSegment(signature);
+    try {
+      return bytes !== undefined && verify(hash, Buffer.from(signed), key, bytes);
+    } catch {
+      // A signature of the wrong length.
+      return false;
+    }
+  };
+}
+
+function secretOf({ algorithm, secret, base64_secret: isEncoded }: SigningKey): Buffer {
+  if (!secret) throw new ConfigError(`is required for ${algorithm}`, 'secret');
+  const bytes = isEncoded ? decodeBase64(secret) : Buffer.from(secret);
+  if (!bytes?.length) throw new ConfigError('is not base64, which base64_secret says it is', 'secret');
+  return bytes;
+}
+
+function publicKeyOf({ algorithm, public_key: pem }: SigningKey): KeyObject {
+  if (pem === undefined) throw new ConfigError(`is required for ${algorithm}`, 'public_key');
+  let key: KeyObject;
+  try {
+    key = createPublicKey(pem);
+  } catch {
+    throw new ConfigError('is not a public key or a certificate in PEM', 'public_key');
+  }
+  if (!keySuits(key, algorithm)) throw new ConfigError(`is not a key for ${algorithm}`, 'public_key');
+  return key;
+}
+
+function keySuits({ asymmetricKeyType: type, asymmetricKeyDetails }: KeyObject, algorithm: string): boolean {
+  if (algorithm === 'EdDSA') return type === 'ed25519' || type === 'ed448';
+  if (algorithm.startsWith('ES')) return asymmetricKeyDetails?.namedCurve === CURVES[algorithm];
+  return type === 'rsa' || (type === 'rsa-pss' && algorithm.startsWith('PS'));
+}

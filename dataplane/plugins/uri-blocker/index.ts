@@ -1,0 +1,42 @@
+import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
+import { compilePatterns } from '../restricting/patterns.ts';
+import { type RejectionConfig, rejectionFields } from '../restricting/rejection.ts';
+
+interface Config extends RejectionConfig {
+  block_rules: string[];
+  case_insensitive: boolean;
+}
+
+export const uriBlocker = definePlugin<Config>({
+  name: 'uri-blocker',
+  priority: 2900,
+  description: 'Rejects requests whose path and query match a regular expression.',
+  schema: field.object(
+    'The rules.',
+    {
+      block_rules: field.texts('Tried on the path and query as sent, and again with the path decoded and resolved.', {
+        uniqueItems: true,
+      }),
+      case_insensitive: field.boolean('Ignores case.', { default: false }),
+      ...rejectionFields,
+    },
+    { required: ['block_rules'] },
+  ),
+  check: (config) => void compileRules(config),
+  create(config) {
+    const isBlocked = compileRules(config);
+    const { rejected_code: status, rejected_msg: message } = config;
+    const rejection = message === undefined ? { status } : jsonReply(status, { error_msg: message });
+    return {
+      rewrite({ target, path, query }) {
+        const resolved = query === '' ? path : `${path}?${query}`;
+        return isBlocked(target) || (resolved !== target && isBlocked(resolved)) ? rejection : undefined;
+      },
+    };
+  },
+});
+
+function compileRules(config: Config): (uri: string) => boolean {
+  // A decoded path can hold a line break, which must not stop a dot.
+  return compilePatterns('block_rules', config.block_rules, { ignoreCase: config.case_insensitive, dotAll: true });
+}
