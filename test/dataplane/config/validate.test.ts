@@ -69,7 +69,7 @@ describe('validateObject', () => {
     ['upstreams', { nodes: [{ host: 'a' }] }, 'nodes[0].weight: is required'],
     ['upstreams', { nodes, tls: { client_cert: 'c' } }, 'tls.client_key: is required with client_cert'],
     ['upstreams', { nodes, checks: { passive: {} } }, 'checks.active: is required'],
-    ['ssls', { cert: 'c', key: 'k' }, 'needs sni or snis'],
+    ['ssls', { cert: 'c', key: 'k' }, 'needs sni, snis or listeners'],
     ['ssls', { cert: 'c', key: 'k', sni: 'a', certs: ['c'] }, 'keys: must have one key for each of certs'],
     ['stream_routes', { server_addr: 'blue.test' }, 'server_addr: must be an IP address or a CIDR range'],
     ['plugin_metadata', { id: 'workflow', config: {} }, 'workflow: takes no metadata'],
