@@ -1,30 +1,57 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { hostPort, text } from './flag-values.ts';
-import { type FlagValues, optional } from './flags.ts';
+import type { EtcdAccess } from '../controller/admin/store/etcd-client.ts';
+import { fileContent, hostPort, text } from './flag-values.ts';
+import { type FlagValues, UsageError, type ValueType, optional, repeatable } from './flags.ts';
+
+const DEFAULT_ETCD_PREFIX = '/sluice';
+
+const etcdUrl: ValueType<string> = {
+  placeholder: 'URL',
+  parse(given) {
+    const url = URL.canParse(given) ? new URL(given) : undefined;
+    if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url.origin;
+    throw new Error('expected a URL with no path or password, such as https://etcd-0:2379');
+  },
+};
 
 export const ADMIN_FLAGS = {
   'admin-listen': optional(hostPort, 'Serve the Admin API here; its key is SLUICE_ADMIN_KEY, or else is generated'),
-  'data-dir': optional(text('DIR'), "The Admin API's embedded store (default $XDG_STATE_HOME/sluice)"),
+  'data-dir': optional(text('DIR'), "The Admin API's embedded store (default ~/.local/state/sluice)"),
+  etcd: repeatable(etcdUrl, "A member of the etcd that holds the Admin API's objects instead"),
+  'etcd-prefix': optional(text('KEY'), `What the keys in etcd start with (default ${DEFAULT_ETCD_PREFIX})`),
+  'etcd-user': optional(text('NAME'), 'The user in etcd; the password is SLUICE_ETCD_PASSWORD'),
+  'etcd-ca': optional(fileContent, "The authorities that sign etcd's certificate"),
+  'etcd-cert': optional(fileContent, 'A client certificate for etcd'),
+  'etcd-key': optional(fileContent, 'Its private key'),
 };
+
+type AdminFlags = FlagValues<typeof ADMIN_FLAGS>;
 
 export interface AdminOptions {
   listen: { host: string; port: number };
-  dataDir: string;
-  /** Empty when one is to be generated. */
+  store: { folder: string } | { etcd: EtcdAccess; prefix: string };
+  /** Empty when one is to be generated, which needs a folder. */
   adminKeys: string[];
   viewerKeys: string[];
-  /** Empty when one is to be generated. The first encrypts. */
+  /** Empty when one is to be generated, which needs a folder. The first encrypts. */
   storeKeys: string[];
 }
 
 /** Undefined when the Admin API is off. Secrets come from the environment, as a command line is visible to all. */
-export function adminOptionsOf(flags: FlagValues<typeof ADMIN_FLAGS>, env = process.env): AdminOptions | undefined {
+export function adminOptionsOf(flags: AdminFlags, env = process.env): AdminOptions | undefined {
   const listen = flags['admin-listen'];
-  if (listen === undefined) return undefined;
+  const usesEtcd = flags.etcd.length > 0;
+  const stray = Object.entries(flags).find(([name, value]) => name.startsWith('etcd-') && value !== undefined);
+  if (stray && !usesEtcd) throw new UsageError(`--${stray[0]} needs --etcd`);
+  if (listen === undefined) {
+    if (usesEtcd) throw new UsageError('--etcd needs --admin-listen');
+    return undefined;
+  }
+  const folder = flags['data-dir'] ?? join(env['XDG_STATE_HOME'] || join(homedir(), '.local', 'state'), 'sluice');
   return {
     listen,
-    dataDir: flags['data-dir'] ?? join(env['XDG_STATE_HOME'] || join(homedir(), '.local', 'state'), 'sluice'),
+    store: usesEtcd ? { etcd: etcdOf(flags, env), prefix: flags['etcd-prefix'] ?? DEFAULT_ETCD_PREFIX } : { folder },
     adminKeys: splitKeys(env['SLUICE_ADMIN_KEY']),
     viewerKeys: splitKeys(env['SLUICE_VIEWER_KEY']),
     storeKeys: splitKeys(env['SLUICE_STORE_KEYS']),
@@ -33,4 +60,19 @@ export function adminOptionsOf(flags: FlagValues<typeof ADMIN_FLAGS>, env = proc
 
 export function splitKeys(list = ''): string[] {
   return list.split(/[\s,]+/).filter(Boolean);
+}
+
+function etcdOf(flags: AdminFlags, env: NodeJS.ProcessEnv): EtcdAccess {
+  const { etcd: urls, 'etcd-ca': ca, 'etcd-cert': cert, 'etcd-key': key, 'etcd-user': name } = flags;
+  const password = env['SLUICE_ETCD_PASSWORD'];
+  if (flags['data-dir'] !== undefined) throw new UsageError('--data-dir and --etcd each name a store; give one');
+  for (const variable of ['SLUICE_ADMIN_KEY', 'SLUICE_STORE_KEYS']) {
+    if (splitKeys(env[variable]).length === 0) throw new UsageError(`--etcd needs ${variable}, alike on every replica`);
+  }
+  if ((cert === undefined) !== (key === undefined)) throw new UsageError('--etcd-cert and --etcd-key go together');
+  if ((ca ?? cert) !== undefined && urls.some((url) => url.startsWith('http:'))) {
+    throw new UsageError('certificates for etcd need https in every --etcd');
+  }
+  if (name !== undefined && !password) throw new UsageError('--etcd-user needs SLUICE_ETCD_PASSWORD');
+  return { urls, tls: { ca, cert, key }, user: name === undefined ? undefined : { name, password: password! } };
 }

@@ -13,6 +13,8 @@ interface Receipt {
   refusals: Refusal[];
 }
 
+const NO_RECEIPT: Receipt = { revision: -1, refusals: [] };
+
 /**
  * Takes the store's objects to a Gateway's data planes, and learns when they are live. Of several replicas only the
  * leader pushes, so it passes each receipt through the store to the one that took the write.
@@ -23,7 +25,7 @@ export class Delivery {
   readonly #log: Logger;
   readonly #events = new EventEmitter().setMaxListeners(0);
   #sent = { revision: 0, version: 0 };
-  #receipt: Receipt = { revision: -1, refusals: [] };
+  #receipt = NO_RECEIPT;
   #awaitedOn: Publisher | undefined;
 
   constructor(store: Store, log: Logger) {
@@ -50,6 +52,8 @@ export class Delivery {
 
   send(changes: Change[], revision: number): void {
     const { publisher } = this;
+    // A store that was restored from a backup uses its revisions again.
+    if (revision < this.#sent.revision) this.#receipt = NO_RECEIPT;
     this.#sent = { revision, version: publisher?.apply(ADMIN_SOURCE, changes) ?? 0 };
     if (publisher && this.#awaitedOn !== publisher) void this.#awaitAcknowledgements(publisher);
   }

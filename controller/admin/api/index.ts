@@ -6,6 +6,7 @@ import { Writer } from '../writer.ts';
 import { describePlugins } from './plugins.ts';
 import { Resources } from './resources.ts';
 import { serveSchemas } from './schemas.ts';
+import { validateConfig } from './validate-config.ts';
 
 const DEFAULT_WRITE_TIMEOUT_MS = 10_000;
 
@@ -18,6 +19,7 @@ export function adminApi(catalogue: Catalogue, writeTimeoutMs = DEFAULT_WRITE_TI
     if (!request.segments.some(Boolean)) return { status: 200, body: {} };
     if (request.segments[0] === 'plugins') return describePlugins(request);
     if (request.segments[0] === 'schema') return serveSchemas(request);
+    if (request.segments[0] === 'configs') return validateConfig(request);
     if (request.method === 'GET') {
       await catalogue.refresh().catch((error: unknown) => {
         throw error instanceof StoreError ? new ApiError(503, error.message) : error;
@@ -28,5 +30,5 @@ export function adminApi(catalogue: Catalogue, writeTimeoutMs = DEFAULT_WRITE_TI
     return resources.handle(request);
   }
 
-  return { path: '/apisix/admin', handle };
+  return { path: '/apisix/admin', allowsAnyOrigin: true, handle };
 }

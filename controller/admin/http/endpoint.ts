@@ -26,6 +26,8 @@ export interface Endpoint {
   path: string;
   /** Needs no key. */
   isPublic?: boolean;
+  /** Pages of any site may call it. Safe only with a key, which a browser never adds by itself. */
+  allowsAnyOrigin?: boolean;
   handle(request: AdminRequest): AdminResponse | Promise<AdminResponse>;
 }
 

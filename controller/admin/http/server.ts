@@ -7,6 +7,12 @@ import { type KeysByRole, compileKeys, keyOfRequest } from './keys.ts';
 /** Clients such as ADC choose their behaviour by the version of APISIX that this names. */
 const SERVER = 'APISIX/3.18.0';
 const REQUEST_TIMEOUT_MS = 30_000;
+const ANY_ORIGIN = {
+  'access-control-allow-origin': '*',
+  'access-control-allow-methods': 'GET, PUT, POST, PATCH, DELETE',
+  'access-control-allow-headers': 'content-type, x-api-key',
+  'access-control-expose-headers': 'server, x-api-version',
+};
 
 export interface AdminServerOptions {
   keys: KeysByRole;
@@ -26,10 +32,19 @@ export function createAdminServer({ keys, endpoints, log }: AdminServerOptions):
     throw new ApiError(401, 'failed to check token', { fields: { description } });
   }
 
-  async function dispatch(request: IncomingMessage, path: string, query: URLSearchParams): Promise<AdminResponse> {
+  async function dispatch(
+    request: IncomingMessage,
+    response: ServerResponse,
+    path: string,
+    query: URLSearchParams,
+  ): Promise<AdminResponse> {
     const endpoint = endpoints.find((each) => path === each.path || path.startsWith(`${each.path}/`));
     if (endpoint === undefined) {
       throw new ApiError(404, `this port serves ${endpoints.map((each) => each.path).join(', ')}`);
+    }
+    if (endpoint.allowsAnyOrigin) {
+      for (const [name, value] of Object.entries(ANY_ORIGIN)) response.setHeader(name, value);
+      if (request.method === 'OPTIONS') return { status: 200, body: {} };
     }
     return endpoint.handle({
       role: endpoint.isPublic ? undefined : authenticate(keyOfRequest(request, query)),
@@ -43,7 +58,7 @@ export function createAdminServer({ keys, endpoints, log }: AdminServerOptions):
   return createServer({ requestTimeout: REQUEST_TIMEOUT_MS }, async (request, response) => {
     const [, path = '', query] = /^([^?]*)\??(.*)$/s.exec(request.url ?? '') ?? [];
     const { method, socket } = request;
-    const answer = await dispatch(request, path, new URLSearchParams(query)).catch((error: unknown) => {
+    const answer = await dispatch(request, response, path, new URLSearchParams(query)).catch((error: unknown) => {
       if (error instanceof ApiError) return error.response;
       log.error({ err: error, method, path }, 'an admin request failed');
       return new ApiError(500, 'the request failed; the log says why').response;
