@@ -12,7 +12,7 @@ const COMMAND_LINE = {
   description: `Serves manifests from files, with no cluster, and prints each resource's conditions as they change.
 A Gateway and an IngressClass named apisix serve every namespace, unless the files define their own.`,
   flags: {
-    file: { ...repeatable(text('FILE|DIR'), 'Manifests in YAML or JSON, reloaded on change'), short: 'f' },
+    file: { ...repeatable(text('FILE|DIR'), 'Manifests, ADC files or apisix.yaml, reloaded on change'), short: 'f' },
     listen: withDefault(hostPort, '127.0.0.1:9080', "The implicit Gateway's listener; other Gateways bind its host"),
     'controller-name': withDefault(text('NAME'), DEFAULT_CONTROLLER_NAME, 'The name by which a class chooses Sluice'),
     ...ADMIN_FLAGS,

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { healthEndpoint } from '../../controller/admin/api/health.ts';
 import { adminApi } from '../../controller/admin/api/index.ts';
 import { Catalogue } from '../../controller/admin/catalogue.ts';
 import type { Endpoint } from '../../controller/admin/http/endpoint.ts';
@@ -15,18 +14,11 @@ import { type AdminOptions, splitKeys } from '../admin-flags.ts';
 const ADMIN_KEY_FILE = 'admin.key';
 const STORE_KEYS_FILE = 'store.keys';
 
-export interface AdminPort {
-  /** Asks a data plane of the Gateway for its health checks. */
-  health(): Promise<{ name: string }[]>;
-  /** Served beside the Admin API. */
-  endpoints?: Endpoint[];
-}
-
 export interface AdminService {
   /** Attach it to the publisher of the Gateway that it feeds. */
   catalogue: Catalogue;
-  /** Opens the port, and answers with lines for the user. */
-  listen(port: AdminPort): Promise<string[]>;
+  /** Serves the Admin API, and `others` beside it. Answers with lines for the user. */
+  listen(others: Endpoint[]): Promise<string[]>;
   close(): Promise<void>;
 }
 
@@ -50,10 +42,10 @@ export async function openAdminService(options: AdminOptions, log: Logger): Prom
   }
 
   const api = adminApi(catalogue);
-  async function listen({ health, endpoints: others = [] }: AdminPort): Promise<string[]> {
+  async function listen(others: Endpoint[]): Promise<string[]> {
     const known = options.adminKeys.length > 0 ? options.adminKeys : splitKeys(folder?.read(ADMIN_KEY_FILE));
     const keys = { admin: known.length > 0 ? known : [newKey()], viewer: options.viewerKeys };
-    const endpoints = [api, healthEndpoint(health), ...others];
+    const endpoints = [api, ...others];
     server = await serve(createAdminServer({ keys, endpoints, log }), 'the Admin API', options.listen, log);
     const address = `The Admin API is on ${server.url}${api.path}`;
     if (folder === undefined || known === options.adminKeys) return [address];

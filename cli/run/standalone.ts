@@ -1,6 +1,5 @@
 import { isIP, isIPv6 } from 'node:net';
 import type { Logger } from 'pino';
-import { ADMIN_SOURCE } from '../../controller/admin/delivery.ts';
 import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
@@ -10,6 +9,7 @@ import { startStatusServer } from '../../dataplane/control/status-server.ts';
 import type { AdminOptions } from '../admin-flags.ts';
 import type { DataPlaneOptions } from '../dataplane-flags.ts';
 import { ApisixGateway } from './apisix-gateway.ts';
+import { FileObjects } from './file-objects.ts';
 import { type ListenerState, LocalDataPlanes } from './local-data-planes.ts';
 import { ReportPrinter } from './report-printer.ts';
 
@@ -31,8 +31,10 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   const { paths, listen, controllerName, dataPlane, log, print, warn } = options;
   // Loaded only when asked for, as the store is a native module.
   const admin = options.admin && (await (await import('../admin/service.ts')).openAdminService(options.admin, log));
+  const fileObjects = new FileObjects({ print, warn });
   const source = new FileSource({
     paths,
+    onObjects: (objects) => fileObjects.update(objects),
     supplement: (defined) => implicitResources(defined, { controllerName, port: listen.port }),
     onDiagnostic: (diagnostic) => warn(formatDiagnostic(diagnostic)),
     onMended: (file) => warn(`${file}: the error is gone`),
@@ -48,9 +50,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     metrics: () => dataPlanes.metrics(),
   });
 
-  const apisixGateway = new ApisixGateway(
-    admin ? [{ name: ADMIN_SOURCE, attach: (publisher) => admin.catalogue.attach(publisher) }] : [],
-  );
+  const apisixGateway = new ApisixGateway(admin ? [fileObjects, admin.catalogue] : [fileObjects]);
   const reconciler: Reconciler = new Reconciler({
     source,
     translate: { controllerName, defaultGateway: IMPLICIT_GATEWAY, standalone: true },

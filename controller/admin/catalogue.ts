@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { type Change, keyOfChange, messageOf } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
-import { Delivery } from './delivery.ts';
+import { ADMIN_SOURCE, Delivery } from './delivery.ts';
 import { type ObjectKind, type ObjectRef, changeOf } from './objects/object.ts';
 import { ObjectSet } from './objects/object-set.ts';
 import { type Edit, type Entry, Records } from './records.ts';
@@ -12,6 +12,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The Admin API's own objects: what is stored and has not expired, kept published to one Gateway. */
 export class Catalogue {
+  /** Its name among a publisher's sources. */
+  readonly name = ADMIN_SOURCE;
   readonly objects = new ObjectSet();
   readonly delivery: Delivery;
   readonly #store: Store;

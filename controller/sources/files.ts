@@ -17,6 +17,8 @@ export interface FileSourceOptions {
   onDiagnostic(diagnostic: Diagnostic): void;
   /** Called when a file that had an error has none. */
   onMended?(file: string): void;
+  /** Gets all of APISIX's own objects that the files hold, whenever a file changes. */
+  onObjects?(objects: FileSet['objects']): void;
   /** Resources to serve beside those of the files, whose own take precedence. */
   supplement?(defined: Resource[]): Resource[];
 }
@@ -75,6 +77,7 @@ export class FileSource implements ResourceSource {
   #adopt(set: FileSet, onEvents: (events: ResourceEvent[]) => void): void {
     this.#announce(this.#set?.diagnostics ?? [], set);
     this.#set = set;
+    this.#options.onObjects?.(set.objects);
     const resources = new Map<string, Resource>();
     for (const [key, { resource }] of set.definitions) resources.set(key, resource);
     for (const resource of this.#options.supplement?.([...resources.values()]) ?? []) {

@@ -142,6 +142,8 @@ export interface Service extends ConfigObject {
   upstream?: UpstreamConfig;
   upstream_id?: Reference;
   enable_websocket?: boolean;
+  /** Fails every route that has this service. */
+  fault?: Fault;
 }
 
 export interface UpstreamNode {

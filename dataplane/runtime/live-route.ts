@@ -65,6 +65,7 @@ export class LiveRoute implements CompiledRoute {
     this.instances = mergeInstances(service?.instances, pluginConfig?.instances, this.#ownInstances);
     this.fault =
       config.fault ??
+      service?.config.fault ??
       pluginConfig?.fault ??
       faultFrom(serviceIsMissing ? `services/${serviceId} does not exist` : problemOf(this.instances, 'routes'));
     this.chain = this.fault === undefined ? buildChain(this.instances.values()) : EMPTY_CHAIN;

@@ -15,7 +15,7 @@ const JSON_TYPE = /^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i;
 const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
 const MULTIPART_TYPE = /^multipart\/form-data\s*;/i;
 const PARAMETERS = /;\s*([\w*-]+)=(?:"((?:[^"\\]|\\.){0,1024})"|([^;\s]*))/g;
-const DISPOSITION = /\r\ncontent-disposition:(.*)/i;
+const DISPOSITION = /\ncontent-disposition:(.*)/i;
 
 /** The buffered request body as JSON, if its Content-Type says so and it parses. Shared between readers: do not change it. */
 export function jsonBody(exchange: Exchange): Json | undefined {
@@ -60,13 +60,16 @@ function parseMultipart(body: Buffer, contentType: string): Fields | undefined {
   const boundary = parameterOf(contentType, 'boundary');
   if (!boundary) return undefined;
   const fields = new Map<string, string[]>();
+  const text = body.toString();
+  // Forms that are written by hand end their lines with a bare LF, which APISIX takes too.
+  const eol = text.startsWith(`--${boundary}\n`) ? '\n' : '\r\n';
   // The first piece is the preamble, and the last is either the epilogue or cut short.
-  for (const part of `\r\n${body.toString()}`.split(`\r\n--${boundary}`).slice(1, -1)) {
+  for (const part of `${eol}${text}`.split(`${eol}--${boundary}`).slice(1, -1)) {
     if (part.startsWith('--')) break;
-    const headEnd = part.indexOf('\r\n\r\n');
+    const headEnd = part.indexOf(eol + eol);
     if (headEnd === -1) continue;
     const name = parameterOf(DISPOSITION.exec(part.slice(0, headEnd))?.[1] ?? '', 'name');
-    if (name !== undefined) addField(fields, name, part.slice(headEnd + 4));
+    if (name !== undefined) addField(fields, name, part.slice(headEnd + 2 * eol.length));
   }
   return fields;
 }

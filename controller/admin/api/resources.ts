@@ -65,7 +65,7 @@ export class Resources {
     const expiresAt = expiryOf(address.kind, request.query);
     const value = { ...identityOf(address), ...body, ...(address.kind === 'secrets' && identityOf(address)) };
     const written = await this.#writer.put(refOf(address), (previous) => ({
-      value: stamped(address.kind, value, previous),
+      value: completed(address.kind, value, previous),
       expiresAt,
     }));
     return responseTo(written, request);
@@ -81,7 +81,7 @@ export class Resources {
       const value = patched(stored, address.subPath, patch);
       nameOf(address, value);
       return {
-        value: stamped(ref.kind, { ...value, ...identityOf(address) }, previous),
+        value: completed(ref.kind, { ...value, ...identityOf(address) }, previous),
         expiresAt: expiresAt ?? previous.expiresAt,
       };
     });
@@ -148,11 +148,14 @@ function patched(stored: JsonObject, subPath: string[], patch: Json): JsonObject
   return path.length === 0 ? objectOf(patch) : replaceAt(stored, path, patch);
 }
 
-function stamped(kind: ObjectKind, value: JsonObject, previous: Entry | undefined): JsonObject {
+function completed(kind: ObjectKind, value: JsonObject, previous: Entry | undefined): JsonObject {
   if (kind === 'plugin_metadata') return value;
+  const { methods } = value;
   const now = Math.floor(Date.now() / 1000);
   return {
     ...value,
+    // APISIX's manual has an example with a space before a method, which scripts have copied.
+    ...(Array.isArray(methods) && { methods: methods.map((each) => (typeof each === 'string' ? each.trim() : each)) }),
     create_time: value['create_time'] ?? previous?.value['create_time'] ?? now,
     update_time: value['update_time'] ?? now,
   };

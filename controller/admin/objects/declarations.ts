@@ -16,7 +16,8 @@ export interface Declarations {
   errors: { section: string; index?: number; error: ConfigError }[];
 }
 
-export function readDeclarations(config: JsonObject): Declarations {
+/** An object without an id is numbered as APISIX numbers it, with `suffix` after the number. */
+export function readDeclarations(config: JsonObject, suffix = ''): Declarations {
   const { objects, errors }: Declarations = { objects: [], errors: [] };
   for (const [section, items] of Object.entries(config)) {
     // Versions serve APISIX's own syncing, and `plugins` switches on what is always on here.
@@ -27,7 +28,7 @@ export function readDeclarations(config: JsonObject): Declarations {
       errors.push({ section, error: new ConfigError('must be a list', section) });
     } else {
       items.forEach((item, index) => {
-        const object = objectOf(section, item, index);
+        const object = objectOf(section, item, `arr_${index + 1}${suffix}`);
         if (object instanceof ConfigError) errors.push({ section, index, error: object });
         else objects.push({ ...object, section, index });
       });
@@ -36,10 +37,10 @@ export function readDeclarations(config: JsonObject): Declarations {
   return { objects, errors };
 }
 
-function objectOf(kind: ObjectKind, item: Json, index: number): ApisixObject | ConfigError {
+function objectOf(kind: ObjectKind, item: Json, fallbackId: string): ApisixObject | ConfigError {
   if (!isJsonObject(item)) return new ConfigError('must be an object');
   const { modifiedIndex: _version, ...value } = item;
-  const id = String((kind === 'consumers' ? value['username'] : undefined) ?? value['id'] ?? `arr_${index + 1}`);
+  const id = String((kind === 'consumers' ? value['username'] : undefined) ?? value['id'] ?? fallbackId);
   if (kind !== 'consumers' && kind !== 'credentials') return { kind, id, value };
   const name = CREDENTIAL_ID.exec(id)?.[1];
   if (name !== undefined) return { kind: 'credentials', id, value: { ...value, id: name } };

@@ -1,24 +1,37 @@
+import type { Change } from '../../../dataplane/index.ts';
 import { keyOf, refOf, type Resource } from '../../resource.ts';
+import { adcFormat } from './apisix/adc-format.ts';
+import { standaloneFormat } from './apisix/standalone-format.ts';
 import { ContentError, type Diagnostic, type Location } from './diagnostic.ts';
 import { type Document, parseDocuments } from './documents.ts';
 import type { DocumentFormat, Reading } from './format.ts';
 import { kubernetesFormat } from './kubernetes-format.ts';
 import { lineOf } from './lines.ts';
 
-const FORMATS: readonly DocumentFormat[] = [kubernetesFormat];
+const FORMATS: readonly DocumentFormat[] = [kubernetesFormat, adcFormat, standaloneFormat];
 
-/** A resource and the place where it is written. */
-export interface Definition {
-  key: string;
-  resource: Resource;
+/** Where something is written. */
+interface Place {
   file: string;
   document: Document;
   path: string;
 }
 
+export interface Definition extends Place {
+  key: string;
+  resource: Resource;
+}
+
+/** One of APISIX's own objects. */
+export interface ObjectDefinition extends Place {
+  change: Change;
+  label: string;
+}
+
 export interface FileContent {
   documents: Document[];
   definitions: Definition[];
+  objects: ObjectDefinition[];
   diagnostics: Diagnostic[];
 }
 
@@ -31,9 +44,10 @@ const readings = new WeakMap<object, Reading>();
 /** Everything that a file defines, or a ContentError: half of a file is never taken. */
 export function readContent(file: string, text: string, previous?: FileContent): FileContent {
   const documents = parseDocuments(text, previous?.documents);
-  const content: FileContent = { documents, definitions: [], diagnostics: [] };
+  const content: FileContent = { documents, definitions: [], objects: [], diagnostics: [] };
   for (const document of documents) {
-    const { resources, notes } = readDocument(document, documents);
+    const { resources, objects = [], notes } = readDocument(file, document, documents);
+    for (const object of objects) content.objects.push({ ...object, file, document });
     for (const { resource, path } of resources) {
       content.definitions.push({ key: keyOf(refOf(resource)), resource, file, document, path });
     }
@@ -42,7 +56,7 @@ export function readContent(file: string, text: string, previous?: FileContent):
   return content;
 }
 
-export function locate({ file, document, path }: Definition, field = ''): Location {
+export function locate({ file, document, path }: Place, field = ''): Location {
   return { file, line: lineOf(document, `${path}.${field}`) };
 }
 
@@ -50,14 +64,14 @@ function formatOf({ value }: Document): DocumentFormat | undefined {
   return FORMATS.find((format) => format.recognises(value));
 }
 
-function readDocument(document: Document, siblings: Document[]): Reading {
+function readDocument(file: string, document: Document, siblings: Document[]): Reading {
   const format = formatOf(document);
   if (!format) {
     const Failure = siblings.some(formatOf) ? ContentError : ForeignFileError;
     throw new Failure(`expected ${FORMATS.map(({ description }) => description).join(', or ')}`, lineOf(document, ''));
   }
   const value = document.value as object;
-  const reading = readings.get(value) ?? format.read(document);
+  const reading = readings.get(value) ?? format.read(document, file);
   readings.set(value, reading);
   return reading;
 }

@@ -2,8 +2,15 @@ import type { Stats } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, normalize, sep } from 'node:path';
 import { getSystemErrorMap, isDeepStrictEqual } from 'node:util';
-import { messageOf } from '../../../dataplane/index.ts';
-import { type Definition, type FileContent, ForeignFileError, locate, readContent } from './content.ts';
+import { keyOfChange, messageOf } from '../../../dataplane/index.ts';
+import {
+  type Definition,
+  type FileContent,
+  ForeignFileError,
+  type ObjectDefinition,
+  locate,
+  readContent,
+} from './content.ts';
 import { decodeText } from './decode.ts';
 import { ContentError, type Diagnostic, formatLocation } from './diagnostic.ts';
 import { type FoundFile, scan, type Scan } from './scan.ts';
@@ -23,6 +30,8 @@ interface FileState {
 export interface FileSet {
   /** By resource key. Of two with one key the later wins, as with `kubectl apply`. */
   definitions: ReadonlyMap<string, Definition>;
+  /** By kind and id; the later wins here too. */
+  objects: ReadonlyMap<string, ObjectDefinition>;
   diagnostics: Diagnostic[];
   files: ReadonlyMap<string, FileState>;
   folders: ReadonlySet<string>;
@@ -59,7 +68,7 @@ async function readState({ path, named, stats }: FoundFile, before: FileState = 
     return { signature, content: readContent(path, decodeText(await readFile(path)), content) };
   } catch (error) {
     if (!(error instanceof ContentError)) return { content, failure: unreadable(path, error) };
-    const hadResources = (content?.definitions.length ?? 0) > 0;
+    const hadResources = content !== undefined && content.definitions.length + content.objects.length > 0;
     const isBystander = error instanceof ForeignFileError && !named && !hadResources;
     const outcome = hadResources ? 'its last good content stays in use' : 'nothing in the file is used';
     const message = `${error.message} (${outcome})`;
@@ -83,7 +92,8 @@ function unreadable(file: string, error: unknown): Diagnostic {
   return { file, severity: 'error', message: `cannot be read: ${cause}` };
 }
 
-function merge(files: Map<string, FileState>): Pick<FileSet, 'definitions' | 'diagnostics'> {
+function merge(files: Map<string, FileState>): Pick<FileSet, 'definitions' | 'objects' | 'diagnostics'> {
+  const objects = new Map<string, ObjectDefinition>();
   const definitions = new Map<string, Definition>();
   const diagnostics: Diagnostic[] = [];
   for (const { content, failure } of files.values()) {
@@ -96,6 +106,13 @@ function merge(files: Map<string, FileState>): Pick<FileSet, 'definitions' | 'di
       const message = `${definition.key} replaces a different one at ${formatLocation(locate(earlier))}`;
       diagnostics.push({ ...locate(definition), severity: 'warning', message });
     }
+    for (const object of content?.objects ?? []) {
+      const earlier = objects.get(keyOfChange(object.change));
+      objects.set(keyOfChange(object.change), object);
+      if (!earlier) continue;
+      const message = `${object.label} replaces the one with the same id at ${formatLocation(locate(earlier))}`;
+      diagnostics.push({ ...locate(object), severity: 'warning', message });
+    }
   }
-  return { definitions, diagnostics };
+  return { definitions, objects, diagnostics };
 }

@@ -108,7 +108,7 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
     },
     rules: { allOf: [field.exactlyOne('uri', 'uris', 'paths'), ...singularOrPlural] },
   },
-  services: { fields: { upstream_id } },
+  services: { fields: { upstream_id, fault } },
   upstreams: { fields: upstreamAdditions },
   ssls: sslAdditions,
   stream_routes: {

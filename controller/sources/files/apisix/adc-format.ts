@@ -1,0 +1,56 @@
+import { ConfigError, unknownName } from '../../../../dataplane/index.ts';
+import { isJsonObject } from '../../../admin/objects/object.ts';
+import { ContentError } from '../diagnostic.ts';
+import type { DocumentFormat, Reading } from '../format.ts';
+import { lineOf } from '../lines.ts';
+import { ADC_SECTIONS } from './adc-objects.ts';
+import { addDeclared } from './declared.ts';
+import { type Lookup, expandVariables } from './variables.ts';
+
+const VARIABLE = /(\\?)\$\{([A-Za-z_]\w*)\}/g;
+/** Fields that only ADC has, and fields that only apisix.yaml has, in the lists that they share. */
+const ADC_FIELDS = ['routes', 'stream_routes', 'upstreams', 'credentials', 'certificates', 'consumers', 'description'];
+const STANDALONE_FIELDS = ['upstream_id', 'group_id', 'cert', 'desc'];
+
+/** The files of APISIX's declarative client, ADC. */
+export const adcFormat: DocumentFormat = {
+  description: 'an ADC file',
+  recognises(value) {
+    if (!isJsonObject(value)) return false;
+    const {
+      services,
+      consumers,
+      consumer_groups: groups,
+      ssls,
+      global_rules: rules,
+      plugin_metadata: metadata,
+    } = value;
+    const lists = [services, consumers, groups, ssls].filter((list) => Array.isArray(list));
+    const items = lists.flat().filter(isJsonObject);
+    const has = (fields: string[]): boolean => items.some((item) => fields.some((field) => field in item));
+    if (isJsonObject(rules) || isJsonObject(metadata) || has(ADC_FIELDS)) return true;
+    // What is left would be valid in either format, and they differ only in how a variable is written.
+    const isShared = Object.keys(value).every((name) => Object.hasOwn(ADC_SECTIONS, name)) && !rules && !metadata;
+    const looksStandalone = has(STANDALONE_FIELDS) || /\$\{\{|\/credentials\//.test(JSON.stringify(value));
+    return lists.length > 0 && isShared && !looksStandalone;
+  },
+  read(document, file) {
+    const reading: Reading = { resources: [], notes: [] };
+    try {
+      for (const [name, section] of Object.entries(expandVariables(document, expand))) {
+        if (!Object.hasOwn(ADC_SECTIONS, name)) {
+          throw new ConfigError(unknownName('section of an ADC file', name, Object.keys(ADC_SECTIONS)), name);
+        }
+        for (const declared of ADC_SECTIONS[name]!(section, name)) addDeclared(reading, declared, file);
+      }
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      throw new ContentError(error.message, lineOf(document, error.field));
+    }
+    return reading;
+  },
+};
+
+function expand(text: string, lookup: Lookup): string {
+  return text.replace(VARIABLE, (whole, escape: string, name: string) => (escape ? whole.slice(1) : lookup(name)));
+}
