@@ -7,7 +7,9 @@ export function nearestName(name: string, known: Iterable<string>): string | und
   let bound = Math.max(2, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of known) {
     const edits = distance(wanted, simplify(candidate));
-    if (edits < bound && edits < wanted.length) [nearest, bound] = [candidate, edits];
+    // Of two names equally far, one of the same length is the likelier: swapped letters count as two edits.
+    const score = edits + (simplify(candidate).length === wanted.length ? 0 : 0.5);
+    if (score < bound && edits < wanted.length) [nearest, bound] = [candidate, score];
   }
   return nearest;
 }

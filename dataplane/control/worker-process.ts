@@ -2,7 +2,7 @@ import cluster, { type Worker as ClusterWorker } from 'node:cluster';
 import type { EventEmitter } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import type { Level, Logger } from 'pino';
-import { runSharedTask } from '../sdk/shared-task.ts';
+import { reportWorkerExit, runSharedTask } from '../sdk/shared-task.ts';
 import type { Settings } from '../settings.ts';
 import { Channel, type Message } from './channel.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
@@ -57,6 +57,8 @@ export class WorkerProcess {
       const onEnd = (code: number | null, signal: string | null): void => {
         const cause = signal ?? `exit code ${code}`;
         this.#channel.close(new Error(`worker ${child.id} ended with ${cause}`));
+        // On both events, since calls that it had sent may still arrive between them.
+        reportWorkerExit(child.id);
         resolve(cause);
       };
       // A process that could not be spawned has only the second event.

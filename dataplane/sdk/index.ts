@@ -16,7 +16,7 @@ export * from './exchange.ts';
 export { HeaderList, headerKey } from './headers.ts';
 export type { Dial, HttpClient, HttpClientOptions, HttpRequest, HttpResponse } from './http-client.ts';
 export * from './plugin.ts';
-export { defineSharedTask } from './shared-task.ts';
+export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
 export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';

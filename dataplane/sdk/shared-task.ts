@@ -5,6 +5,7 @@ export type SharedTaskChannel = (name: string, input: unknown) => Promise<unknow
 type Task = (input: never, worker: number) => unknown;
 
 const tasks = new Map<string, Task>();
+const exitListeners: ((worker: number) => void)[] = [];
 let channel: SharedTaskChannel | undefined;
 
 /**
@@ -17,6 +18,16 @@ export function defineSharedTask<Input, Output>(
 ): (input: Input) => Output | Promise<Output> {
   tasks.set(name, task);
   return (input) => (channel === undefined ? task(input, 0) : (channel(name, input) as Promise<Output>));
+}
+
+/** Lets a task, at module level, drop what a worker held. `listener` may hear of one worker more than once. */
+export function onWorkerExit(listener: (worker: number) => void): void {
+  exitListeners.push(listener);
+}
+
+/** Called in the primary when a worker has ended. */
+export function reportWorkerExit(worker: number): void {
+  for (const listener of exitListeners) listener(worker);
 }
 
 /** Called once in a worker, to send every shared task to the primary. */

@@ -1,10 +1,10 @@
 import { ConfigError, definePlugin } from '../../sdk/index.ts';
+import { POLICY_SECRETS, redisOptionsOf } from '../limiting/policy.ts';
 import { ranInWorkflow } from '../ran-in-workflow.ts';
-import type { CounterStore } from './counter-store.ts';
 import { Limiter } from './limiter.ts';
 import { compileLimits } from './limits.ts';
-import { localCounters } from './local-counters.ts';
 import { metadataSchema, schema, type LimitCountConfig, type QuotaHeaders } from './schema.ts';
+import { counterStoreFor } from './stores.ts';
 
 const replaced = ranInWorkflow('limit-count');
 
@@ -14,17 +14,22 @@ export const limitCount = definePlugin<LimitCountConfig, QuotaHeaders>({
   description: 'Limits the number of requests in a window of time.',
   schema,
   metadataSchema,
+  secretFields: POLICY_SECRETS,
   check(config, context) {
-    storeFor(config);
+    if (redisOptionsOf(config) !== undefined) checkSyncInterval(config);
     compileLimits(config, context, '');
   },
   create(config, context) {
-    const limiter = new Limiter(config, context, storeFor(config));
+    const limiter = new Limiter(config, context, counterStoreFor(config, context));
     return { access: (exchange) => (exchange.get(replaced) ? undefined : limiter.admit(exchange)) };
   },
 });
 
-function storeFor({ policy }: LimitCountConfig): CounterStore {
-  if (policy === 'local') return localCounters;
-  throw new ConfigError(`"${policy}" is not supported; use "local"`, 'policy');
+function checkSyncInterval(config: LimitCountConfig): void {
+  const { sync_interval: seconds } = config;
+  if (seconds === -1) return;
+  if (seconds < 0.1) throw new ConfigError('must be -1, or at least 0.1', 'sync_interval');
+  if ((config.rules ?? [config]).some((limit) => seconds >= Number(limit.time_window))) {
+    throw new ConfigError('must be shorter than time_window', 'sync_interval');
+  }
 }

@@ -1,12 +1,10 @@
-import { jsonReply, messageOf, type Exchange, type PluginContext, type Reply } from '../../sdk/index.ts';
+import { messageOf, type Exchange, type PluginContext, type Reply } from '../../sdk/index.ts';
+import { compileFailure, rejectionOf } from '../limiting/refusals.ts';
 import type { CounterStore, Verdict } from './counter-store.ts';
 import { compileLimits, type Limit } from './limits.ts';
 import { DEFAULT_HEADERS, type LimitCountConfig, type QuotaHeaders } from './schema.ts';
 
 type Outcome = Reply | undefined | Promise<Reply | undefined>;
-
-const FAILURE = jsonReply(500, { error_msg: 'failed to limit count' });
-const WARNING_INTERVAL_MS = 1000;
 
 /** Holds each request to a config's limits. It makes no promise unless the store does. */
 export class Limiter {
@@ -15,15 +13,15 @@ export class Limiter {
   readonly #store: CounterStore;
   readonly #limits: Limit[];
   readonly #rejection: Reply;
-  #warnedAt = 0;
+  readonly #fail: (reason: string) => Reply | undefined;
 
   constructor(config: LimitCountConfig, context: PluginContext<QuotaHeaders>, store: CounterStore) {
     this.#config = config;
     this.#context = context;
     this.#store = store;
     this.#limits = compileLimits(config, context, context.scope);
-    const { rejected_code: status, rejected_msg: message } = config;
-    this.#rejection = message === undefined ? { status } : jsonReply(status, { error_msg: message });
+    this.#rejection = rejectionOf(config);
+    this.#fail = compileFailure('limit-count', config, context);
   }
 
   admit(exchange: Exchange): Outcome {
@@ -42,7 +40,7 @@ export class Limiter {
       const windowSeconds = limit.windowSeconds(exchange);
       if (count === undefined || windowSeconds === undefined) {
         const name = count === undefined ? 'count' : 'time_window';
-        const failure = this.#fail(exchange, `the request's ${name} is not a whole number above zero`);
+        const failure = this.#fail(`the request's ${name} is not a whole number above zero`);
         if (failure !== undefined) return failure;
         continue;
       }
@@ -53,7 +51,7 @@ export class Limiter {
       this.#showQuota(exchange, limit, count, verdict);
       if (!verdict.allowed) return this.#rejection;
     }
-    return anyApplied ? undefined : this.#fail(exchange, 'the request has the key of no rule');
+    return anyApplied ? undefined : this.#fail('the request has the key of no rule');
   }
 
   #resume(pending: Promise<Verdict>, index: number, count: number, exchange: Exchange): Outcome {
@@ -62,7 +60,7 @@ export class Limiter {
         this.#showQuota(exchange, this.#limits[index]!, count, verdict);
         return verdict.allowed ? this.#applyFrom(index + 1, exchange) : this.#rejection;
       },
-      (error: unknown) => this.#fail(exchange, messageOf(error)),
+      (error: unknown) => this.#fail(messageOf(error)),
     );
   }
 
@@ -72,14 +70,5 @@ export class Limiter {
     exchange.setResponseHeader(names.limit_header, String(count));
     exchange.setResponseHeader(names.remaining_header, String(remaining));
     exchange.setResponseHeader(names.reset_header, String(reset));
-  }
-
-  #fail(exchange: Exchange, reason: string): Reply | undefined {
-    // A client can cause this at will, so it must not be able to fill the log.
-    if (exchange.startedAt - this.#warnedAt >= WARNING_INTERVAL_MS) {
-      this.#warnedAt = exchange.startedAt;
-      this.#context.log.warn({ reason }, 'limit-count could not count a request');
-    }
-    return this.#config.allow_degradation ? undefined : FAILURE;
   }
 }

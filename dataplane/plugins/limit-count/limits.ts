@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { ConfigError, withinField, type Compiler, type Exchange } from '../../sdk/index.ts';
+import { fingerprint } from '../limiting/policy.ts';
 import { compileAmount, compileKey, compileKeyTemplate } from '../limiting/request-values.ts';
 import { compileEach } from '../rules.ts';
 import type { LimitCountConfig, QuotaHeaders } from './schema.ts';
@@ -57,10 +57,4 @@ function prefixing(prefix: string): Limit['headers'] {
     }
     return renamed;
   };
-}
-
-/** The same for configs that differ only in the order of their fields. */
-function fingerprint(config: LimitCountConfig): string {
-  const fields = [config, ...(config.rules ?? [])].flatMap(Object.keys).sort();
-  return createHash('sha256').update(JSON.stringify(config, fields)).digest('base64url').slice(0, 16);
 }

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { defineSharedTask } from '../../sdk/index.ts';
 import { ExpiringTables } from '../limiting/expiring-tables.ts';
-import type { Claim, CounterStore, Verdict } from './counter-store.ts';
+import { verdictOf, type Claim, type CounterStore, type Verdict } from './counter-store.ts';
 
 const MAX_COUNTERS = 250_000;
 
@@ -18,7 +18,7 @@ export class WindowCounters {
   readonly #counters = new ExpiringTables<Counter>(MAX_COUNTERS);
 
   /** `now` is in whole milliseconds. */
-  take({ table, key, limit, windowSeconds, sliding }: Claim, now: number): Verdict {
+  take({ table, key, limit, windowSeconds, sliding, cost = 1, mode = 'take' }: Claim, now: number): Verdict {
     const length = windowSeconds * 1000;
     let counter = this.#counters.get(table, key, now);
     if (counter === undefined || counter.windowEnd <= now) {
@@ -27,14 +27,15 @@ export class WindowCounters {
       const windowEnd = (follows ? counter!.windowEnd : now) + length;
       const expiresAt = sliding ? windowEnd + length : windowEnd;
       counter = { used: 0, usedBefore: follows ? counter!.used : 0, windowEnd, expiresAt };
-      this.#counters.set(table, key, counter, now);
+      if (mode !== 'peek') this.#counters.set(table, key, counter, now);
     }
     const timeLeft = counter.windowEnd - now;
     const carried = Math.ceil((counter.usedBefore * Math.min(timeLeft, length)) / length);
     const available = limit - counter.used - carried;
-    const allowed = available > 0;
-    if (allowed) counter.used++;
-    return { allowed, remaining: allowed ? available - 1 : 0, reset: Math.ceil(timeLeft / 1000) };
+    const allowed = available >= cost;
+    const spent = mode === 'charge' || (mode === 'take' && allowed) ? cost : 0;
+    counter.used += spent;
+    return verdictOf(allowed, available - spent, timeLeft);
   }
 }
 

@@ -1,4 +1,6 @@
 import { field } from '../../sdk/index.ts';
+import { policyFields, policyRules, type PolicyConfig } from '../limiting/policy.ts';
+import { refusalFields, type RefusalConfig } from '../limiting/refusals.ts';
 import type { KeyType } from '../limiting/request-values.ts';
 
 export interface RuleConfig {
@@ -8,7 +10,7 @@ export interface RuleConfig {
   header_prefix?: string;
 }
 
-export interface LimitCountConfig {
+export interface LimitCountConfig extends PolicyConfig, RefusalConfig {
   count?: number | string;
   time_window?: number | string;
   rules?: RuleConfig[];
@@ -16,10 +18,7 @@ export interface LimitCountConfig {
   key: string;
   key_type: KeyType;
   group?: string;
-  policy: string;
-  rejected_code: number;
-  rejected_msg?: string;
-  allow_degradation: boolean;
+  sync_interval: number;
   show_limit_quota_header: boolean;
 }
 
@@ -71,22 +70,20 @@ export const schema = field.object(
       },
     ),
     group: field.text('Limits with the same group and window share their counters.'),
-    policy: field.choice('Where the counts are kept.', ['local', 'redis', 'redis-cluster', 'redis-sentinel'], {
-      default: 'local',
-    }),
-    sync_interval: field.number('Seconds between writes to a shared store. Local counts are always exact.', {
-      default: -1,
-    }),
-    rejected_code: field.status('The status for a request over the limit.', { default: 503 }),
-    rejected_msg: field.text('The message for a request over the limit.'),
-    allow_degradation: field.boolean('Lets a request pass when it cannot be counted.', { default: false }),
     show_limit_quota_header: field.boolean('Whether responses show the quota.', { default: true }),
+    ...refusalFields,
+    ...policyFields,
+    sync_interval: field.number(
+      'Seconds for which a worker counts by itself between visits to Redis, and may overspend; -1 counts exactly.',
+      { default: -1 },
+    ),
   },
   {
     allOf: [
       field.exactlyOne(['count', 'time_window'], 'rules'),
       field.notTogether('count', 'rules'),
       field.notTogether('time_window', 'rules'),
+      ...policyRules,
     ],
   },
 );

@@ -27,6 +27,7 @@ const returnAction: Action = {
 const ACTIONS = new Map<string, Action>([
   ['return', returnAction],
   ['limit-count', pluginAction('limit-count', ['group'])],
+  ['limit-conn', pluginAction('limit-conn')],
 ]);
 
 export const ACTION_NAMES = [...ACTIONS.keys()];

@@ -1,4 +1,5 @@
 import { definePlugin, field, Slot, type Expression, type JsonObject } from '../../sdk/index.ts';
+import { POLICY_SECRETS } from '../limiting/policy.ts';
 import { compileCondition, compileEach, firstMatch } from '../rules.ts';
 import { ACTION_NAMES, actionNamed, type ActionHandlers } from './actions.ts';
 
@@ -33,6 +34,7 @@ export const workflow = definePlugin<{ rules: Rule[] }>({
     { rules: field.list('The first rule that matches applies.', rule) },
     { required: ['rules'] },
   ),
+  secretFields: POLICY_SECRETS.map((name) => `rules.*.actions.*.*.${name}`),
   check({ rules }, context) {
     compileEach('rules', rules, (entry) => {
       compileCondition('case', entry.case, context);

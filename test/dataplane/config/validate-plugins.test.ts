@@ -47,7 +47,7 @@ describe('validatePlugins', () => {
       { ...limit, count: 'many' },
       '.count: must be a whole number from 1 to 2^53 - 1, or hold a variable',
     ],
-    ['limit-count', { ...limit, policy: 'redis' }, '.policy: "redis" is not supported; use "local"'],
+    ['limit-count', { ...limit, policy: 'redis' }, '.redis_host: is required when policy is "redis"'],
     ['limit-count', { count: 1, rules: [{ ...limit, key: '$a' }] }, ': cannot have count together with rules'],
     [
       'limit-count',

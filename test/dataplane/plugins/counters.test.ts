@@ -9,9 +9,9 @@ describe('WindowCounters', () => {
 
   it('starts a fixed window with the first request, and the next afresh', () => {
     const counters = new WindowCounters();
-    expect(counters.take(claim, 500)).toEqual({ allowed: true, remaining: 3, reset: 10 });
+    expect(counters.take(claim, 500)).toEqual({ allowed: true, remaining: 3, reset: 10, resetMs: 10_000 });
     expect(allowedOf(counters, claim, 9000)).toBe(3);
-    expect(counters.take(claim, 10_499)).toEqual({ allowed: false, remaining: 0, reset: 1 });
+    expect(counters.take(claim, 10_499)).toEqual({ allowed: false, remaining: 0, reset: 1, resetMs: 1 });
     expect(allowedOf(counters, claim, 10_500)).toBe(4);
   });
 

@@ -1,0 +1,65 @@
+import { field } from '../../sdk/index.ts';
+import { policyFields, policyRules, type PolicyConfig } from '../limiting/policy.ts';
+import { refusalFields, type RefusalConfig } from '../limiting/refusals.ts';
+import { keyFields, type KeyType } from '../limiting/request-values.ts';
+
+export interface RuleConfig {
+  conn: number | string;
+  burst: number | string;
+  key: string;
+}
+
+export interface LimitConnConfig extends Partial<RuleConfig>, PolicyConfig, RefusalConfig {
+  rules?: RuleConfig[];
+  key_type: KeyType;
+  default_conn_delay: number;
+  only_use_default_delay: boolean;
+  key_ttl: number;
+}
+
+export const LONGEST_LEASE_SECONDS = 30;
+
+const amounts = {
+  conn: field.positiveOrTemplate('How many may be under way without delay. May hold variables.'),
+  burst: field.positiveOrTemplate('How many more may be under way, after a delay. May hold variables.', { minimum: 0 }),
+};
+
+const rule = field.object(
+  'One limit.',
+  {
+    ...amounts,
+    key: field.text('Text with variables to count by. The rule is skipped when a request sets none of them.'),
+  },
+  { required: ['conn', 'burst', 'key'] },
+);
+
+export const schema = field.object(
+  'One limit, or several rules.',
+  {
+    ...amounts,
+    ...keyFields,
+    rules: field.list('Several limits, in place of `conn`, `burst` and `key`. They apply in order.', rule, {
+      minItems: 1,
+    }),
+    default_conn_delay: field.number('Seconds that a request of the burst waits, for each `conn` requests before it.', {
+      exclusiveMinimum: 0,
+    }),
+    only_use_default_delay: field.boolean('Keeps that delay fixed. Otherwise it follows how long requests take.', {
+      default: false,
+    }),
+    ...refusalFields,
+    ...policyFields,
+    key_ttl: field.integer(
+      `Seconds for which Redis keeps the places of a process that died; at most ${LONGEST_LEASE_SECONDS} apply.`,
+      { minimum: 1, default: 3600 },
+    ),
+  },
+  {
+    required: ['default_conn_delay'],
+    allOf: [
+      field.exactlyOne(['conn', 'burst', 'key'], 'rules'),
+      ...['conn', 'burst', 'key'].map((name) => field.notTogether(name, 'rules')),
+      ...policyRules,
+    ],
+  },
+);
