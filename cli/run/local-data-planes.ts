@@ -1,7 +1,6 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
 import type { GatewayKey } from '../../controller/translate/contract.ts';
 import type { DataPlaneHost } from '../../dataplane/control/host.ts';
-import { emptyCounts, requestMetrics } from '../../dataplane/control/request-counts.ts';
 import type { Change, PushTarget } from '../../dataplane/index.ts';
 import type { MetricFamily } from '../../dataplane/sdk/metrics.ts';
 
@@ -64,11 +63,10 @@ export class LocalDataPlanes {
     return states;
   }
 
-  /** The others add only their requests: they share this process with the first, which reports on it. */
+  /** The others add only their traffic: they share this process with the first, which reports on it. */
   async metrics(): Promise<MetricFamily[]> {
-    const [first = [], ...others] = await Promise.all(this.#started.map((host) => host.metrics()));
-    const ofRequests = new Set(requestMetrics(emptyCounts()).map(({ name }) => name));
-    return [...first, ...others.flat().filter(({ name }) => ofRequests.has(name))];
+    const parts = this.#started.map((host, index) => (index === 0 ? host.metrics() : host.trafficMetrics()));
+    return (await Promise.all(parts)).flat();
   }
 
   whyUnready(): string | undefined {

@@ -57,9 +57,11 @@ export function readCredentialConfig(name: string, input: unknown): PluginReadin
 /** A copy of a plugin's metadata with the defaults filled in. Throws a ConfigError. */
 export function readPluginMetadata(name: string, input: unknown): JsonObject {
   return withinField(name, () => {
-    const { metadataSchema } = pluginNamed(name);
-    if (metadataSchema === undefined) throw new ConfigError('takes no metadata');
-    return readWithSchema<JsonObject>(metadataSchema, input);
+    const plugin = pluginNamed(name);
+    if (plugin.metadataSchema === undefined) throw new ConfigError('takes no metadata');
+    const metadata = readWithSchema<JsonObject>(plugin.metadataSchema, input);
+    plugin.checkMetadata?.(metadata, checkContext([]));
+    return metadata;
   });
 }
 

@@ -1,4 +1,6 @@
+import { hostname } from 'node:os';
 import { type MetricFamily, collectMetrics, singleMetric } from '../sdk/metrics.ts';
+import { VERSION } from '../sdk/version.ts';
 import { addCounts, emptyCounts, requestMetrics } from './request-counts.ts';
 import type { Workers } from './workers.ts';
 
@@ -30,7 +32,23 @@ export class HostMetrics {
   }
 
   async collect(): Promise<MetricFamily[]> {
-    const families = await processMetrics();
+    return [
+      ...(await this.ofTraffic()),
+      singleMetric('gauge', 'sluice_workers', 'Workers that are running.', this.#workers.running),
+      singleMetric('counter', 'sluice_worker_exits_total', 'Workers that ended unasked.', this.#workers.exits),
+      {
+        name: 'apisix_node_info',
+        help: 'The host that the gateway runs on.',
+        type: 'gauge',
+        values: [{ labels: { hostname: hostname(), version: VERSION }, value: 1 }],
+      },
+      ...(await processMetrics()),
+    ];
+  }
+
+  /** What may be summed with the same of other data planes in this process. */
+  async ofTraffic(): Promise<MetricFamily[]> {
+    const families: MetricFamily[] = [];
     const answers = this.#workers.askEach('takeMetrics', undefined).map(async (answer) => {
       const { requests, ofProcess } = await answer;
       addCounts(this.#requests, requests);
@@ -43,10 +61,10 @@ export class HostMetrics {
         resolve();
       });
     });
+    const total = this.#requests.byClass.reduce((sum, count) => sum + count);
     return [
       ...requestMetrics(this.#requests),
-      singleMetric('gauge', 'sluice_workers', 'Workers that are running.', this.#workers.running),
-      singleMetric('counter', 'sluice_worker_exits_total', 'Workers that ended unasked.', this.#workers.exits),
+      singleMetric('gauge', 'apisix_http_requests_total', 'Requests that have ended.', total),
       ...families,
     ];
   }

@@ -101,6 +101,11 @@ export class DataPlaneHost implements PushTarget {
     ];
   }
 
+  /** The part of `metrics` that is not about this process. */
+  trafficMetrics(): Promise<MetricFamily[]> {
+    return this.#metrics.ofTraffic();
+  }
+
   askAll<Name extends Question>(question: Name, input: InputOf<Name>): Promise<AnswerOf<Name>[]> {
     return Promise.all(this.#workers.askEach(question, input));
   }

@@ -1,6 +1,7 @@
 import { createServer } from 'node:http';
 import type { Logger } from 'pino';
 import type { MetricFamily } from '../sdk/metrics.ts';
+import { METRICS_CONTENT_TYPE, metricsText } from './metrics-text.ts';
 import { type ListenAddress, type RunningServer, serve } from './serve.ts';
 
 export interface StatusOptions {
@@ -14,12 +15,8 @@ export interface StatusOptions {
 
 type Page = [status: number, body: string, contentType?: string];
 
-async function metricsPage(families: MetricFamily[]): Promise<Page> {
-  // Loaded at the first scrape, to keep it out of the time to become ready.
-  const { AggregatorRegistry } = await import('prom-client');
-  const registry = AggregatorRegistry.aggregate([families.map((family) => ({ aggregator: 'sum', ...family }))]);
-  return [200, await registry.metrics(), registry.contentType];
-}
+/** APISIX's path has the same page, for scrapers that are set up for it. */
+const METRICS_PATHS = ['/metrics', '/apisix/prometheus/metrics'];
 
 /** Serves /healthz, /readyz and /metrics. */
 export function startStatusServer({ listen, log, whyUnready, metrics }: StatusOptions): Promise<RunningServer> {
@@ -29,9 +26,9 @@ export function startStatusServer({ listen, log, whyUnready, metrics }: StatusOp
       const reason = whyUnready();
       return reason === undefined ? [200, 'ready\n'] : [503, `${reason}\n`];
     }
-    if (path !== '/metrics') return [404, 'this port serves /healthz, /readyz and /metrics\n'];
+    if (!METRICS_PATHS.includes(path ?? '')) return [404, 'this port serves /healthz, /readyz and /metrics\n'];
     try {
-      return await metricsPage(await metrics());
+      return [200, await metricsText(await metrics()), METRICS_CONTENT_TYPE];
     } catch (error) {
       log.error({ err: error }, 'cannot collect metrics');
       return [500, 'cannot collect metrics; the log says why\n'];

@@ -41,6 +41,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   readonly #host: ExchangeHost;
   #presetHeaders: string[] | undefined;
   #filters: BodyFilters | undefined;
+  #responseWatchers: ((chunk: Buffer) => void)[] | undefined;
   #abortController: AbortController | undefined;
 
   constructor(request: IncomingRequest, downstream: Downstream, host: ExchangeHost) {
@@ -56,6 +57,10 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 
   setResponseHeader(name: string, value: string): void {
     (this.#presetHeaders ??= []).push(name, value);
+  }
+
+  watchResponseBody(watcher: (chunk: Buffer) => void): void {
+    (this.#responseWatchers ??= []).push(watcher);
   }
 
   /** Answers from the gateway itself, unless a response has begun. */
@@ -231,7 +236,17 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 
   #send(chunk: Buffer, lent: boolean): boolean {
     this.bodyBytesSent += chunk.length;
+    if (this.#responseWatchers !== undefined) this.#showWatchers(chunk);
     return this.downstream.write(chunk, lent);
+  }
+
+  #showWatchers(chunk: Buffer): void {
+    try {
+      for (const watcher of this.#responseWatchers!) watcher(chunk);
+    } catch (error) {
+      this.#responseWatchers = undefined;
+      this.#host.onPluginError(this, 'body watcher', error);
+    }
   }
 
   #end(trailers: HeaderList | undefined): void {

@@ -1,12 +1,14 @@
 import type { AnyPlugin } from '../sdk/index.ts';
 import { accessPlugins } from './groups/access.ts';
 import { limitPlugins } from './groups/limits.ts';
+import { observePlugins } from './groups/observe.ts';
 import { trafficPlugins } from './groups/traffic.ts';
 import { transformPlugins } from './groups/transform.ts';
 
 export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   ...accessPlugins,
   ...limitPlugins,
+  ...observePlugins,
   ...trafficPlugins,
   ...transformPlugins,
 ];

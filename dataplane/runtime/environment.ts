@@ -18,6 +18,7 @@ export interface Environment {
   readonly identities: Map<string, Identity>;
   /** By plugin name, with defaults. */
   readonly metadata: Map<string, unknown>;
+  readonly hasRoute: (id: string) => boolean;
 }
 
 /** Holds clean-ups back until a change is complete, so that what the old and the new config share is never dropped. */

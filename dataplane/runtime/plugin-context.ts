@@ -77,6 +77,7 @@ function createContext(
     metadata: () => environment.metadata.get(name),
     credential: (key) => environment.credentials.find(name, key),
     consumer: (username) => environment.identities.get(username),
+    hasRoute: environment.hasRoute,
     plugin: (inner, config, key) =>
       isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,
     upstream: (config) => keep(upstreams.holdInline(config)),

@@ -40,6 +40,7 @@ export class Runtime implements Routing {
       credentials: new CredentialIndex(),
       identities: new Map(),
       metadata: new Map(),
+      hasRoute: (id) => this.#routes.live.has(id),
     };
     this.#environment = environment;
     this.#globalRules = new PluginSets('global_rules', environment);

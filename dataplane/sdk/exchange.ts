@@ -123,6 +123,8 @@ export interface Exchange {
   readonly response: ResponseHead | undefined;
   /** Puts a header on whatever response this request gets, before the header filters run. */
   setResponseHeader(name: string, value: string): void;
+  /** Shows `watcher` each piece of the response body as it leaves. A piece is valid only during the call. */
+  watchResponseBody(watcher: (chunk: Buffer) => void): void;
   /** Why the gateway could not serve the request or finish its response, if so. */
   readonly failure: string | undefined;
   /** Bytes from and to the client, heads included. Known in the log phase. */

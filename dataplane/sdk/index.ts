@@ -42,3 +42,5 @@ export * from './balancer.ts';
 export { ConsistentHash, type HashEntry } from './consistent-hash.ts';
 export { compileHashKey } from './hash-key.ts';
 export { isSecretReference } from '../config/secret-references.ts';
+export { type MetricFamily, registerMetrics } from './metrics.ts';
+export { VERSION } from './version.ts';

@@ -66,6 +66,7 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   /** The current credential of this plugin whose `credential.key` is `key`. */
   credential(key: string): CredentialEntry<CredentialConfig> | undefined;
   consumer(username: string): Identity | undefined;
+  hasRoute(id: string): boolean;
   /** Makes an instance of another plugin, for this one to call. `key` tells it from its siblings. */
   plugin(name: string, config: JsonObject, key: string): Handlers;
   upstream(config: UpstreamConfig): UpstreamHandle;
@@ -108,6 +109,7 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
   };
   /** Throws a ConfigError for what the schema cannot catch. It runs in the controller too, so it does no I/O. */
   check?(config: Config, context: CheckContext): void;
+  checkMetadata?(metadata: Metadata, compiler: Compiler): void;
   /** Reads the config once and returns the handlers. The instance lives until its own config changes. */
   create(config: Config, context: PluginContext<Metadata, CredentialConfig>): Handlers;
 }

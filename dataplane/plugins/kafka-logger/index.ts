@@ -1,0 +1,38 @@
+import { isDeepStrictEqual } from 'node:util';
+import { ConfigError, definePlugin } from '../../sdk/index.ts';
+import { BatchQueue, type Sink } from '../logging/batch-queue.ts';
+import { originalRequest } from '../logging/default-entry.ts';
+import { compileEntrySettings, entryHandlers } from '../logging/entries.ts';
+import { compileFormats } from '../logging/format.ts';
+import { type BatchMetadata, batchMetadataSchema, DEFAULT_MAX_PENDING } from '../logging/schema.ts';
+import { LogProducer } from './producer.ts';
+import { type Config, schema } from './schema.ts';
+
+export const kafkaLogger = definePlugin<Config, BatchMetadata>({
+  name: 'kafka-logger',
+  priority: 403,
+  description: 'Sends a log entry for each request to a Kafka topic, in batches.',
+  schema,
+  metadataSchema: batchMetadataSchema,
+  secretFields: ['brokers.*.sasl_config.password'],
+  check(config, context) {
+    const credentials = config.brokers?.flatMap((broker) => broker.sasl_config ?? []) ?? [];
+    if (credentials.some((each) => !isDeepStrictEqual(each, credentials[0]))) {
+      throw new ConfigError('the brokers of one cluster must have the same sasl_config', 'brokers');
+    }
+    compileEntrySettings(config, context);
+  },
+  checkMetadata: (metadata, compiler) => void compileFormats(metadata, compiler),
+  create(config, context) {
+    const producer = new LogProducer(config, context.dial);
+    const sink: Sink = {
+      send: (entries) => producer.send(entries),
+      release: () => producer.close(),
+      maxPending: () =>
+        Math.min(context.metadata()?.max_pending_entries ?? DEFAULT_MAX_PENDING, config.producer_max_buffering),
+    };
+    const queue = new BatchQueue(config, sink, context);
+    const render = config.meta_format === 'origin' ? originalRequest : undefined;
+    return entryHandlers(config, context, { add: (entry) => queue.add(entry), render });
+  },
+});

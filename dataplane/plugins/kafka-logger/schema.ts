@@ -1,0 +1,75 @@
+import { field } from '../../sdk/index.ts';
+import type { Sasl } from '../kafka/connection.ts';
+import type { BatchSettings } from '../logging/batch-queue.ts';
+import { batchFields, entryFields, type EntrySettings } from '../logging/schema.ts';
+
+export interface Config extends EntrySettings, BatchSettings {
+  brokers?: {
+    host: string;
+    port: number;
+    sasl_config?: { mechanism: Sasl['mechanism']; user: string; password: string };
+  }[];
+  broker_list?: Record<string, number>;
+  tls?: { verify: boolean };
+  kafka_topic: string;
+  key?: string;
+  required_acks: 1 | -1;
+  timeout: number;
+  meta_format: 'default' | 'origin';
+  meta_refresh_interval: number;
+  producer_batch_size: number;
+  producer_max_buffering: number;
+}
+
+const sasl = field.object(
+  'Credentials. Brokers that have them must have the same.',
+  {
+    mechanism: field.choice('The SASL mechanism.', ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'], { default: 'PLAIN' }),
+    user: field.string('The user name.'),
+    password: field.string('The password.'),
+  },
+  { required: ['user', 'password'] },
+);
+
+const broker = field.object(
+  'A broker.',
+  { host: field.text('Its name or address.'), port: field.port('Its port.'), sasl_config: sasl },
+  { required: ['host', 'port'] },
+);
+
+const ONE_QUEUE = 'No effect: the batches above are the only ones.';
+
+export const schema = field.object(
+  'Where entries go, and what they hold.',
+  {
+    brokers: field.list('The brokers to ask first.', broker, { minItems: 1 }),
+    broker_list: field.map('The same as a map of host to port.', field.port('A port.'), { minProperties: 1 }),
+    tls: field.object('Turns TLS on.', {
+      verify: field.boolean("Checks the brokers' certificates.", { default: false }),
+    }),
+    kafka_topic: field.string('The topic.', { pattern: '^[\\w.-]{1,249}$', expected: 'the name of a Kafka topic' }),
+    key: field.string('The key of every message, which picks its partition. Without it they take turns.'),
+    required_acks: field.choice('Wait for the leader (1), or for every replica in sync (-1).', [1, -1], { default: 1 }),
+    timeout: field.integer('Seconds for one request to a broker.', { minimum: 1, default: 3 }),
+    meta_format: field.choice('An entry is JSON, or the request as HTTP text.', ['default', 'origin'], {
+      default: 'default',
+    }),
+    meta_refresh_interval: field.integer("Seconds that the cluster's layout is kept.", { minimum: 1, default: 30 }),
+    ...entryFields,
+    ...batchFields('kafka logger'),
+    producer_batch_size: field.integer('A batch of more bytes is split over several messages.', {
+      minimum: 0,
+      default: 1_048_576,
+    }),
+    producer_max_buffering: field.integer('The most entries that wait, if below `max_pending_entries`.', {
+      minimum: 1,
+      default: 50_000,
+    }),
+    producer_type: field.choice('No effect: no request ever waits for Kafka.', ['async', 'sync'], { default: 'async' }),
+    producer_batch_num: field.integer(ONE_QUEUE, { minimum: 1, default: 200 }),
+    producer_time_linger: field.integer(ONE_QUEUE, { minimum: 1, default: 1 }),
+    cluster_name: field.integer('No effect: each logger has its own connections.', { minimum: 1, default: 1 }),
+    api_version: field.choice('No effect: the version is agreed with the broker.', [0, 1, 2], { default: 1 }),
+  },
+  { required: ['kafka_topic'], ...field.exactlyOne('brokers', 'broker_list') },
+);

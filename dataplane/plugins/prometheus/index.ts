@@ -1,0 +1,40 @@
+import { definePlugin, type Exchange, field } from '../../sdk/index.ts';
+import { expose } from './collector.ts';
+import { type DisabledLabels, FAMILIES } from './families.ts';
+import { RECORDER, Recorder } from './recorder.ts';
+
+const disabledLabels = Object.entries(FAMILIES)
+  .filter(([, [, , labels]]) => labels.length > 0)
+  .map(([name, [, , labels]]) => [name, field.list(`Labels of \`apisix_${name}\`.`, { enum: labels })]);
+
+export const prometheus = definePlugin<{ prefer_name: boolean }, { disabled_labels?: DisabledLabels }>({
+  name: 'prometheus',
+  priority: 500,
+  description: "Counts requests under APISIX's metric names, for the status port's `/apisix/prometheus/metrics`.",
+  stream: true,
+  schema: field.object('What the labels hold.', {
+    prefer_name: field.boolean('Labels hold the names of routes and services, not their ids.', { default: false }),
+  }),
+  metadataSchema: field.object('Settings for every route.', {
+    disabled_labels: field.object(
+      'Labels that are left empty, which merges their series.',
+      Object.fromEntries(disabledLabels),
+    ),
+  }),
+  create(config, context) {
+    const recorder = new Recorder(config.prefer_name, context);
+    context.onDispose(expose(recorder));
+    // Global rules run first, so the route's own instance has the last word. A refused request skips `rewrite`.
+    const claim = (exchange: Exchange): void => exchange.set(RECORDER, recorder);
+    return {
+      rewrite: claim,
+      headerFilter: claim,
+      log(exchange) {
+        const claimant = exchange.get(RECORDER);
+        if (claimant === undefined) claim(exchange);
+        else if (claimant !== recorder) return;
+        recorder.record(exchange);
+      },
+    };
+  },
+});
