@@ -25,7 +25,7 @@ const KEPT_WHEN_INVALID: Partial<Record<ObjectKind, string[]>> = {
 /** Checks an object and adds it to a reading, with a note for each thing that is wrong with it. */
 export function addDeclared(reading: Reading, declared: Declared, file: string): void {
   const { kind, id, value, path, writtenAs = (field) => field } = declared;
-  const label = `${NOUNS[kind]} ${JSON.stringify(value['name'] ?? id)}`;
+  const label = `${NOUNS[kind]} ${JSON.stringify(value['name'] ?? value['id'] ?? value['uri'] ?? id)}`;
   const errors = [...(declared.errors ?? []), ...errorsOfObject(declared)];
   const severity = errors.length > 0 ? 'error' : 'warning';
   for (const { field, reason } of errors.length > 0 ? errors : warningsOfObject(declared)) {
