@@ -1,17 +1,50 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { request } from '../../test/support/client.ts';
 import { freePort } from '../../test/support/process.ts';
 import { scratchFolder, startProgram, tool } from './programs.ts';
 
-export async function startEtcd() {
-  const url = `http://127.0.0.1:${await freePort()}`;
-  const program = startProgram([
-    tool('etcd'),
-    `--data-dir=${scratchFolder('etcd')}`,
-    `--listen-client-urls=${url}`,
-    `--advertise-client-urls=${url}`,
+interface EtcdOptions {
+  /** In PEM. Clients must then show a certificate of the same authority. */
+  tls?: { ca: string; cert: string; key: string };
+}
+
+export async function startEtcd({ tls }: EtcdOptions = {}) {
+  const folder = scratchFolder('etcd');
+  const newUrl = async () => `${tls ? 'https' : 'http'}://127.0.0.1:${await freePort()}`;
+  const files = Object.entries(tls ? { 'trusted-ca': tls.ca, cert: tls.cert, key: tls.key } : {});
+  for (const [name, pem] of files) writeFileSync(join(folder, name), pem);
+  const flags = [
+    `--data-dir=${join(folder, 'data')}`,
     `--listen-peer-urls=http://127.0.0.1:${await freePort()}`,
     '--unsafe-no-fsync',
     '--log-level=error',
-  ]);
-  await program.waitUntil(async () => (await fetch(`${url}/health`)).ok);
-  return { url, program };
+    ...files.map(([name]) => `--${name}-file=${join(folder, name)}`),
+  ];
+  async function start(at: string) {
+    const started = startProgram([
+      tool('etcd'),
+      ...flags,
+      `--listen-client-urls=${at}`,
+      `--advertise-client-urls=${at}`,
+    ]);
+    await started.waitUntil(async () => (await request(`${at}/health`, tls)).status === 200);
+    return started;
+  }
+
+  const url = await newUrl();
+  const etcd = {
+    url,
+    tls,
+    program: await start(url),
+    stop: () => etcd.program.stop('SIGKILL'),
+    /** Starts it again on the same data, and answers with its URL. */
+    async restart({ atAnotherPort = false } = {}) {
+      await etcd.stop();
+      const at = atAnotherPort ? await newUrl() : url;
+      etcd.program = await start(at);
+      return at;
+    },
+  };
+  return etcd;
 }

@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline';
 import { Agent, type Dispatcher } from 'undici';
 import { messageOf } from '../../../dataplane/index.ts';
 import { StoreError } from './contract.ts';
@@ -54,10 +53,12 @@ export class EtcdClient {
   /** The messages of a streaming call, until `signal` or until the connection ends. */
   async *stream<Message>(path: string, body: object, signal: AbortSignal): AsyncGenerator<Message> {
     const input = await this.#post(path, body, await this.#authorise(), signal);
-    try {
-      for await (const line of createInterface({ input })) if (line !== '') yield JSON.parse(line) as Message;
-    } finally {
-      input.on('error', () => {}).destroy();
+    let unfinished = '';
+    for await (const chunk of input) {
+      // Keys and values are in base64, so no character is split between chunks.
+      const lines = (unfinished + String(chunk)).split('\n');
+      unfinished = lines.pop()!;
+      for (const line of lines) yield JSON.parse(line) as Message;
     }
   }
 
