@@ -2,6 +2,7 @@ import type { Duplex, Readable, Transform } from 'node:stream';
 import { messageOf } from '../config/error.ts';
 import type { Exchange, Reply, ResponseHead } from '../sdk/exchange.ts';
 import { HeaderList } from '../sdk/headers.ts';
+import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_WATCHERS } from '../sdk/taps.ts';
 import { BodyFilters } from './body-filters.ts';
 import { type Chain, EMPTY_CHAIN } from './chain.ts';
 import type { Downstream, DownstreamEvents, IncomingRequest } from './downstream.ts';
@@ -41,6 +42,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   readonly #host: ExchangeHost;
   #presetHeaders: string[] | undefined;
   #filters: BodyFilters | undefined;
+  #watchers: BodyWatcher[] | undefined;
   #responseWatchers: ((chunk: Buffer) => void)[] | undefined;
   #abortController: AbortController | undefined;
 
@@ -106,6 +108,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     let filters: (Transform & { bodyLength?: number })[] | undefined;
     let plugin = 'response';
     try {
+      this.#watchers = this.get(RESPONSE_WATCHERS)?.flatMap((watch) => watch(response) ?? []);
       if (this.#presetHeaders !== undefined) setAll(response.headers, this.#presetHeaders);
       for (let layer = 0; layer < 3; layer++) {
         for (const step of this.#chainAt(layer).headerFilter) {
@@ -121,6 +124,11 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
           (filters ??= []).push(filter);
           bodyLength = filter.bodyLength ?? -1;
         }
+      }
+      const encoder = this.get(RESPONSE_ENCODER)?.(this, response, bodyLength);
+      if (encoder !== undefined) {
+        (filters ??= []).push(encoder);
+        bodyLength = -1;
       }
       const { status } = response;
       if (!Number.isInteger(status) || status < 200 || status > 999)
@@ -139,6 +147,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     if (this.finished) return;
     let writable: boolean;
     try {
+      if (this.#watchers !== undefined) for (const watcher of this.#watchers) watcher(chunk);
       writable = this.#filters?.write(lent ? Buffer.from(chunk) : chunk) ?? this.#send(chunk, lent);
     } catch (error) {
       return this.failInPlugin('body filter', error);
@@ -149,6 +158,11 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   endResponse(trailers: HeaderList | undefined): void {
     if (this.finished) return;
     this.producer = undefined;
+    try {
+      if (this.#watchers !== undefined) for (const watcher of this.#watchers) watcher(undefined);
+    } catch (error) {
+      return this.failInPlugin('response watcher', error);
+    }
     if (this.#filters === undefined) this.#end(trailers);
     else this.#filters.end(trailers);
   }

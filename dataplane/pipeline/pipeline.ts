@@ -1,9 +1,11 @@
 import type { Logger } from 'pino';
 import type { Fault } from '../config/model.ts';
 import type { Exchange, Reply } from '../sdk/exchange.ts';
+import { MIRRORS } from '../sdk/taps.ts';
 import type { Settings } from '../settings.ts';
 import type { LiveUpstream } from '../upstream/contract.ts';
 import { Forwarder } from '../upstream/forward.ts';
+import { startMirror } from '../upstream/mirror.ts';
 import { NEEDS_BODY, type Routing, type Step } from './chain.ts';
 import type { Downstream, IncomingRequest } from './downstream.ts';
 import { type ExchangeHost, LiveExchange } from './exchange.ts';
@@ -162,5 +164,7 @@ function proxy(exchange: LiveExchange): void {
   if (upstream === undefined) return exchange.fail(errorReply(503, NO_UPSTREAM), NO_UPSTREAM);
   if (upstream.config === undefined) return refuse(exchange, MISSING_UPSTREAM);
   nameClient(exchange);
+  const mirrors = exchange.get(MIRRORS);
+  if (mirrors !== undefined) for (const order of mirrors) startMirror(exchange, order);
   new Forwarder(exchange, upstream).start();
 }

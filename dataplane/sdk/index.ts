@@ -17,6 +17,7 @@ export { HeaderList, headerKey } from './headers.ts';
 export type { Dial, HttpClient, HttpClientOptions, HttpRequest, HttpResponse } from './http-client.ts';
 export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
+export { encodeResponse, mirrorRequest, watchResponse, type BodyWatcher } from './taps.ts';
 export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
 export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';

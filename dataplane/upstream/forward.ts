@@ -4,6 +4,7 @@ import type { Route, UpstreamConfig } from '../config/model.ts';
 import type { LiveExchange, Producer } from '../pipeline/exchange.ts';
 import { errorReply, PLUGIN_FAILED } from '../pipeline/replies.ts';
 import { requestTarget } from '../pipeline/target.ts';
+import type { Exchange } from '../sdk/exchange.ts';
 import { encodeHeaderValue, type HeaderList, headerKey } from '../sdk/headers.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
 import type { UpstreamCall, UpstreamFailure, UpstreamHandler } from './transport.ts';
@@ -16,6 +17,12 @@ interface AttemptRecord {
   readonly address: string;
   status: number;
   duration: number;
+}
+
+export function hostFor(exchange: Exchange, config: UpstreamConfig, endpoint: Endpoint): string {
+  if (exchange.upstreamHost !== undefined) return exchange.upstreamHost;
+  if (config.pass_host === 'node') return endpoint.authority;
+  return (config.pass_host === 'rewrite' ? config.upstream_host : exchange.headers.get('host')) || endpoint.authority;
 }
 
 /** Takes one request to an upstream: picks endpoints, retries where that is safe, and relays the response. */
@@ -156,7 +163,7 @@ export class Forwarder implements UpstreamHandler, Producer {
     const request = {
       method: exchange.method,
       target: requestTarget(exchange.upstreamPath, exchange.query),
-      host: encodeHeaderValue(exchange.upstreamHost ?? this.#hostFor(endpoint)),
+      host: encodeHeaderValue(hostFor(exchange, this.#config, endpoint)),
       headers: exchange.headers,
       bodyLength: exchange.bodyLength,
       upgrade: upgrade?.toLowerCase() === 'websocket' && exchange.route!.websocket ? 'websocket' : undefined,
@@ -165,12 +172,6 @@ export class Forwarder implements UpstreamHandler, Producer {
     this.#bodyPiped = false;
     this.#call = endpoint.transport.send(request, this, fresh);
     if (request.bodyLength !== 0 && this.#call.writable) this.onWritable();
-  }
-
-  #hostFor(endpoint: Endpoint): string {
-    const { pass_host: mode, upstream_host: rewritten } = this.#config;
-    if (mode === 'node') return endpoint.authority;
-    return (mode === 'rewrite' ? rewritten : this.#exchange.headers.get('host')) || endpoint.authority;
   }
 
   #canReplayBody(): boolean {

@@ -1,4 +1,5 @@
 import { defineSharedTask, onWorkerExit } from '../../sdk/index.ts';
+import { unawaited } from '../unawaited.ts';
 import { FULL, type Seat, type SeatStore } from './seat-store.ts';
 
 /** Both hold only requests under way, so the open connections bound them. */
@@ -36,11 +37,4 @@ onWorkerExit((worker) => {
 });
 
 /** Exact across the workers of one data plane. */
-export const localSeats: SeatStore = {
-  take,
-  leave(seat) {
-    const left = leave(seat);
-    // It fails only when the primary process is gone, and the counts with it.
-    if (left instanceof Promise) left.catch(() => {});
-  },
-};
+export const localSeats: SeatStore = { take, leave: (seat) => unawaited(leave(seat)) };

@@ -57,6 +57,6 @@ function parseAmount(text: string, least: number): number | undefined {
 }
 
 /** Clients choose their keys, and must not choose how much memory a counter takes. */
-function shorten(key: string): string {
+export function shorten(key: string): string {
   return key.length <= MAX_KEY_LENGTH ? key : createHash('sha256').update(key).digest('base64');
 }

@@ -1,0 +1,38 @@
+import { ConfigError, EXTERNAL_USER, type Compiler, type Exchange } from '../../sdk/index.ts';
+import { compileEach, type Condition } from '../rules.ts';
+import type { CacheConfig } from './schema.ts';
+
+export interface Keys {
+  /** What a request asks for. */
+  resource(exchange: Exchange): unknown[];
+  /** Whose copy of it the request may be given. */
+  caller(exchange: Exchange): unknown;
+  bypasses: Condition;
+  forbidsKeeping: Condition;
+}
+
+export function compileKeys(config: CacheConfig, compiler: Compiler): Keys {
+  const parts = compileEach('cache_key', config.cache_key, (text) => {
+    if (/\$\{?request_method\b/.test(text))
+      throw new ConfigError('cannot hold the method, which PURGE would not match');
+    return compiler.template(text);
+  });
+  const sharesInGroup = config.cache_key.some((text) => /\$\{?consumer_group_id\b/.test(text));
+  const anySet = (field: string, texts: string[] = []): Condition => {
+    const values = compileEach(field, texts, (text) => compiler.template(text));
+    return (exchange) => values.some((render) => !['', '0'].includes(render(exchange)));
+  };
+  return {
+    // Two routes may serve one URL to different clients, so they never share responses.
+    resource: (exchange) => [exchange.route?.config.id, exchange.scheme, ...parts.map((render) => render(exchange))],
+    caller(exchange) {
+      if (!config.consumer_isolation) return null;
+      const consumer = exchange.identity?.consumer;
+      const user = exchange.get(EXTERNAL_USER);
+      if (consumer === undefined) return { user, authorization: exchange.headers.getAll('authorization') };
+      return sharesInGroup && consumer.group_id !== undefined ? null : { user, consumer: consumer.username };
+    },
+    bypasses: anySet('cache_bypass', config.cache_bypass),
+    forbidsKeeping: anySet('no_cache', config.no_cache),
+  };
+}

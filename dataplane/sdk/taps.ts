@@ -1,0 +1,40 @@
+/** Ways for a plugin to act at a point of a request that no phase reaches, whatever the plugin's priority. */
+import type { Transform } from 'node:stream';
+import { type Exchange, type ResponseHead, Slot, type UpstreamHandle } from './exchange.ts';
+
+export interface MirrorOrder {
+  readonly upstream: UpstreamHandle;
+  readonly target: { path: string; query: string } | undefined;
+}
+
+/** Sees each piece of a body, lent for the length of the call; then `undefined`, only if the body came whole. */
+export type BodyWatcher = (chunk: Buffer | undefined) => void;
+export type ResponseWatcher = (response: ResponseHead) => BodyWatcher | undefined;
+/** `bodyLength` is that of the filtered body, or -1. */
+export type ResponseEncoder = (exchange: Exchange, response: ResponseHead, bodyLength: number) => Transform | undefined;
+
+export const MIRRORS = new Slot<MirrorOrder[]>();
+export const RESPONSE_WATCHERS = new Slot<ResponseWatcher[]>();
+export const RESPONSE_ENCODER = new Slot<ResponseEncoder>();
+
+function addTo<Item>(exchange: Exchange, slot: Slot<Item[]>, item: Item): void {
+  exchange.set(slot, [...(exchange.get(slot) ?? []), item]);
+}
+
+/**
+ * If the request goes to a backend, `upstream` gets a copy of it as that backend does, or with another encoded path and
+ * query. The copy never holds the request up: it is dropped when the mirror is slow, and its answer is ignored.
+ */
+export function mirrorRequest(exchange: Exchange, upstream: UpstreamHandle, target?: MirrorOrder['target']): void {
+  addTo(exchange, MIRRORS, { upstream, target });
+}
+
+/** Shows `watcher` the response before any plugin has changed it. */
+export function watchResponse(exchange: Exchange, watcher: ResponseWatcher): void {
+  addTo(exchange, RESPONSE_WATCHERS, watcher);
+}
+
+/** Lets `encoder` give the response a content coding, after every body filter. It takes the place of an earlier one. */
+export function encodeResponse(exchange: Exchange, encoder: ResponseEncoder): void {
+  exchange.set(RESPONSE_ENCODER, encoder);
+}
