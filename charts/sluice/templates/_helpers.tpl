@@ -1,0 +1,100 @@
+{{/* Short enough for every suffix. A name that is cut gets a digest, so that two releases never share one. */}}
+{{- define "sluice.name" -}}
+{{- $name := ternary .Release.Name (printf "%s-sluice" .Release.Name) (contains "sluice" .Release.Name) -}}
+{{- if regexMatch "^[a-z][-a-z0-9]{0,44}$" $name -}}
+{{ $name }}
+{{- else -}}
+sluice-{{ $name | replace "." "-" | trunc 28 }}-{{ sha256sum $name | trunc 8 }}
+{{- end -}}
+{{- end }}
+
+{{- define "sluice.controller" -}}
+{{ include "sluice.name" . }}-controller
+{{- end }}
+
+{{/* For cluster-scoped objects, and those in other namespaces. */}}
+{{- define "sluice.globalName" -}}
+{{ include "sluice.name" . }}:{{ .Release.Namespace }}
+{{- end }}
+
+{{- define "sluice.image" -}}
+{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}
+{{- end }}
+
+{{- define "sluice.labels" -}}
+app.kubernetes.io/name: sluice
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+app.kubernetes.io/version: {{ .Chart.AppVersion | quote }}
+app.kubernetes.io/managed-by: {{ .Release.Service }}
+helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
+{{- end }}
+
+{{- define "sluice.controllerSelector" -}}
+app.kubernetes.io/name: sluice
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+app.kubernetes.io/component: controller
+{{- end }}
+
+{{/* A JSON list, empty when every namespace is watched. */}}
+{{- define "sluice.namespaces" -}}
+{{- if .Values.watchNamespaces -}}
+{{ append .Values.watchNamespaces .Release.Namespace | uniq | toJson }}
+{{- else -}}
+[]
+{{- end -}}
+{{- end }}
+
+{{/* The flags that say which data planes are this release's. */}}
+{{- define "sluice.scopeArgs" -}}
+- {{ printf "--controller-name=%s" .Values.controllerName | quote }}
+{{- range include "sluice.namespaces" . | fromJsonArray }}
+- --watch-namespace={{ . }}
+{{- end }}
+{{- end }}
+
+{{/* The flags that the controller and the data planes must agree on, as a YAML list. */}}
+{{- define "sluice.sharedArgs" -}}
+{{- range .Values.allowHostAccess }}
+- {{ printf "--allow-host-access=%s" . | quote }}
+{{- end }}
+{{- end }}
+
+{{- define "sluice.podBasics" -}}
+securityContext: {{- toYaml .Values.podSecurityContext | nindent 2 }}
+enableServiceLinks: false
+{{- with .Values.image.pullSecrets }}
+imagePullSecrets:
+  {{- range . }}
+  - name: {{ . | quote }}
+  {{- end }}
+{{- end }}
+{{- with pick .Values.controller "nodeSelector" "tolerations" }}
+{{ toYaml . }}
+{{- end }}
+{{- end }}
+
+{{- define "sluice.containerBasics" -}}
+image: {{ include "sluice.image" . | quote }}
+imagePullPolicy: {{ .Values.image.pullPolicy }}
+terminationMessagePolicy: FallbackToLogsOnError
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: {drop: [ALL]}
+resources: {{- toYaml .Values.controller.resources | nindent 2 }}
+{{- end }}
+
+{{/* What the controller makes each Gateway's data plane from. */}}
+{{- define "sluice.dataplaneSettings" -}}
+{{- $settings := deepCopy .Values.dataplane }}
+{{- $_ := set $settings "image" (include "sluice.image" .) }}
+{{- $_ = set $settings "imagePullPolicy" .Values.image.pullPolicy }}
+{{- $_ = set $settings "imagePullSecrets" .Values.image.pullSecrets }}
+{{- $_ = set $settings "podSecurityContext" .Values.podSecurityContext }}
+{{- $_ = set $settings "extraArgs" (concat (include "sluice.sharedArgs" . | fromYamlArray) $settings.extraArgs | default list) }}
+{{- $_ = set $settings "extraEnv" (prepend $settings.extraEnv (dict "name" "SLUICE_LOG_LEVEL" "value" .Values.logLevel)) }}
+{{- if .Values.networkPolicy.enabled }}
+{{- $_ = set $settings "controllerPods" (dict "namespace" .Release.Namespace "labels" (include "sluice.controllerSelector" . | fromYaml)) }}
+{{- end }}
+{{- toYaml $settings }}
+{{- end }}

@@ -1,0 +1,122 @@
+{{- $name := include "sluice.controller" . }}
+{{- $controller := .Values.controller }}
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: {{ $name }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "sluice.labels" . | nindent 4 }}
+data:
+  dataplane.yaml: | {{- include "sluice.dataplaneSettings" . | nindent 4 }}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: {{ $name }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "sluice.labels" . | nindent 4 }}
+    app.kubernetes.io/component: controller
+spec:
+  replicas: {{ $controller.replicas }}
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  selector:
+    matchLabels: {{- include "sluice.controllerSelector" . | nindent 6 }}
+  template:
+    metadata:
+      labels: {{- merge (include "sluice.controllerSelector" . | fromYaml) $controller.podLabels | toYaml | nindent 8 }}
+      annotations:
+        checksum/dataplane: {{ include "sluice.dataplaneSettings" . | sha256sum | quote }}
+        {{- with $controller.podAnnotations }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+    spec:
+      serviceAccountName: {{ $name }}
+      {{- include "sluice.podBasics" . | nindent 6 }}
+      {{- with $controller.priorityClassName }}
+      priorityClassName: {{ . | quote }}
+      {{- end }}
+      {{- with $controller.affinity }}
+      affinity: {{- toYaml . | nindent 8 }}
+      {{- end }}
+      topologySpreadConstraints:
+        {{- with $controller.topologySpreadConstraints }}
+        {{- toYaml . | nindent 8 }}
+        {{- else }}
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {{- include "sluice.controllerSelector" $ | nindent 14 }}
+        {{- end }}
+      containers:
+        - name: controller
+          {{- include "sluice.containerBasics" . | nindent 10 }}
+          args:
+            - controller
+            {{- include "sluice.scopeArgs" . | nindent 12 }}
+            {{- include "sluice.sharedArgs" . | nindent 12 }}
+            - --default-gateway={{ .Release.Namespace }}/{{ .Values.gateway.name }}
+            - --provision=/etc/sluice/dataplane.yaml
+            - --renew-credentials-after={{ $controller.renewCredentialsAfter }}
+            - --lease={{ .Release.Namespace }}/{{ $name }}
+            - --lease-duration={{ $controller.leaseDuration }}
+            - --status-listen=[::]:9093
+            {{- with $controller.extraArgs }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          env:
+            - name: SLUICE_POD_NAME
+              valueFrom:
+                fieldRef: {fieldPath: metadata.name}
+            - name: SLUICE_LOG_LEVEL
+              value: {{ .Values.logLevel }}
+            {{- with $controller.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          ports:
+            - {name: status, containerPort: 9093}
+          readinessProbe:
+            httpGet: {path: /readyz, port: status}
+            periodSeconds: 2
+            timeoutSeconds: 5
+            failureThreshold: 5
+          livenessProbe:
+            httpGet: {path: /healthz, port: status}
+            timeoutSeconds: 10
+            failureThreshold: 6
+          volumeMounts:
+            - {name: settings, mountPath: /etc/sluice, readOnly: true}
+            {{- with $controller.extraVolumeMounts }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+      volumes:
+        - name: settings
+          configMap: {name: {{ $name }}}
+        {{- with $controller.extraVolumes }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: {{ $name }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "sluice.labels" . | nindent 4 }}
+    app.kubernetes.io/component: controller
+spec:
+  selector: {{- include "sluice.controllerSelector" . | nindent 4 }}
+  ports:
+    - {name: status, port: 9093, targetPort: status}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: {{ $name }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "sluice.labels" . | nindent 4 }}
+spec:
+  maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels: {{- include "sluice.controllerSelector" . | nindent 6 }}

@@ -1,0 +1,133 @@
+# Built from the Dockerfile. The controller and the data planes run the same image.
+image:
+  repository: sluice
+  # The chart's appVersion when empty.
+  tag: ''
+  pullPolicy: IfNotPresent
+  # Names of Secrets, which must exist in the release's namespace and in that of each Gateway.
+  pullSecrets: []
+
+# GatewayClasses and IngressClasses that name this are served. Each release in a cluster needs its own.
+controllerName: apisix.apache.org/apisix-ingress-controller
+# Every namespace when empty. The release's own is always watched.
+watchNamespaces: []
+# Namespaces, or '*', whose manifests may read a data plane's environment and files.
+allowHostAccess: []
+# debug, info, warn or error.
+logLevel: info
+
+gatewayClass:
+  create: true
+  name: apisix
+
+# The Gateway in the release's namespace. It also serves each IngressClass that points to no other.
+gateway:
+  create: true
+  name: apisix
+  annotations: {}
+  addresses: []
+  infrastructure: {}
+  listeners:
+    - name: http
+      protocol: HTTP
+      port: 80
+      allowedRoutes:
+        namespaces:
+          from: All
+
+ingressClass:
+  create: true
+  name: apisix
+  # Whether it takes the Ingresses that name no class.
+  default: false
+
+controller:
+  replicas: 2
+  # How long a leader that died without releasing its Lease goes unreplaced.
+  leaseDuration: 15s
+  # How often each Gateway's push credentials are replaced; at most 24h.
+  renewCredentialsAfter: 24h
+  resources:
+    requests: {cpu: 100m, memory: 128Mi}
+  podLabels: {}
+  podAnnotations: {}
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+  # Pods are spread over nodes when this is empty.
+  topologySpreadConstraints: []
+  priorityClassName: ''
+  extraArgs: []
+  extraEnv: []
+  extraVolumes: []
+  extraVolumeMounts: []
+
+# The data plane of every Gateway.
+dataplane:
+  # A Gateway's annotation sluice/dataplane overrides the values from here to priorityClassName.
+  replicas: 2
+  # Processes in each pod. Give each a core.
+  workers: 1
+  resources:
+    requests: {cpu: 100m, memory: 128Mi}
+  autoscaling:
+    enabled: false
+    minReplicas: 2
+    maxReplicas: 10
+    targetCPUUtilizationPercentage: 75
+  service:
+    # LoadBalancer, NodePort or ClusterIP.
+    type: LoadBalancer
+    annotations: {}
+    # Local keeps the client's address.
+    externalTrafficPolicy: Cluster
+    loadBalancerClass: ''
+    loadBalancerSourceRanges: []
+    ipFamilyPolicy: SingleStack
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+  # Pods are spread over nodes when this is empty.
+  topologySpreadConstraints: []
+  priorityClassName: ''
+
+  # No TCP listener can have these two ports.
+  controlPort: 19092
+  statusPort: 19091
+  # A JSON line for each request, on standard output.
+  accessLog: false
+  # A stopping pod accepts connections for this long, while load balancers notice.
+  drainDelaySeconds: 5
+  # Requests in flight then get this long.
+  drainTimeoutSeconds: 25
+  podLabels: {}
+  podAnnotations: {}
+  extraArgs: []
+  extraEnv: []
+  # A Secret, ConfigMap or claim named here must exist in the namespace of each Gateway.
+  extraVolumes: []
+  extraVolumeMounts: []
+
+# Of every pod. Where the platform assigns users, as OpenShift does, set the three ids to null.
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  seccompProfile: {type: RuntimeDefault}
+
+# Lets only the controller reach a data plane's control port, and closes the ports that are not in use.
+networkPolicy:
+  enabled: false
+
+# For the Prometheus Operator: a ServiceMonitor for the controller and a PodMonitor for the data planes.
+serviceMonitor:
+  enabled: false
+  interval: 30s
+  labels: {}
+
+# A ConfigMap for Grafana's dashboard sidecar.
+grafanaDashboard:
+  enabled: false
+  labels:
+    grafana_dashboard: '1'
