@@ -1,12 +1,20 @@
-import { isIP } from 'node:net';
+import { addressesFrom } from '../controller/provision/observed.ts';
+import { parseSettings, type DataPlaneSettings } from '../controller/provision/settings.ts';
 import type { DataPlaneDescription } from '../controller/reconciler/gateway-channel.ts';
 import { DEFAULT_CONTROLLER_NAME, type GatewayKey } from '../controller/translate/contract.ts';
-import { hostPort, text } from './flag-values.ts';
-import { type FlagValues, type ValueType, UsageError, optional, parseFlags, repeatable, withDefault } from './flags.ts';
+import { duration, fileContent, hostPort, text } from './flag-values.ts';
+import {
+  type FlagValues,
+  type ValueType,
+  UsageError,
+  optional,
+  parseFlags,
+  repeatable,
+  toggle,
+  withDefault,
+} from './flags.ts';
 import { TOKEN_FLAGS } from './push-token.ts';
 
-/** The most that a Gateway's status may list. */
-const MAX_ADDRESSES = 16;
 const LABEL = '[a-z0-9](?:[-a-z0-9]*[a-z0-9])?';
 const DOMAIN = `${LABEL}(?:\\.${LABEL})*`;
 
@@ -22,6 +30,7 @@ function matching(placeholder: string, pattern: string, example: string): ValueT
 
 const namespace = matching('NAMESPACE', LABEL, 'shop');
 const gatewayKey = matching('NAMESPACE/GATEWAY', `${LABEL}/${DOMAIN}`, 'default/apisix');
+const leaseKey = matching('NAMESPACE/NAME', `${LABEL}/${DOMAIN}`, 'sluice/sluice-controller');
 const controllerName = matching('DOMAIN/PATH', `${DOMAIN}/[\\w/.~%!$&'()*+,;=:-]+`, 'example.com/sluice');
 
 const dataPlane: ValueType<{ gateway: GatewayKey; url: URL }> = {
@@ -35,29 +44,52 @@ const dataPlane: ValueType<{ gateway: GatewayKey; url: URL }> = {
   },
 };
 
+const settingsFile: ValueType<DataPlaneSettings> = {
+  placeholder: 'FILE',
+  parse: (path) => parseSettings(fileContent.parse(path)),
+};
+
+const secondOrMore: ValueType<number> = {
+  placeholder: duration.placeholder,
+  parse(given) {
+    const milliseconds = duration.parse(given);
+    if (milliseconds < 1000) throw new Error(`expected at least 1s, not ${JSON.stringify(given)}`);
+    return milliseconds;
+  },
+};
+
 const FLAGS = {
   kubeconfig: optional(text('FILE'), "The cluster; else KUBECONFIG, the pod's service account, or ~/.kube/config"),
   'controller-name': withDefault(controllerName, DEFAULT_CONTROLLER_NAME, 'Serve the classes that name this'),
   'watch-namespace': repeatable(namespace, 'Read only this namespace, in place of all'),
   'default-gateway': optional(gatewayKey, 'Serves an IngressClass that points to no Gateway'),
+  lease: optional(leaseKey, 'Work only while holding this Lease, so that there can be several replicas'),
+  'lease-duration': withDefault(secondOrMore, '15s', 'How long a silent leader keeps the Lease'),
+  provision: optional(settingsFile, 'Give each Gateway a data plane, made from the settings in this file'),
+  'renew-credentials-after': withDefault(secondOrMore, '24h', "When those data planes' credentials are replaced"),
+  'remove-dataplanes': toggle('Delete every data plane that was made under the controller name, and exit'),
   dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
   ...TOKEN_FLAGS,
   'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),
 };
 
-export function parseControllerFlags(args: string[]): FlagValues<typeof FLAGS> {
+export type ControllerFlags = FlagValues<typeof FLAGS>;
+
+export function parseControllerFlags(args: string[]): ControllerFlags {
   const { flags } = parseFlags(
     {
       usage: 'sluice controller [FLAGS]',
       description: "Watches a cluster, pushes each Gateway's config to its data planes, and writes status.",
       flags: FLAGS,
       examples: [
+        'sluice controller --provision dataplane.yaml --lease sluice/sluice-controller',
         'sluice controller --token-file token --default-gateway default/apisix --dataplane default/apisix=http://127.0.0.1:9092',
       ],
     },
     args,
   );
 
+  if (flags.provision && flags.dataplane.length > 0) throw new UsageError('give --provision or --dataplane, not both');
   const origins = flags.dataplane.map(({ url }) => url.origin);
   const repeated = origins.find((origin, index) => origins.indexOf(origin) !== index);
   if (repeated) throw new UsageError(`--dataplane: ${repeated} is given twice; a data plane serves one Gateway`);
@@ -72,10 +104,10 @@ export function parseControllerFlags(args: string[]): FlagValues<typeof FLAGS> {
 
 /** A data plane's listeners take every address of its host, so the hosts of `--dataplane` are the Gateway's. */
 export function describeDataPlanes(gateway: GatewayKey, urls: URL[]): DataPlaneDescription {
-  const hosts = [...new Set(urls.map(({ hostname }) => hostname.replace(/^\[|\]$/g, '')))].slice(0, MAX_ADDRESSES);
+  const hosts = urls.map(({ hostname }) => hostname.replace(/^\[|\]$/g, ''));
   const message = `No data plane serves this Gateway; start the controller with --dataplane ${gateway}=URL`;
   return {
-    addresses: hosts.map((value) => ({ type: isIP(value) ? 'IPAddress' : 'Hostname', value })),
+    addresses: addressesFrom(hosts),
     obstacle: urls.length === 0 ? { reason: 'NoResources', message } : undefined,
   };
 }

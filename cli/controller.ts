@@ -1,16 +1,15 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { Election, type Lead } from '../controller/leader-election.ts';
 import { createControllerMetrics } from '../controller/metrics.ts';
-import { HttpPushTarget } from '../controller/publish/http-target.ts';
-import type { Publisher } from '../controller/publish/publisher.ts';
-import { Reconciler } from '../controller/reconciler.ts';
+import { removeDataPlanes } from '../controller/provision/remove-all.ts';
 import { ApiClient } from '../controller/sources/kubernetes/client.ts';
 import { describeFailure } from '../controller/sources/kubernetes/health-log.ts';
 import { loadClusterAccess } from '../controller/sources/kubernetes/kubeconfig.ts';
-import { KubernetesSource } from '../controller/sources/kubernetes/source.ts';
-import { StatusWriter } from '../controller/status/writer.ts';
-import type { GatewayKey } from '../controller/translate/contract.ts';
 import { startStatusServer } from '../dataplane/control/status-server.ts';
 import type { MetricFamily } from '../dataplane/sdk/metrics.ts';
-import { describeDataPlanes, parseControllerFlags } from './controller-flags.ts';
+import { parseControllerFlags } from './controller-flags.ts';
+import { ControllerTerm, type TermOptions } from './controller-term.ts';
 import { createLogger } from './logging.ts';
 import { pushTokenOf } from './push-token.ts';
 import { stopSignal } from './signals.ts';
@@ -25,48 +24,50 @@ export async function run(args: string[]): Promise<number> {
 
   const client = new ApiClient(loadClusterAccess(flags.kubeconfig));
   log.info({ server: client.server, version: await versionOf(client), controllerName }, 'connected to the cluster');
-  const source = new KubernetesSource(client, { log, namespaces: flags['watch-namespace'] });
-  const statuses = new StatusWriter(client, source, { controllerName, log });
-  const publishers = new Map<GatewayKey, Publisher>();
-  const reconciler = new Reconciler({
-    source,
-    log,
-    translate: { controllerName, defaultGateway: flags['default-gateway'] },
-    onReports: (reports) => statuses.submit(reports),
-    onGatewayRemoved: (gateway) => publishers.delete(gateway),
-    onGatewayAdded(gateway, publisher) {
-      const urls = flags.dataplane.filter((given) => given.gateway === gateway).map(({ url }) => url);
-      publishers.set(gateway, publisher);
-      publisher.setTargets(new Map(urls.map((url) => [url.origin, new HttpPushTarget(url, token)])));
-      reconciler.describeDataPlane(gateway, describeDataPlanes(gateway, urls));
-    },
-  });
+  if (flags['remove-dataplanes']) {
+    await removeDataPlanes(client, { controllerName, namespaces: flags['watch-namespace'], log });
+  } else {
+    await control({ flags, token, client, log });
+  }
+  await client.close();
+  return 0;
+}
 
-  let listed = false;
-  const metrics = createControllerMetrics({ source, statuses, publishers });
+async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
+  const { flags, log } = options;
+  const election = electionOf(options);
+  let current: ControllerTerm | undefined;
+  const metrics = createControllerMetrics(() => current);
   const server = await startStatusServer({
     listen: flags['status-listen'],
     log,
-    whyUnready: () => (listed ? undefined : 'the resources have not all been listed yet'),
+    whyUnready() {
+      if (current) return current.isListed ? undefined : 'the resources have not all been listed yet';
+      return election?.hasSeenLease ? undefined : 'the Lease has not been read yet';
+    },
     // prom-client declares a metric's type as a numeric enum, but gives its name.
-    metrics: async () => (await metrics.getMetricsAsJSON()) as unknown as MetricFamily[],
+    metrics: async () => (await metrics.registry.getMetricsAsJSON()) as unknown as MetricFamily[],
   });
 
-  const stopped = stopSignal();
-  statuses.enable();
-  await Promise.race([stopped, reconciler.start().then(() => (listed = true))]);
-  if (listed) {
-    log.info('every resource has been listed');
-    for (const gateway of new Set(flags.dataplane.map((given) => given.gateway))) {
-      if (!publishers.has(gateway))
-        log.warn(`--dataplane names ${gateway}, which is not yet a Gateway of this controller`);
-    }
-  }
+  const stop = new AbortController();
+  void stopSignal().then((signal) => {
+    log.info({ signal }, 'stopping; data planes keep their config');
+    stop.abort();
+  });
+  const lead: Lead = async (term, deposed) => {
+    current = new ControllerTerm(term, { ...options, metrics });
+    await current.run(deposed);
+    current = undefined;
+  };
+  await (election ? election.run(lead, stop.signal) : lead(0, stop.signal));
+  await server.close();
+}
 
-  log.info({ signal: await stopped }, 'stopping; data planes keep their config');
-  await Promise.all([reconciler.stop(), statuses.disable(), server.close()]);
-  await client.close();
-  return 0;
+function electionOf({ flags, client, log }: Omit<TermOptions, 'metrics'>): Election | undefined {
+  if (flags.lease === undefined) return undefined;
+  const [namespace = '', name = ''] = flags.lease.split('/');
+  const identity = process.env['SLUICE_POD_NAME'] || `${hostname()}_${randomUUID()}`;
+  return new Election(client, { namespace, name, identity, durationMs: flags['lease-duration'], log });
 }
 
 /** A cluster that is out of reach at the start is most likely the wrong one, so that ends the command. */

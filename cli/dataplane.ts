@@ -1,8 +1,9 @@
 import { DEFAULT_MAX_PUSH_BYTES, startControlServer } from '../dataplane/control/control-server.ts';
 import { startDataPlaneHost } from '../dataplane/control/host.ts';
+import { followCredentials, readCredentials } from '../dataplane/control/push-credentials.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
-import { aboveZero, hostPort, size } from './flag-values.ts';
-import { parseFlags, withDefault } from './flags.ts';
+import { aboveZero, hostPort, size, text } from './flag-values.ts';
+import { UsageError, optional, parseFlags, withDefault } from './flags.ts';
 import { createLogger } from './logging.ts';
 import { TOKEN_FLAGS, pushTokenOf } from './push-token.ts';
 import { stopSignal } from './signals.ts';
@@ -10,10 +11,12 @@ import { stopSignal } from './signals.ts';
 const COMMAND_LINE = {
   usage: 'sluice dataplane [FLAGS]',
   description: `Serves traffic with the config that a controller pushes, listeners included.
-It needs the controller's token, from SLUICE_PUSH_TOKEN or --token-file.`,
+It needs the controller's token, from SLUICE_PUSH_TOKEN, --token-file or --credentials-dir.`,
   flags: {
     'control-listen': withDefault(hostPort, '127.0.0.1:9092', 'Where config is pushed'),
     ...TOKEN_FLAGS,
+    'credentials-dir': optional(text('DIR'), 'Take pushes over TLS, with token, tls.crt and tls.key from here'),
+    'config-cache': optional(text('FILE'), 'Keep the config here, secrets included, and serve it at the next start'),
     'max-push-size': withDefault(aboveZero(size), `${DEFAULT_MAX_PUSH_BYTES / 1024 ** 2}m`, 'The largest push'),
     ...DATA_PLANE_FLAGS,
   },
@@ -25,18 +28,22 @@ It needs the controller's token, from SLUICE_PUSH_TOKEN or --token-file.`,
 
 export async function run(args: string[]): Promise<number> {
   const { flags } = parseFlags(COMMAND_LINE, args);
-  const token = pushTokenOf(flags);
+  const folder = flags['credentials-dir'];
+  if (folder && flags['token-file'] !== undefined)
+    throw new UsageError('give --token-file or --credentials-dir, not both');
+  const credentials = folder ? readCredentials(folder) : { token: pushTokenOf(flags) };
   const log = createLogger();
   const stopping = stopSignal();
 
-  const host = await startDataPlaneHost({ ...dataPlaneOptionsOf(flags), log });
+  const host = await startDataPlaneHost({ ...dataPlaneOptionsOf(flags), configCache: flags['config-cache'], log });
   const control = await startControlServer({
     listen: flags['control-listen'],
     maxPushBytes: flags['max-push-size'],
-    token,
+    ...credentials,
     target: host,
     log,
   });
+  if (folder) followCredentials(folder, credentials, control.renew, { log });
   log.info({ control: control.url, status: host.statusUrl, workers: flags.workers }, 'waiting for config');
 
   log.info({ signal: await stopping }, 'draining');

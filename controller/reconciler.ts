@@ -27,6 +27,9 @@ export interface ReconcilerOptions {
   /** How long reports wait for a data plane that is absent or silent. May be Infinity. */
   patienceMs?: number;
   term?: number;
+  /** Told how long each translation took, and each acknowledged push. */
+  onTranslated?(seconds: number): void;
+  onPushed?(seconds: number): void;
 }
 
 /** The one loop from a source's events, through translation and each Gateway's publisher, to reports. */
@@ -114,7 +117,9 @@ export class Reconciler {
     this.#translatedStates = states;
     this.#noteGenerations(events);
 
+    const startedAt = performance.now();
     const { addedGateways, removedGateways, changes, reports } = this.#translator.update(events, states);
+    this.#options.onTranslated?.((performance.now() - startedAt) / 1000);
     for (const gateway of removedGateways) this.#retire(gateway, changes.get(gateway) ?? []);
     for (const gateway of addedGateways) this.#add(gateway);
     for (const [gateway, channel] of this.#channels) {
@@ -133,11 +138,16 @@ export class Reconciler {
   }
 
   #add(gateway: GatewayKey): void {
-    const { otherSources, term, patienceMs = DEFAULT_PATIENCE_MS } = this.#options;
+    const { otherSources, term, onPushed, patienceMs = DEFAULT_PATIENCE_MS } = this.#options;
     // Two publishers on one data plane would undo each other's pushes.
     this.#closeRetiring(gateway);
     const log = this.#options.log.child({ gateway });
-    const publisher = new Publisher({ log, term, sources: [RESOURCES_SOURCE, ...(otherSources?.(gateway) ?? [])] });
+    const publisher = new Publisher({
+      log,
+      term,
+      onPushed,
+      sources: [RESOURCES_SOURCE, ...(otherSources?.(gateway) ?? [])],
+    });
     const onProgress = (): void => this.#schedulePass();
     this.#channels.set(gateway, new GatewayChannel({ publisher, log, patienceMs, onProgress }));
     this.#options.onGatewayAdded(gateway, publisher);

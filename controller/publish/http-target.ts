@@ -5,20 +5,36 @@ const CONNECT_TIMEOUT_MS = 2000;
 const ANSWER_TIMEOUT_MS = 10_000;
 /** A data plane compiles a push before it answers, so a large one gets longer. */
 const TIMEOUT_PER_CHANGE_MS = 1;
+/** The controller serves every namespace, and a pod is in the hands of one. */
+const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
+
+export class TokenRefused extends Error {}
+
+/** The only certificate to trust, and the name in it. */
+interface Trust {
+  ca: string;
+  servername: string;
+}
 
 /** A data plane in another process, reached over one kept connection. */
 export class HttpPushTarget implements PushTarget {
   readonly #origin: string;
   readonly #headers: Record<string, string>;
+  readonly #trust: Trust | undefined;
   #client: Client | undefined;
 
-  constructor(url: string | URL, token: string) {
+  constructor(url: string | URL, token: string, trust?: Trust) {
+    this.#trust = trust;
     this.#origin = new URL(url).origin;
     this.#headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
   }
 
   async push(push: Push): Promise<PushResult> {
-    this.#client ??= new Client(this.#origin, { connectTimeout: CONNECT_TIMEOUT_MS, bodyTimeout: ANSWER_TIMEOUT_MS });
+    this.#client ??= new Client(this.#origin, {
+      connect: { ...this.#trust, rejectUnauthorized: true, timeout: CONNECT_TIMEOUT_MS },
+      bodyTimeout: ANSWER_TIMEOUT_MS,
+      maxResponseSize: MAX_ANSWER_BYTES,
+    });
     const { statusCode, body } = await this.#client.request({
       method: 'POST',
       path: PUSH_PATH,
@@ -30,7 +46,7 @@ export class HttpPushTarget implements PushTarget {
     if (statusCode === 200 && isResult(answer)) return answer;
     const reason =
       typeof answer['error'] === 'string' ? answer['error'] : 'this is not the control port of a data plane';
-    throw new Error(`${this.#origin} answered ${statusCode}: ${reason}`);
+    throw new (statusCode === 401 ? TokenRefused : Error)(`${this.#origin} answered ${statusCode}: ${reason}`);
   }
 
   /** Drops the connection. A later push opens another. */
@@ -49,6 +65,12 @@ function parseAnswer(text: string): Record<string, unknown> {
 }
 
 function isResult(answer: Record<string, unknown>): answer is PushResult {
-  if (answer['outcome'] === 'live') return Array.isArray(answer['refusals']);
+  const { refusals } = answer;
+  if (answer['outcome'] === 'live') return Array.isArray(refusals) && refusals.every(isRefusal);
   return answer['outcome'] === 'needs-snapshot' || answer['outcome'] === 'deposed';
+}
+
+function isRefusal(refusal: unknown): boolean {
+  const { kind, id, reason } = Object(refusal) as Record<string, unknown>;
+  return [kind, id, reason].every((field) => typeof field === 'string');
 }

@@ -30,6 +30,7 @@ export class Publisher {
   readonly #links = new Map<string, Link>();
   readonly #waiters = new Set<Waiter>();
   readonly #listeners = new Set<() => void>();
+  readonly #configListeners: ((changes: readonly Change[]) => void)[] = [];
   #version = 0;
   #closed = false;
 
@@ -69,6 +70,7 @@ export class Publisher {
     if (effective.length === 0) return this.#version;
     this.#version++;
     for (const link of this.#links.values()) link.enqueue(effective);
+    for (const listener of this.#configListeners) listener(effective);
     return this.#version;
   }
 
@@ -127,6 +129,11 @@ export class Publisher {
   onChange(listener: () => void): () => void {
     this.#listeners.add(listener);
     return () => void this.#listeners.delete(listener);
+  }
+
+  /** Calls `listener` with each later change to the config, from whichever source. */
+  onApplied(listener: (changes: readonly Change[]) => void): void {
+    this.#configListeners.push(listener);
   }
 
   close(): void {

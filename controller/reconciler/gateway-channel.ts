@@ -8,7 +8,10 @@ import type { DataPlaneState } from '../translate/contract.ts';
 export const RESOURCES_SOURCE = 'resources';
 
 /** What only the owner of a data plane knows about it. */
-export type DataPlaneDescription = Pick<DataPlaneState, 'addresses' | 'obstacle'>;
+export interface DataPlaneDescription extends Pick<DataPlaneState, 'addresses' | 'obstacle'> {
+  /** There is none and none is on its way, so no status should wait for it. */
+  isAbsent?: boolean;
+}
 
 interface ChannelOptions {
   publisher: Publisher;
@@ -32,6 +35,7 @@ export class GatewayChannel {
   #liveStep = 0;
   #waiting = false;
   #overdue = false;
+  #absent = false;
   #closed = false;
   #patience: NodeJS.Timeout | undefined;
   #loggedRefusals = new Set<string>();
@@ -53,13 +57,15 @@ export class GatewayChannel {
     if (!this.#waiting) void this.#awaitAcknowledgements();
   }
 
-  describe({ addresses, obstacle }: DataPlaneDescription): void {
+  describe({ addresses, obstacle, isAbsent = false }: DataPlaneDescription): void {
+    if (isAbsent && !this.#absent) this.#options.onProgress();
+    this.#absent = isAbsent;
     this.#updateState({ addresses, obstacle });
   }
 
   /** Whether `step` is live, or there is no sense in waiting for it. */
   hasPassed(step: number): boolean {
-    return step <= this.#liveStep || this.#overdue || this.#closed;
+    return step <= this.#liveStep || this.#overdue || this.#absent || this.#closed;
   }
 
   close(): void {
@@ -97,7 +103,8 @@ export class GatewayChannel {
     clearTimeout(this.#patience);
     if (patienceMs === Infinity) return;
     this.#patience = setTimeout(() => {
-      log.warn(`no data plane has acknowledged the config in ${patienceMs} ms; status no longer waits for one`);
+      if (!this.#absent)
+        log.warn(`no data plane has acknowledged the config in ${patienceMs} ms; status no longer waits for one`);
       this.#overdue = true;
       onProgress();
     }, patienceMs).unref();

@@ -15,6 +15,8 @@ export interface TranslateOptions {
    * is dialled by name, and a parentRef that names `defaultGateway` finds it from any namespace.
    */
   standalone?: boolean;
+  /** TCP ports that a data plane uses itself. */
+  reservedPorts?: number[];
 }
 
 /** What the controller has seen of a Gateway's data plane. An input to translation, like a resource. */

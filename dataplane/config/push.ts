@@ -3,6 +3,8 @@ import type { Change, Refusal } from './model.ts';
 /** Raised only for a change that the previous release's data plane could not read. */
 export const PUSH_FORMAT = 1;
 export const PUSH_PATH = '/config';
+/** The name in a data plane's certificate. It is never resolved: what identifies a Gateway is the certificate itself. */
+export const PUSH_SERVER_NAME = 'dataplane.sluice.internal';
 
 export interface Push {
   format: number;

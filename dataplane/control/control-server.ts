@@ -1,16 +1,23 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
-import { type IncomingMessage, type OutgoingHttpHeaders, createServer } from 'node:http';
+import { type IncomingMessage, type OutgoingHttpHeaders, type RequestListener, createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import type { Logger } from 'pino';
 import { messageOf } from '../config/error.ts';
 import { PUSH_PATH, type PushTarget } from '../config/push.ts';
+import type { PushCredentials } from './push-credentials.ts';
 import { MalformedPush, readPush } from './read-push.ts';
 import { type ListenAddress, type RunningServer, serve } from './serve.ts';
 
 export const DEFAULT_MAX_PUSH_BYTES = 256 * 1024 * 1024;
+const HANDSHAKE_TIMEOUT_MS = 10_000;
 
-export interface ControlServerOptions {
+export interface ControlServer extends RunningServer {
+  /** The token counts from the next push, and the certificate from the next connection. */
+  renew(credentials: PushCredentials): void;
+}
+
+export interface ControlServerOptions extends PushCredentials {
   listen: ListenAddress;
-  token: string;
   target: PushTarget;
   log: Logger;
   maxPushBytes?: number;
@@ -44,9 +51,9 @@ async function readBody(request: IncomingMessage, limit: number): Promise<string
 }
 
 /** The data plane's end of the push channel. */
-export function startControlServer(options: ControlServerOptions): Promise<RunningServer> {
+export async function startControlServer(options: ControlServerOptions): Promise<ControlServer> {
   const { listen, target, log, maxPushBytes = DEFAULT_MAX_PUSH_BYTES } = options;
-  const tokenDigest = digest(options.token);
+  let tokenDigest = digest(options.token);
 
   async function answer(request: IncomingMessage): Promise<Answer> {
     const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
@@ -65,9 +72,18 @@ export function startControlServer(options: ControlServerOptions): Promise<Runni
     }
   }
 
-  const server = createServer(async (request, response) => {
+  const respond: RequestListener = async (request, response) => {
     const { status, body, headers } = await answer(request);
     response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(`${JSON.stringify(body)}\n`);
-  });
-  return serve(server, 'config pushes', listen, log);
+  };
+  const minVersion = 'TLSv1.3';
+  const secure =
+    options.tls && createTlsServer({ ...options.tls, minVersion, handshakeTimeout: HANDSHAKE_TIMEOUT_MS }, respond);
+  return {
+    ...(await serve(secure ?? createServer(respond), 'config pushes', listen, log)),
+    renew({ token, tls }) {
+      if (tls) secure?.setSecureContext({ ...tls, minVersion });
+      tokenDigest = digest(token);
+    },
+  };
 }

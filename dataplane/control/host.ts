@@ -4,6 +4,7 @@ import type { Push, PushResult, PushTarget } from '../config/push.ts';
 import { type MetricFamily, singleMetric } from '../sdk/metrics.ts';
 import type { Settings } from '../settings.ts';
 import { AccessLogFile, openDestination } from './access-log-file.ts';
+import { ConfigCache } from './config-cache.ts';
 import { HeldConfig } from './held-config.ts';
 import { HostMetrics } from './host-metrics.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
@@ -21,6 +22,8 @@ export interface HostOptions {
   statusListen?: ListenAddress;
   /** Without it, `stop` cuts off the requests in flight. */
   drain?: { delayMs: number; timeoutMs: number };
+  /** A file that keeps the live config, which is served again at the next start. */
+  configCache?: string;
   log: Logger;
 }
 
@@ -38,6 +41,7 @@ export async function startDataPlaneHost(options: HostOptions): Promise<DataPlan
         : workerInThisProcess(workerOptions);
     const host = new DataPlaneHost(options, workers, held, accessLog);
     if (statusListen !== undefined) await host.serveStatus(statusListen);
+    await host.restore();
     return host;
   } catch (error) {
     await workers?.close(0);
@@ -53,6 +57,7 @@ export class DataPlaneHost implements PushTarget {
   readonly #receiver: Receiver;
   readonly #metrics: HostMetrics;
   readonly #accessLog: AccessLogFile | undefined;
+  readonly #cache: ConfigCache | undefined;
   #status: RunningServer | undefined;
   #stopped: Promise<void> | undefined;
   #closing = false;
@@ -62,9 +67,13 @@ export class DataPlaneHost implements PushTarget {
     this.#workers = workers;
     this.#metrics = new HostMetrics(workers);
     this.#accessLog = accessLog;
-    this.#receiver = new Receiver(held, async (changes) => {
+    const { configCache, log } = options;
+    this.#cache = configCache === undefined ? undefined : new ConfigCache(configCache, () => held.snapshot(), log);
+    this.#receiver = new Receiver(held, async (changes, term) => {
       if (this.#closing) throw new Error('the data plane is shutting down');
-      return workers.apply(changes);
+      const refusals = await workers.apply(changes);
+      this.#cache?.record(changes, term);
+      return refusals;
     });
   }
 
@@ -79,6 +88,13 @@ export class DataPlaneHost implements PushTarget {
       whyUnready: () => this.whyUnready(),
       metrics: () => this.metrics(),
     });
+  }
+
+  async restore(): Promise<void> {
+    const snapshot = await this.#cache?.load();
+    if (snapshot === undefined) return;
+    await this.push(snapshot);
+    this.#options.log.info('serving the config of the last run');
   }
 
   push(push: Push): Promise<PushResult> {
@@ -125,6 +141,7 @@ export class DataPlaneHost implements PushTarget {
     if (delayMs > 0) await delay(delayMs);
     this.#closing = true;
     await this.#workers.close(timeoutMs);
+    await this.#cache?.flush();
     await this.#accessLog?.close();
     await this.#status?.close();
   }

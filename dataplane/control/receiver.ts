@@ -6,10 +6,12 @@ import type { HeldConfig } from './held-config.ts';
 const SILENCE_MS = 3000;
 const REMEMBERED_STREAMS = 16;
 
+type Apply = (changes: Change[], term: number) => Promise<Refusal[]>;
+
 /** Decides what each push means for the config, one push at a time. */
 export class Receiver implements PushTarget {
   readonly #held: HeldConfig;
-  readonly #apply: (changes: Change[]) => Promise<Refusal[]>;
+  readonly #apply: Apply;
   #queue: Promise<unknown> = Promise.resolve();
   #term = 0;
   #stream: string | undefined;
@@ -21,7 +23,7 @@ export class Receiver implements PushTarget {
   #unapplied: Change[] = [];
 
   /** `apply` is called in the same tick as `held` changes, so a worker that starts from `held` misses nothing. */
-  constructor(held: HeldConfig, apply: (changes: Change[]) => Promise<Refusal[]>) {
+  constructor(held: HeldConfig, apply: Apply) {
     this.#held = held;
     this.#apply = apply;
   }
@@ -46,7 +48,7 @@ export class Receiver implements PushTarget {
 
     // A repeated or overtaken push changes nothing. A delta from an older base is whole, as it names every object since.
     if (!isFollowed || push.version > this.#heldVersion) this.#hold(push);
-    const refusals = await this.#apply(this.#unapplied);
+    const refusals = await this.#apply(this.#unapplied, this.#term);
     this.#unapplied = [];
     this.#liveVersion = this.#heldVersion;
     this.#heardAt = performance.now();

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { Server as TlsServer } from 'node:tls';
 import { getSystemErrorMap } from 'node:util';
 import type { Logger } from 'pino';
 import { messageOf } from '../config/error.ts';
@@ -30,13 +31,14 @@ export async function serve(
 ): Promise<RunningServer> {
   const host = listen.host.includes(':') ? `[${listen.host}]` : listen.host;
   try {
-    await once(server.listen(listen), 'listening');
+    // Without a host, Node takes every address of both families, or of IPv4 where IPv6 is switched off.
+    await once(server.listen(listen.host === '::' ? { port: listen.port } : listen), 'listening');
   } catch (error) {
     throw new Error(`cannot listen for ${purpose} on ${host}:${listen.port}: ${systemReason(error)}`, { cause: error });
   }
   server.on('error', (error) => log.error({ err: error }, `cannot accept a connection for ${purpose}`));
   return {
-    url: `http://${host}:${(server.address() as AddressInfo).port}`,
+    url: `${server instanceof TlsServer ? 'https' : 'http'}://${host}:${(server.address() as AddressInfo).port}`,
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());

@@ -3,13 +3,14 @@ import { errorAt, errorsIn, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
+import { addressProblems, isAddress, type AddressSpec } from './addresses.ts';
 import { classProblems, isOurGateway } from './gateway-class.ts';
 import { markConflicts, readListener, type GatewayListener } from './listeners.ts';
 
 interface GatewaySpec {
   gatewayClassName: string;
   listeners: { name: string }[];
-  addresses?: unknown[];
+  addresses?: AddressSpec[];
   infrastructure?: { parametersRef?: { group: string; kind: string; name: string } };
 }
 
@@ -18,7 +19,7 @@ const checkSpec = defineShape<GatewaySpec>(
     {
       gatewayClassName: is.name,
       listeners: is.list(is.open({ name: is.name }, 'name'), 1),
-      addresses: is.list(is.anything),
+      addresses: is.list(isAddress),
       infrastructure: is.object({
         labels: is.map(is.text),
         annotations: is.map(is.text),
@@ -48,9 +49,7 @@ export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | u
   if (classProblems(scope, spec.gatewayClassName).length > 0) {
     problems.push(errorAt('Invalid', 'spec.gatewayClassName', `GatewayClass ${spec.gatewayClassName} is not accepted`));
   }
-  if (spec.addresses?.length) {
-    problems.push(errorAt('UnsupportedAddress', 'spec.addresses', 'a Gateway cannot ask for an address'));
-  }
+  problems.push(...addressProblems(spec.addresses));
 
   const listeners: GatewayListener[] = [];
   for (const [index, entry] of spec.listeners.entries()) {

@@ -3,6 +3,8 @@ import type { Resource } from '../../resource.ts';
 import { condition, conditionUnless, describeProblems, errorAt, withWarnings } from '../conditions.ts';
 import type { Condition, DataPlaneState, Problem } from '../contract.ts';
 import { originOf, type KindTranslator } from '../engine/index.ts';
+import { addressObstacle } from './addresses.ts';
+import { readOverrides } from './dataplane-overrides.ts';
 import { readGateway, type GatewayView } from './gateway-spec.ts';
 import { configOf, isValid, type GatewayListener } from './listeners.ts';
 
@@ -20,7 +22,7 @@ export const gatewayKind: KindTranslator = {
     if (view === undefined) return undefined;
     output.ownedGateway = key;
     output.feeds(key);
-    output.report(...view.problems);
+    output.report(...view.problems, ...(readOverrides(resource).problems ?? []));
 
     for (const listener of view.isServed ? view.listeners.filter(isValid) : []) {
       const origin = originOf(scope, 'Gateway', namespace, name, listener.field);
@@ -66,7 +68,10 @@ function acceptanceOf(resource: Resource, { listeners, problems, isServed }: Gat
 function programmingOf(resource: Resource, accepted: Condition, state: DataPlaneState | undefined): Condition {
   const not = (reason: string, message: string): Condition => condition(resource, 'Programmed', false, reason, message);
   if (accepted.status !== 'True') return not('Invalid', 'The Gateway is not accepted');
-  if (state?.obstacle !== undefined) return not(state.obstacle.reason, state.obstacle.message);
+  // Without a data plane, a missing address is only a symptom.
+  const isBlocked = state === undefined || ['Invalid', 'NoResources'].includes(state.obstacle?.reason ?? '');
+  const obstacle = (isBlocked ? undefined : addressObstacle(resource, state.addresses)) ?? state?.obstacle;
+  if (obstacle !== undefined) return not(obstacle.reason, obstacle.message);
   const live = state?.programmedGeneration;
   if (live === undefined || live !== (resource.metadata.generation ?? live)) {
     return not('Pending', 'Waiting for a data plane to acknowledge the config');

@@ -96,6 +96,9 @@ export function readListener(
   }
   // Outside a cluster, port 0 asks for any free port.
   if (port === 0 && !scope.options.standalone) refuse('PortUnavailable', 'port', 'must be at least 1');
+  if (protocol !== 'UDP' && scope.options.reservedPorts?.includes(port)) {
+    refuse('PortUnavailable', 'port', `${port} is the data plane's own control or status port`);
+  }
   const routeNamespaces = allowedRoutes?.namespaces ?? {};
   if (routeNamespaces.from === 'Selector' && routeNamespaces.selector === undefined) {
     refuse('UnsupportedValue', 'allowedRoutes.namespaces.selector', 'is required when from is Selector');

@@ -1,0 +1,91 @@
+import { POD_ENTRIES } from './credentials.ts';
+import { DATA_PLANE_LABEL, type OwnedMeta } from './identity.ts';
+import type { DataPlaneSettings } from './settings.ts';
+
+const CREDENTIALS_PATH = '/run/sluice/credentials';
+const STATE_PATH = '/run/sluice/state';
+const LOW_PORTS = { name: 'net.ipv4.ip_unprivileged_port_start', value: '0' };
+const EXIT_SECONDS = 5;
+
+export function selectorOf({ name }: OwnedMeta): Record<string, string> {
+  return { [DATA_PLANE_LABEL]: name };
+}
+
+/** Nothing in it depends on a listener or a route, so adding one restarts no pod. */
+export function podTemplateOf(metadata: OwnedMeta, settings: DataPlaneSettings): object {
+  const { podSecurityContext, topologySpreadConstraints } = settings;
+  const sysctls = (podSecurityContext.sysctls ?? []).filter(({ name }) => name !== LOW_PORTS.name);
+  const spread =
+    topologySpreadConstraints.length > 0
+      ? topologySpreadConstraints
+      : [{ topologyKey: 'kubernetes.io/hostname', maxSkew: 1, whenUnsatisfiable: 'ScheduleAnyway' }];
+  return {
+    metadata: {
+      labels: { ...settings.podLabels, ...metadata.labels },
+      annotations: { ...settings.podAnnotations, ...metadata.annotations },
+    },
+    spec: {
+      serviceAccountName: metadata.name,
+      automountServiceAccountToken: false,
+      enableServiceLinks: false,
+      imagePullSecrets: settings.imagePullSecrets.map((name) => ({ name })),
+      securityContext: { ...podSecurityContext, sysctls: [...sysctls, LOW_PORTS] },
+      terminationGracePeriodSeconds: settings.drainDelaySeconds + settings.drainTimeoutSeconds + EXIT_SECONDS,
+      nodeSelector: settings.nodeSelector,
+      tolerations: settings.tolerations,
+      affinity: settings.affinity,
+      priorityClassName: settings.priorityClassName || undefined,
+      topologySpreadConstraints: spread.map((constraint) => ({
+        labelSelector: { matchLabels: selectorOf(metadata) },
+        ...constraint,
+      })),
+      containers: [containerOf(settings)],
+      volumes: [
+        {
+          name: 'credentials',
+          secret: { secretName: metadata.name, items: POD_ENTRIES.map((key) => ({ key, path: key })) },
+        },
+        // The config holds private keys, so it stays off the node's disk.
+        { name: 'state', emptyDir: { medium: 'Memory' } },
+        ...settings.extraVolumes,
+      ],
+    },
+  };
+}
+
+function containerOf(settings: DataPlaneSettings): object {
+  // A busy pod answers late, and taking it out of service would only burden the others.
+  const patience = { timeoutSeconds: 10, failureThreshold: 6 };
+  return {
+    name: 'dataplane',
+    image: settings.image,
+    imagePullPolicy: settings.imagePullPolicy,
+    args: [
+      'dataplane',
+      `--control-listen=[::]:${settings.controlPort}`,
+      `--status-listen=[::]:${settings.statusPort}`,
+      `--credentials-dir=${CREDENTIALS_PATH}`,
+      `--config-cache=${STATE_PATH}/config.jsonl`,
+      `--workers=${settings.workers}`,
+      `--drain-delay=${settings.drainDelaySeconds}s`,
+      `--drain-timeout=${settings.drainTimeoutSeconds}s`,
+      ...(settings.accessLog ? ['--access-log=-'] : []),
+      ...settings.extraArgs,
+    ],
+    env: settings.extraEnv,
+    ports: [
+      { name: 'control', containerPort: settings.controlPort, protocol: 'TCP' },
+      { name: 'status', containerPort: settings.statusPort, protocol: 'TCP' },
+    ],
+    readinessProbe: { httpGet: { path: '/readyz', port: 'status' }, periodSeconds: 1, ...patience },
+    livenessProbe: { httpGet: { path: '/healthz', port: 'status' }, periodSeconds: 10, ...patience },
+    resources: settings.resources,
+    terminationMessagePolicy: 'FallbackToLogsOnError',
+    securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ['ALL'] } },
+    volumeMounts: [
+      { name: 'credentials', mountPath: CREDENTIALS_PATH, readOnly: true },
+      { name: 'state', mountPath: STATE_PATH },
+      ...settings.extraVolumeMounts,
+    ],
+  };
+}

@@ -1,0 +1,130 @@
+import type { Logger } from 'pino';
+import type { Listener } from '../../dataplane/index.ts';
+import type { Publisher } from '../publish/publisher.ts';
+import { TlsPushTarget, type PushCredential } from '../publish/tls-target.ts';
+import type { DataPlaneDescription } from '../reconciler/gateway-channel.ts';
+import type { Resource } from '../resource.ts';
+import { hasCode } from '../sources/kubernetes/client.ts';
+import { describeFailure } from '../sources/kubernetes/health-log.ts';
+import { describeProblems } from '../translate/conditions.ts';
+import { requestedAddresses } from '../translate/gateway/addresses.ts';
+import { readOverrides } from '../translate/gateway/dataplane-overrides.ts';
+import { NameTaken, type Applier } from './applier.ts';
+import { credentialsIn, dueAt, issueCredentials, maintain, type Credentials } from './credentials.ts';
+import { dataPlaneName, metadataFor } from './identity.ts';
+import { PART_NAMES, type Part } from './kinds.ts';
+import { manifestsOf, portsOf, secretOf } from './manifests.ts';
+import { addressesOf, controlUrlOf, obstacleIn } from './observed.ts';
+import { withOverrides, type DataPlaneSettings } from './settings.ts';
+
+export interface WorkloadOptions {
+  controllerName: string;
+  settings: DataPlaneSettings;
+  renewAfterMs: number;
+  log: Logger;
+}
+
+/** One Gateway's data plane: what it should be made of, and what can be seen of it. */
+export class Workload {
+  /** By id, from the Gateway's config, which also has those of its ListenerSets. */
+  readonly listeners = new Map<string, Listener>();
+  /** Why the last `provision` was refused. */
+  refusal: string | undefined;
+  readonly #options: WorkloadOptions;
+  readonly #publisher: Publisher;
+  readonly #applier: Applier;
+  #credentials: Credentials | undefined;
+  #targets = new Map<string, { url: string; target: TlsPushTarget }>();
+
+  constructor(publisher: Publisher, applier: Applier, options: WorkloadOptions) {
+    this.#publisher = publisher;
+    this.#applier = applier;
+    this.#options = options;
+  }
+
+  /** When the credentials next need `provision`. */
+  get dueAt(): number | undefined {
+    return this.#credentials && dueAt(this.#credentials, this.#options.renewAfterMs);
+  }
+
+  /** Points the publisher at the pods among `objects`, and says how things stand. */
+  observe(gateway: Resource, objects: Resource[]): DataPlaneDescription {
+    const stored = credentialsIn(objects.find(({ kind }) => kind === 'Secret'));
+    // The watch may lag behind our own write.
+    if (stored && stored.issuedAt >= (this.#credentials?.issuedAt ?? 0)) this.#credentials = stored;
+    this.#aimAt(objects.filter(({ kind }) => kind === 'Pod'));
+
+    const { problems } = readOverrides(gateway);
+    let obstacle = obstacleIn(objects, portsOf(this.listeners.values()));
+    if (this.refusal) obstacle = { reason: 'NoResources', message: this.refusal };
+    if (problems) obstacle = { reason: 'Invalid', message: describeProblems(problems) };
+    if (this.listeners.size === 0) obstacle = { reason: 'Invalid', message: 'No listener is valid' };
+    const isComing = this.listeners.size > 0 && obstacle?.reason !== 'Invalid' && obstacle?.reason !== 'NoResources';
+    const addresses = addressesOf(objects.find(({ kind }) => kind === 'Service'));
+    return { addresses, obstacle, isAbsent: this.#targets.size === 0 && !isComing };
+  }
+
+  /** A Gateway that is invalid for the moment keeps what it has, its address above all, and gets nothing new. */
+  async provision(gateway: Resource, objects: Resource[]): Promise<void> {
+    const { controllerName, settings } = this.#options;
+    const seen = (part: Part): Resource | undefined => objects.find(({ kind }) => kind === part);
+    const { value: overrides } = readOverrides(gateway);
+    const metadata = metadataFor(gateway, controllerName);
+    const isValid = overrides !== undefined && this.listeners.size > 0;
+    const plan = {
+      metadata,
+      settings: withOverrides(settings, overrides ?? {}),
+      ports: portsOf(this.listeners.values()),
+      address: requestedAddresses(gateway)[0],
+    };
+
+    for (const part of isValid ? PART_NAMES : PART_NAMES.filter((name) => name === 'Secret' && seen('Deployment'))) {
+      try {
+        const known = seen(part);
+        if (part === 'Secret') {
+          await this.#provisionSecret(gateway, known ?? (await this.#applier.fetch(part, gateway)));
+        } else if (manifestsOf(plan)[part]) {
+          const current = known ?? (await this.#applier.fetch(part, gateway));
+          const currentReplicas = (current?.spec as { replicas?: number } | undefined)?.replicas;
+          const isScaled = part === 'Deployment' && plan.settings.autoscaling.enabled;
+          await this.#applier.apply(manifestsOf({ ...plan, currentReplicas })[part]!, current, isScaled);
+        } else if (known) {
+          await this.#applier.remove(known);
+        }
+      } catch (error) {
+        // Anything else is a race or an outage, which says nothing about this Gateway.
+        if (error instanceof NameTaken || hasCode(error, 400, 403, 422, 500)) {
+          this.refusal = `Cannot apply the ${part} ${dataPlaneName(gateway.metadata.name)}: ${describeFailure(error)}`;
+        }
+        throw error;
+      }
+    }
+    this.refusal = undefined;
+  }
+
+  async #provisionSecret(gateway: Resource, secret: Resource | undefined): Promise<void> {
+    const { controllerName, renewAfterMs, log } = this.#options;
+    const stored = credentialsIn(secret);
+    // After the Secret is deleted, pods go on with what it held until they are given the new one.
+    const wanted = stored
+      ? await maintain(stored, Date.now(), renewAfterMs)
+      : await issueCredentials(Date.now(), this.#credentials);
+    await this.#applier.apply(secretOf(metadataFor(gateway, controllerName), wanted), secret, true);
+    this.#credentials = wanted;
+    if (wanted.issuedAt !== stored?.issuedAt) log.info('issued push credentials');
+  }
+
+  #aimAt(pods: Resource[]): void {
+    const usable = (): PushCredential[] =>
+      [this.#credentials?.current, this.#credentials?.previous].filter((credential) => credential !== undefined);
+    const targets = new Map<string, { url: string; target: TlsPushTarget }>();
+    for (const pod of pods) {
+      const url = controlUrlOf(pod);
+      const known = this.#targets.get(pod.metadata.name);
+      if (url)
+        targets.set(pod.metadata.name, known?.url === url ? known : { url, target: new TlsPushTarget(url, usable) });
+    }
+    this.#targets = targets;
+    this.#publisher.setTargets(new Map([...targets].map(([name, { target }]) => [name, target])));
+  }
+}

@@ -1,0 +1,30 @@
+import { keyOfChange } from '../../dataplane/index.ts';
+import type { Publisher } from '../publish/publisher.ts';
+import { errorAt } from '../translate/conditions.ts';
+import type { GatewayKey } from '../translate/contract.ts';
+import type { EventRecorder } from './events.ts';
+
+const REASON = 'DataPlaneRefused';
+
+/** Tells each new refusal of a data plane to the resource that the object came from, or else to the Gateway. */
+export function announceRefusals(gateway: GatewayKey, publisher: Publisher, events: Pick<EventRecorder, 'warn'>): void {
+  const [namespace, name = ''] = gateway.split('/');
+  let told = new Set<string>();
+  publisher.onChange(() => {
+    const standing = new Set<string>();
+    for (const refusal of publisher.refusals()) {
+      const { kind, id, reason } = refusal;
+      const key = `${keyOfChange(refusal)}: ${reason}`;
+      standing.add(key);
+      // A refused listener is a problem in its Gateway's report already.
+      if (told.has(key) || kind === 'listeners') continue;
+      const origin = publisher.config.get(kind, id)?.origin;
+      const problem = errorAt(REASON, origin?.field ?? '', `the data plane of ${gateway} refused it: ${reason}`);
+      const source = origin?.kind &&
+        origin.name && { kind: origin.kind, namespace: origin.namespace, name: origin.name };
+      if (source && events.warn(source, problem)) continue;
+      events.warn({ kind: 'Gateway', namespace, name }, errorAt(REASON, '', `the data plane refused ${key}`));
+    }
+    told = standing;
+  });
+}
