@@ -1,3 +1,8 @@
+FROM node:24-slim AS dependencies
+WORKDIR /app
+COPY package.json package-lock.json ./
+RUN npm ci --omit=dev --ignore-scripts
+
 FROM node:24-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
@@ -6,16 +11,16 @@ COPY tsconfig.json ./
 COPY cli cli
 COPY controller controller
 COPY dataplane dataplane
-RUN npm run build && npm prune --omit=dev --ignore-scripts
+RUN npm run build
 
 FROM node:24-slim
 LABEL org.opencontainers.image.title="Sluice" org.opencontainers.image.licenses="Apache-2.0"
 ENV NODE_ENV=production
 WORKDIR /app
-COPY --from=build /app/node_modules node_modules
-COPY --from=build /app/dist dist
+COPY --from=dependencies /app/node_modules node_modules
 COPY package.json ./
 COPY crds crds
+COPY --from=build /app/dist dist
 USER 65532:65532
 ENTRYPOINT ["node", "/app/dist/cli/main.js"]
 CMD ["--help"]
