@@ -14,6 +14,7 @@ done
 
 SLUICE_E2E_TOOLS=$(e2e/tools/build.sh)
 export SLUICE_E2E_TOOLS
+e2e/tools/fill-npm-cache.sh
 
 namespaces=(--net --mount --pid --mount-proc)
 [ "$(id -u)" = 0 ] || namespaces+=(--map-root-user)

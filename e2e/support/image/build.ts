@@ -58,7 +58,7 @@ function run(image: Image, text: string, buildArguments: Record<string, string>)
     const mounts = [...image.programs, ...npm.mounts];
     const command = sandboxed({ ...image, folder, mounts, env, user: parseUser(image.user), command: commandOf(text) });
     await runProgram(command).catch((error) => {
-      throw new Error(`RUN ${text} failed. Packages come from npm's cache, which "npm ci" fills.`, { cause: error });
+      throw new Error(`RUN ${text} failed`, { cause: error });
     });
   });
 }
