@@ -4,6 +4,7 @@ import { Listeners } from './listeners/listeners.ts';
 import { type Observer, Pipeline } from './pipeline/pipeline.ts';
 import { Runtime } from './runtime/runtime.ts';
 import type { Settings } from './settings.ts';
+import { forwardStream } from './stream/client.ts';
 
 /** One worker's gateway: its live config, its listeners, and the pipeline between them. */
 export class DataPlane {
@@ -13,7 +14,13 @@ export class DataPlane {
   /** `observer` sees each request as it ends. */
   constructor(settings: Settings, log: Logger, observer?: Observer) {
     this.runtime = new Runtime(settings, log);
-    this.#listeners = new Listeners(new Pipeline(this.runtime, settings, log, observer), settings, log);
+    this.#listeners = new Listeners({
+      http: new Pipeline(this.runtime, settings, log, observer),
+      streams: new Pipeline(this.runtime.streamRoutes, settings, log, undefined, forwardStream),
+      ssls: this.runtime.ssls,
+      settings,
+      log,
+    });
   }
 
   /** Resolves, with every refusal that stands, once the changes are served. One call at a time. */

@@ -15,6 +15,10 @@ export interface Settings {
   /** How long a client may stay silent within a body, or leave a response unread. */
   clientTimeoutMs: number;
   keepAliveTimeoutMs: number;
+  /** On each UDP port. One more ends the session whose client was heard longest ago. */
+  maxUdpSessions: number;
+  /** True for one worker alone: on a shared UDP port, a client's datagrams would be scattered over several sessions. */
+  servesUdp: boolean;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -26,4 +30,6 @@ export const DEFAULT_SETTINGS: Settings = {
   headTimeoutMs: 30_000,
   clientTimeoutMs: 60_000,
   keepAliveTimeoutMs: 75_000,
+  maxUdpSessions: 8192,
+  servesUdp: true,
 };

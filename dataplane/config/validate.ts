@@ -1,20 +1,23 @@
 import { checkMatch } from '../router/conditions.ts';
-import { compileIpMatcher } from '../sdk/ip.ts';
-import { compileRegex } from '../sdk/regex.ts';
 import { ConfigError, withinField } from './error.ts';
-import type { ConfigKind, ConfigKinds, JsonObject, Ssl, StreamRoute } from './model.ts';
+import type { ConfigKind, ConfigKinds, JsonObject } from './model.ts';
 import { inlineUpstreamOf, pluginSitesOf } from './parts.ts';
 import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
 import { applySchema, errorsOf, readWithSchema } from './schema-reader.ts';
 import { isObject, joinField } from './schema-walk.ts';
 import { REFUSED_FIELDS } from './schemas/apisix.ts';
 import { schemaOf, type Dialect } from './schemas/index.ts';
+import { checkListener, checkRouteScheme, checkSsl, checkStreamRoute } from './transport-checks.ts';
 import { checkUpstream } from './upstream-check.ts';
 import { readPluginAt, validatePlugins } from './validate-plugins.ts';
 
 /** What the schemas cannot catch. Each throws a ConfigError. */
 const CHECKS: { [Kind in ConfigKind]?: (value: ConfigKinds[Kind]) => unknown } = {
-  routes: checkMatch,
+  listeners: checkListener,
+  routes: (route) => {
+    checkMatch(route);
+    checkRouteScheme(route);
+  },
   upstreams: checkUpstream,
   ssls: checkSsl,
   stream_routes: checkStreamRoute,
@@ -59,21 +62,4 @@ export function withDefaults<Value extends object>(kind: ConfigKind, input: Valu
   if (kind !== 'plugin_metadata') return value;
   const { id, config } = value as ConfigKinds['plugin_metadata'];
   return { ...value, config: readPluginMetadata(id, config) };
-}
-
-function checkSsl({ type, certs = [], keys = [], client }: Ssl): void {
-  if (certs.length !== keys.length) throw new ConfigError('must have one key for each of certs', 'keys');
-  if (type === 'client' && client !== undefined) throw new ConfigError('applies only when type is "server"', 'client');
-  client?.skip_mtls_uri_regex?.forEach((pattern, index) =>
-    withinField(`client.skip_mtls_uri_regex[${index}]`, () => compileRegex(pattern)),
-  );
-}
-
-function checkStreamRoute(route: StreamRoute): void {
-  for (const name of ['remote_addr', 'server_addr'] as const) {
-    const range = route[name];
-    if (range !== undefined && errorsOf(() => compileIpMatcher([range])).length > 0) {
-      throw new ConfigError('must be an IP address or a CIDR range', name);
-    }
-  }
 }

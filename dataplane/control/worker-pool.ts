@@ -31,10 +31,12 @@ export class WorkerPool implements Workers {
 
   static async start(size: number, options: WorkerOptions, held: HeldConfig): Promise<WorkerPool> {
     const pool = new WorkerPool(options, held);
-    const starts = Array.from({ length: size }, () => pool.#spawn(0)).map(async ({ started, exited }) => {
-      const cause = await Promise.race([started, exited]);
-      if (cause !== undefined) throw new Error(`a worker ended with ${cause} as it started`);
-    });
+    const starts = Array.from({ length: size }, (_, seat) => pool.#spawn(0, seat === 0)).map(
+      async ({ started, exited }) => {
+        const cause = await Promise.race([started, exited]);
+        if (cause !== undefined) throw new Error(`a worker ended with ${cause} as it started`);
+      },
+    );
     try {
       await Promise.all(starts);
     } catch (error) {
@@ -78,8 +80,8 @@ export class WorkerPool implements Workers {
     return worker.demand('apply', changes, APPLY_TIMEOUT_MS + this.#held.size);
   }
 
-  #spawn(lastPauseMs: number): WorkerProcess {
-    const worker = new WorkerProcess(this.#options);
+  #spawn(lastPauseMs: number, servesUdp: boolean): WorkerProcess {
+    const worker = new WorkerProcess({ ...this.#options, settings: { ...this.#options.settings, servesUdp } });
     const bornAt = performance.now();
     this.#all.add(worker);
     void worker.started.then(() => this.#admit(worker));
@@ -91,7 +93,7 @@ export class WorkerPool implements Workers {
       worker.log.error({ cause }, 'a worker ended; replacing it');
       const diedYoung = performance.now() - bornAt < STABLE_AGE_MS;
       const pauseMs = diedYoung ? Math.min(lastPauseMs * 2 || FIRST_PAUSE_MS, LONGEST_PAUSE_MS) : 0;
-      setTimeout(() => this.#phase !== 'closed' && this.#spawn(pauseMs), pauseMs);
+      setTimeout(() => this.#phase !== 'closed' && this.#spawn(pauseMs, servesUdp), pauseMs);
     });
     return worker;
   }

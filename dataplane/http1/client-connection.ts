@@ -1,6 +1,7 @@
-import type { OnReadOpts, Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type { Timeouts } from '../config/model.ts';
 import type { HeaderList } from '../sdk/headers.ts';
+import type { Dialer } from '../upstream/connect-dialer.ts';
 import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../upstream/transport.ts';
 import { Alarm } from './alarm.ts';
 import { BodyDecoder, CHUNKED, UNTIL_CLOSE } from './body-decoder.ts';
@@ -14,11 +15,6 @@ const MAX_RESPONSE_HEAD_BYTES = 64 * 1024;
 
 /** Every backend connection reads into this one buffer. Each read is used up or copied before the next begins. */
 const readBuffer = Buffer.allocUnsafeSlow(256 * 1024);
-
-export interface Dialer {
-  readonly secure: boolean;
-  dial(serverName: string, onread: OnReadOpts | undefined): Socket;
-}
 
 export interface ConnectionOwner {
   /** Offers a connection whose call is over. Returns for how long it may idle; 0 to close it. */

@@ -1,5 +1,6 @@
+import type { Dialer } from '../upstream/connect-dialer.ts';
 import type { Transport, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../upstream/transport.ts';
-import { ClientConnection, type ConnectionOwner, type Dialer } from './client-connection.ts';
+import { ClientConnection, type ConnectionOwner } from './client-connection.ts';
 
 export interface PoolLimits {
   /** Idle connections kept. */
@@ -11,22 +12,22 @@ export interface PoolLimits {
 
 /** HTTP/1.1 connections to one endpoint. The last one used is the first one reused, so that the rest can expire. */
 export class Http1Pool implements Transport, ConnectionOwner {
+  readonly dialer: Dialer;
   readonly #limits: PoolLimits;
-  readonly #dialer: Dialer;
   readonly #idle: ClientConnection[] = [];
   #closed = false;
 
   constructor(limits: PoolLimits, dialer: Dialer) {
     this.#limits = limits;
-    this.#dialer = dialer;
+    this.dialer = dialer;
   }
 
   send(request: UpstreamRequest, handler: UpstreamHandler, fresh: boolean): UpstreamCall {
-    const serverName = this.#dialer.secure ? request.host.replace(/:\d*$/, '').replace(/^\[|\]$/g, '') : '';
+    const serverName = this.dialer.serverNameFor(request.host);
     const upgrading = request.upgrade !== undefined;
     const connection =
       (fresh || upgrading ? undefined : this.#takeIdle(serverName)) ??
-      new ClientConnection(this, this.#dialer, serverName, upgrading);
+      new ClientConnection(this, this.dialer, serverName, upgrading);
     connection.begin(request, handler);
     return connection;
   }

@@ -58,7 +58,7 @@ export function parseRequestHead(head: string): RequestHead {
   };
 }
 
-function readMethod(method: string): string {
+export function readMethod(method: string): string {
   if (headerKey(method) === undefined) throw new ProtocolError('the method is malformed');
   // A backend that folds case would run "delete" past a rule written for "DELETE".
   if (method !== method.toUpperCase()) throw new ProtocolError('the method is not in upper case');
@@ -73,7 +73,7 @@ function readOldVersion(head: string, start: number): '1.0' {
   throw new ProtocolError('the request line is malformed');
 }
 
-function readExpectation(expect: string): true {
+export function readExpectation(expect: string): true {
   if (expect.toLowerCase() === '100-continue') return true;
   throw new ProtocolError('the only expectation met is 100-continue', 417);
 }

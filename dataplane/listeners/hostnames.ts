@@ -5,6 +5,12 @@ export class HostnameTable<Value> {
   readonly #wildcards = new Map<string, Value>();
   #fallback: Value | undefined;
 
+  static of<Value extends { hostname?: string }>(values: readonly Value[]): HostnameTable<Value> {
+    const table = new HostnameTable<Value>();
+    for (const value of values) table.set(value.hostname, value);
+    return table;
+  }
+
   set(hostname: string | undefined, value: Value): void {
     if (hostname === undefined || hostname === '*') this.#fallback = value;
     else if (hostname.startsWith('*.')) this.#wildcards.set(hostname.slice(1).toLowerCase(), value);

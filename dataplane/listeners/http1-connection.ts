@@ -13,7 +13,8 @@ import { errorReply } from '../pipeline/replies.ts';
 import type { ConnectionInfo } from '../sdk/exchange.ts';
 import { HeaderList } from '../sdk/headers.ts';
 import { connectionInfo } from './connection-info.ts';
-import type { ClientConnection, HttpService } from './service.ts';
+import type { ClientConnection } from './connections.ts';
+import type { HttpService } from './service.ts';
 
 /** Input is read this far ahead of its use, so that a client that leaves is noticed. */
 const MAX_READ_AHEAD = 64 * 1024;
@@ -21,6 +22,9 @@ const MAX_READ_AHEAD = 64 * 1024;
 const MAX_SKIPPED_BODY = 1024 * 1024;
 /** Closing with input unread sends a reset, which can wipe out the response; so input is dropped for a while first. */
 const LINGER_MS = 5000;
+
+/** How HTTP/2 with prior knowledge opens. It reads as a head, so looking for it costs other requests nothing. */
+const HTTP2_PREFACE = 'PRI * HTTP/2.0\r\n\r\n';
 
 type State = 'idle' | 'serving' | 'skipping-body' | 'closing' | 'handed-over';
 
@@ -192,6 +196,7 @@ export class Http1Connection implements Downstream, ClientConnection {
     const text = this.#heads.read(input, this.#offset, input.length);
     this.#offset = this.#heads.offset;
     if (text === undefined) return;
+    if (text === HTTP2_PREFACE && this.#outbox.accepted === 0) return this.#switchToHttp2();
     this.#timingHead = false;
     this.bytesReceived = text.length;
     this.#sentBefore = this.#outbox.accepted;
@@ -202,6 +207,12 @@ export class Http1Connection implements Downstream, ClientConnection {
     this.#exchange = this.#service.open(request, this);
     this.#state = 'serving';
     this.#service.run(this.#exchange);
+  }
+
+  #switchToHttp2(): void {
+    this.takeOver().unshift(Buffer.from(HTTP2_PREFACE));
+    this.#service.serveHttp2(this.#socket);
+    this.#service.forget(this);
   }
 
   #readBodyPiece(input: Buffer): void {

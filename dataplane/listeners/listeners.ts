@@ -1,8 +1,7 @@
-import type { Logger } from 'pino';
 import { messageOf } from '../config/error.ts';
 import type { Change, Listener, Refusal } from '../config/model.ts';
-import type { Pipeline } from '../pipeline/pipeline.ts';
-import type { Settings } from '../settings.ts';
+import { UdpPort } from '../stream/udp-port.ts';
+import { type BoundPort, familyOf, type PortContext } from './front.ts';
 import { Port } from './port.ts';
 
 /** How long requests on a removed listener may go on. */
@@ -16,18 +15,14 @@ const BIND_ERRORS: Record<string, string> = {
 
 /** Keeps the bound ports in step with the configured listeners. */
 export class Listeners {
-  readonly #pipeline: Pipeline;
-  readonly #settings: Settings;
-  readonly #log: Logger;
+  readonly #context: PortContext;
   readonly #configs = new Map<string, Listener>();
-  readonly #ports = new Map<string, Port>();
-  readonly #closing = new Map<Port, Promise<void>>();
+  readonly #ports = new Map<string, BoundPort>();
+  readonly #closing = new Map<BoundPort, Promise<void>>();
   #refusals: Refusal[] = [];
 
-  constructor(pipeline: Pipeline, settings: Settings, log: Logger) {
-    this.#pipeline = pipeline;
-    this.#settings = settings;
-    this.#log = log;
+  constructor(context: PortContext) {
+    this.#context = context;
   }
 
   get refusals(): readonly Refusal[] {
@@ -48,11 +43,12 @@ export class Listeners {
 
   portOf(id: string): number | undefined {
     const listener = this.#configs.get(id);
+    if (listener?.protocol === 'UDP' && !this.#context.settings.servesUdp) return listener.port;
     return listener && this.#ports.get(socketKey(listener))?.number;
   }
 
   beginDrain(): void {
-    for (const port of this.#ports.values()) port.draining = true;
+    for (const port of this.#ports.values()) port.beginDrain();
   }
 
   async close(graceMs: number): Promise<void> {
@@ -64,9 +60,12 @@ export class Listeners {
     const refusals: Refusal[] = [];
     const wanted = new Map<string, Listener[]>();
     for (const listener of this.#configs.values()) {
+      if (listener.protocol === 'UDP' && !this.#context.settings.servesUdp) continue;
       const key = socketKey(listener);
-      if (listener.protocol === 'HTTP') wanted.set(key, [...(wanted.get(key) ?? []), listener]);
-      else refusals.push({ kind: 'listeners', id: listener.id, reason: `${listener.protocol} is not served` });
+      const sharers = wanted.get(key) ?? [];
+      const reason = sharers[0] && conflictBetween(sharers[0], listener);
+      if (reason === undefined) wanted.set(key, [...sharers, listener]);
+      else refusals.push({ kind: 'listeners', id: listener.id, reason });
     }
     for (const [key, port] of this.#ports) {
       const listeners = wanted.get(key);
@@ -83,7 +82,7 @@ export class Listeners {
 
   /** Returns the reason if it fails. */
   async #openPort(key: string, listeners: Listener[]): Promise<string | undefined> {
-    const port = new Port(this.#pipeline, this.#settings, this.#log);
+    const port = listeners[0]!.protocol === 'UDP' ? new UdpPort(this.#context) : new Port(this.#context);
     port.setListeners(listeners);
     try {
       await port.listen(listeners[0]!.address, listeners[0]!.port);
@@ -105,5 +104,11 @@ export class Listeners {
 }
 
 function socketKey(listener: Listener): string {
-  return `${listener.address ?? '*'}:${listener.port}`;
+  return `${listener.address ?? '*'}:${listener.port}${listener.protocol === 'UDP' ? '/udp' : ''}`;
+}
+
+function conflictBetween(holder: Listener, listener: Listener): string | undefined {
+  const family = familyOf(holder);
+  if (family === familyOf(listener) && (family === 'HTTP' || family === 'TLS')) return undefined;
+  return `${listener.protocol} cannot share port ${listener.port} with the ${holder.protocol} listener ${holder.id}`;
 }

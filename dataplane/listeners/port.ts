@@ -1,35 +1,25 @@
 import { once } from 'node:events';
 import net from 'node:net';
-import type { Logger } from 'pino';
 import type { Listener } from '../config/model.ts';
-import type { Downstream, IncomingRequest } from '../pipeline/downstream.ts';
-import type { LiveExchange } from '../pipeline/exchange.ts';
-import type { Pipeline } from '../pipeline/pipeline.ts';
-import type { Settings } from '../settings.ts';
-import { HostnameTable } from './hostnames.ts';
-import { Http1Connection } from './http1-connection.ts';
-import type { ClientConnection, HttpService } from './service.ts';
+import { TcpFront } from '../stream/tcp-front.ts';
+import { Connections } from './connections.ts';
+import { type BoundPort, type Family, familyOf, type Front, type PortContext } from './front.ts';
+import { HttpFront } from './http-front.ts';
+import { TlsFront } from './tls/front.ts';
 
 const BACKLOG = 4096;
 
-/** One bound TCP port, shared by the listeners on it. */
-export class Port implements HttpService {
-  readonly settings: Settings;
-  draining = false;
-  readonly #pipeline: Pipeline;
-  readonly #log: Logger;
+/** One bound TCP port, shared by the listeners on it. It stays bound when they change their protocol. */
+export class Port implements BoundPort {
+  readonly #context: PortContext;
   readonly #server: net.Server;
-  readonly #connections = new Set<ClientConnection>();
-  #listeners = new HostnameTable<Listener>();
-  #onEmpty: (() => void) | undefined;
+  readonly #connections = new Connections();
+  #family: Family | undefined;
+  #front: Front | undefined;
 
-  constructor(pipeline: Pipeline, settings: Settings, log: Logger) {
-    this.settings = settings;
-    this.#pipeline = pipeline;
-    this.#log = log;
-    this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
-      this.#connections.add(new Http1Connection(socket, this));
-    });
+  constructor(context: PortContext) {
+    this.#context = context;
+    this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#front!.accept(socket));
   }
 
   get number(): number | undefined {
@@ -37,40 +27,30 @@ export class Port implements HttpService {
   }
 
   setListeners(listeners: readonly Listener[]): void {
-    this.#listeners = new HostnameTable();
-    for (const listener of listeners) this.#listeners.set(listener.hostname, listener);
+    const family = familyOf(listeners[0]!);
+    if (family !== this.#family) {
+      // Connections of the old protocol keep the old front, which must not serve the new listeners.
+      this.#front?.setListeners([]);
+      this.#connections.closeWhenIdle();
+      const FrontOfFamily = family === 'HTTP' ? HttpFront : family === 'TLS' ? TlsFront : TcpFront;
+      this.#front = new FrontOfFamily(this.#context, this.#connections);
+      this.#family = family;
+    }
+    this.#front!.setListeners(listeners);
   }
 
   async listen(address: string | undefined, port: number): Promise<void> {
     await once(this.#server.listen({ host: address, port, backlog: BACKLOG }), 'listening');
-    this.#server.on('error', (error) => this.#log.error({ err: error, port }, 'a connection could not be accepted'));
+    this.#server.on('error', (err) => this.#context.log.error({ err, port }, 'a connection could not be accepted'));
   }
 
-  /** Frees the port at once. Resolves when its connections have finished, or were cut after `graceMs`. */
-  async close(graceMs: number): Promise<void> {
-    this.draining = true;
+  beginDrain(): void {
+    this.#connections.draining = true;
+  }
+
+  /** Frees the port at once. */
+  close(graceMs: number): Promise<void> {
     this.#server.close();
-    if (this.#connections.size === 0) return;
-    const cut = setTimeout(() => this.#connections.forEach((connection) => connection.destroy()), graceMs);
-    await new Promise<void>((resolve) => {
-      this.#onEmpty = resolve;
-      for (const connection of this.#connections) connection.closeWhenIdle();
-    });
-    clearTimeout(cut);
-  }
-
-  open(request: IncomingRequest, downstream: Downstream): LiveExchange {
-    const exchange = this.#pipeline.open(request, downstream);
-    exchange.listenerId = this.#listeners.find(exchange.host)?.id ?? '';
-    return exchange;
-  }
-
-  run(exchange: LiveExchange): void {
-    this.#pipeline.run(exchange);
-  }
-
-  forget(connection: ClientConnection): void {
-    this.#connections.delete(connection);
-    if (this.#connections.size === 0) this.#onEmpty?.();
+    return this.#connections.close(graceMs);
   }
 }

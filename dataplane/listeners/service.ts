@@ -1,12 +1,8 @@
+import type { Socket } from 'node:net';
 import type { Downstream, IncomingRequest } from '../pipeline/downstream.ts';
 import type { LiveExchange } from '../pipeline/exchange.ts';
 import type { Settings } from '../settings.ts';
-
-export interface ClientConnection {
-  /** Lets requests under way finish, and takes no more. */
-  closeWhenIdle(): void;
-  destroy(): void;
-}
+import type { ClientConnection } from './connections.ts';
 
 /** What a port gives the HTTP connections that it accepts. */
 export interface HttpService {
@@ -16,5 +12,6 @@ export interface HttpService {
   /** Throws a ProtocolError for a path or host that has no sound meaning. */
   open(request: IncomingRequest, downstream: Downstream): LiveExchange;
   run(exchange: LiveExchange): void;
+  serveHttp2(socket: Socket): void;
   forget(connection: ClientConnection): void;
 }

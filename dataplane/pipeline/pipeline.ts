@@ -3,6 +3,7 @@ import type { Fault } from '../config/model.ts';
 import type { Exchange, Reply } from '../sdk/exchange.ts';
 import { MIRRORS } from '../sdk/taps.ts';
 import type { Settings } from '../settings.ts';
+import { carries } from '../upstream/connect-schemes.ts';
 import type { LiveUpstream } from '../upstream/contract.ts';
 import { Forwarder } from '../upstream/forward.ts';
 import { startMirror } from '../upstream/mirror.ts';
@@ -32,6 +33,9 @@ const MISSING_UPSTREAM: Fault = { status: 500, reason: "the route's upstream is 
 
 export type Observer = (exchange: Exchange) => void;
 
+/** Sends an exchange that has passed every plugin to its upstream. */
+export type Forward = (exchange: LiveExchange, upstream: LiveUpstream) => void;
+
 /** Takes each request through the router and the plugins to a backend. */
 export class Pipeline implements ExchangeHost {
   readonly maxBufferedBodyBytes: number;
@@ -39,13 +43,15 @@ export class Pipeline implements ExchangeHost {
   readonly #forwarded: ForwardedPolicy;
   readonly #failures: FailureLog;
   readonly #observer: Observer | undefined;
+  readonly #forward: Forward;
 
-  constructor(routing: Routing, settings: Settings, log: Logger, observer?: Observer) {
+  constructor(routing: Routing, settings: Settings, log: Logger, observer?: Observer, forward: Forward = forwardHttp) {
     this.maxBufferedBodyBytes = settings.maxBufferedBodyBytes;
     this.#routing = routing;
     this.#forwarded = new ForwardedPolicy(settings);
     this.#failures = new FailureLog(log);
     this.#observer = observer;
+    this.#forward = forward;
   }
 
   /** Throws a ProtocolError for a path or host that has no sound meaning. */
@@ -101,7 +107,7 @@ export class Pipeline implements ExchangeHost {
         }
       }
       plugin = 'proxy';
-      proxy(exchange);
+      proxy(exchange, this.#forward);
     } catch (error) {
       exchange.failInPlugin(plugin, error);
     }
@@ -159,10 +165,17 @@ function refuse(exchange: LiveExchange, fault: Fault): void {
   exchange.fail(faultReply(fault.status), fault.reason);
 }
 
-function proxy(exchange: LiveExchange): void {
+function proxy(exchange: LiveExchange, forward: Forward): void {
   const upstream = exchange.upstream as LiveUpstream | undefined;
   if (upstream === undefined) return exchange.fail(errorReply(503, NO_UPSTREAM), NO_UPSTREAM);
   if (upstream.config === undefined) return refuse(exchange, MISSING_UPSTREAM);
+  const { scheme } = upstream.config;
+  const traffic = exchange.connection.stream ?? 'http';
+  if (carries(traffic, scheme)) return forward(exchange, upstream);
+  refuse(exchange, { status: 500, reason: `an upstream of scheme ${scheme} cannot carry ${traffic.toUpperCase()}` });
+}
+
+function forwardHttp(exchange: LiveExchange, upstream: LiveUpstream): void {
   nameClient(exchange);
   const mirrors = exchange.get(MIRRORS);
   if (mirrors !== undefined) for (const order of mirrors) startMirror(exchange, order);

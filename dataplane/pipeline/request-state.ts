@@ -38,7 +38,7 @@ export class RequestState {
   readonly incoming: IncomingRequest;
   /** Undefined when the request has no body. */
   requestBody: RequestBody | undefined;
-  protected readonly downstream: Downstream;
+  readonly downstream: Downstream;
   readonly #maxBufferedBytes: number;
   #variables: Map<string, VariableValue> | undefined;
   #slots: Map<Slot<unknown>, unknown> | undefined;

@@ -16,6 +16,8 @@ import { PluginSets } from './plugin-sets.ts';
 import { Refusals } from './refusals.ts';
 import { Routes } from './routes.ts';
 import { Services } from './services.ts';
+import { Ssls } from './ssls.ts';
+import { StreamRoutes } from './stream-routes.ts';
 
 /** The last word on each object of one kind; undefined deletes. */
 type Latest<Kind extends ConfigKind> = Map<string, ConfigKinds[Kind] | undefined>;
@@ -23,6 +25,8 @@ type Latest<Kind extends ConfigKind> = Map<string, ConfigKinds[Kind] | undefined
 /** Turns changes to the config into the routing that requests meet. */
 export class Runtime implements Routing {
   globalChain: Chain = EMPTY_CHAIN;
+  readonly ssls: Ssls;
+  readonly streamRoutes: StreamRoutes;
   readonly #environment: Environment;
   readonly #globalRules: PluginSets;
   readonly #pluginConfigs: PluginSets;
@@ -32,11 +36,13 @@ export class Runtime implements Routing {
   readonly #routes: Routes;
 
   constructor(settings: Settings, log: Logger, dns: DnsOptions = SYSTEM_DNS) {
+    const refusals = new Refusals(log);
+    this.ssls = new Ssls(refusals);
     const environment: Environment = {
       log,
-      refusals: new Refusals(log),
+      refusals,
       disposal: new Disposal(log),
-      upstreams: new UpstreamRegistry(settings.resolve, dns, log),
+      upstreams: new UpstreamRegistry(settings.resolve, dns, log, (id) => this.ssls.forBackends(id)),
       credentials: new CredentialIndex(),
       identities: new Map(),
       metadata: new Map(),
@@ -48,6 +54,7 @@ export class Runtime implements Routing {
     this.#consumerGroups = new PluginSets('consumer_groups', environment);
     this.#consumers = new Consumers(this.#consumerGroups, environment);
     this.#services = new Services(environment);
+    this.streamRoutes = new StreamRoutes(this.#services, environment);
     this.#routes = new Routes({
       environment,
       services: this.#services,
@@ -65,6 +72,7 @@ export class Runtime implements Routing {
     const upstreams = latest(changes, 'upstreams');
     const deletedUpstreams: Latest<'upstreams'> = new Map([...upstreams].filter(([, value]) => value === undefined));
     this.#each('plugin_metadata', latest(changes, 'plugin_metadata'), (id, value) => this.#updateMetadata(id, value));
+    this.#each('ssls', latest(changes, 'ssls'), (id, value) => this.ssls.update(id, value));
     this.#each('upstreams', upstreams, (id, value) => value && this.#updateUpstream(id, value));
     this.#applyConsumers(changes);
     this.#applyRoutes(changes);
@@ -84,6 +92,7 @@ export class Runtime implements Routing {
   async close(): Promise<void> {
     const held: [ConfigKind, Iterable<string>][] = [
       ['routes', this.#routes.live.keys()],
+      ['stream_routes', this.streamRoutes.live.keys()],
       ['services', this.#services.live.keys()],
       ['plugin_configs', this.#pluginConfigs.layers.keys()],
       ['global_rules', this.#globalRules.layers.keys()],
@@ -113,8 +122,10 @@ export class Runtime implements Routing {
   #applyRoutes(changes: readonly Change[]): void {
     const table = this.#routes;
     const routes = latest(changes, 'routes');
+    const streamRoutes = latest(changes, 'stream_routes');
     this.#each('services', latest(changes, 'services'), (id, value) => {
       addUnchanged(routes, table.byService.of(id), table.live);
+      addUnchanged(streamRoutes, this.streamRoutes.byService.of(id), this.streamRoutes.live);
       this.#services.update(id, value);
     });
     this.#each('plugin_configs', latest(changes, 'plugin_configs'), (id, value) => {
@@ -122,6 +133,7 @@ export class Runtime implements Routing {
       this.#pluginConfigs.update(id, value);
     });
     this.#each('routes', routes, (id, value) => table.update(id, value));
+    this.#each('stream_routes', streamRoutes, (id, value) => this.streamRoutes.update(id, value));
   }
 
   #updateUpstream(id: string, config: Upstream | undefined): void {

@@ -1,7 +1,9 @@
-import net from 'node:net';
-import tls from 'node:tls';
-import type { UpstreamConfig } from '../config/model.ts';
+import type { Ssl, UpstreamConfig, UpstreamTls } from '../config/model.ts';
 import { Http1Pool } from '../http1/pool.ts';
+import { Http2Pool } from '../http2/pool.ts';
+import { type Dialer, failingDialer, plainDialer, tlsDialer } from './connect-dialer.ts';
+import { RenewingTransport } from './connect-renewal.ts';
+import { carries, isHttp2Scheme, isTlsScheme } from './connect-schemes.ts';
 import type { Transport } from './transport.ts';
 
 export interface Target {
@@ -11,31 +13,41 @@ export interface Target {
   port: number;
 }
 
+/** The ssl object of this id, if it is there and fit to be shown to a backend. */
+export type ClientCertificates = (id: string) => Ssl | undefined;
+
 /** The connections to one endpoint, speaking what the upstream's scheme asks for. */
-export function createTransport(config: UpstreamConfig, target: Target): Transport {
+export function createTransport(config: UpstreamConfig, target: Target, certificates: ClientCertificates): Transport {
+  const { scheme = 'http', tls = {} } = config;
+  const address = { host: target.address, port: target.port };
+  if (!isTlsScheme(scheme)) return transportOver(plainDialer(address), config);
+
+  const protocols = scheme === 'tls' ? undefined : [isHttp2Scheme(scheme) ? 'h2' : 'http/1.1'];
+  const secured = (settings: UpstreamTls): Transport => transportOver(tlsDialer(address, settings, protocols), config);
+  if (tls.client_cert_id === undefined) return secured(tls);
+  const id = String(tls.client_cert_id);
+  return new RenewingTransport(
+    () => certificates(id),
+    (ssl) =>
+      ssl === undefined
+        ? transportOver(failingDialer('tls.client_cert_id names no ssl of type client'), config)
+        : secured({ ...tls, client_cert: ssl.cert, client_key: ssl.key }),
+  );
+}
+
+function transportOver(dialer: Dialer, { scheme = 'http', keepalive_pool: pool }: UpstreamConfig): Transport {
   const limits = {
-    size: config.keepalive_pool?.size ?? 320,
-    idleMs: (config.keepalive_pool?.idle_timeout ?? 60) * 1000,
-    requests: config.keepalive_pool?.requests ?? 1000,
+    size: pool?.size ?? 320,
+    idleMs: (pool?.idle_timeout ?? 60) * 1000,
+    requests: pool?.requests ?? 1000,
   };
-  const where = { host: target.address, port: target.port };
-  if (config.scheme !== 'https') {
-    return new Http1Pool(limits, { secure: false, dial: (_name, onread) => net.connect({ ...where, onread }) });
-  }
-  let secureContext: tls.SecureContext | undefined;
-  return new Http1Pool(limits, {
-    secure: true,
-    dial(name, onread) {
-      secureContext ??= tls.createSecureContext({ cert: config.tls?.client_cert, key: config.tls?.client_key });
-      const options = {
-        ...where,
-        onread,
-        secureContext,
-        servername: net.isIP(name) === 0 ? name : undefined,
-        rejectUnauthorized: config.tls?.verify === true,
-        ALPNProtocols: ['http/1.1'],
-      };
-      return tls.connect(options);
+  if (isHttp2Scheme(scheme)) return new Http2Pool(limits, dialer);
+  if (carries('http', scheme)) return new Http1Pool(limits, dialer);
+  return {
+    dialer,
+    send() {
+      throw new Error(`an upstream of scheme ${scheme} cannot carry HTTP`);
     },
-  });
+    close() {},
+  };
 }

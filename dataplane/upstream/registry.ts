@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { HostPort } from '../config/host-port.ts';
 import type { Reference, UpstreamConfig } from '../config/model.ts';
+import type { ClientCertificates } from './connect.ts';
 import { Resolver, type DnsOptions } from './dns.ts';
 import type { Network } from './endpoints.ts';
 import { ManagedUpstream } from './managed-upstream.ts';
@@ -14,11 +15,16 @@ export class UpstreamRegistry {
   /** The upstreams that the config defines; a definition counts as a holder. */
   readonly #defined = new Map<string, ManagedUpstream>();
 
-  constructor(resolve: Record<string, string>, dns: DnsOptions, log: Logger) {
+  constructor(
+    resolve: Record<string, string>,
+    dns: DnsOptions,
+    log: Logger,
+    certificates: ClientCertificates = () => undefined,
+  ) {
     this.#network = {
       overrides: new Map(Object.entries(resolve).map(([from, to]) => [from.toLowerCase(), to])),
       resolver: new Resolver(dns, log),
-      transports: new SharedTransports(),
+      transports: new SharedTransports(certificates),
     };
   }
 

@@ -1,5 +1,5 @@
 import type { UpstreamConfig } from '../config/model.ts';
-import { createTransport } from './connect.ts';
+import { type ClientCertificates, createTransport } from './connect.ts';
 import type { Transport } from './transport.ts';
 
 export interface TransportLease {
@@ -14,6 +14,11 @@ export interface TransportLease {
  */
 export class SharedTransports {
   readonly #leases = new Map<string, TransportLease>();
+  readonly #certificates: ClientCertificates;
+
+  constructor(certificates: ClientCertificates) {
+    this.#certificates = certificates;
+  }
 
   acquire(config: UpstreamConfig, target: { host: string; address: string; port: number }): TransportLease {
     // The transport is shown only what is in the key, so it cannot depend on a field that its holders differ in.
@@ -22,7 +27,7 @@ export class SharedTransports {
     const key = JSON.stringify([target.host, target.address, target.port, connection]);
     let lease = this.#leases.get(key);
     if (lease === undefined) {
-      lease = { key, transport: createTransport(connection, target), holders: 0 };
+      lease = { key, transport: createTransport(connection, target, this.#certificates), holders: 0 };
       this.#leases.set(key, lease);
     }
     lease.holders++;

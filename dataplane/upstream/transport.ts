@@ -1,6 +1,7 @@
 import type { Duplex } from 'node:stream';
 import type { Timeouts } from '../config/model.ts';
 import type { HeaderList } from '../sdk/headers.ts';
+import type { Dialer } from './connect-dialer.ts';
 
 export interface UpstreamRequest {
   readonly method: string;
@@ -58,6 +59,8 @@ export interface UpstreamCall {
 
 /** The connections to one endpoint. */
 export interface Transport {
+  /** Opens a connection of the caller's own, as a stream route does. */
+  readonly dialer?: Dialer;
   /** With `fresh`, a kept connection is not used. */
   send(request: UpstreamRequest, handler: UpstreamHandler, fresh: boolean): UpstreamCall;
   /** Closes idle connections now, and the others when their calls end. */

@@ -4,9 +4,10 @@ export interface Certificate {
 }
 
 interface CertificateOptions {
-  /** DNS names or IP addresses; the first is also the common name. */
+  /** DNS names, IP addresses or URIs; the first is also the common name. */
   names?: string[];
   isCa?: boolean;
+  keyType?: 'ec' | 'rsa';
   /** Self-signed when absent. */
   issuer?: Certificate;
 }
@@ -14,14 +15,19 @@ interface CertificateOptions {
 export async function makeCertificate({
   names = ['localhost'],
   isCa = false,
+  keyType = 'ec',
   issuer,
 }: CertificateOptions = {}): Promise<Certificate> {
   const { generate } = await import('selfsigned');
   const altNames = names.map((name) =>
-    /^[\d.]+$|:/.test(name) ? { type: 7 as const, ip: name } : { type: 2 as const, value: name },
+    name.includes('://')
+      ? { type: 6 as const, value: name }
+      : /^[\d.]+$|:/.test(name)
+        ? { type: 7 as const, ip: name }
+        : { type: 2 as const, value: name },
   );
   const made = await generate([{ name: 'commonName', value: names[0] }], {
-    keyType: 'ec',
+    keyType,
     algorithm: 'sha256',
     ca: issuer,
     extensions: [

@@ -25,7 +25,7 @@ describe('validateObject', () => {
     ['plugin_configs', { plugins: {}, fault: { status: 500, reason: 'broken' } }],
     ['global_rules', { plugins: { 'limit-count': { count: 1, time_window: 1 } } }],
     ['plugin_metadata', { id: 'limit-count', config: { limit_header: 'Quota' } }],
-    ['ssls', { type: 'client', cert: 'c', key: 'k' }],
+    ['ssls', { type: 'client', cert: '$env://CERT', key: '$env://KEY' }],
     ['stream_routes', { server_port: 5432, remote_addr: '10.0.0.0/8', upstream: { nodes } }],
     ['protos', { content: 'syntax = "proto3";' }],
     ['secrets', { id: 'vault/1', uri: 'https://vault.test', prefix: 'kv', token: 't' }],

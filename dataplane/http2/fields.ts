@@ -1,0 +1,56 @@
+import type { OutgoingHttpHeaders } from 'node:http2';
+import { ProtocolError } from '../http1/error.ts';
+import { isHopByHop } from '../http1/fields.ts';
+import { HeaderList, headerKey } from '../sdk/headers.ts';
+
+const CONTROL_CHARACTER = /[^\t\x20-\x7e\x80-\xff]/;
+
+/** The ordinary fields among Node's raw name and value pairs. Throws a ProtocolError for one unfit for HTTP/1.1. */
+export function readFields(raw: readonly string[], keepHopByHop: boolean): HeaderList {
+  const headers = new HeaderList();
+  for (let index = 0; index < raw.length; index += 2) {
+    const name = raw[index]!;
+    const value = raw[index + 1]!;
+    if (name.startsWith(':')) continue;
+    const key = headerKey(name);
+    if (key === undefined) throw new ProtocolError('a header has no valid name');
+    if (CONTROL_CHARACTER.test(value)) throw new ProtocolError('a header holds a control character');
+    if (keepHopByHop || !isHopByHop(key)) headers.fields.push(key, key, value);
+  }
+  return headers;
+}
+
+/** Bytes of names and values, before compression. */
+export function sizeOfFields({ fields }: HeaderList): number {
+  let size = 0;
+  for (let index = 0; index < fields.length; index += 3) size += fields[index]!.length + fields[index + 2]!.length;
+  return size;
+}
+
+/** Calls `send` with `own` and the end-to-end fields of `headers`. */
+export function sendFields<Result>(
+  own: OutgoingHttpHeaders,
+  headers: HeaderList | undefined,
+  send: (fields: OutgoingHttpHeaders) => Result,
+): Result {
+  const all: OutgoingHttpHeaders = Object.assign(Object.create(null) as OutgoingHttpHeaders, own);
+  const fields = headers?.fields ?? [];
+  for (let index = 0; index < fields.length; index += 3) {
+    const key = fields[index + 1]!;
+    if (key === 'host' || isHopByHop(key)) continue;
+    const value = fields[index + 2]!.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+    const earlier = all[key];
+    if (Array.isArray(earlier)) earlier.push(value);
+    else all[key] = earlier === undefined ? value : [String(earlier), value];
+  }
+  try {
+    return send(all);
+  } catch (error) {
+    // Node will not repeat certain headers, which HTTP/1.1 peers do repeat.
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_HTTP2_HEADER_SINGLE_VALUE') throw error;
+    for (const [key, value] of Object.entries(all)) {
+      if (Array.isArray(value) && key !== 'set-cookie') all[key] = value.join(key === 'cookie' ? '; ' : ', ');
+    }
+    return send(all);
+  }
+}
