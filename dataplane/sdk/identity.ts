@@ -41,10 +41,7 @@ export function identify(exchange: Exchange, identity: Identity): void {
   exchange.identity = identity;
   removeConsumerHeaders(headers);
   headers.append('X-Consumer-Username', consumer.username);
-  if (credential !== undefined) {
-    // A credential's id is qualified by its consumer's.
-    headers.append('X-Credential-Identifier', credential.id.slice(credential.id.lastIndexOf('/') + 1));
-  }
+  if (credential !== undefined) headers.append('X-Credential-Identifier', credential.id);
   const customId = consumer.labels?.custom_id;
   if (customId !== undefined) headers.append('X-Consumer-Custom-ID', customId);
 }

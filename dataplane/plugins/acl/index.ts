@@ -1,4 +1,5 @@
 import { type Consumer, definePlugin, EXTERNAL_USER, field, jsonReply, type Schema } from '../../sdk/index.ts';
+import { FETCH_USER_INFO } from '../authentication/user-info.ts';
 import { type RejectionConfig, rejectionFields } from '../restricting/rejection.ts';
 import { compileExternalLabels, consumerLabels, type ExternalLabelConfig, type Labels } from './labels.ts';
 
@@ -62,7 +63,14 @@ export const acl = definePlugin<Config>({
         }
         const user = exchange.get(EXTERNAL_USER);
         if (user === undefined) return UNAUTHENTICATED;
-        return admits(externalLabels(user)) ? undefined : rejection;
+        const labels = externalLabels(user);
+        const fetchUserInfo = exchange.get(FETCH_USER_INFO);
+        if (labels?.size !== 0 || fetchUserInfo === undefined) return admits(labels) ? undefined : rejection;
+        // Many providers put groups in the user info and not in the token.
+        return fetchUserInfo().then(
+          (info = {}) => (admits(externalLabels(info)) ? undefined : rejection),
+          () => rejection,
+        );
       },
     };
   },

@@ -20,7 +20,7 @@ export function consumerLabels(labels: Record<string, string> = {}): Labels {
   return new Map(Object.entries(labels).map(([name, text]) => [name, parseEitherList(text)]));
 }
 
-/** The result is undefined when the claim cannot be read: it might hold a value that is denied. */
+/** The result is empty when the claim is absent, and undefined when it cannot be read: it might hold a value that is denied. */
 export function compileExternalLabels(config: ExternalLabelConfig): (user: JsonObject) => Labels | undefined {
   const { external_user_label_field: path, external_user_label_field_key: name = path } = config;
   const select = withinField('external_user_label_field', () => compileSelector(path));
@@ -30,6 +30,7 @@ export function compileExternalLabels(config: ExternalLabelConfig): (user: JsonO
       if (typeof claim === 'string') return parse(claim);
       return isJsonObject(claim) ? undefined : scalarsOf([claim].flat());
     });
+    if (lists.length === 0) return new Map();
     return lists.every((list) => list !== undefined) ? new Map([[name, lists.flat()]]) : undefined;
   };
 }

@@ -5,6 +5,7 @@ import { resolvedTarget } from '../authentication/target.ts';
 import { type Config, schema } from './schema.ts';
 
 const BODY_HEADERS = ['Content-Type', 'Content-Encoding'];
+const CONTROL_CHARACTER = /[\x00-\x08\x0a-\x1f\x7f]/;
 
 export const forwardAuth = definePlugin<Config>({
   name: 'forward-auth',
@@ -25,6 +26,7 @@ export const forwardAuth = definePlugin<Config>({
       async access(exchange) {
         const body = method === 'POST' ? await exchange.readBody(config.max_req_body_size) : undefined;
         const headers = headersFor(exchange);
+        if (headers === undefined) return { status: config.status_on_error };
         removeForged(exchange.headers);
         let answer: HttpResponse;
         try {
@@ -42,7 +44,8 @@ export const forwardAuth = definePlugin<Config>({
   },
 });
 
-function compileQuestionHeaders(config: Config, compiler: Compiler): (exchange: Exchange) => HeaderList {
+/** Gives undefined when a header cannot hold a value as it is: the service would decide on another value. */
+function compileQuestionHeaders(config: Config, compiler: Compiler): (exchange: Exchange) => HeaderList | undefined {
   const copied =
     config.request_method === 'POST' ? [...BODY_HEADERS, ...config.request_headers] : config.request_headers;
   const extra = Object.entries(config.extra_headers ?? {}).map(([name, value]) => ({
@@ -58,7 +61,11 @@ function compileQuestionHeaders(config: Config, compiler: Compiler): (exchange: 
     headers.set('X-Forwarded-Host', exchange.host);
     headers.set('X-Forwarded-Uri', resolvedTarget(exchange));
     headers.set('X-Forwarded-For', exchange.clientAddress);
-    for (const { name, render } of extra) headers.set(name, render(exchange));
+    for (const { name, render } of extra) {
+      const value = render(exchange);
+      if (CONTROL_CHARACTER.test(value)) return undefined;
+      headers.set(name, value);
+    }
     return headers;
   };
 }

@@ -13,6 +13,7 @@ import { jwtAuth } from '../jwt-auth/index.ts';
 import { keyAuth } from '../key-auth/index.ts';
 import { multiAuth } from '../multi-auth/index.ts';
 import { opa } from '../opa/index.ts';
+import { openidConnect } from '../openid-connect/index.ts';
 import { refererRestriction } from '../referer-restriction/index.ts';
 import { uaRestriction } from '../ua-restriction/index.ts';
 import { uriBlocker } from '../uri-blocker/index.ts';
@@ -33,6 +34,7 @@ export const accessPlugins: AnyPlugin[] = [
   keyAuth,
   multiAuth,
   opa,
+  openidConnect,
   refererRestriction,
   uaRestriction,
   uriBlocker,

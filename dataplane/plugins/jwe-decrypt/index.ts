@@ -1,4 +1,5 @@
-import { compileHeaderRemover, ConfigError, definePlugin, field, type JsonObject, jsonReply } from '../../sdk/index.ts';
+import { compileHeaderRemover, ConfigError, definePlugin, field, isSecretReference } from '../../sdk/index.ts';
+import { type JsonObject, jsonReply } from '../../sdk/index.ts';
 import { decodeBase64, withoutBearer } from '../authentication/tokens.ts';
 import { decrypt, parseJwe } from './jwe.ts';
 
@@ -40,7 +41,9 @@ export const jweDecrypt = definePlugin<Config, JsonObject, JweCredential>({
     ),
     secretFields: ['key', 'secret'],
     key: ({ key }) => key,
-    check: (credential) => void keyOf(credential),
+    check(credential) {
+      if (!isSecretReference(credential.secret)) keyOf(credential);
+    },
   },
   create(config, context) {
     const removeForged = compileHeaderRemover([config.forward_header]);

@@ -1,5 +1,5 @@
 import { definePlugin, deleteCookie, deleteQueryArgument, getCookie, getQueryArgument } from '../../sdk/index.ts';
-import type { Exchange, JsonObject } from '../../sdk/index.ts';
+import { type Exchange, isSecretReference, type JsonObject } from '../../sdk/index.ts';
 import { compileAdmission, type Verdict } from '../authentication/consumer-auth.ts';
 import { decodeJsonSegment, withoutBearer } from '../authentication/tokens.ts';
 import { type Config, credentialSchema, type JwtCredential, schema } from './schema.ts';
@@ -16,7 +16,9 @@ export const jwtAuth = definePlugin<Config, JsonObject, JwtCredential>({
     schema: credentialSchema,
     secretFields: ['secret'],
     key: ({ key }) => key,
-    check: (credential) => void compileVerifier(credential),
+    check(credential) {
+      if (![credential.secret, credential.public_key].some(isSecretReference)) compileVerifier(credential);
+    },
   },
   create(config, context) {
     const admit = compileAdmission('Bearer', config, context, (exchange) => hideToken(exchange, config));

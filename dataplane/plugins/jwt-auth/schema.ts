@@ -1,6 +1,7 @@
 import { field } from '../../sdk/index.ts';
 import { type ConsumerAuthConfig, consumerAuthFields } from '../authentication/consumer-auth.ts';
-import { ALGORITHMS, type SigningKey } from './signature.ts';
+import { ALGORITHMS } from '../authentication/keys.ts';
+import type { SigningKey } from './signature.ts';
 
 export interface Config extends ConsumerAuthConfig {
   header: string;

@@ -1,14 +1,8 @@
 /** Verifies with node:crypto, which unlike WebCrypto needs no promise and no other thread. */
-import { constants, createHmac, createPublicKey, type KeyObject, verify } from 'node:crypto';
+import { constants, createHmac, type KeyObject, verify } from 'node:crypto';
 import { ConfigError, sameSecret } from '../../sdk/index.ts';
+import { readKey } from '../authentication/keys.ts';
 import { decodeBase64, decodeSegment } from '../authentication/tokens.ts';
-
-export const ALGORITHMS = [
-  ...['HS', 'RS', 'ES', 'PS'].flatMap((family) => [256, 384, 512].map((bits) => family + bits)),
-  'EdDSA',
-];
-
-const CURVES: Record<string, string> = { ES256: 'prime256v1', ES384: 'secp384r1', ES512: 'secp521r1' };
 
 export interface SigningKey {
   algorithm: string;
@@ -52,18 +46,5 @@ function secretOf({ algorithm, secret, base64_secret: isEncoded }: SigningKey): 
 
 function publicKeyOf({ algorithm, public_key: pem }: SigningKey): KeyObject {
   if (pem === undefined) throw new ConfigError(`is required for ${algorithm}`, 'public_key');
-  let key: KeyObject;
-  try {
-    key = createPublicKey(pem);
-  } catch {
-    throw new ConfigError('is not a public key or a certificate in PEM', 'public_key');
-  }
-  if (!keySuits(key, algorithm)) throw new ConfigError(`is not a key for ${algorithm}`, 'public_key');
-  return key;
-}
-
-function keySuits({ asymmetricKeyType: type, asymmetricKeyDetails }: KeyObject, algorithm: string): boolean {
-  if (algorithm === 'EdDSA') return type === 'ed25519' || type === 'ed448';
-  if (algorithm.startsWith('ES')) return asymmetricKeyDetails?.namedCurve === CURVES[algorithm];
-  return type === 'rsa' || (type === 'rsa-pss' && algorithm.startsWith('PS'));
+  return readKey('public', pem, 'public_key', algorithm);
 }

@@ -1,0 +1,36 @@
+import { compileHeaderRemover, type HeaderList, type JsonObject } from '../../sdk/index.ts';
+import type { Config } from './config.ts';
+
+/** What the backend may be told of a caller. */
+export interface Caller {
+  accessToken?: string;
+  idToken?: string;
+  refreshToken?: string;
+  user?: JsonObject;
+}
+
+export const removeIdentityHeaders = compileHeaderRemover([
+  'X-Access-Token',
+  'X-ID-Token',
+  'X-Raw-ID-Token',
+  'X-Refresh-Token',
+  'X-Userinfo',
+]);
+
+export function setIdentityHeaders(headers: HeaderList, caller: Caller, config: Config): void {
+  const { accessToken, idToken, refreshToken, user } = caller;
+  if (config.set_access_token_header && config.access_token_in_authorization_header) {
+    headers.delete('authorization');
+    if (accessToken !== undefined) headers.append('Authorization', `Bearer ${accessToken}`);
+  } else if (config.set_access_token_header && accessToken !== undefined) {
+    headers.append('X-Access-Token', accessToken);
+  }
+  if (config.set_userinfo_header && user !== undefined) {
+    headers.append('X-Userinfo', Buffer.from(JSON.stringify(user)).toString('base64'));
+  }
+  if (config.set_id_token_header && idToken !== undefined) {
+    headers.append('X-ID-Token', Buffer.from(idToken.split('.')[1]!, 'base64url').toString('base64'));
+  }
+  if (config.set_raw_id_token_header && idToken !== undefined) headers.append('X-Raw-ID-Token', idToken);
+  if (config.set_refresh_token_header && refreshToken !== undefined) headers.append('X-Refresh-Token', refreshToken);
+}

@@ -1,0 +1,35 @@
+import { definePlugin, type RequestHandler } from '../../sdk/index.ts';
+import { checkConfig } from './check.ts';
+import type { Config } from './config.ts';
+import { schema } from './schema.ts';
+import { addCookies } from './session/cookies.ts';
+
+export const openidConnect = definePlugin<Config>({
+  name: 'openid-connect',
+  priority: 2599,
+  description: 'Authenticates with an OpenID provider: API clients by bearer token, browsers by logging in.',
+  schema,
+  secretFields: [
+    'client_secret',
+    'client_rsa_private_key',
+    'dpop.private_key',
+    'session.secret',
+    'session.redis.password',
+    'proxy_opts.http_proxy_authorization',
+    'proxy_opts.https_proxy_authorization',
+  ],
+  check: checkConfig,
+  create(config, context) {
+    let authenticate: RequestHandler | undefined;
+    return {
+      rewrite(exchange) {
+        if (authenticate !== undefined) return authenticate(exchange);
+        // jose and openid-client come with it, and most gateways need neither.
+        return import('./authenticator.ts').then(({ createAuthenticator }) =>
+          (authenticate ??= createAuthenticator(config, context))(exchange),
+        );
+      },
+      headerFilter: config.bearer_only ? undefined : addCookies,
+    };
+  },
+});
