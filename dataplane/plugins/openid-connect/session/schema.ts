@@ -53,7 +53,7 @@ const redis = field.object('The Redis server, for `storage: redis`.', {
   connect_timeout: milliseconds('to wait for a connection'),
   send_timeout: milliseconds('to send a command. A command has this and `read_timeout` together'),
   read_timeout: milliseconds('to wait for an answer'),
-  keepalive_timeout: field.integer('Milliseconds that an idle connection is kept at least.', {
+  keepalive_timeout: field.integer('Milliseconds that an idle connection is kept.', {
     minimum: 1000,
     default: 10_000,
   }),

@@ -1,0 +1,7 @@
+import { onTestFinished, vi } from 'vitest';
+
+/** Moves the date ahead for the rest of the current test. Timers run as usual. */
+export function skipSeconds(seconds: number) {
+  vi.setSystemTime(Date.now() + seconds * 1000);
+  onTestFinished(() => void vi.useRealTimers());
+}
