@@ -1,5 +1,6 @@
 import { generateKeyPairSync } from 'node:crypto';
 import Provider from 'oidc-provider';
+import { vi } from 'vitest';
 import { startBackend } from './backend.ts';
 import { request } from './client.ts';
 
@@ -14,17 +15,18 @@ export const signingKey = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 const LOGIN_PAGE = '<title>Log in</title><form method="post"><input name="user"><button>Log in</button></form>';
 
 /** A real OpenID provider that lasts for the current test. Its login page takes any name and grants all that is asked. */
-export async function startIdentityProvider({ client = {}, host = '127.0.0.1', ...settings } = {}) {
+export async function startIdentityProvider({ client = {}, ...settings } = {}) {
   const calls: { path: string; headers: object }[] = [];
   const state = { groups: GROUPS };
   const server = await startBackend({
-    host,
     handler(incoming, response) {
       calls.push({ path: incoming.url!.split('?')[0]!, headers: incoming.headers });
       if (incoming.url!.startsWith('/interaction/')) void interact(provider, incoming, response);
       else void serve(incoming, response);
     },
   });
+  // It warns each time that its store is in memory.
+  const warning = vi.spyOn(console, 'warn').mockImplementation(() => {});
   const provider = new Provider(server.url, {
     clients: [
       {
@@ -57,6 +59,7 @@ export async function startIdentityProvider({ client = {}, host = '127.0.0.1', .
     ttl: { AccessToken: 300, IdToken: 300, RefreshToken: 9000, Grant: 9000, Session: 9000, Interaction: 600 },
     ...settings,
   });
+  warning.mockRestore();
   const serve = provider.callback();
   return Object.assign(state, {
     url: server.url,

@@ -1,16 +1,9 @@
 /** For plugins that ask another service whether a request may pass. */
-import {
-  ConfigError,
-  field,
-  type HttpClientOptions,
-  messageOf,
-  type PluginContext,
-  type Schema,
-} from '../../sdk/index.ts';
+import { ConfigError, field, messageOf } from '../../sdk/index.ts';
+import type { HttpClientOptions, PluginContext, Schema } from '../../sdk/index.ts';
+import { throttledWarning } from '../throttled-warning.ts';
 
 export type ServiceConfig = Required<Omit<HttpClientOptions, 'maxResponseBytes'>>;
-
-const LOG_INTERVAL_MS = 1000;
 
 export const serviceFields: Record<string, Schema> = {
   timeout: field.integer('Milliseconds to wait for the answer.', { minimum: 1, maximum: 60_000, default: 3000 }),
@@ -26,11 +19,9 @@ export function checkUrl(name: string, url: string | undefined): void {
 
 /** Logs why a call failed, at most once a second: while a service is down, every request fails alike. */
 export function failureReporter(context: Pick<PluginContext, 'log'>, message: string): (error: unknown) => void {
-  let quietUntil = 0;
+  const warn = throttledWarning(context, message);
   return (error) => {
-    if (Date.now() < quietUntil) return;
-    quietUntil = Date.now() + LOG_INTERVAL_MS;
     const cause = error instanceof Error && error.cause instanceof Error ? `: ${error.cause.message}` : '';
-    context.log.warn({ reason: messageOf(error) + cause }, message);
+    warn(messageOf(error) + cause);
   };
 }

@@ -1,4 +1,5 @@
 import type { Exchange } from '../../sdk/index.ts';
+import { splitTarget } from '../url-text.ts';
 
 /** A dot segment or a doubled slash, in any spelling. */
 const NEEDS_RESOLVING = /(?:\/|%2f)(?:(?:\.|%2e){1,2}(?:\/|%2f|$)|\/|%2f)/i;
@@ -9,10 +10,8 @@ const ORIGIN = /^\w+:\/\/[^/?]*/;
  * backend. Otherwise `/public/../admin` would be judged as one path and served as another.
  */
 export function resolvedTarget({ target }: Exchange): string {
-  const written = target.replace(ORIGIN, '');
-  const mark = written.includes('?') ? written.indexOf('?') : written.length;
-  const path = written.slice(0, mark) || '/';
-  return (NEEDS_RESOLVING.test(path) ? resolve(path) : path) + written.slice(mark);
+  const [path, query] = splitTarget(target.replace(ORIGIN, ''));
+  return (NEEDS_RESOLVING.test(path) ? resolve(path) : path || '/') + (query === '' ? '' : `?${query}`);
 }
 
 function resolve(path: string): string {

@@ -1,5 +1,5 @@
-import { ConfigError, type Json, type JsonObject, jsonReply, messageOf, readWithSchema } from '../../sdk/index.ts';
-import type { Reply, Schema } from '../../sdk/index.ts';
+import { type Json, type JsonObject, jsonReply, type Reply, type Schema } from '../../sdk/index.ts';
+import { compileValidator } from '../request-validation/validator.ts';
 import type { Config } from './config.ts';
 
 /** The provider, or the token itself, says that a token is no good. Any other error means that nobody could say. */
@@ -8,18 +8,10 @@ export class InvalidToken extends Error {}
 /** Compiles a test that throws InvalidToken. */
 export function compileClaimSchema(schema: Schema | undefined): (claims: JsonObject) => void {
   if (schema === undefined) return () => {};
-  const matches = (claims: JsonObject): boolean => {
-    try {
-      readWithSchema(schema, claims);
-      return true;
-    } catch (error) {
-      if (error instanceof ConfigError) return false;
-      throw new ConfigError(`is not a valid JSON Schema: ${messageOf(error)}`);
-    }
-  };
-  matches({});
+  const problemOf = compileValidator(schema, { lowerCase: false });
   return (claims) => {
-    if (!matches(claims)) throw new InvalidToken('the claims do not match the schema');
+    const problem = problemOf(claims, JSON.stringify(claims).length);
+    if (problem !== undefined) throw new InvalidToken('the claims do not match the schema');
   };
 }
 

@@ -1,8 +1,8 @@
-import { definePlugin, type RequestHandler } from '../../sdk/index.ts';
+import { definePlugin, EXTERNAL_USER, type RequestHandler } from '../../sdk/index.ts';
 import { checkConfig } from './check.ts';
 import type { Config } from './config.ts';
 import { schema } from './schema.ts';
-import { addCookies } from './session/cookies.ts';
+import { addCookies, hideSessionCookie } from './session/cookies.ts';
 
 export const openidConnect = definePlugin<Config>({
   name: 'openid-connect',
@@ -21,15 +21,20 @@ export const openidConnect = definePlugin<Config>({
   check: checkConfig,
   create(config, context) {
     let authenticate: RequestHandler | undefined;
+    const rewrite: RequestHandler = (exchange) => {
+      if (authenticate !== undefined) return authenticate(exchange);
+      // jose and openid-client come with it, and most gateways need neither.
+      return import('./authenticator.ts').then(({ createAuthenticator }) =>
+        (authenticate ??= createAuthenticator(config, context))(exchange),
+      );
+    };
+    if (config.bearer_only) return { rewrite };
     return {
-      rewrite(exchange) {
-        if (authenticate !== undefined) return authenticate(exchange);
-        // jose and openid-client come with it, and most gateways need neither.
-        return import('./authenticator.ts').then(({ createAuthenticator }) =>
-          (authenticate ??= createAuthenticator(config, context))(exchange),
-        );
+      rewrite,
+      beforeProxy(exchange) {
+        if (exchange.get(EXTERNAL_USER) !== undefined) hideSessionCookie(exchange, config.session!);
       },
-      headerFilter: config.bearer_only ? undefined : addCookies,
+      headerFilter: addCookies,
     };
   },
 });

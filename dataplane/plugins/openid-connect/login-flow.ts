@@ -1,6 +1,7 @@
 import * as oidc from 'openid-client';
 import { type Exchange, getQueryArgument, jsonReply, type Reply } from '../../sdk/index.ts';
 import { resolvedTarget } from '../authentication/target.ts';
+import { decodePath } from '../url-text.ts';
 import type { Config } from './config.ts';
 import type { Grants } from './grants.ts';
 import type { Provider } from './provider.ts';
@@ -32,8 +33,7 @@ export class LoginFlow {
     this.#grants = grants;
     this.#sessions = sessions;
     this.#logins = new Logins(config.session!, config.client_id);
-    this.#callbackPath =
-      config.redirect_uri && decodeURIComponent(new URL(config.redirect_uri, 'http://gateway').pathname);
+    this.#callbackPath = config.redirect_uri && decodePath(new URL(config.redirect_uri, 'http://gateway').pathname);
   }
 
   isCallback({ path }: Exchange): boolean {

@@ -1,4 +1,4 @@
-import { type Exchange, getCookie, type ResponseHead, Slot } from '../../../sdk/index.ts';
+import { deleteCookie, type Exchange, getCookie, type ResponseHead, Slot } from '../../../sdk/index.ts';
 import type { SessionConfig } from './schema.ts';
 
 /** Browsers keep 4096 bytes of a cookie's name and value. */
@@ -66,6 +66,14 @@ export function sendSessionCookie(exchange: Exchange, config: SessionConfig, val
     const text = value.slice(part * PART_LENGTH, (part + 1) * PART_LENGTH);
     if (text !== '') sendCookie(exchange, config, name, text);
     else if (getCookie(exchange, name) !== undefined) sendCookie(exchange, config, name, '', 0);
+  }
+}
+
+/** Keeps the session from the backend, whose limit on headers it may not fit within. */
+export function hideSessionCookie(exchange: Exchange, config: SessionConfig): void {
+  for (let part = 0; part < MAX_PARTS; part++) {
+    const name = partName(config, part);
+    if (getCookie(exchange, name) !== undefined) deleteCookie(exchange, name);
   }
 }
 

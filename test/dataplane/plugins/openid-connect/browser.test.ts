@@ -36,7 +36,7 @@ describe('openid-connect in a browser', () => {
     expect(decoded(headers['x-userinfo'])).toMatchObject({ sub: 'tester', groups: GROUPS });
     expect(decoded(headers['x-id-token'])).toMatchObject({ iss: provider.url, nonce: next.searchParams.get('nonce') });
     expect(headers['x-raw-id-token'].split('.')).toHaveLength(3);
-    expect(headers['x-refresh-token']).toBeUndefined();
+    expect([headers['x-refresh-token'], headers.cookie]).toEqual([undefined, undefined]);
     expect([...browser.cookies.keys()]).toEqual(['session']);
   });
 
@@ -152,7 +152,7 @@ describe('openid-connect in a browser', () => {
   it('spreads a large session over cookies, and says when it is too large', async () => {
     const { browser, newBrowser, provider, route } = await start();
     provider.groups = [randomBytes(4000).toString('base64')];
-    expect(decoded((await browser.visit('/')).json.headers['x-userinfo'].toString()).groups).toEqual(provider.groups);
+    expect(decoded((await browser.visit('/')).json.headers['x-userinfo']).groups).toEqual(provider.groups);
     expect([...browser.cookies.keys()]).toEqual(['session', 'session_2']);
     provider.groups = [randomBytes(16_000).toString('base64')];
     expect((await newBrowser().visit('/')).status).toBe(503);
