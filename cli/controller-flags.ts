@@ -2,6 +2,7 @@ import { addressesFrom } from '../controller/provision/observed.ts';
 import { parseSettings, type DataPlaneSettings } from '../controller/provision/settings.ts';
 import type { DataPlaneDescription } from '../controller/reconciler/gateway-channel.ts';
 import { DEFAULT_CONTROLLER_NAME, type GatewayKey } from '../controller/translate/contract.ts';
+import { ADMIN_FLAGS } from './admin-flags.ts';
 import { duration, fileContent, hostPort, text } from './flag-values.ts';
 import {
   type FlagValues,
@@ -70,6 +71,8 @@ const FLAGS = {
   'remove-dataplanes': toggle('Delete every data plane that was made under the controller name, and exit'),
   dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
   ...TOKEN_FLAGS,
+  ...ADMIN_FLAGS,
+  'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds'),
   'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),
 };
 
@@ -94,10 +97,16 @@ export function parseControllerFlags(args: string[]): ControllerFlags {
   const repeated = origins.find((origin, index) => origins.indexOf(origin) !== index);
   if (repeated) throw new UsageError(`--dataplane: ${repeated} is given twice; a data plane serves one Gateway`);
 
+  if ((flags['admin-listen'] === undefined) !== (flags['admin-gateway'] === undefined)) {
+    throw new UsageError('--admin-listen and --admin-gateway go together');
+  }
+
   const watched = flags['watch-namespace'];
-  const unseen = [flags['default-gateway'], ...flags.dataplane.map(({ gateway }) => gateway)].find(
-    (gateway) => gateway && watched.length > 0 && !watched.some((name) => gateway.startsWith(`${name}/`)),
-  );
+  const unseen = [
+    flags['default-gateway'],
+    flags['admin-gateway'],
+    ...flags.dataplane.map(({ gateway }) => gateway),
+  ].find((gateway) => gateway && watched.length > 0 && !watched.some((name) => gateway.startsWith(`${name}/`)));
   if (unseen) throw new UsageError(`the Gateway ${unseen} is in no namespace that --watch-namespace names`);
   return flags;
 }

@@ -11,7 +11,8 @@ import { EventRecorder } from '../controller/status/events.ts';
 import { announceRefusals } from '../controller/status/refusal-events.ts';
 import { StatusWriter } from '../controller/status/writer.ts';
 import { errorAt } from '../controller/translate/conditions.ts';
-import type { GatewayKey } from '../controller/translate/contract.ts';
+import type { GatewayKey, TranslateOptions } from '../controller/translate/contract.ts';
+import type { ClusterAdmin } from './admin/in-cluster.ts';
 import { describeDataPlanes, type ControllerFlags } from './controller-flags.ts';
 
 export interface TermOptions {
@@ -20,7 +21,16 @@ export interface TermOptions {
   token: string;
   client: ApiClient;
   metrics: ControllerMetrics;
+  admin?: ClusterAdmin;
   log: Logger;
+}
+
+export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
+  return {
+    controllerName: flags['controller-name'],
+    defaultGateway: flags['default-gateway'],
+    reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
+  };
 }
 
 /** All that a leader does. Each term lists the cluster anew, so its first snapshot is neither partial nor stale. */
@@ -35,7 +45,7 @@ export class ControllerTerm {
   readonly #provisioner: Provisioner | undefined;
 
   constructor(term: number, options: TermOptions) {
-    const { flags, client, metrics, log } = (this.#options = options);
+    const { flags, client, metrics, admin, log } = (this.#options = options);
     const { 'controller-name': controllerName, 'watch-namespace': namespaces, provision: settings } = flags;
     this.source = new KubernetesSource(client, { log, namespaces });
     this.statuses = new StatusWriter(client, this.source, { controllerName, log });
@@ -55,11 +65,8 @@ export class ControllerTerm {
       source: this.source,
       log,
       term,
-      translate: {
-        controllerName,
-        defaultGateway: flags['default-gateway'],
-        reservedPorts: settings && [settings.controlPort, settings.statusPort],
-      },
+      translate: translateOptionsOf(flags),
+      otherSources: (gateway) => admin?.sourcesOf(gateway) ?? [],
       onTranslated: metrics.onTranslated,
       onPushed: metrics.onPushed,
       onReports: (reports) => {
@@ -69,6 +76,7 @@ export class ControllerTerm {
       onGatewayAdded: (gateway, publisher) => this.#add(gateway, publisher),
       onGatewayRemoved: (gateway) => {
         this.publishers.delete(gateway);
+        admin?.remove(gateway);
         this.#provisioner?.remove(gateway);
       },
     });
@@ -106,6 +114,7 @@ export class ControllerTerm {
   #add(gateway: GatewayKey, publisher: Publisher): void {
     const { flags, token } = this.#options;
     this.publishers.set(gateway, publisher);
+    this.#options.admin?.add(gateway, publisher);
     announceRefusals(gateway, publisher, this.#events);
     if (this.#provisioner) return this.#provisioner.add(gateway, publisher);
     const urls = flags.dataplane.filter((given) => given.gateway === gateway).map(({ url }) => url);

@@ -6,10 +6,13 @@ import { removeDataPlanes } from '../controller/provision/remove-all.ts';
 import { ApiClient } from '../controller/sources/kubernetes/client.ts';
 import { describeFailure } from '../controller/sources/kubernetes/health-log.ts';
 import { loadClusterAccess } from '../controller/sources/kubernetes/kubeconfig.ts';
+import { KubernetesSource } from '../controller/sources/kubernetes/source.ts';
 import { startStatusServer } from '../dataplane/control/status-server.ts';
 import type { MetricFamily } from '../dataplane/sdk/metrics.ts';
+import { adminOptionsOf } from './admin-flags.ts';
+import { ClusterAdmin } from './admin/in-cluster.ts';
 import { parseControllerFlags } from './controller-flags.ts';
-import { ControllerTerm, type TermOptions } from './controller-term.ts';
+import { ControllerTerm, type TermOptions, translateOptionsOf } from './controller-term.ts';
 import { createLogger } from './logging.ts';
 import { pushTokenOf } from './push-token.ts';
 import { stopSignal } from './signals.ts';
@@ -20,6 +23,7 @@ export async function run(args: string[]): Promise<number> {
   const flags = parseControllerFlags(args);
   const token = flags.dataplane.length > 0 ? pushTokenOf(flags) : '';
   const controllerName = flags['controller-name'];
+  const adminOptions = adminOptionsOf(flags);
   const log = createLogger();
 
   const client = new ApiClient(loadClusterAccess(flags.kubeconfig));
@@ -27,14 +31,16 @@ export async function run(args: string[]): Promise<number> {
   if (flags['remove-dataplanes']) {
     await removeDataPlanes(client, { controllerName, namespaces: flags['watch-namespace'], log });
   } else {
-    await control({ flags, token, client, log });
+    const admin = adminOptions && (await ClusterAdmin.start(adminOptions, flags['admin-gateway']!, log));
+    await control({ flags, token, client, admin, log });
+    await admin?.close();
   }
   await client.close();
   return 0;
 }
 
 async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
-  const { flags, log } = options;
+  const { flags, client, admin, log } = options;
   const election = electionOf(options);
   let current: ControllerTerm | undefined;
   const metrics = createControllerMetrics(() => current);
@@ -43,6 +49,7 @@ async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
     log,
     whyUnready() {
       if (current) return current.isListed ? undefined : 'the resources have not all been listed yet';
+      if (admin?.isListing) return 'the resources have not all been listed yet';
       return election?.hasSeenLease ? undefined : 'the Lease has not been read yet';
     },
     // prom-client declares a metric's type as a numeric enum, but gives its name.
@@ -54,11 +61,19 @@ async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
     log.info({ signal }, 'stopping; data planes keep their config');
     stop.abort();
   });
+  const observe = (): void => {
+    if (admin === undefined || election === undefined || stop.signal.aborted) return;
+    const source = new KubernetesSource(client, { log, namespaces: flags['watch-namespace'] });
+    admin.observe({ source, translate: translateOptionsOf(flags) });
+  };
   const lead: Lead = async (term, deposed) => {
+    await admin?.stopObserving();
     current = new ControllerTerm(term, { ...options, metrics });
     await current.run(deposed);
     current = undefined;
+    observe();
   };
+  observe();
   await (election ? election.run(lead, stop.signal) : lead(0, stop.signal));
   await server.close();
 }

@@ -62,6 +62,28 @@ controller:
   extraVolumes: []
   extraVolumeMounts: []
 
+# APISIX's Admin API, on port 9180 of the Service RELEASE-admin. It feeds one Gateway.
+adminApi:
+  enabled: false
+  # NAMESPACE/NAME; the release's own Gateway when empty.
+  gateway: ''
+  # A Secret of yours, with the entries admin-key and store-keys, and if need be viewer-key and etcd-password.
+  keysSecret: ''
+  # Needed for more than one controller replica.
+  etcd:
+    endpoints: []
+    prefix: /sluice
+    user: ''
+    # A Secret with the entry ca.crt.
+    caSecret: ''
+    # A Secret with the entries tls.crt and tls.key.
+    clientSecret: ''
+  # The embedded store's volume, used when there is no etcd. Uninstalling keeps it.
+  persistence:
+    existingClaim: ''
+    storageClassName: ''
+    size: 1Gi
+
 # The data plane of every Gateway.
 dataplane:
   # A Gateway's annotation sluice/dataplane overrides the values from here to priorityClassName.

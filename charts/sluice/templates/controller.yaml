@@ -19,7 +19,12 @@ metadata:
 spec:
   replicas: {{ $controller.replicas }}
   strategy:
+    {{- if include "sluice.adminUsesVolume" . }}
+    # The store has one owner, so the old pod must go first.
+    rollingUpdate: {maxUnavailable: 1, maxSurge: 0}
+    {{- else }}
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+    {{- end }}
   selector:
     matchLabels: {{- include "sluice.controllerSelector" . | nindent 6 }}
   template:
@@ -62,6 +67,9 @@ spec:
             - --lease={{ .Release.Namespace }}/{{ $name }}
             - --lease-duration={{ $controller.leaseDuration }}
             - --status-listen=[::]:9093
+            {{- with include "sluice.adminArgs" . | trim }}
+            {{- . | nindent 12 }}
+            {{- end }}
             {{- with $controller.extraArgs }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -71,11 +79,17 @@ spec:
                 fieldRef: {fieldPath: metadata.name}
             - name: SLUICE_LOG_LEVEL
               value: {{ .Values.logLevel }}
+            {{- with include "sluice.adminEnv" . | trim }}
+            {{- . | nindent 12 }}
+            {{- end }}
             {{- with $controller.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
           ports:
             - {name: status, containerPort: 9093}
+            {{- if .Values.adminApi.enabled }}
+            - {name: admin, containerPort: 9180}
+            {{- end }}
           readinessProbe:
             httpGet: {path: /readyz, port: status}
             periodSeconds: 2
@@ -87,12 +101,18 @@ spec:
             failureThreshold: 6
           volumeMounts:
             - {name: settings, mountPath: /etc/sluice, readOnly: true}
+            {{- with include "sluice.adminVolumeMounts" . | trim }}
+            {{- . | nindent 12 }}
+            {{- end }}
             {{- with $controller.extraVolumeMounts }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
       volumes:
         - name: settings
           configMap: {name: {{ $name }}}
+        {{- with include "sluice.adminVolumes" . | trim }}
+        {{- . | nindent 8 }}
+        {{- end }}
         {{- with $controller.extraVolumes }}
         {{- toYaml . | nindent 8 }}
         {{- end }}

@@ -12,4 +12,7 @@ spec:
   ingress:
     - ports:
         - {port: status}
+        {{- if .Values.adminApi.enabled }}
+        - {port: admin}
+        {{- end }}
 {{- end }}

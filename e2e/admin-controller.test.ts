@@ -1,0 +1,91 @@
+import { beforeAll, expect, test } from 'vitest';
+import { ADMIN_KEY, adminClient, upstreamOf } from '../test/support/admin.ts';
+import { startBackend } from '../test/support/backend.ts';
+import { freePort } from '../test/support/process.ts';
+import { startCluster } from './support/cluster.ts';
+import { startEtcd } from './support/etcd.ts';
+import { NODE_ADDRESS } from './support/network.ts';
+import { runProgram, tool } from './support/programs.ts';
+import { httpRoute, parentCondition, serviceAt } from './support/routes.ts';
+import { startController, startDataPlane, statusOf } from './support/sluice.ts';
+
+const BACKEND_PORT = 8080;
+
+let cluster;
+
+beforeAll(async () => {
+  cluster = await startCluster();
+  await cluster.installGatewayApi();
+});
+
+test('a write is live whichever of two replicas takes it, and outlives the leader', async () => {
+  const { kubectl } = cluster;
+  const [etcd, dataPlane] = [await startEtcd(), await startDataPlane()];
+  const upstream = upstreamOf(await startBackend({ host: NODE_ADDRESS, port: BACKEND_PORT }));
+  const served = (path) => statusOf(dataPlane.url + path);
+  await kubectl('apply', '-f', 'e2e/manifests/gateway.yaml');
+  await kubectl.apply(...serviceAt('web', BACKEND_PORT), httpRoute('cluster', {}));
+  async function startReplica() {
+    const listen = `127.0.0.1:${await freePort()}`;
+    const flags = [
+      `--kubeconfig=${cluster.kubeconfig}`,
+      `--dataplane=default/apisix=${dataPlane.controlUrl}`,
+      '--lease=default/sluice',
+      `--admin-listen=${listen}`,
+      '--admin-gateway=default/apisix',
+      `--etcd=${etcd.url}`,
+    ];
+    const program = await startController(flags, {
+      SLUICE_ADMIN_KEY: ADMIN_KEY,
+      SLUICE_STORE_KEYS: 'a-store-key-for-tests',
+    });
+    return { ...program, origin: `http://${listen}`, admin: adminClient(`http://${listen}`) };
+  }
+  const leader = await startReplica();
+  await kubectl.wait(parentCondition('ResolvedRefs'), 'httproute/cluster');
+  const follower = await startReplica();
+
+  for (let id = 1; id <= 10; id++) {
+    const { admin } = id % 2 ? follower : leader;
+    expect((await admin('PUT', `/routes/${id}`, { uri: `/${id}`, upstream })).status).toBe(201);
+    expect(await served(`/${id}`)).toBe(200);
+  }
+  const { list } = (await follower.admin('GET', '/routes')).json;
+  expect(list).toEqual((await leader.admin('GET', '/routes')).json.list);
+  const { value } = list.find(({ origin }) => origin?.kind === 'HTTPRoute');
+  expect((await follower.admin('DELETE', `/routes/${encodeURIComponent(value.id)}`)).status).toBe(403);
+
+  await leader.stop();
+  expect((await follower.admin('DELETE', '/routes/1')).status).toBe(200);
+  expect([await served('/1'), await served('/2'), await served('/cluster')]).toEqual([404, 200, 200]);
+  await kubectl('delete', 'httproute/cluster');
+  await expect.poll(() => served('/cluster')).toBe(404);
+  expect(await served('/2')).toBe(200);
+});
+
+test('the chart gives the Admin API a volume or an etcd, and refuses replicas without one', async () => {
+  const render = (...values: string[]) =>
+    runProgram([
+      tool('helm'),
+      'template',
+      'sluice',
+      'charts/sluice',
+      ...['adminApi.enabled=true', ...values].map((value) => `--set=${value}`),
+    ]);
+  const accepted = async (manifests: string) => {
+    const command = [tool('kubectl'), `--kubeconfig=${cluster.kubeconfig}`, 'apply', '--dry-run=server', '-f', '-'];
+    return manifests + (await runProgram(command, { input: manifests }));
+  };
+  const keys = 'adminApi.keysSecret=keys';
+  await expect(render('controller.replicas=1')).rejects.toThrow(/adminApi.keysSecret must name a Secret/);
+  await expect(render(keys)).rejects.toThrow(/Several controller replicas need adminApi.etcd.endpoints/);
+  expect(await accepted(await render(keys, 'controller.replicas=1'))).toMatch(
+    /--data-dir=.*persistentvolumeclaim\/sluice-admin created/s,
+  );
+  const etcd = ['endpoints={https://etcd:2379}', 'caSecret=ca', 'clientSecret=client'].map(
+    (value) => `adminApi.etcd.${value}`,
+  );
+  expect(await accepted(await render(keys, ...etcd))).toMatch(
+    /--etcd=https:\/\/etcd:2379.*--etcd-key=.*secretName: "client"/s,
+  );
+});
