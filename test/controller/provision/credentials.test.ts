@@ -1,5 +1,11 @@
 import { expect, test } from 'vitest';
-import { credentialsIn, dueAt, issueCredentials, maintain, secretDataOf } from '../../../controller/provision/credentials.ts';
+import {
+  credentialsIn,
+  dueAt,
+  issueCredentials,
+  maintain,
+  secretDataOf,
+} from '../../../controller/provision/credentials.ts';
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;

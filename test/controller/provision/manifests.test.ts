@@ -7,7 +7,8 @@ import { parseSettings } from '../../../controller/provision/settings.ts';
 import { readOverrides } from '../../../controller/translate/gateway/dataplane-overrides.ts';
 
 const { dataplane } = parse(readFileSync('charts/sluice/values.yaml', 'utf8'));
-const settingsWith = (more) => parseSettings(stringify({ ...dataplane, image: 'i', imagePullPolicy: 'Never', ...more }));
+const settingsWith = (more) =>
+  parseSettings(stringify({ ...dataplane, image: 'i', imagePullPolicy: 'Never', ...more }));
 const gateway = (spec = {}, annotations = {}) => ({
   metadata: { name: 'web', namespace: 'shop', uid: 'u', annotations },
   spec: { gatewayClassName: 'apisix', ...spec },

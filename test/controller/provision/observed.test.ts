@@ -22,13 +22,19 @@ test.each([
   ['a closed port', [{ ...granted, spec: { ports: [{ protocol: 'UDP', port: 80 }] } }, pod(READY)], 'Pending'],
   ['a pod that is leaving', [granted, pod(READY, { deletionTimestamp: 'now' })], 'Pending'],
   ['a load balancer', [service([]), pod(READY)], 'AddressNotAssigned'],
-  ['an image', [granted, pod({ containerStatuses: [{ state: { waiting: { reason: 'ErrImagePull' } } }] })], 'NoResources'],
+  [
+    'an image',
+    [granted, pod({ containerStatuses: [{ state: { waiting: { reason: 'ErrImagePull' } } }] })],
+    'NoResources',
+  ],
 ])('%s stands in the way', (_what, objects, reason) => {
   expect(obstacleIn(objects, ports)?.reason).toBe(reason);
 });
 
 test('a pod is pushed to from when it has an address until it has ended', () => {
   expect(controlUrlOf(pod({ phase: 'Pending' }))).toBeUndefined();
-  expect(controlUrlOf(pod({ phase: 'Running', podIP: 'fd00::1' }, { deletionTimestamp: 'now' }))).toBe('https://[fd00::1]:7');
+  expect(controlUrlOf(pod({ phase: 'Running', podIP: 'fd00::1' }, { deletionTimestamp: 'now' }))).toBe(
+    'https://[fd00::1]:7',
+  );
   expect(controlUrlOf(pod({ phase: 'Failed', podIP: '10.0.0.1' }))).toBeUndefined();
 });

@@ -47,7 +47,10 @@ test('an expired certificate is not trusted', async () => {
 test("another Gateway's token gets 401", async () => {
   const ours = await issue();
   const pod = await startPod(ours);
-  const target = new HttpPushTarget(pod.url, (await issue()).token, { ca: ours.certificate, servername: PUSH_SERVER_NAME });
+  const target = new HttpPushTarget(pod.url, (await issue()).token, {
+    ca: ours.certificate,
+    servername: PUSH_SERVER_NAME,
+  });
   onTestFinished(() => target.close());
   await expect(target.push(PUSH)).rejects.toThrow('answered 401');
 });
