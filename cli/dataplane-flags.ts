@@ -1,6 +1,7 @@
 import { DEFAULT_SETTINGS, type Settings } from '../dataplane/settings.ts';
 import { aboveZero, addressRange, duration, hostPort, integer, size, text } from './flag-values.ts';
 import { type FlagValues, type ValueType, optional, repeatable, withDefault } from './flags.ts';
+import { UPSTREAM_FLAGS, upstreamSettingsOf } from './upstream-flags.ts';
 
 const resolution: ValueType<[string, string]> = {
   placeholder: 'NAME:PORT=HOST:PORT',
@@ -46,6 +47,7 @@ export const DATA_PLANE_FLAGS = {
     `${DEFAULT_SETTINGS.keepAliveTimeoutMs / 1000}s`,
     'How long an idle client connection is kept',
   ),
+  ...UPSTREAM_FLAGS,
   'drain-delay': withDefault(duration, '0s', 'After SIGTERM, how long new connections are still accepted'),
   'drain-timeout': withDefault(duration, '25s', 'After that, how long requests in flight may take'),
 };
@@ -62,6 +64,7 @@ export function dataPlaneOptionsOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): 
   return {
     settings: {
       ...DEFAULT_SETTINGS,
+      ...upstreamSettingsOf(flags),
       resolve: Object.fromEntries(flags.resolve),
       trustedAddresses: flags['trusted-address'],
       realIpFrom: flags['real-ip-from'].length > 0 ? flags['real-ip-from'] : DEFAULT_SETTINGS.realIpFrom,

@@ -9,3 +9,6 @@ export { validateObject, withDefaults } from './config/validate.ts';
 export { unknownPluginFields, validatePlugins, type PluginPlace } from './config/validate-plugins.ts';
 export { findPlugin, listPlugins } from './plugins/catalogue.ts';
 export { listBalancers } from './upstream/balancers/registry.ts';
+export { DISCOVERED_PREFIX, parseKubernetesService } from './config/discovery.ts';
+export type { UpstreamHealth } from './sdk/health.ts';
+export { findReferences, isSecretReference } from './config/secret-references.ts';

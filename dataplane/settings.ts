@@ -1,3 +1,12 @@
+export interface DiscoverySettings {
+  /** The system's when there are none. */
+  dnsServers: string[];
+  eurekaServers: string[];
+  /** Whether a controller publishes the nodes of the cluster's Services. */
+  kubernetes: boolean;
+  intervalMs: number;
+}
+
 /** What the operator sets when a data plane starts. Plain JSON, so that it can be handed to workers. */
 export interface Settings {
   /** `name:port` to the `host:port` that is dialled in its place. */
@@ -19,6 +28,11 @@ export interface Settings {
   maxUdpSessions: number;
   /** True for one worker alone: on a shared UDP port, a client's datagrams would be scattered over several sessions. */
   servesUdp: boolean;
+  discovery: DiscoverySettings;
+  /** The Kubernetes namespaces that may use secret references and the host's files; `*` is all. */
+  hostAccess: string[];
+  /** How often Vault is asked again for a secret. */
+  secretRefreshMs: number;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -32,4 +46,7 @@ export const DEFAULT_SETTINGS: Settings = {
   keepAliveTimeoutMs: 75_000,
   maxUdpSessions: 8192,
   servesUdp: true,
+  discovery: { dnsServers: [], eurekaServers: [], kubernetes: false, intervalMs: 10_000 },
+  hostAccess: [],
+  secretRefreshMs: 60_000,
 };

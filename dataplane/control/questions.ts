@@ -8,6 +8,7 @@ const QUESTIONS = {
   apply: (worker: Worker, changes: Change[]) => worker.apply(changes),
   beginDrain: (worker: Worker) => worker.dataPlane.beginDrain(),
   close: (worker: Worker, graceMs: number) => worker.close(graceMs),
+  health: (worker: Worker) => worker.dataPlane.runtime.health(),
   portOf: (worker: Worker, listenerId: string) => worker.dataPlane.portOf(listenerId),
   takeMetrics: async (worker: Worker) => {
     // The main process reports on itself.

@@ -1,5 +1,5 @@
 import { messageOf, withinField } from '../config/error.ts';
-import type { Fault, Route } from '../config/model.ts';
+import type { ConfigKind, Fault, Route } from '../config/model.ts';
 import { EMPTY_CHAIN, type CompiledBackend } from '../pipeline/chain.ts';
 import type { ManagedUpstream } from '../upstream/managed-upstream.ts';
 import { faultFrom } from './chains.ts';
@@ -13,8 +13,9 @@ export interface Destination extends CompiledBackend {
 /** The upstream that an object names or has inline; as in APISIX, the id wins. `previous` is released. */
 export function updateDestination(
   previous: Destination | undefined,
-  config: Pick<Route, 'upstream' | 'upstream_id'> | undefined,
+  config: (Pick<Route, 'upstream' | 'upstream_id'> & { id?: string }) | undefined,
   { upstreams, disposal }: Environment,
+  kind: ConfigKind = 'routes',
 ): Destination | undefined {
   const earlier = previous?.upstream;
   if (earlier !== undefined) disposal.later(() => upstreams.release(earlier));
@@ -23,7 +24,8 @@ export function updateDestination(
   let fault: Fault | undefined;
   try {
     if (id !== undefined) upstream = upstreams.holdById(id);
-    else if (inline !== undefined) upstream = withinField('upstream', () => upstreams.holdInline(inline, earlier));
+    else if (inline !== undefined)
+      upstream = withinField('upstream', () => upstreams.holdInline(inline, `${kind}/${config?.id}`, earlier));
     else return undefined;
   } catch (error) {
     fault = faultFrom(messageOf(error));

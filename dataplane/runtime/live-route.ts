@@ -1,6 +1,6 @@
 import type { Fault, Route, Service } from '../config/model.ts';
 import { EMPTY_CHAIN, type Chain, type CompiledBackend, type CompiledRoute } from '../pipeline/chain.ts';
-import type { Identity } from '../sdk/exchange.ts';
+import type { Exchange, Identity } from '../sdk/exchange.ts';
 import { buildChain, failingChain, faultFrom } from './chains.ts';
 import { isAuthentication } from './claims.ts';
 import type { Consumers } from './consumers.ts';
@@ -9,6 +9,7 @@ import type { Environment } from './environment.ts';
 import { disposeInstances, mergeInstances, problemOf, updateInstances, type Instances } from './plugin-instances.ts';
 import type { PluginLayer, PluginSets } from './plugin-sets.ts';
 import type { Services } from './services.ts';
+import { Sessions } from './sessions.ts';
 import { WeightedBackends } from './weighted-backends.ts';
 
 /** Unbounded, traffic could grow the caches to routes times consumers. */
@@ -38,6 +39,7 @@ export class LiveRoute implements CompiledRoute {
   readonly #ownInstances: Instances;
   readonly #ownDestination: Destination | undefined;
   readonly #sources: RouteSources;
+  readonly #sessions: Sessions | undefined;
   #plainConsumerChain: Chain | undefined;
   #consumerChains: WeakMap<PluginLayer, Chain> | undefined;
   #consumerChainCount = 0;
@@ -69,6 +71,10 @@ export class LiveRoute implements CompiledRoute {
       pluginConfig?.fault ??
       faultFrom(serviceIsMissing ? `services/${serviceId} does not exist` : problemOf(this.instances, 'routes'));
     this.chain = this.fault === undefined ? buildChain(this.instances.values()) : EMPTY_CHAIN;
+    if (config.session_persistence !== undefined) {
+      const destinations = this.backends?.shares ?? (this.destination ? [this.destination] : []);
+      this.#sessions = new Sessions(config.session_persistence, destinations);
+    }
   }
 
   /** What is wrong with it, less the faults that its own config declares. */
@@ -77,8 +83,11 @@ export class LiveRoute implements CompiledRoute {
     return [this.fault?.reason, ...(this.backends?.problems ?? [this.destination?.fault?.reason])];
   }
 
-  pickBackend(): CompiledBackend | undefined {
-    return this.backends === undefined ? this.destination : this.backends.next();
+  pickBackend(exchange: Exchange): CompiledBackend | undefined {
+    const sessions = this.#sessions;
+    return sessions === undefined
+      ? this.#nextBackend()
+      : (sessions.resume(exchange) ?? sessions.begin(this.#nextBackend()));
   }
 
   chainFor(identity: Identity): Chain {
@@ -97,6 +106,10 @@ export class LiveRoute implements CompiledRoute {
     disposeInstances(this.#ownInstances);
     updateDestination(this.#ownDestination, undefined, environment);
     this.backends?.release(environment);
+  }
+
+  #nextBackend(): CompiledBackend | undefined {
+    return this.backends === undefined ? this.destination : this.backends.next();
   }
 
   #merge(layer: PluginLayer): Chain {

@@ -7,6 +7,7 @@ import { compileTemplate } from '../expr/template.ts';
 import { compileVariable } from '../expr/variables.ts';
 import { HttpClient } from '../sdk/http-client.ts';
 import type { Handlers, PluginContext } from '../sdk/plugin.ts';
+import { readPolicy } from '../upstream/health/policy.ts';
 import type { ManagedUpstream } from '../upstream/managed-upstream.ts';
 import type { CleanUp, Environment } from './environment.ts';
 import { wrapHandlers } from './plugin-meta.ts';
@@ -57,6 +58,7 @@ function createContext(
 ): PluginContext<unknown, unknown> {
   const { upstreams } = environment;
   let log: Logger | undefined;
+  let inlineUpstreams = 0;
   const noteUsage = <Compiled extends { needsBody: boolean }>(compiled: Compiled): Compiled => {
     usage.needsBody ||= compiled.needsBody;
     return compiled;
@@ -80,7 +82,7 @@ function createContext(
     hasRoute: environment.hasRoute,
     plugin: (inner, config, key) =>
       isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,
-    upstream: (config) => keep(upstreams.holdInline(config)),
+    upstream: (config) => keep(upstreams.holdInline(config, `${scope}/${inlineUpstreams++}`)),
     upstreamById: (id) => keep(upstreams.holdById(id)),
     http(options = {}) {
       const client = new HttpClient(options, upstreams.dial);
@@ -88,6 +90,21 @@ function createContext(
       return client;
     },
     dial: upstreams.dial,
+    healthCheck(key, checks, { host, port }) {
+      const policy = withinField('checks', () => readPolicy(checks));
+      const dialled = upstreams.dial(host, policy.active.port ?? port);
+      const target = { host, address: dialled.host, port: dialled.port };
+      const watch = upstreams.health.open(`${scope}/${key}`);
+      lifetime.onDispose(() => upstreams.health.close(watch));
+      watch.follow({ ...policy, active: { ...policy.active, port: undefined } }, [target]);
+      return {
+        get healthy() {
+          return watch.isHealthy(target);
+        },
+        report: (outcome) => watch.report(target, outcome),
+      };
+    },
+    upstreamHealth: () => upstreams.health.describe(),
     onDispose: (cleanUp) => lifetime.onDispose(cleanUp),
   };
 }

@@ -5,6 +5,7 @@ import type { Change, ConfigKind, ConfigKinds, PluginMetadata, Refusal, Upstream
 import { readPluginMetadata } from '../config/plugin-config.ts';
 import { EMPTY_CHAIN, type Chain, type NEEDS_BODY, type Routing } from '../pipeline/chain.ts';
 import type { Exchange } from '../sdk/exchange.ts';
+import type { UpstreamHealth } from '../sdk/health.ts';
 import type { Settings } from '../settings.ts';
 import { SYSTEM_DNS, type DnsOptions } from '../upstream/dns.ts';
 import { UpstreamRegistry } from '../upstream/registry.ts';
@@ -42,7 +43,7 @@ export class Runtime implements Routing {
       log,
       refusals,
       disposal: new Disposal(log),
-      upstreams: new UpstreamRegistry(settings.resolve, dns, log, (id) => this.ssls.forBackends(id)),
+      upstreams: new UpstreamRegistry(settings, dns, log, (id) => this.ssls.forBackends(id)),
       credentials: new CredentialIndex(),
       identities: new Map(),
       metadata: new Map(),
@@ -82,6 +83,10 @@ export class Runtime implements Routing {
     this.#environment.disposal.flush();
     // Only now is it known which of them something still refers to.
     this.#each('upstreams', deletedUpstreams, (id) => this.#updateUpstream(id, undefined));
+  }
+
+  health(): UpstreamHealth[] {
+    return this.#environment.upstreams.health.describe();
   }
 
   refusals(): Refusal[] {

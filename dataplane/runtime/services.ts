@@ -22,7 +22,7 @@ export class Services {
     const previous = this.live.get(id);
     const owner = { kind: 'services', id, origin: config?.origin } as const;
     const instances = updateInstances(previous?.instances, config?.plugins, owner, this.#environment);
-    const destination = updateDestination(previous?.destination, config, this.#environment);
+    const destination = updateDestination(previous?.destination, config, this.#environment, 'services');
     if (config === undefined) this.live.delete(id);
     else this.live.set(id, { config, instances, destination });
     this.#environment.refusals.set('services', id, [problemOf(instances, 'services'), destination?.fault?.reason]);

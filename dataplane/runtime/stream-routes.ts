@@ -46,7 +46,12 @@ class LiveStreamRoute implements CompiledRoute {
     const owner = { kind: 'stream_routes', id: config.id, origin: config.origin } as const;
     const backends = previous && previous.#backends;
     this.#instances = updateInstances(previous && previous.#instances, config.plugins, owner, environment);
-    this.#ownDestination = updateDestination(previous && previous.#ownDestination, config, environment);
+    this.#ownDestination = updateDestination(
+      previous && previous.#ownDestination,
+      config,
+      environment,
+      'stream_routes',
+    );
     if (config.backends === undefined) backends?.release(environment);
     else this.#backends = new WeightedBackends(backends, config.backends, owner, environment);
 

@@ -45,3 +45,7 @@ export { compileHashKey } from './hash-key.ts';
 export { isSecretReference } from '../config/secret-references.ts';
 export { type MetricFamily, registerMetrics } from './metrics.ts';
 export { VERSION } from './version.ts';
+export type * from './health.ts';
+export type { HealthChecks } from '../config/model.ts';
+export { healthChecksSchema } from '../config/schemas/health-checks.ts';
+export { readPolicy as checkHealthChecks } from '../upstream/health/policy.ts';

@@ -1,7 +1,8 @@
 import type { Transform } from 'node:stream';
 import type { Logger } from 'pino';
-import type { Expression, JsonObject, Origin, Reference, UpstreamConfig } from '../config/model.ts';
+import type { Expression, HealthChecks, JsonObject, Origin, Reference, UpstreamConfig } from '../config/model.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
+import type { HealthCheck, UpstreamHealth } from './health.ts';
 import type { Dial, HttpClient, HttpClientOptions } from './http-client.ts';
 
 /** A JSON Schema, draft 7. Give each property a `description`: the reference is generated from it. */
@@ -75,6 +76,10 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   http(options?: HttpClientOptions): HttpClient;
   /** For a plugin that opens connections of its own. */
   readonly dial: Dial;
+  /** Checks a server that the plugin calls by itself, for as long as the instance lives. `key` tells it from others. */
+  healthCheck(key: string, checks: HealthChecks, server: { host: string; port: number }): HealthCheck;
+  /** The state of every health check of the data plane. */
+  upstreamHealth(): UpstreamHealth[];
   /** Runs when the instance leaves the config. Requests under way may still call its handlers afterwards. */
   onDispose(cleanUp: () => void | Promise<void>): void;
 }

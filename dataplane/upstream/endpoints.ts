@@ -1,15 +1,21 @@
 import { isIP } from 'node:net';
+import type { Logger } from 'pino';
 import { joinHostPort } from '../config/host-port.ts';
 import type { UpstreamConfig } from '../config/model.ts';
 import type { Endpoint } from './contract.ts';
-import type { Resolver } from './dns.ts';
+import type { Discovery } from './discovery/discovery.ts';
+import type { HealthBoard } from './health/board.ts';
 import type { Node } from './nodes.ts';
+import type { Directory } from './poller.ts';
 import type { SharedTransports, TransportLease } from './shared-transports.ts';
 
 /** What all upstreams of a data plane share. */
 export interface Network {
   readonly overrides: ReadonlyMap<string, string>;
-  readonly resolver: Resolver;
+  readonly resolver: Directory<string>;
+  readonly discovery: Discovery;
+  readonly health: HealthBoard;
+  readonly log: Logger;
   readonly transports: SharedTransports;
 }
 
@@ -29,7 +35,7 @@ export function buildEndpoints(
   previous: readonly HeldEndpoint[],
   { resolver, transports }: Network,
 ): HeldEndpoint[] {
-  const addresses = nodes.map(({ dial }) => (isIP(dial.host) ? [dial.host] : (resolver.addressesOf(dial.host) ?? [])));
+  const addresses = nodes.map(({ dial }) => (isIP(dial.host) ? [dial.host] : (resolver.answerFor(dial.host) ?? [])));
   // A node's addresses divide its weight among them; scaling keeps the shares whole numbers.
   const scale = addresses.reduce((multiple, { length }) => leastCommonMultiple(multiple, length || 1), 1);
   const earlier = new Map(previous.map((endpoint) => [keyOf(endpoint, endpoint.label), endpoint]));

@@ -1,15 +1,21 @@
 import { isIP } from 'node:net';
-import { ConfigError } from '../config/error.ts';
+import { ConfigError, messageOf, withinField } from '../config/error.ts';
 import type { Timeouts, UpstreamConfig } from '../config/model.ts';
-import type { Exchange } from '../sdk/exchange.ts';
+import { findReferences } from '../config/secret-references.ts';
+import { Slot, type Exchange } from '../sdk/exchange.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
 import { buildEndpoints, type HeldEndpoint, type Network } from './endpoints.ts';
+import { readPolicy } from './health/policy.ts';
+import type { HealthWatch, WatchSettings } from './health/watch.ts';
 import { NameSubscription, type NameSubscriber } from './name-subscription.ts';
-import { readNodes, type Node } from './nodes.ts';
+import { readNodes } from './nodes.ts';
 import { Tiers } from './tiers.ts';
 
 const DEFAULT_TIMEOUTS: Timeouts = { connect: 60, send: 60, read: 60 };
 const NONE: readonly never[] = [];
+
+/** The endpoint that a session holds a request to. It takes the first attempt, in place of the balancer's choice. */
+export const PINNED_ENDPOINT = new Slot<Endpoint>();
 
 export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   /** Undefined for an inline upstream. */
@@ -19,22 +25,34 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   config: UpstreamConfig | undefined;
   timeouts = DEFAULT_TIMEOUTS;
   retries = 0;
+  /** Where it stands in the config, such as `upstreams/1` or `routes/1`. */
+  readonly #name: string;
   readonly #network: Network;
   #endpoints: readonly HeldEndpoint[] = NONE;
+  #usable: readonly HeldEndpoint[] = NONE;
   #tiers: Tiers | undefined;
   #names: NameSubscription | undefined;
+  #service: NameSubscription | undefined;
+  #health: HealthWatch | undefined;
 
-  constructor(id: string | undefined, network: Network) {
+  constructor(id: string | undefined, name: string, network: Network) {
     this.id = id;
+    this.#name = name;
     this.#network = network;
   }
 
   get pending(): Promise<void> | undefined {
-    return this.#names?.pending;
+    // The nodes that a registry lists may have names in their turn.
+    return this.#service?.pending?.then(() => this.#names?.pending) ?? this.#names?.pending;
   }
 
   get endpoints(): readonly Endpoint[] {
     return this.#endpoints;
+  }
+
+  /** The endpoints that take requests. A new list whenever they change. */
+  get usable(): readonly Endpoint[] {
+    return this.#usable;
   }
 
   get hasEndpoints(): boolean {
@@ -42,56 +60,107 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   }
 
   pick(exchange: Exchange, tried: readonly Endpoint[] | undefined): Endpoint | undefined {
-    const endpoint = this.#tiers?.pick(exchange, tried);
+    const pinned = tried === undefined ? exchange.get(PINNED_ENDPOINT) : undefined;
+    const holds = pinned !== undefined && this.usable.includes(pinned);
+    const endpoint = holds ? pinned : this.#tiers?.pick(exchange, tried);
     if (endpoint !== undefined) (endpoint as HeldEndpoint).active++;
     return endpoint;
   }
 
   release(endpoint: Endpoint, outcome: AttemptOutcome, durationMs: number): void {
     (endpoint as HeldEndpoint).active--;
-    this.#tiers?.release(endpoint, outcome, durationMs);
+    this.#health?.report(endpoint, outcome);
+    try {
+      this.#tiers?.release(endpoint, outcome, durationMs);
+    } catch (error) {
+      this.#logFailure(error);
+    }
   }
 
   /** Throws a ConfigError for a config that it cannot serve. */
   configure(config: UpstreamConfig | undefined): void {
-    if (config?.discovery_type !== undefined) {
-      throw new ConfigError('service discovery is not supported; list the nodes', 'discovery_type');
-    }
-    const nodes = config === undefined ? NONE : readNodes(config, this.#network.overrides);
-    this.#rebuild(config ?? {}, nodes);
+    const [unresolved] = findReferences(config?.tls, 'tls');
+    if (unresolved !== undefined) throw new ConfigError(`${unresolved.text} is not resolved`, unresolved.field);
+    this.#rebuild(config ?? {});
     this.config = config;
     this.timeouts = config?.timeout === undefined ? DEFAULT_TIMEOUTS : { ...DEFAULT_TIMEOUTS, ...config.timeout };
-    const names = new Set(nodes.map(({ dial }) => dial.host).filter((host) => !isIP(host)));
-    if (names.size > 0) this.#names ??= new NameSubscription(this.#network.resolver, this);
-    this.#names?.set(names);
   }
 
   addressesChanged(): void {
-    this.#rebuild(this.config!, readNodes(this.config!, this.#network.overrides));
+    try {
+      this.#rebuild(this.config ?? {});
+    } catch (error) {
+      this.#logFailure(error);
+    }
   }
 
-  /** Gives up its pools and names. It keeps its endpoints, for the requests that already chose it. */
+  /** Gives up its pools, names and probes. It keeps its endpoints, for the requests that already chose it. */
   close(): void {
+    this.#stopHealthChecks();
     const { pending } = this;
     if (pending !== undefined) return void pending.then(() => this.close());
     this.#names?.set(new Set());
+    this.#service?.set(new Set());
     this.#releaseAll(this.#endpoints);
   }
 
-  #rebuild(config: UpstreamConfig, nodes: readonly Node[]): void {
+  #rebuild(config: UpstreamConfig): void {
+    const { discovery, resolver, overrides } = this.#network;
+    const service = discovery.nameOf(config);
+    const listed = service === undefined ? config : { ...config, nodes: [...(discovery.answerFor(service) ?? [])] };
+    const nodes = readNodes(listed, overrides);
+    const checks = healthSettingsOf(config);
     const endpoints = buildEndpoints(config, nodes, this.#endpoints, this.#network);
     try {
-      this.#tiers = new Tiers(endpoints, config, this.#tiers);
+      this.#followHealth(checks, endpoints);
+      this.#balance(endpoints, config);
     } catch (error) {
+      this.#followHealth(this.config && healthSettingsOf(this.config), this.#endpoints);
       this.#releaseAll(endpoints);
       throw error;
     }
     this.#releaseAll(this.#endpoints);
     this.#endpoints = endpoints;
     this.retries = config.retries ?? Math.max(0, endpoints.length - 1);
+
+    const names = new Set(nodes.map(({ dial }) => dial.host).filter((host) => !isIP(host)));
+    if (names.size > 0) this.#names ??= new NameSubscription(resolver, this);
+    this.#names?.set(names);
+    if (service !== undefined) this.#service ??= new NameSubscription(discovery, this);
+    this.#service?.set(new Set(service === undefined ? [] : [service]));
+  }
+
+  /** As in APISIX, when no endpoint is healthy they are all used: the checks may be what is wrong. */
+  #balance(endpoints: readonly HeldEndpoint[], config: UpstreamConfig): void {
+    const healthy = endpoints.filter((endpoint) => this.#health?.isHealthy(endpoint) ?? true);
+    const usable = healthy.length > 0 ? healthy : endpoints;
+    this.#tiers = new Tiers(usable, config, this.#tiers);
+    this.#usable = usable;
+  }
+
+  #followHealth(settings: WatchSettings | undefined, endpoints: readonly Endpoint[]): void {
+    if (settings === undefined) return this.#stopHealthChecks();
+    this.#health ??= this.#network.health.open(this.#name, () => this.addressesChanged());
+    this.#health.follow(settings, endpoints);
+  }
+
+  #stopHealthChecks(): void {
+    if (this.#health !== undefined) this.#network.health.close(this.#health);
+    this.#health = undefined;
+  }
+
+  /** For what a user's balancer throws, or a registry lists, while there is no caller to tell. */
+  #logFailure(error: unknown): void {
+    this.#network.log.error({ upstream: this.#name, reason: messageOf(error) }, 'cannot update an upstream');
   }
 
   #releaseAll(endpoints: readonly HeldEndpoint[]): void {
     for (const { lease } of endpoints) this.#network.transports.release(lease);
   }
+}
+
+function healthSettingsOf({ checks, tls, pass_host, upstream_host }: UpstreamConfig): WatchSettings | undefined {
+  if (checks === undefined) return undefined;
+  const policy = withinField('checks', () => readPolicy(checks));
+  return { ...policy, tls, upstreamHost: pass_host === 'rewrite' ? upstream_host : undefined };
 }

@@ -1,4 +1,4 @@
-import type { Resolver } from './dns.ts';
+import type { Directory } from './poller.ts';
 
 /** How long requests wait for a new name when other nodes could serve them. */
 const PATIENCE_MS = 1000;
@@ -11,14 +11,14 @@ export interface NameSubscriber {
 /** The names that one upstream watches, and the wait for their first answers. */
 export class NameSubscription {
   pending: Promise<void> | undefined;
-  readonly #resolver: Resolver;
+  readonly #directory: Directory<unknown>;
   readonly #subscriber: NameSubscriber;
   #names: ReadonlySet<string> = new Set();
   #endWait: (() => void) | undefined;
   #patience: NodeJS.Timeout | undefined;
 
-  constructor(resolver: Resolver, subscriber: NameSubscriber) {
-    this.#resolver = resolver;
+  constructor(directory: Directory<unknown>, subscriber: NameSubscriber) {
+    this.#directory = directory;
     this.#subscriber = subscriber;
   }
 
@@ -26,8 +26,8 @@ export class NameSubscription {
   set(names: ReadonlySet<string>): void {
     const earlier = this.#names;
     this.#names = names;
-    for (const name of names) this.#resolver.watch(name, this.#onChange);
-    for (const name of earlier) if (!names.has(name)) this.#resolver.unwatch(name, this.#onChange);
+    for (const name of names) this.#directory.watch(name, this.#onChange);
+    for (const name of earlier) if (!names.has(name)) this.#directory.unwatch(name, this.#onChange);
     if (this.#allAnswered()) this.#settle();
     else if (this.pending === undefined) this.#wait();
   }
@@ -38,7 +38,7 @@ export class NameSubscription {
   };
 
   #allAnswered(): boolean {
-    return [...this.#names].every((name) => this.#resolver.addressesOf(name) !== undefined);
+    return [...this.#names].every((name) => this.#directory.answerFor(name) !== undefined);
   }
 
   #wait(): void {

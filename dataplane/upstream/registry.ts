@@ -1,29 +1,38 @@
 import type { Logger } from 'pino';
+import { DISCOVERED_PREFIX } from '../config/discovery.ts';
 import type { HostPort } from '../config/host-port.ts';
 import type { Reference, UpstreamConfig } from '../config/model.ts';
 import type { ClientCertificates } from './connect.ts';
-import { Resolver, type DnsOptions } from './dns.ts';
+import type { Settings } from '../settings.ts';
+import { Discovery } from './discovery/discovery.ts';
+import { createResolver, type DnsOptions } from './dns.ts';
 import type { Network } from './endpoints.ts';
+import { HealthBoard } from './health/board.ts';
 import { ManagedUpstream } from './managed-upstream.ts';
 import { dialAddress } from './nodes.ts';
 import { SharedTransports } from './shared-transports.ts';
 
 /** Every live upstream. Each `hold` is matched by one `release`, and an upstream closes with its last holder. */
 export class UpstreamRegistry {
+  readonly health: HealthBoard;
   readonly #network: Network;
   readonly #named = new Map<string, ManagedUpstream>();
   /** The upstreams that the config defines; a definition counts as a holder. */
   readonly #defined = new Map<string, ManagedUpstream>();
 
   constructor(
-    resolve: Record<string, string>,
+    { resolve, discovery }: Pick<Settings, 'resolve' | 'discovery'>,
     dns: DnsOptions,
     log: Logger,
     certificates: ClientCertificates = () => undefined,
   ) {
+    this.health = new HealthBoard(log);
     this.#network = {
       overrides: new Map(Object.entries(resolve).map(([from, to]) => [from.toLowerCase(), to])),
-      resolver: new Resolver(dns, log),
+      resolver: createResolver(dns, log),
+      discovery: new Discovery(discovery, log),
+      health: this.health,
+      log,
       transports: new SharedTransports(certificates),
     };
   }
@@ -34,15 +43,21 @@ export class UpstreamRegistry {
   holdById(reference: Reference): ManagedUpstream {
     const id = String(reference);
     let upstream = this.#named.get(id);
-    if (upstream === undefined) this.#named.set(id, (upstream = new ManagedUpstream(id, this.#network)));
+    if (upstream === undefined)
+      this.#named.set(id, (upstream = new ManagedUpstream(id, `upstreams/${id}`, this.#network)));
     upstream.holders++;
     return upstream;
   }
 
-  /** Carries on with `previous`, and so with its state, if that was inline too. Throws a ConfigError. */
-  holdInline(config: UpstreamConfig, previous?: ManagedUpstream): ManagedUpstream {
+  /**
+   * Carries on with `previous`, and so with its state, if that was inline too. `name` says where it stands, such as
+   * `routes/1`; upstreams of one name share their health. Throws a ConfigError.
+   */
+  holdInline(config: UpstreamConfig, name: string, previous?: ManagedUpstream): ManagedUpstream {
     const upstream =
-      previous !== undefined && previous.id === undefined ? previous : new ManagedUpstream(undefined, this.#network);
+      previous !== undefined && previous.id === undefined
+        ? previous
+        : new ManagedUpstream(undefined, name, this.#network);
     if (upstream.config !== config) upstream.configure(config);
     upstream.holders++;
     return upstream;
@@ -56,6 +71,10 @@ export class UpstreamRegistry {
 
   /** Throws a ConfigError for a config that cannot be served; the upstream then counts as missing. */
   define(id: string, config: UpstreamConfig): void {
+    if (id.startsWith(DISCOVERED_PREFIX)) {
+      const nodes = Array.isArray(config.nodes) ? config.nodes : [];
+      return this.#network.discovery.kubernetes.publish(id.slice(DISCOVERED_PREFIX.length), nodes);
+    }
     const upstream = this.#defined.get(id) ?? this.holdById(id);
     this.#defined.set(id, upstream);
     try {
@@ -67,6 +86,8 @@ export class UpstreamRegistry {
   }
 
   undefine(id: string): void {
+    if (id.startsWith(DISCOVERED_PREFIX))
+      this.#network.discovery.kubernetes.withdraw(id.slice(DISCOVERED_PREFIX.length));
     const upstream = this.#defined.get(id);
     if (upstream === undefined) return;
     this.#defined.delete(id);

@@ -93,8 +93,8 @@ test('inner plugins and upstreams go with the plugin that made them', () => {
     },
   });
   apply(put('upstreams', '5', nodes(2)));
-  expect(named.pick().port).toBe(2);
-  const close = vi.spyOn(inline.pick().transport, 'close');
+  expect(named.pick(fakeExchange()).port).toBe(2);
+  const close = vi.spyOn(inline.pick(fakeExchange()).transport, 'close');
   apply(remove('routes', 'r'));
   expect(close).toHaveBeenCalledOnce();
   expect(probes[1]).toMatchObject({ disposed: true, context: { scope: 'routes/r/probe-a/first/probe-b' } });

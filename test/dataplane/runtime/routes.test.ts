@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { fakeExchange } from '../../support/exchange.ts';
 import { nodes, owners, put, remove, route, startRuntime } from './rig.ts';
 
-const nextPort = (matched) => matched.pickBackend().upstream.pick()?.port;
+const nextPort = (matched) => matched.pickBackend().upstream.pick(fakeExchange())?.port;
 const A = { 'probe-a': {} };
 
 test('a route wins over its plugin config, and that over its service', () => {
@@ -154,7 +155,10 @@ test('any history of changes ends as its snapshot would, and holds nothing more'
       .sort(),
     routes: ['1', '2']
       .map((key) => match(key))
-      .map((each) => each && [each.fault, owners(each.chain.access), each.destination?.upstream?.pick()?.port]),
+      .map(
+        (each) =>
+          each && [each.fault, owners(each.chain.access), each.destination?.upstream?.pick(fakeExchange())?.port],
+      ),
   });
   fc.assert(
     fc.property(fc.array(fc.array(change, { maxLength: 5 }), { minLength: 3 }), (batches) => {

@@ -1,6 +1,8 @@
 import { pino } from 'pino';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { defineBalancer } from '../../../dataplane/sdk/index.ts';
+import { DEFAULT_SETTINGS } from '../../../dataplane/settings.ts';
+import { fakeExchange } from '../../support/exchange.ts';
 import { registerBalancer } from '../../../dataplane/upstream/balancers/registry.ts';
 import { SYSTEM_DNS } from '../../../dataplane/upstream/dns.ts';
 import { UpstreamRegistry } from '../../../dataplane/upstream/registry.ts';
@@ -10,13 +12,21 @@ function setUp(zone = {}, resolve = {}) {
     if (zone[name] === undefined) throw new Error('no such name');
     return (await zone[name]).map((address) => ({ address, family: address.includes(':') ? 6 : 4 }));
   });
-  return { lookup, registry: new UpstreamRegistry(resolve, { ...SYSTEM_DNS, lookup }, pino({ level: 'silent' })) };
+  return {
+    lookup,
+    registry: new UpstreamRegistry(
+      { ...DEFAULT_SETTINGS, resolve },
+      { ...SYSTEM_DNS, lookup },
+      pino({ level: 'silent' }),
+    ),
+  };
 }
 
 const local = (weights) => ({
   nodes: Object.entries(weights).map(([port, weight]) => ({ host: '127.0.0.1', port: Number(port), weight })),
 });
-const picks = (upstream, count, field = 'port') => Array.from({ length: count }, () => upstream.pick()?.[field]);
+const picks = (upstream, count, field = 'port') =>
+  Array.from({ length: count }, () => upstream.pick(fakeExchange())?.[field]);
 
 test('has default timeouts, and a retry for each further endpoint', () => {
   const { registry } = setUp();
@@ -36,7 +46,7 @@ test('a lower priority is used only when the higher is all tried', () => {
   const [backup, heavy, light] = local({ 1: 1, 2: 1000, 3: 1 }).nodes;
   const upstream = setUp().registry.holdInline({ nodes: [{ ...backup, priority: -1 }, heavy, light] });
   const tried = [];
-  for (let endpoint; (endpoint = upstream.pick(undefined, tried));) tried.push(endpoint);
+  for (let endpoint; (endpoint = upstream.pick(fakeExchange(), tried));) tried.push(endpoint);
   expect(tried.map(({ port }) => port)).toEqual([2, 3, 1]);
   expect(picks(upstream, 1001)).not.toContain(1);
 });
@@ -45,7 +55,7 @@ test('endpoints that remain keep their turn and their pool; the others are close
   const { registry } = setUp();
   const upstream = registry.holdById(7);
   registry.define('7', local({ 1: 1, 2: 1, 3: 1 }));
-  const [first, second] = [upstream.pick(), upstream.pick()];
+  const [first, second] = [upstream.pick(fakeExchange()), upstream.pick(fakeExchange())];
   const closed = [first, second].map(({ transport }) => vi.spyOn(transport, 'close'));
   registry.define('7', local({ 1: 1, 3: 1, 4: 1 }));
   expect(picks(upstream, 3)).toEqual([3, 1, 4]);
@@ -56,10 +66,12 @@ test('endpoints that remain keep their turn and their pool; the others are close
 test('equal endpoints share a pool until the last of them goes', () => {
   const { registry } = setUp();
   const [one, other] = [registry.holdInline(local({ 1: 1 })), registry.holdInline(local({ 1: 5 }))];
-  const { transport } = one.pick();
+  const { transport } = one.pick(fakeExchange());
   const close = vi.spyOn(transport, 'close');
-  expect(other.pick().transport).toBe(transport);
-  expect(registry.holdInline({ ...local({ 1: 1 }), scheme: 'https' }).pick().transport).not.toBe(transport);
+  expect(other.pick(fakeExchange()).transport).toBe(transport);
+  expect(registry.holdInline({ ...local({ 1: 1 }), scheme: 'https' }).pick(fakeExchange()).transport).not.toBe(
+    transport,
+  );
   registry.release(one);
   expect(close).not.toHaveBeenCalled();
   registry.release(other);
@@ -74,14 +86,14 @@ test('a registered balancer picks, and hears how each attempt ended', () => {
     ),
   );
   const upstream = setUp().registry.holdInline({ ...local({ 1: 1, 2: 1 }), type: 'last' });
-  const endpoint = upstream.pick();
+  const endpoint = upstream.pick(fakeExchange());
   upstream.release(endpoint, 'timeout', 12);
   expect(endpoint.port).toBe(2);
   expect(release).toHaveBeenCalledWith(endpoint, 'timeout', 12);
 });
 
 test('the system resolver takes localhost to 127.0.0.1', async () => {
-  const registry = new UpstreamRegistry({}, SYSTEM_DNS, pino({ level: 'silent' }));
+  const registry = new UpstreamRegistry(DEFAULT_SETTINGS, SYSTEM_DNS, pino({ level: 'silent' }));
   const upstream = registry.holdInline({ nodes: { 'localhost:81': 1 } });
   onTestFinished(() => registry.release(upstream));
   await upstream.pending;
@@ -99,20 +111,20 @@ describe('names', () => {
     expect(picks(upstream, 2, 'address')).toEqual(['127.0.0.2', '127.0.0.2']);
     zone['a.test'] = ['::1'];
     await vi.advanceTimersByTimeAsync(5000);
-    expect(upstream.pick().label).toBe('[::1]:80');
+    expect(upstream.pick(fakeExchange()).label).toBe('[::1]:80');
     delete zone['a.test'];
     await vi.advanceTimersByTimeAsync(60_000);
-    expect(upstream.pick().label).toBe('[::1]:80');
+    expect(upstream.pick(fakeExchange()).label).toBe('[::1]:80');
   });
 
   test('are asked for again soon after a first failure', async () => {
     const zone = {};
     const upstream = setUp(zone).registry.holdInline({ nodes: { 'a.test': 1 } });
     await upstream.pending;
-    expect(upstream.pick()).toBeUndefined();
+    expect(upstream.pick(fakeExchange())).toBeUndefined();
     zone['a.test'] = ['127.0.0.2'];
     await vi.advanceTimersByTimeAsync(500);
-    expect(upstream.pick().address).toBe('127.0.0.2');
+    expect(upstream.pick(fakeExchange()).address).toBe('127.0.0.2');
   });
 
   test('have one watcher, which stops with the last upstream', async () => {
@@ -133,7 +145,7 @@ describe('names', () => {
     const upstream = registry.holdInline({ nodes: { 'a.test': 1 } });
     registry.release(upstream);
     await upstream.pending;
-    expect(upstream.pick().address).toBe('127.0.0.2');
+    expect(upstream.pick(fakeExchange()).address).toBe('127.0.0.2');
     expect(vi.getTimerCount()).toBe(0);
   });
 
@@ -156,7 +168,7 @@ describe('names', () => {
     const { registry, lookup } = setUp({}, { 'A.test:80': '127.0.0.1:81' });
     const upstream = registry.holdInline({ nodes: { 'a.test': 1 } });
     await vi.advanceTimersByTimeAsync(0);
-    expect(upstream.pick()).toMatchObject({ host: 'a.test', authority: 'a.test', label: '127.0.0.1:81' });
+    expect(upstream.pick(fakeExchange())).toMatchObject({ host: 'a.test', authority: 'a.test', label: '127.0.0.1:81' });
     expect(lookup).not.toHaveBeenCalled();
   });
 });
