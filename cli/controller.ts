@@ -52,8 +52,12 @@ async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
       if (admin?.isListing) return 'the resources have not all been listed yet';
       return election?.hasSeenLease ? undefined : 'the Lease has not been read yet';
     },
-    // prom-client declares a metric's type as a numeric enum, but gives its name.
-    metrics: async () => (await metrics.registry.getMetricsAsJSON()) as unknown as MetricFamily[],
+    async metrics() {
+      // prom-client declares a metric's type as a numeric enum, but gives its name.
+      const families = (await metrics.registry.getMetricsAsJSON()) as unknown as MetricFamily[];
+      // There is one process, so its ways of merging several do not apply.
+      return families.map((family) => ({ ...family, aggregator: 'first' }));
+    },
   });
 
   const stop = new AbortController();
