@@ -1,0 +1,92 @@
+import protobuf from 'protobufjs';
+import { expect, test } from 'vitest';
+import { closedAddress, startBackend } from '../../support/backend.ts';
+import { put, routeTo, startGateway } from '../../support/gateway.ts';
+
+/** The fields of OTLP that these tests read. */
+const Export = protobuf
+  .parse(
+    `syntax = "proto3";
+    message Export { repeated ResourceSpans all = 1; }
+    message ResourceSpans { Resource resource = 1; repeated ScopeSpans scopes = 2; }
+    message Resource { repeated Pair attributes = 1; }
+    message ScopeSpans { repeated Span spans = 2; }
+    message Span { bytes trace = 1; bytes id = 2; bytes parent = 4; string name = 5; repeated Pair attributes = 9; Status status = 15; }
+    message Status { int32 code = 3; }
+    message Pair { string key = 1; Value value = 2; }
+    message Value { string text = 1; int32 number = 3; }`,
+  )
+  .root.lookupType('Export');
+
+const attributesOf = ({ attributes }) =>
+  Object.fromEntries(attributes.map(({ key, value }) => [key, value.text || value.number]));
+const hex = (bytes) => Buffer.from(bytes).toString('hex');
+const TRACE = '0af7651916cd43dd8448eb211c80319c';
+const PARENT = 'b7ad6b7169203331';
+
+async function startTraced(config, metadata = {}, route = {}) {
+  const spans = [];
+  const collector = await startBackend({
+    async handler(request, response) {
+      for (const { resource, scopes } of Export.decode(Buffer.concat(await request.toArray())).all) {
+        for (const span of scopes.flatMap((scope) => scope.spans)) {
+          const ids = { trace: hex(span.trace), id: hex(span.id), parent: hex(span.parent) };
+          const attributes = { ...attributesOf(resource), ...attributesOf(span) };
+          spans.push({ ...ids, name: span.name, failed: span.status?.code === 2, attributes });
+        }
+      }
+      response.end();
+    },
+  });
+  const backend = await startBackend();
+  const gateway = await startGateway([
+    put('plugin_metadata', { id: 'opentelemetry', config: { collector: { address: collector.address }, ...metadata } }),
+    routeTo(backend.address, { plugins: { opentelemetry: config }, ...route }),
+  ]);
+  return { ...gateway, exported: () => gateway.dataPlane.close(0).then(() => spans) };
+}
+
+test("puts its span between the caller's and the backend's, and sends it at shutdown", async () => {
+  const gateway = await startTraced(
+    {
+      sampler: { name: 'parent_base' },
+      additional_attributes: ['upstream_status'],
+      additional_header_prefix_attributes: ['X-Tenant-*'],
+    },
+    { resource: { 'service.name': 'edge' } },
+  );
+  const headers = { traceparent: `00-${TRACE}-${PARENT}-01`, tracestate: 'a=b', 'x-tenant-id': '7', 'x-key': 'secret' };
+  const { json } = await gateway.request('/cart?key=secret', { headers });
+  await gateway.request('/', { headers: { traceparent: `00-${TRACE}-${PARENT}-00` } });
+  const orphan = await gateway.request('/', { headers: { traceparent: 'nonsense' } });
+
+  const spans = await gateway.exported();
+  const attributes = { 'service.name': 'edge', 'http.status_code': 200, upstream_status: '200', 'x-tenant-id': '7' };
+  expect(spans).toMatchObject([{ trace: TRACE, parent: PARENT, name: 'GET /*', failed: false, attributes }]);
+  expect(JSON.stringify(spans)).not.toContain('secret');
+  expect(json.headers).toMatchObject({ traceparent: `00-${TRACE}-${spans[0].id}-01`, tracestate: 'a=b' });
+  expect(orphan.json.headers.traceparent).toMatch(/^00-\w{32}-\w{16}-00$/);
+});
+
+test('takes the trace id from X-Request-Id, sets variables, and marks a failure', async () => {
+  const gateway = await startTraced(
+    { sampler: { name: 'trace_id_ratio', options: { fraction: 1 } } },
+    { trace_id_source: 'x-request-id', set_ngx_var: true },
+    { upstream: { nodes: { [await closedAddress()]: 1 } } },
+  );
+  await gateway.request('/', { headers: { 'x-request-id': '0af76519-16cd-43dd-8448-eb211c80319c' } });
+  await gateway.request('/', { headers: { 'x-request-id': 'no-id' } });
+  expect(await gateway.exported()).toMatchObject([
+    { trace: TRACE, parent: '', failed: true },
+    { trace: expect.stringMatching(/^[0-9a-f]{32}$/) },
+  ]);
+  expect(gateway.finished[0]!.customVariable('opentelemetry_trace_id')).toBe(TRACE);
+});
+
+test('serves requests while the collector is down', async () => {
+  const collector = { address: await closedAddress() };
+  const gateway = await startTraced({ sampler: { name: 'always_on' } }, { collector });
+  expect((await gateway.request('/')).status).toBe(200);
+  await gateway.exported();
+  expect(gateway.logs).toContainEqual(expect.objectContaining({ msg: 'dropping spans' }));
+});
