@@ -1,13 +1,15 @@
+import { findPubSub, listSchemes } from '../pubsub/registry.ts';
 import { balancerOfType } from '../upstream/balancers/registry.ts';
 import { readPolicy } from '../upstream/health/policy.ts';
 import { readNodes } from '../upstream/nodes.ts';
 import { checkCertificates, checkKeyPair } from './certificates.ts';
 import { checkDiscovery } from './discovery.ts';
-import { withinField } from './error.ts';
+import { ConfigError, withinField } from './error.ts';
 import type { UpstreamConfig } from './model.ts';
 
 /** Throws a ConfigError for what the schema of an upstream cannot catch. */
 export function checkUpstream(upstream: UpstreamConfig): void {
+  checkScheme(upstream);
   readNodes(upstream);
   checkDiscovery(upstream);
   const { checks } = upstream;
@@ -16,4 +18,13 @@ export function checkUpstream(upstream: UpstreamConfig): void {
   const { client_cert: cert, client_key: key = '', ca } = upstream.tls ?? {};
   if (cert !== undefined) checkKeyPair(cert, key, 'tls.client_cert', 'tls.client_key');
   if (ca !== undefined) checkCertificates(ca, 'tls.ca');
+}
+
+function checkScheme({ scheme = 'http', tls }: UpstreamConfig): void {
+  if (!listSchemes().includes(scheme)) {
+    throw new ConfigError(`must be one of ${listSchemes().join(', ')}, not ${JSON.stringify(scheme)}`, 'scheme');
+  }
+  if (findPubSub(scheme) !== undefined && tls?.client_cert_id !== undefined) {
+    throw new ConfigError(`is not supported with ${scheme}; give client_cert and client_key`, 'tls.client_cert_id');
+  }
 }

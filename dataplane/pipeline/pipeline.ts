@@ -1,5 +1,7 @@
 import type { Logger } from 'pino';
 import type { Fault } from '../config/model.ts';
+import { findPubSub } from '../pubsub/registry.ts';
+import { servePubSub } from '../pubsub/serve.ts';
 import type { Exchange, Reply } from '../sdk/exchange.ts';
 import { MIRRORS } from '../sdk/taps.ts';
 import type { Settings } from '../settings.ts';
@@ -44,6 +46,7 @@ export class Pipeline implements ExchangeHost {
   readonly #failures: FailureLog;
   readonly #observer: Observer | undefined;
   readonly #forward: Forward;
+  readonly #log: Logger;
 
   constructor(routing: Routing, settings: Settings, log: Logger, observer?: Observer, forward: Forward = forwardHttp) {
     this.maxBufferedBodyBytes = settings.maxBufferedBodyBytes;
@@ -52,6 +55,7 @@ export class Pipeline implements ExchangeHost {
     this.#failures = new FailureLog(log);
     this.#observer = observer;
     this.#forward = forward;
+    this.#log = log;
   }
 
   /** Throws a ProtocolError for a path or host that has no sound meaning. */
@@ -107,7 +111,7 @@ export class Pipeline implements ExchangeHost {
         }
       }
       plugin = 'proxy';
-      proxy(exchange, this.#forward);
+      proxy(exchange, this.#forward, this.#log);
     } catch (error) {
       exchange.failInPlugin(plugin, error);
     }
@@ -165,13 +169,15 @@ function refuse(exchange: LiveExchange, fault: Fault): void {
   exchange.fail(faultReply(fault.status), fault.reason);
 }
 
-function proxy(exchange: LiveExchange, forward: Forward): void {
+function proxy(exchange: LiveExchange, forward: Forward, log: Logger): void {
   const upstream = exchange.upstream as LiveUpstream | undefined;
   if (upstream === undefined) return exchange.fail(errorReply(503, NO_UPSTREAM), NO_UPSTREAM);
   if (upstream.config === undefined) return refuse(exchange, MISSING_UPSTREAM);
   const { scheme } = upstream.config;
   const traffic = exchange.connection.stream ?? 'http';
   if (carries(traffic, scheme)) return forward(exchange, upstream);
+  const system = traffic === 'http' ? findPubSub(scheme) : undefined;
+  if (system !== undefined) return servePubSub(exchange, upstream, system, log);
   refuse(exchange, { status: 500, reason: `an upstream of scheme ${scheme} cannot carry ${traffic.toUpperCase()}` });
 }
 

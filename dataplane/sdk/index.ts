@@ -49,3 +49,4 @@ export type * from './health.ts';
 export type { HealthChecks } from '../config/model.ts';
 export { healthChecksSchema } from '../config/schemas/health-checks.ts';
 export { readPolicy as checkHealthChecks } from '../upstream/health/policy.ts';
+export * from './pubsub.ts';

@@ -29,10 +29,22 @@ export function failingDialer(reason: string): Dialer {
   return { secure: false, serverNameFor: () => '', dial };
 }
 
-export function tlsDialer(address: Address, settings: UpstreamTls, protocols: string[] | undefined): Dialer {
-  const { ca, client_cert: cert, client_key: key, server_name: fixedName, subject_alt_names: altNames } = settings;
+/** What an upstream's `tls` asks of each connection. */
+export function tlsOptionsOf(settings: UpstreamTls): tls.ConnectionOptions {
+  const { ca, client_cert: cert, client_key: key, server_name: servername, subject_alt_names: altNames } = settings;
   // An intermediate that the user lists is trusted as it stands, without its root.
-  const contextOptions = { ca, cert, key, allowPartialTrustChain: ca !== undefined };
+  const context = { ca, cert, key, allowPartialTrustChain: ca !== undefined };
+  return {
+    ...context,
+    servername,
+    rejectUnauthorized: settings.verify === true || ca !== undefined || altNames !== undefined,
+    checkServerIdentity:
+      altNames === undefined ? tls.checkServerIdentity : (_name, peer) => checkAltNames(altNames, peer),
+  };
+}
+
+export function tlsDialer(address: Address, settings: UpstreamTls, protocols: string[] | undefined): Dialer {
+  const { servername: fixedName, rejectUnauthorized, checkServerIdentity, ...contextOptions } = tlsOptionsOf(settings);
   let secureContext: tls.SecureContext | undefined;
   return {
     secure: true,
@@ -48,9 +60,8 @@ export function tlsDialer(address: Address, settings: UpstreamTls, protocols: st
         onread,
         secureContext,
         servername: net.isIP(name) === 0 ? name : undefined,
-        rejectUnauthorized: settings.verify === true || ca !== undefined || altNames !== undefined,
-        checkServerIdentity: (_host: string, peer: PeerCertificate) =>
-          altNames === undefined ? tls.checkServerIdentity(name, peer) : checkAltNames(altNames, peer),
+        rejectUnauthorized,
+        checkServerIdentity: (_host: string, peer: PeerCertificate) => checkServerIdentity!(name, peer),
         ALPNProtocols: protocols,
       };
       return tls.connect(options);

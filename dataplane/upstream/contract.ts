@@ -16,6 +16,7 @@ export interface LiveUpstream extends UpstreamHandle {
   readonly config: UpstreamConfig | undefined;
   /** The config's timeouts, or the defaults. */
   readonly timeouts: Timeouts;
+  readonly endpoints: readonly Endpoint[];
   /** Further attempts allowed after the first. */
   readonly retries: number;
   /** Set while its names are being resolved for the first time. Never rejects. */

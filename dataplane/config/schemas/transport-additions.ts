@@ -37,10 +37,9 @@ const subjectAltName = field.closedObject(
   { required: ['type', 'value'] },
 );
 
-const { scheme, tls } = upstreamFields;
+const { tls } = upstreamFields;
 
 export const upstreamAdditions: Fields = {
-  scheme: { ...scheme, enum: [...(scheme!.enum as string[]), 'h2c'] },
   tls: {
     ...tls,
     properties: {

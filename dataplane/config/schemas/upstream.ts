@@ -32,9 +32,12 @@ export const upstreamFields: Fields = {
     default: 'vars',
   }),
   key: field.string('What chash hashes.'),
-  scheme: field.choice('The protocol of the nodes.', ['http', 'https', 'grpc', 'grpcs', 'tcp', 'tls', 'udp', 'kafka'], {
-    default: 'http',
-  }),
+  scheme: field.text(
+    'The protocol of the nodes: http, https, h2c, grpc, grpcs, tcp, tls, udp, kafka, or one that a module adds.',
+    {
+      default: 'http',
+    },
+  ),
   pass_host: field.choice(
     "The Host to send: the client's, the node's or `upstream_host`.",
     ['pass', 'node', 'rewrite'],

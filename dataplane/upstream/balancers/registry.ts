@@ -4,9 +4,10 @@ import type { BalancerDefinition } from '../../sdk/balancer.ts';
 import { chash } from './chash.ts';
 import { ewma } from './ewma.ts';
 import { leastConnections } from './least-connections.ts';
+import { none } from './none.ts';
 import { roundRobin } from './round-robin.ts';
 
-const definitions = new Map([roundRobin, chash, ewma, leastConnections].map((each) => [each.name, each]));
+const definitions = new Map([roundRobin, chash, ewma, leastConnections, none].map((each) => [each.name, each]));
 
 /** Makes its name a value that an upstream's `type` may have. Returns a function that takes it away again. */
 export function registerBalancer(definition: BalancerDefinition): () => void {

@@ -1,0 +1,28 @@
+import { definePlugin, field, Slot } from '../../sdk/index.ts';
+import type { Sasl } from '../kafka/connection.ts';
+
+/** What the Kafka upstream of this request logs in with. */
+export const KAFKA_SASL = new Slot<Sasl>();
+
+export const kafkaProxy = definePlugin<{ sasl?: Sasl }>({
+  name: 'kafka-proxy',
+  priority: 508,
+  description: 'Gives an upstream with `scheme: kafka` the credentials for its brokers.',
+  schema: field.object('How the gateway logs in.', {
+    sasl: field.object(
+      'SASL credentials.',
+      {
+        username: field.string('The user name.'),
+        password: field.string('The password.'),
+        mechanism: field.choice('The mechanism.', ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'], { default: 'PLAIN' }),
+      },
+      { required: ['username', 'password'] },
+    ),
+  }),
+  secretFields: ['sasl.password'],
+  create({ sasl }) {
+    if (sasl === undefined) return {};
+    const { mechanism, username, password } = sasl;
+    return { access: (exchange) => exchange.set(KAFKA_SASL, { mechanism, username, password }) };
+  },
+});
