@@ -4,6 +4,7 @@ import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
 import { hostPort, text } from './flag-values.ts';
 import { parseFlags, repeatable, withDefault } from './flags.ts';
 import { createLogger } from './logging.ts';
+import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { startStandalone } from './run/standalone.ts';
 import { stopSignal } from './signals.ts';
 
@@ -14,6 +15,7 @@ A Gateway and an IngressClass named apisix serve every namespace, unless the fil
   flags: {
     file: { ...repeatable(text('FILE|DIR'), 'Manifests, ADC files or apisix.yaml, reloaded on change'), short: 'f' },
     listen: withDefault(hostPort, '127.0.0.1:9080', "The implicit Gateway's listener; other Gateways bind its host"),
+    ...LISTENER_FLAGS,
     'controller-name': withDefault(text('NAME'), DEFAULT_CONTROLLER_NAME, 'The name by which a class chooses Sluice'),
     ...ADMIN_FLAGS,
     ...DATA_PLANE_FLAGS,
@@ -35,6 +37,7 @@ export async function run(args: string[]): Promise<number> {
   const standalone = await startStandalone({
     paths: flags.file,
     listen: flags.listen,
+    listeners: listenersOf(flags),
     controllerName: flags['controller-name'],
     dataPlane: dataPlaneOptionsOf(flags),
     admin: adminOptionsOf(flags),

@@ -11,7 +11,7 @@ interface Seat {
   gateway?: GatewayKey;
 }
 
-export type ListenerState = { gateway: GatewayKey; protocol: string; port?: number; refusal?: string };
+export type ListenerState = { gateway: GatewayKey; protocol: string; address: string; port?: number; refusal?: string };
 
 /**
  * Gives each Gateway a data plane of its own, as in a cluster, so that the routes of one never show in another.
@@ -23,7 +23,7 @@ export class LocalDataPlanes {
   readonly #startHost: () => Promise<DataPlaneHost>;
   readonly #address: string;
 
-  /** Listeners bind `address`. */
+  /** Listeners that name none bind `address`. */
   constructor(startHost: () => Promise<DataPlaneHost>, address: string) {
     this.#startHost = startHost;
     this.#address = address;
@@ -57,7 +57,7 @@ export class LocalDataPlanes {
         if (kind !== 'listeners' || !value) continue;
         const refusal = publisher.refusals().find((each) => each.kind === kind && each.id === id)?.reason;
         const port = refusal === undefined ? await (await host).askOne('portOf', id) : undefined;
-        states.push({ gateway, protocol: value.protocol, port, refusal });
+        states.push({ gateway, protocol: value.protocol, address: value.address ?? this.#address, port, refusal });
       }
     }
     return states;
@@ -87,6 +87,6 @@ export class LocalDataPlanes {
 
   #bind(change: Change): Change {
     if (change.kind !== 'listeners' || !change.value) return change;
-    return { ...change, value: { ...change.value, address: this.#address } };
+    return { ...change, value: { ...change.value, address: change.value.address ?? this.#address } };
   }
 }

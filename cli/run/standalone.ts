@@ -6,9 +6,11 @@ import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
 import { IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
 import { startDataPlaneHost } from '../../dataplane/control/host.ts';
 import { startStatusServer } from '../../dataplane/control/status-server.ts';
+import type { Listener } from '../../dataplane/index.ts';
 import type { AdminOptions } from '../admin-flags.ts';
 import type { DataPlaneOptions } from '../dataplane-flags.ts';
 import { ApisixGateway } from './apisix-gateway.ts';
+import { ExtraListeners } from './extra-listeners.ts';
 import { FileObjects } from './file-objects.ts';
 import { type ListenerState, LocalDataPlanes } from './local-data-planes.ts';
 import { ReportPrinter } from './report-printer.ts';
@@ -16,6 +18,8 @@ import { ReportPrinter } from './report-printer.ts';
 export interface StandaloneOptions {
   paths: string[];
   listen: { host: string; port: number };
+  /** Further ones, for APISIX's own objects. */
+  listeners?: Listener[];
   controllerName: string;
   dataPlane: DataPlaneOptions;
   admin?: AdminOptions;
@@ -50,7 +54,8 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     metrics: () => dataPlanes.metrics(),
   });
 
-  const apisixGateway = new ApisixGateway(admin ? [fileObjects, admin.catalogue] : [fileObjects]);
+  const extraListeners = new ExtraListeners(options.listeners ?? []);
+  const apisixGateway = new ApisixGateway([extraListeners, fileObjects, ...(admin ? [admin.catalogue] : [])]);
   const reconciler: Reconciler = new Reconciler({
     source,
     translate: { controllerName, defaultGateway: IMPLICIT_GATEWAY, standalone: true },
@@ -80,7 +85,8 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     await dataPlanes.start();
     await reconciler.start();
     await reconciler.settled();
-    const serving = describeListeners(await dataPlanes.listeners(), listen.host);
+    extraListeners.check();
+    const serving = describeListeners(await dataPlanes.listeners());
     const adminLines = (await admin?.listen([])) ?? [];
     isLive = true;
     print([`Health and metrics are on ${status.url}`, ...adminLines, ...serving]);
@@ -91,14 +97,14 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   return { stop };
 }
 
-function describeListeners(listeners: ListenerState[], address: string): string[] {
+function describeListeners(listeners: ListenerState[]): string[] {
   const open = listeners.filter(({ refusal }) => refusal === undefined);
   if (open.length === 0) {
     throw new Error(`no listener is open: ${listeners[0]?.refusal ?? 'no Gateway of Sluice has a valid one'}`);
   }
-  const host = isIPv6(address) ? `[${address}]` : address;
   const lines = open.map(
-    ({ gateway, protocol, port }) => `Serving Gateway ${gateway} on ${protocol.toLowerCase()}://${host}:${port}`,
+    ({ gateway, protocol, address, port }) =>
+      `Serving Gateway ${gateway} on ${protocol.toLowerCase()}://${isIPv6(address) ? `[${address}]` : address}:${port}`,
   );
   return [...new Set(lines)];
 }

@@ -24,7 +24,7 @@ export class TlsFront implements Front {
   constructor(context: PortContext, connections: Connections) {
     this.#context = context;
     this.#connections = connections;
-    this.#terminator = new Terminator(context.ssls);
+    this.#terminator = new Terminator(context.ssls, context.log);
   }
 
   setListeners(listeners: readonly Listener[]): void {
@@ -63,6 +63,10 @@ export class TlsFront implements Front {
     const identity = new ClientIdentity(socket);
     const judgedByPath = listener.protocol === 'HTTPS' && ssl.client?.skip_mtls_uri_regex !== undefined;
     if (ssl.client !== undefined && !judgedByPath && !identity.meets(ssl.client, DEFAULT_DEPTH)) {
+      this.#context.log.debug(
+        { listener: listener.id, ssl: ssl.id },
+        "a client's certificate does not meet client.ca and client.depth",
+      );
       return void socket.destroy();
     }
     if (listener.protocol === 'TLS') return this.#relay(socket, listener, serverName);

@@ -1,6 +1,7 @@
 import { constants } from 'node:crypto';
 import type { Socket } from 'node:net';
 import tls, { type TLSSocket } from 'node:tls';
+import type { Logger } from 'pino';
 import { messageOf } from '../../config/error.ts';
 import type { Listener, Ssl } from '../../config/model.ts';
 import type { Ssls } from '../../runtime/ssls.ts';
@@ -11,13 +12,15 @@ const MAX_CONTEXTS = 2048;
 /** Runs TLS handshakes. A context is built when a client first needs it, and the least recently used are dropped. */
 export class Terminator {
   readonly #ssls: Ssls;
+  readonly #log: Logger;
   /** Servers that never listen. Each has its own ticket keys, so a session resumes only under the rules it began under. */
   readonly #servers = new Map<string, tls.Server | undefined>();
   readonly #waiting = new Map<string, (socket: TLSSocket) => void>();
   readonly #serials = new WeakMap<object, number>();
   #lastSerial = 0;
 
-  constructor(ssls: Ssls) {
+  constructor(ssls: Ssls, log: Logger) {
+    this.#log = log;
     this.#ssls = ssls;
   }
 
@@ -50,7 +53,11 @@ export class Terminator {
     try {
       return tls
         .createServer(optionsFor(listener, shown), (socket) => this.#onSecure(socket))
-        .on('tlsClientError', (_error, socket) => socket.destroy());
+        .on('tlsClientError', (error, socket) => {
+          const reason = socket.authorizationError ?? error.message;
+          this.#log.debug({ listener: listener.id, ssl: shown[0]!.id, reason }, 'a TLS handshake failed');
+          socket.destroy();
+        });
     } catch (error) {
       return void this.#ssls.refuse(shown[0]!, `the certificate cannot be used: ${messageOf(error)}`);
     }

@@ -96,7 +96,7 @@ it('times a silent backend out, and cancels its stream', async () => {
   const backend = await startHttp2Backend((stream) => (closed = once(stream, 'close').then(() => stream.rstCode)));
   const { request } = await through(backend.address, { timeout: { connect: 5, send: 5, read: 0.1 } });
   expect((await request('/')).status).toBe(504);
-  expect(await closed).toBe(constants.NGHTTP2_CANCEL);
+  await vi.waitFor(async () => expect(await closed).toBe(constants.NGHTTP2_CANCEL));
 });
 
 it('says so when the backend does not speak HTTP/2', async () => {

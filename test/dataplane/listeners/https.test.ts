@@ -208,15 +208,17 @@ describe('an HTTPS port', () => {
 
   it('tells a plain client what it is, and drops a handshake that stalls', async () => {
     const changes = [listener('https', 'HTTPS'), ssl('a', { ...a, listeners: ['https'] })];
-    const { port } = await startGatewayWith(changes, { headTimeoutMs: 50 });
-    expect(await sendRaw(port, 'GET / HTTP/1.1\r\n\r\n')).toMatch(/^HTTP\/1.1 400[^]*takes TLS/);
+    const { port } = await startGatewayWith(changes, { headTimeoutMs: 200 });
+    const patient = await startGatewayWith(changes);
+    expect(await sendRaw(patient.port, 'GET / HTTP/1.1\r\n\r\n')).toMatch(/^HTTP\/1.1 400[^]*takes TLS/);
     expect(await sendRaw(port, '\x16\x03\x01\x02\x00\x01')).toBe('');
 
     const recorder = await startBackend();
     const hello = once(recorder.server, 'clientError');
     connectTls(recorder.port, { servername: 'a.test' }).catch(() => {});
+    const [{ rawPacket }] = await hello;
     const stalled = net.connect(port, '127.0.0.1');
-    stalled.write((await hello)[0].rawPacket);
+    stalled.write(rawPacket);
     expect(Buffer.concat(await stalled.toArray())[0]).toBe(0x16);
   });
 

@@ -140,12 +140,8 @@ it('never dials a scheme that is not for streams', async () => {
   expect(validateObject('stream_routes', fields)[0]!.field).toBe('upstream.scheme');
 });
 
-it('keeps a connection through the removal of its route and a drain, until it is idle too long', async () => {
-  const timeout = { connect: 5, send: 5, read: 0.3 };
-  const { port, apply, dataPlane } = await startGatewayWith([
-    tcp,
-    route('r', to((await echoer()).address, { timeout })),
-  ]);
+it('keeps a connection through the removal of its route, and through a drain', async () => {
+  const { port, apply, dataPlane } = await startGatewayWith([tcp, route('r', to((await echoer()).address))]);
   const client = await connect(port);
   client.send('one');
   await client.until(/one/);
@@ -153,5 +149,13 @@ it('keeps a connection through the removal of its route and a drain, until it is
   const closed = dataPlane.close(60_000);
   client.send('two');
   expect(await client.until(/two/)).toBe('onetwo');
-  await Promise.all([closed, client.closed]);
+  client.socket.end();
+  await closed;
+});
+
+it('closes a connection that is idle', async () => {
+  const backend = await echoer();
+  const timeout = { connect: 30, send: 30, read: 0.03 };
+  const { port } = await startGatewayWith([tcp, route('r', to(backend.address, { timeout }))]);
+  expect([await sendRaw(port, ''), backend.connections]).toEqual(['', 1]);
 });

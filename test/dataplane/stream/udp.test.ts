@@ -59,10 +59,17 @@ it('ends the stalest session to make room for a new one', async () => {
   expect(await second()).not.toBe(before[1]);
 });
 
-it('ends a session that is idle', async () => {
-  const ask = await clientOf((await start({ timeout: { connect: 1, send: 1, read: 0.02 } })).port);
-  const before = await ask();
-  await vi.waitFor(async () => expect(await ask()).not.toBe(before), { interval: 80 });
+it('ends a session whose backend stays silent', async () => {
+  const silent = await bound();
+  const sources = new Set<number>();
+  silent.on('message', (_, from) => sources.add(from.port));
+  const nodes = { [`127.0.0.1:${silent.address().port}`]: 1 };
+  const { port } = await start({ nodes, timeout: { connect: 1, send: 1, read: 0.02 } });
+  const client = await bound();
+  await vi.waitFor(() => {
+    client.send('hi', port, '127.0.0.1');
+    expect(sources.size).toBeGreaterThan(1);
+  }, 10_000);
 });
 
 it('moves a client off a backend whose port is closed', async () => {
