@@ -15,6 +15,7 @@ import {
   withDefault,
 } from './flags.ts';
 import { TOKEN_FLAGS } from './push-token.ts';
+import { HOST_ACCESS_FLAGS } from './upstream-flags.ts';
 
 const LABEL = '[a-z0-9](?:[-a-z0-9]*[a-z0-9])?';
 const DOMAIN = `${LABEL}(?:\\.${LABEL})*`;
@@ -71,6 +72,7 @@ const FLAGS = {
   'remove-dataplanes': toggle('Delete every data plane that was made under the controller name, and exit'),
   dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
   ...TOKEN_FLAGS,
+  ...HOST_ACCESS_FLAGS,
   ...ADMIN_FLAGS,
   'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds'),
   'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),

@@ -7,6 +7,7 @@ import { UsageError, optional, parseFlags, withDefault } from './flags.ts';
 import { createLogger } from './logging.ts';
 import { TOKEN_FLAGS, pushTokenOf } from './push-token.ts';
 import { stopSignal } from './signals.ts';
+import { HOST_ACCESS_FLAGS } from './upstream-flags.ts';
 
 const COMMAND_LINE = {
   usage: 'sluice dataplane [FLAGS]',
@@ -19,6 +20,7 @@ It needs the controller's token, from SLUICE_PUSH_TOKEN, --token-file or --crede
     'config-cache': optional(text('FILE'), 'Keep the config here, secrets included, and serve it at the next start'),
     'max-push-size': withDefault(aboveZero(size), `${DEFAULT_MAX_PUSH_BYTES / 1024 ** 2}m`, 'The largest push'),
     ...DATA_PLANE_FLAGS,
+    ...HOST_ACCESS_FLAGS,
   },
   examples: [
     'sluice dataplane --token-file ./token',
@@ -35,7 +37,10 @@ export async function run(args: string[]): Promise<number> {
   const log = createLogger();
   const stopping = stopSignal();
 
-  const host = await startDataPlaneHost({ ...dataPlaneOptionsOf(flags), configCache: flags['config-cache'], log });
+  const options = dataPlaneOptionsOf(flags);
+  options.settings.hostAccess = flags['allow-host-access'];
+  options.settings.discovery.kubernetes = true;
+  const host = await startDataPlaneHost({ ...options, configCache: flags['config-cache'], log });
   const control = await startControlServer({
     listen: flags['control-listen'],
     maxPushBytes: flags['max-push-size'],

@@ -3,8 +3,10 @@ import type { Change } from '../dataplane/index.ts';
 import { Publisher } from './publish/publisher.ts';
 import { type DataPlaneDescription, GatewayChannel, RESOURCES_SOURCE } from './reconciler/gateway-channel.ts';
 import { HeldReports } from './reconciler/held-reports.ts';
+import { WantedServices } from './reconciler/wanted-services.ts';
 import { keyOf, type ResourceEvent, type ResourceSource } from './resource.ts';
 import type { DataPlaneState, GatewayKey, Report, TranslateOptions } from './translate/contract.ts';
+import { DISCOVERED_SERVICE } from './translate/core/discovered-services.ts';
 import { Translator } from './translate/translator.ts';
 
 const DEFAULT_PATIENCE_MS = 5000;
@@ -40,6 +42,7 @@ export class Reconciler {
   readonly #generations = new Map<GatewayKey, number | undefined>();
   readonly #channels = new Map<GatewayKey, GatewayChannel>();
   readonly #retiring = new Map<GatewayKey, GatewayChannel>();
+  readonly #wantedServices = new Map<GatewayKey, WantedServices>();
   readonly #held = new HeldReports();
   #translatedStates = new Map<GatewayKey, DataPlaneState>();
   #phase: 'listing' | 'running' | 'stopped' = 'listing';
@@ -53,10 +56,7 @@ export class Reconciler {
 
   /** Resolves once all that the source lists has been translated and given to the publishers. */
   async start(): Promise<void> {
-    await this.#options.source.start((events) => {
-      for (const event of events) this.#events.set(keyOf(event.ref), event);
-      this.#schedulePass();
-    });
+    await this.#options.source.start((events) => this.#take(events));
     if (this.#phase === 'stopped') return;
     this.#phase = 'running';
     this.#pass();
@@ -81,6 +81,11 @@ export class Reconciler {
     for (const channel of [...this.#channels.values(), ...this.#retiring.values()]) channel.close();
     this.#settle();
     await this.#options.source.stop();
+  }
+
+  #take(events: ResourceEvent[]): void {
+    for (const event of events) this.#events.set(keyOf(event.ref), event);
+    this.#schedulePass();
   }
 
   /** There is no delay to gather events: those that arrive during one pass make up the next. */
@@ -125,7 +130,10 @@ export class Reconciler {
     for (const [gateway, channel] of this.#channels) {
       channel.send(changes.get(gateway) ?? [], this.#generations.get(gateway));
     }
-    this.#held.hold(reports, this.#channels);
+    this.#held.hold(
+      reports.filter(({ ref }) => ref.kind !== DISCOVERED_SERVICE),
+      this.#channels,
+    );
   }
 
   #noteGenerations(events: ResourceEvent[]): void {
@@ -150,6 +158,14 @@ export class Reconciler {
     });
     const onProgress = (): void => this.#schedulePass();
     this.#channels.set(gateway, new GatewayChannel({ publisher, log, patienceMs, onProgress }));
+    if (!this.#options.translate.standalone) {
+      const wanted = new WantedServices(gateway);
+      this.#wantedServices.set(gateway, wanted);
+      publisher.onApplied((changes) => {
+        const events = this.#wantedServices.get(gateway) === wanted ? wanted.update(changes) : [];
+        if (events.length > 0) this.#take(events);
+      });
+    }
     this.#options.onGatewayAdded(gateway, publisher);
   }
 
@@ -158,6 +174,8 @@ export class Reconciler {
     if (!channel) return;
     this.#channels.delete(gateway);
     this.#retiring.set(gateway, channel);
+    this.#take(this.#wantedServices.get(gateway)?.close() ?? []);
+    this.#wantedServices.delete(gateway);
     this.#options.onGatewayRemoved?.(gateway, channel.publisher);
     channel.send(deletions, undefined);
   }

@@ -3,6 +3,7 @@ import type { Change, Refusal } from './config/model.ts';
 import { Listeners } from './listeners/listeners.ts';
 import { type Observer, Pipeline } from './pipeline/pipeline.ts';
 import { Runtime } from './runtime/runtime.ts';
+import { SecretResolver } from './secrets/resolver.ts';
 import type { Settings } from './settings.ts';
 import { forwardStream } from './stream/client.ts';
 
@@ -10,10 +11,12 @@ import { forwardStream } from './stream/client.ts';
 export class DataPlane {
   readonly runtime: Runtime;
   readonly #listeners: Listeners;
+  readonly #secrets: SecretResolver;
 
   /** `observer` sees each request as it ends. */
   constructor(settings: Settings, log: Logger, observer?: Observer) {
-    this.runtime = new Runtime(settings, log);
+    this.#secrets = new SecretResolver(settings, log, (changes) => this.#serve(changes));
+    this.runtime = new Runtime(settings, log, this.#secrets.redact);
     this.#listeners = new Listeners({
       http: new Pipeline(this.runtime, settings, log, observer),
       streams: new Pipeline(this.runtime.streamRoutes, settings, log, undefined, forwardStream),
@@ -25,9 +28,8 @@ export class DataPlane {
 
   /** Resolves, with every refusal that stands, once the changes are served. One call at a time. */
   async apply(changes: Change[]): Promise<Refusal[]> {
-    this.runtime.apply(changes);
-    await this.#listeners.apply(changes);
-    return [...this.#listeners.refusals, ...this.runtime.refusals()];
+    await this.#secrets.apply(changes);
+    return [...this.#listeners.refusals, ...this.#secrets.refusals(), ...this.runtime.refusals()];
   }
 
   /** The port that a listener is bound to. */
@@ -42,7 +44,13 @@ export class DataPlane {
 
   /** Stops accepting, and gives requests under way `graceMs` to finish. */
   async close(graceMs: number): Promise<void> {
+    await this.#secrets.close();
     await this.#listeners.close(graceMs);
     await this.runtime.close();
+  }
+
+  async #serve(changes: Change[]): Promise<void> {
+    this.runtime.apply(changes);
+    await this.#listeners.apply(changes);
   }
 }

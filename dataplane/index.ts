@@ -11,4 +11,6 @@ export { findPlugin, listPlugins } from './plugins/catalogue.ts';
 export { listBalancers } from './upstream/balancers/registry.ts';
 export { DISCOVERED_PREFIX, parseKubernetesService } from './config/discovery.ts';
 export type { UpstreamHealth } from './sdk/health.ts';
-export { findReferences, isSecretReference } from './config/secret-references.ts';
+export { mayAccessHost } from './config/host-access.ts';
+export { hostAccessErrors } from './config/validate-plugins.ts';
+export { isSecretReference, withoutSecrets } from './config/secret-references.ts';

@@ -17,6 +17,8 @@ export interface TranslateOptions {
   standalone?: boolean;
   /** TCP ports that a data plane uses itself. */
   reservedPorts?: number[];
+  /** The namespaces that may use secret references and a data plane's files; `*` is all. */
+  hostAccess?: string[];
 }
 
 /** What the controller has seen of a Gateway's data plane. An input to translation, like a resource. */

@@ -1,15 +1,19 @@
 import {
+  hostAccessErrors,
+  mayAccessHost,
   unknownPluginFields,
   validatePlugins,
+  withoutSecrets,
   type ConfigError,
   type Json,
   type JsonObject,
   type PluginConfigs,
+  type PluginPlace,
 } from '../../dataplane/index.ts';
 import { errorAt, warningAt } from './conditions.ts';
 import type { Problem } from './contract.ts';
 import { readSecret } from './core/secrets.ts';
-import type { Scope } from './engine/index.ts';
+import { originOf, type Scope } from './engine/index.ts';
 import { defineShape, is } from './shape.ts';
 
 /** The entry of both API versions: v2 has `enable` and names its Secret directly. */
@@ -70,7 +74,7 @@ export function resolvePlugins(scope: Scope, namespace: string, entries: unknown
         `plugin ${name}: ${withoutSecrets(reason, Object.values(secret))}`,
       ];
     };
-    const errors = validatePlugins({ [name]: config });
+    const errors = validatePluginsOf(scope, namespace, { [name]: config });
     problems.push(...errors.map((error) => errorAt('InvalidSpec', ...locate(error))));
     if (errors.length > 0) continue;
     plugins[name] = config;
@@ -81,20 +85,22 @@ export function resolvePlugins(scope: Scope, namespace: string, entries: unknown
   return { plugins, problems, warnings };
 }
 
+/** Like `validatePlugins`, but also refuses what this namespace may not do. */
+export function validatePluginsOf(
+  scope: Scope,
+  namespace: string,
+  plugins: PluginConfigs,
+  place?: PluginPlace,
+): ConfigError[] {
+  const errors = validatePlugins(plugins, place);
+  if (errors.length > 0 || mayAccessHost(originOf(scope, '', namespace), scope.options.hostAccess ?? [])) return errors;
+  return hostAccessErrors(plugins, namespace, place);
+}
+
 /** Copies along the path. A computed key makes an own property even of `__proto__`. */
 function withValue(object: JsonObject, [key = '', ...rest]: string[], value: string): JsonObject {
   if (rest.length === 0) return { ...object, [key]: value };
   const child: Json | undefined = Object.hasOwn(object, key) ? object[key] : undefined;
   const isObject = typeof child === 'object' && child !== null && !Array.isArray(child);
   return { ...object, [key]: withValue(isObject ? child : {}, rest, value) };
-}
-
-/** A plugin may quote the value that it refuses, and more people can read a status than a Secret. */
-function withoutSecrets(message: string, secrets: string[]): string {
-  const spellings = secrets
-    .filter((secret) => secret !== '')
-    .flatMap((text) => [text, JSON.stringify(text).slice(1, -1)]);
-  return spellings
-    .sort((a, b) => b.length - a.length)
-    .reduce((text, secret) => text.replaceAll(secret, '***'), message);
 }

@@ -2,6 +2,7 @@ import { ingressClassKind } from './apisix/ingress-class.ts';
 import { apisixPluginConfigKind } from './apisix/plugin-config.ts';
 import { apisixRouteKind } from './apisix/route.ts';
 import { apisixUpstreamKind } from './apisix/upstream.ts';
+import { discoveredServiceKind } from './core/discovered-services.ts';
 import { endpointSliceKind } from './core/endpoints.ts';
 import type { KindTranslator } from './engine/index.ts';
 import { gatewayClassKind } from './gateway/gateway-class.ts';
@@ -14,6 +15,7 @@ import { pluginConfigKind } from './policies/plugin-config.ts';
 /** The kinds that yield config or a status. The others are only read. */
 export const KIND_TRANSLATORS: readonly KindTranslator[] = [
   endpointSliceKind,
+  discoveredServiceKind,
   gatewayClassKind,
   gatewayKind,
   referenceGrantKind,

@@ -158,6 +158,9 @@ const SETTING_FIELDS = new Map([
   ['hash_on', 'loadbalancer.hashOn'],
   ['key', 'loadbalancer.key'],
   ['checks', 'healthCheck'],
+  ['discovery_type', 'discovery.type'],
+  ['service_name', 'discovery.serviceName'],
+  ['discovery_args', 'discovery.args'],
 ]);
 
 /** The path under `base` of the setting that gave an upstream's `field`. */

@@ -5,12 +5,14 @@ import { compileVariable } from '../expr/variables.ts';
 import { findPlugin, listPlugins } from '../plugins/catalogue.ts';
 import type { AnyPlugin, CheckContext } from '../sdk/plugin.ts';
 import { ConfigError, withinField } from './error.ts';
+import { fieldsSetIn } from './host-access.ts';
 import type { Expression, JsonObject } from './model.ts';
 import { unknownName } from './nearest-name.ts';
 import { readWithSchema } from './schema-reader.ts';
 import { isObject } from './schema-walk.ts';
 import { pluginMetaSchema } from './schemas/plugin-meta.ts';
 import { upstreamSchema } from './schemas/upstream.ts';
+import { readUnresolved } from './unresolved-config.ts';
 import { checkUpstream } from './upstream-check.ts';
 
 export interface PluginMeta {
@@ -27,17 +29,21 @@ export interface PluginReading {
   meta: PluginMeta;
   /** The upstreams that the config names by id. */
   upstreamIds: string[];
+  /** The fields that reach the host, each starting with the plugin's name. */
+  hostFields: string[];
 }
+
+type Needs = Pick<PluginReading, 'upstreamIds' | 'hostFields'>;
 
 /** Applies the plugin's schema and its `check`. Throws a ConfigError. */
 export function readPluginConfig(name: string, input: unknown): PluginReading {
   return withinField(name, () => {
     const plugin = pluginNamed(name);
     const { own, meta } = splitMeta(input);
-    const config = readWithSchema<JsonObject>(plugin.schema, own);
-    const upstreamIds: string[] = [];
-    plugin.check?.(config, checkContext(upstreamIds));
-    return { plugin, config, meta, upstreamIds };
+    const needs: Needs = { upstreamIds: [], hostFields: [] };
+    const config = readUnresolved(plugin.schema, own, (read) => plugin.check?.(read, checkContext(needs)));
+    const hostFields = [...fieldsSetIn(config, plugin.hostFields), ...needs.hostFields].map((at) => `${name}.${at}`);
+    return { plugin, config, meta, upstreamIds: needs.upstreamIds, hostFields };
   });
 }
 
@@ -48,9 +54,8 @@ export function readCredentialConfig(name: string, input: unknown): PluginReadin
     if (plugin.credential === undefined)
       throw new ConfigError('is not an authentication plugin, so it has no credentials');
     const { own, meta } = splitMeta(input);
-    const config = readWithSchema<JsonObject>(plugin.credential.schema, own);
-    plugin.credential.check?.(config);
-    return { plugin, config, meta, upstreamIds: [] };
+    const config = readUnresolved(plugin.credential.schema, own, (read) => plugin.credential!.check?.(read));
+    return { plugin, config, meta, upstreamIds: [], hostFields: [] };
   });
 }
 
@@ -59,9 +64,8 @@ export function readPluginMetadata(name: string, input: unknown): JsonObject {
   return withinField(name, () => {
     const plugin = pluginNamed(name);
     if (plugin.metadataSchema === undefined) throw new ConfigError('takes no metadata');
-    const metadata = readWithSchema<JsonObject>(plugin.metadataSchema, input);
-    plugin.checkMetadata?.(metadata, checkContext([]));
-    return metadata;
+    const context = checkContext({ upstreamIds: [], hostFields: [] });
+    return readUnresolved(plugin.metadataSchema, input, (read) => plugin.checkMetadata?.(read, context));
   });
 }
 
@@ -93,12 +97,16 @@ function readMeta(input: unknown): PluginMeta {
   return meta;
 }
 
-function checkContext(upstreamIds: string[]): CheckContext {
+function checkContext({ upstreamIds, hostFields }: Needs): CheckContext {
   return {
     variable: (name) => compileVariable(name).read,
     expression: (expression) => compileExpression(expression).test,
     template: (text) => compileTemplate(text).render,
-    plugin: (name, config) => void upstreamIds.push(...readPluginConfig(name, config).upstreamIds),
+    plugin(name, config) {
+      const inner = readPluginConfig(name, config);
+      upstreamIds.push(...inner.upstreamIds);
+      hostFields.push(...inner.hostFields);
+    },
     isAuthentication: (name) => findPlugin(name)?.credential !== undefined,
     upstream: (config) => checkUpstream(readWithSchema(upstreamSchema, config)),
     upstreamById: (id) => void upstreamIds.push(String(id)),

@@ -61,3 +61,19 @@ export function replaceReferences<Value>(
   if (items.every((item, index) => item === entries[index]![1])) return value;
   return (isList ? items : Object.fromEntries(entries.map(([key], index) => [key, items[index]]))) as Value;
 }
+
+/** For what is about to be served. A reference that could not be resolved must never stand in for its value. */
+export function refuseUnresolved(value: unknown, field = ''): void {
+  const [unresolved] = findReferences(value, field);
+  if (unresolved !== undefined) throw new ConfigError('holds a reference that is not resolved', unresolved.field);
+}
+
+/** A plugin may quote the value that it refuses, and more people can read a status or a log than a secret. */
+export function withoutSecrets(message: string, secrets: readonly string[]): string {
+  const spellings = secrets
+    .filter((secret) => secret !== '')
+    .flatMap((text) => [text, JSON.stringify(text).slice(1, -1)]);
+  return spellings
+    .sort((a, b) => b.length - a.length)
+    .reduce((text, secret) => text.replaceAll(secret, '***'), message);
+}

@@ -1,9 +1,11 @@
 import { findPlugin } from '../plugins/catalogue.ts';
 import { ConfigError } from './error.ts';
+import { hostAccessError } from './host-access.ts';
 import type { PluginConfigs } from './model.ts';
 import { readCredentialConfig, readPluginConfig, type PluginReading } from './plugin-config.ts';
 import { errorsOf } from './schema-reader.ts';
 import { isObject, unknownFields } from './schema-walk.ts';
+import { findReferences } from './secret-references.ts';
 
 export interface PluginPlace {
   /** On a consumer, the config of an authentication plugin is a credential. */
@@ -25,6 +27,15 @@ export function unknownPluginFields(plugins: PluginConfigs | undefined, place: P
     const { _meta, ...own } = config;
     return unknownFields((place.onConsumer && plugin.credential?.schema) || plugin.schema, own, name);
   });
+}
+
+/** For config from a namespace that may not reach the host: each reference, and each field that would. */
+export function hostAccessErrors(plugins: PluginConfigs, namespace: string, place: PluginPlace = {}): ConfigError[] {
+  const fields = findReferences(plugins).map(({ field }) => field);
+  for (const [name, config] of Object.entries(plugins)) {
+    errorsOf(() => fields.push(...readPluginAt(place, name, config).hostFields));
+  }
+  return [...new Set(fields)].map((field) => hostAccessError(field, namespace));
 }
 
 export function readPluginAt(place: PluginPlace, name: string, config: unknown): PluginReading {

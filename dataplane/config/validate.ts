@@ -3,10 +3,12 @@ import { ConfigError, withinField } from './error.ts';
 import type { ConfigKind, ConfigKinds, JsonObject } from './model.ts';
 import { inlineUpstreamOf, pluginSitesOf } from './parts.ts';
 import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
+import { secretReferencesOf } from './reference-sites.ts';
 import { applySchema, errorsOf, readWithSchema } from './schema-reader.ts';
 import { isObject, joinField } from './schema-walk.ts';
 import { REFUSED_FIELDS } from './schemas/apisix.ts';
 import { schemaOf, type Dialect } from './schemas/index.ts';
+import { parseReference } from './secret-references.ts';
 import { checkListener, checkRouteScheme, checkSsl, checkStreamRoute } from './transport-checks.ts';
 import { checkUpstream } from './upstream-check.ts';
 import { readPluginAt, validatePlugins } from './validate-plugins.ts';
@@ -37,6 +39,11 @@ export function validateObject(kind: ConfigKind, input: unknown, dialect: Dialec
 
   const { value, errors } = applySchema<object>(schemaOf(kind, dialect), input);
   if (errors.length > 0) return errors;
+
+  const malformed = secretReferencesOf(kind, value).flatMap(({ field, text }) =>
+    errorsOf(() => withinField(field, () => parseReference(text))),
+  );
+  if (malformed.length > 0) return malformed;
 
   errors.push(...errorsOf(() => CHECKS[kind]?.(value as never)));
   const upstream = inlineUpstreamOf(value);

@@ -1,6 +1,7 @@
 import { ConfigError, withinField } from '../config/error.ts';
 import type { Route } from '../config/model.ts';
 import { compileClauses } from '../expr/expression.ts';
+import { compileFilter } from '../lua/filter.ts';
 import type { Exchange } from '../sdk/exchange.ts';
 import { compileIpMatcher } from '../sdk/ip.ts';
 import { compilePaths, hostsOf } from './patterns.ts';
@@ -24,7 +25,6 @@ export function checkMatch(route: Route): void {
 
 /** Cheapest first. Those that read the body come last, so it is buffered only when nothing else rules the route out. */
 export function compileConditions(route: Route): readonly Condition[] {
-  if (route.filter_func !== undefined) throw new ConfigError('is not supported; use vars', 'filter_func');
   const conditions: Condition[] = [];
   if (route.listeners !== undefined) conditions.push(new OneOf('listeners', route.listeners));
   if (route.methods?.length) conditions.push(new OneOf('methods', route.methods));
@@ -34,6 +34,9 @@ export function compileConditions(route: Route): readonly Condition[] {
   for (const { field, needsBody, test } of withinField('vars', () => compileClauses(vars ?? []))) {
     conditions.push({ field: `vars${field}`, needsBody, test });
   }
+  const { filter_func: filter } = route;
+  if (filter !== undefined)
+    conditions.push({ field: 'filter_func', ...withinField('filter_func', () => compileFilter(filter)) });
   if (conditions.length === 0) return NO_CONDITIONS;
   return conditions.toSorted((a, b) => Number(a.needsBody) - Number(b.needsBody));
 }

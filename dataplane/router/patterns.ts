@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import { ConfigError, withinField } from '../config/error.ts';
 import type { PathMatch, Route } from '../config/model.ts';
 import { compileRegex, type Regex } from '../sdk/regex.ts';
@@ -31,7 +32,16 @@ export function hostsOf(route: Route, inherited: readonly string[] | undefined):
     const reason = `${JSON.stringify(bad)} is not a host name; a * may stand only at the start of one`;
     throw new ConfigError(reason, bad === route.host ? 'host' : `hosts[${(route.hosts ?? hosts).indexOf(bad)}]`);
   }
-  return [...new Set(hosts.map((host) => host.toLowerCase()))];
+  return [...new Set(hosts.map(asRequested))];
+}
+
+export function hasPort(host: string): boolean {
+  return /:\d+$/.test(host);
+}
+
+/** A request's host is in lower case, has no final dot, and has brackets if it is an IPv6 address. */
+function asRequested(host: string): string {
+  return (isIPv6(host) ? `[${host}]` : host.replace(/(?<=[^*])\.(?=(?::\d+)?$)/, '')).toLowerCase();
 }
 
 function listOf(one: string | undefined, many: string[] = []): string[] {

@@ -3,7 +3,7 @@ import { NEEDS_BODY } from '../pipeline/chain.ts';
 import type { Exchange } from '../sdk/exchange.ts';
 import { awaitsBody, compileConditions, type Condition, firstUnmet } from './conditions.ts';
 import { PathTree } from './path-tree.ts';
-import { compilePaths, hostsOf, type PathPattern } from './patterns.ts';
+import { compilePaths, hasPort, hostsOf, type PathPattern } from './patterns.ts';
 
 /** One path of one route. All of the route's hosts share it. */
 interface Candidate<Value> extends PathPattern {
@@ -41,6 +41,7 @@ export class Router<Value> {
   readonly #wildcardHosts = new Map<string, HostRoutes<Value>>();
   /** How many of those suffixes have each length, so that a look-up tries only lengths in use. */
   readonly #suffixCounts: number[] = [];
+  #hostsWithPort = 0;
 
   /** Adds a route, or replaces the one with its id. If it throws a ConfigError, nothing has changed. */
   set(route: Route, inheritedHosts: readonly string[] | undefined, value: Value): void {
@@ -68,16 +69,25 @@ export class Router<Value> {
     this.#routes.delete(id);
   }
 
-  /** Also sets the exchange's `matchedPath` and `matchedHost`. Throws if a regular expression runs out of steps. */
+  /** Also sets the exchange's `matchedPath` and `matchedHost`. Throws if a regular expression or a filter fails. */
   match(exchange: Exchange): Value | typeof NEEDS_BODY | undefined {
     const { host } = exchange;
-    let found = host === ANY_HOST ? undefined : search(this.#exactHosts.get(host), exchange);
-    const counts = this.#suffixCounts;
-    for (let length = Math.min(host.length, counts.length - 1); length >= 0 && found === undefined; length--) {
-      if (counts[length] !== 0) found = search(this.#wildcardHosts.get(host.slice(host.length - length)), exchange);
-    }
+    const authority = this.#hostsWithPort === 0 ? undefined : `${host}:${portOf(exchange)}`;
+    let found = authority === undefined ? undefined : search(this.#exactHosts.get(authority), exchange);
+    if (host !== ANY_HOST) found ??= search(this.#exactHosts.get(host), exchange);
+    if (authority !== undefined) found ??= this.#searchWildcards(authority, 1, exchange);
+    found ??= this.#searchWildcards(host, 0, exchange);
     found ??= search(this.#exactHosts.get(ANY_HOST), exchange);
     return typeof found === 'object' ? found.value : found;
+  }
+
+  #searchWildcards(name: string, shortest: number, exchange: Exchange): Found<Value> {
+    const counts = this.#suffixCounts;
+    let found: Found<Value>;
+    for (let length = Math.min(name.length, counts.length - 1); length >= shortest && found === undefined; length--) {
+      if (counts[length] !== 0) found = search(this.#wildcardHosts.get(name.slice(name.length - length)), exchange);
+    }
+    return found;
   }
 
   #update({ hosts, key, kind }: Candidate<Value>, change: (items: Candidate<Value>[]) => Candidate<Value>[]): void {
@@ -90,6 +100,7 @@ export class Router<Value> {
       routes.update(key, kind === 'exact', change);
       if (routes.isEmpty) table.delete(name);
       else table.set(name, routes);
+      if (hasPort(host)) this.#hostsWithPort += table.size - sizeBefore;
       if (wildcard) this.#countSuffix(name.length, table.size - sizeBefore);
     }
   }
@@ -100,6 +111,11 @@ export class Router<Value> {
     counts[length]! += difference;
     while (counts.at(-1) === 0) counts.pop();
   }
+}
+
+/** The port that the client asked for, which a load balancer may have mapped to another. */
+function portOf({ headers, scheme }: Exchange): string {
+  return /:(\d+)$/.exec(headers.get('host') ?? '')?.[1] ?? (scheme === 'https' ? '443' : '80');
 }
 
 function search<Value>(routes: HostRoutes<Value> | undefined, exchange: Exchange): Found<Value> {

@@ -1,6 +1,7 @@
 import { messageOf } from '../config/error.ts';
 import type { PluginConfigs } from '../config/model.ts';
 import { readCredentialConfig } from '../config/plugin-config.ts';
+import { refuseUnresolved } from '../config/secret-references.ts';
 import { findPlugin } from '../plugins/catalogue.ts';
 import type { Identity } from '../sdk/exchange.ts';
 import type { Claim } from './credential-index.ts';
@@ -37,6 +38,7 @@ export class Claims {
     for (const [plugin, source] of Object.entries(holder?.plugins ?? {})) {
       if (isDisabled(source)) continue;
       try {
+        refuseUnresolved(source, plugin);
         const reading = blaming(plugin, () => readCredentialConfig(plugin, source));
         const key = blaming(plugin, () => reading.plugin.credential!.key(reading.config));
         claims.push({ plugin, key, kind, id, identity: holder!.identity, config: reading.config });

@@ -3,7 +3,7 @@ import { messageOf } from '../config/error.ts';
 import type { Identity } from '../sdk/exchange.ts';
 import type { UpstreamRegistry } from '../upstream/registry.ts';
 import type { CredentialIndex } from './credential-index.ts';
-import type { Refusals } from './refusals.ts';
+import type { Redact, Refusals } from './refusals.ts';
 
 export type CleanUp = () => void | Promise<void>;
 
@@ -18,6 +18,9 @@ export interface Environment {
   readonly identities: Map<string, Identity>;
   /** By plugin name, with defaults. */
   readonly metadata: Map<string, unknown>;
+  /** The namespaces that may reach the host. */
+  readonly hostAccess: readonly string[];
+  readonly redact: Redact;
   readonly hasRoute: (id: string) => boolean;
 }
 

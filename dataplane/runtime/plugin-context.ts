@@ -1,7 +1,9 @@
 import type { Logger } from 'pino';
 import { ConfigError, messageOf, withinField } from '../config/error.ts';
+import { checkHostAccess } from '../config/host-access.ts';
 import type { JsonObject, Origin } from '../config/model.ts';
 import { readPluginConfig } from '../config/plugin-config.ts';
+import { refuseUnresolved } from '../config/secret-references.ts';
 import { compileExpression } from '../expr/expression.ts';
 import { compileTemplate } from '../expr/template.ts';
 import { compileVariable } from '../expr/variables.ts';
@@ -30,7 +32,9 @@ export function startPlugin(
   lifetime: Lifetime,
   environment: Environment,
 ): { handlers: Handlers; priority: number } {
-  const { plugin, config, meta } = blaming(name, () => readPluginConfig(name, source));
+  refuseUnresolved(source, name);
+  const { plugin, config, meta, hostFields } = blaming(name, () => readPluginConfig(name, source));
+  checkHostAccess(hostFields, lifetime.origin, environment.hostAccess);
   const usage = { needsBody: false };
   const create = (): Handlers => {
     const created = plugin.create(config, createContext(name, scope, usage, lifetime, environment));

@@ -44,7 +44,7 @@ export class PluginInstance implements Lifetime {
       this.handlers = started.handlers;
       this.priority = started.priority;
     } catch (error) {
-      this.problem = `plugins.${messageOf(error)}`;
+      this.problem = environment.redact(owner.kind, owner.id, `plugins.${messageOf(error)}`);
       this.dispose();
     }
   }

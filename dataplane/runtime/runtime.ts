@@ -1,20 +1,23 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import { messageOf } from '../config/error.ts';
+import { checkHostAccess, fieldsSetIn } from '../config/host-access.ts';
 import type { Change, ConfigKind, ConfigKinds, PluginMetadata, Refusal, Upstream } from '../config/model.ts';
 import { readPluginMetadata } from '../config/plugin-config.ts';
+import { refuseUnresolved } from '../config/secret-references.ts';
 import { EMPTY_CHAIN, type Chain, type NEEDS_BODY, type Routing } from '../pipeline/chain.ts';
+import { findPlugin } from '../plugins/catalogue.ts';
 import type { Exchange } from '../sdk/exchange.ts';
 import type { UpstreamHealth } from '../sdk/health.ts';
 import type { Settings } from '../settings.ts';
-import { SYSTEM_DNS, type DnsOptions } from '../upstream/dns.ts';
+import { SYSTEM_DNS } from '../upstream/dns.ts';
 import { UpstreamRegistry } from '../upstream/registry.ts';
 import { Consumers } from './consumers.ts';
 import { CredentialIndex } from './credential-index.ts';
 import { Disposal, type Environment } from './environment.ts';
 import type { LiveRoute } from './live-route.ts';
 import { PluginSets } from './plugin-sets.ts';
-import { Refusals } from './refusals.ts';
+import { KEEP_TEXT, Refusals } from './refusals.ts';
 import { Routes } from './routes.ts';
 import { Services } from './services.ts';
 import { Ssls } from './ssls.ts';
@@ -36,17 +39,19 @@ export class Runtime implements Routing {
   readonly #services: Services;
   readonly #routes: Routes;
 
-  constructor(settings: Settings, log: Logger, dns: DnsOptions = SYSTEM_DNS) {
-    const refusals = new Refusals(log);
+  constructor(settings: Settings, log: Logger, redact = KEEP_TEXT) {
+    const refusals = new Refusals(log, redact);
     this.ssls = new Ssls(refusals);
     const environment: Environment = {
       log,
       refusals,
       disposal: new Disposal(log),
-      upstreams: new UpstreamRegistry(settings, dns, log, (id) => this.ssls.forBackends(id)),
+      upstreams: new UpstreamRegistry(settings, SYSTEM_DNS, log, (id) => this.ssls.forBackends(id)),
       credentials: new CredentialIndex(),
       identities: new Map(),
       metadata: new Map(),
+      hostAccess: settings.hostAccess,
+      redact,
       hasRoute: (id) => this.#routes.live.has(id),
     };
     this.#environment = environment;
@@ -81,6 +86,7 @@ export class Runtime implements Routing {
     this.#each('global_rules', globalRules, (id, value) => this.#globalRules.update(id, value));
     if (globalRules.size > 0) this.globalChain = this.#globalRules.combinedChain();
     this.#environment.disposal.flush();
+    if (changes.some(({ kind }) => kind === 'ssls')) this.#environment.upstreams.health.certificatesChanged();
     // Only now is it known which of them something still refers to.
     this.#each('upstreams', deletedUpstreams, (id) => this.#updateUpstream(id, undefined));
   }
@@ -152,7 +158,10 @@ export class Runtime implements Routing {
     const previous = metadata.get(name);
     metadata.delete(name);
     if (value !== undefined) {
+      refuseUnresolved(value.config, name);
       const config = readPluginMetadata(name, value.config);
+      const hostFields = fieldsSetIn(config, findPlugin(name)?.hostFields).map((field) => `${name}.${field}`);
+      checkHostAccess(hostFields, value.origin, this.#environment.hostAccess);
       metadata.set(name, isDeepStrictEqual(config, previous) ? previous : config);
     }
     refusals.set('plugin_metadata', name, []);

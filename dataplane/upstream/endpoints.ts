@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import type { Logger } from 'pino';
 import { joinHostPort } from '../config/host-port.ts';
 import type { UpstreamConfig } from '../config/model.ts';
+import type { ClientCertificates } from './connect.ts';
 import type { Endpoint } from './contract.ts';
 import type { Discovery } from './discovery/discovery.ts';
 import type { HealthBoard } from './health/board.ts';
@@ -15,6 +16,7 @@ export interface Network {
   readonly resolver: Directory<string>;
   readonly discovery: Discovery;
   readonly health: HealthBoard;
+  readonly certificates: ClientCertificates;
   readonly log: Logger;
   readonly transports: SharedTransports;
 }

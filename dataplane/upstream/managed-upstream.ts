@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
-import { ConfigError, messageOf, withinField } from '../config/error.ts';
+import { messageOf, withinField } from '../config/error.ts';
 import type { Timeouts, UpstreamConfig } from '../config/model.ts';
-import { findReferences } from '../config/secret-references.ts';
+import { refuseUnresolved } from '../config/secret-references.ts';
 import { Slot, type Exchange } from '../sdk/exchange.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
 import { buildEndpoints, type HeldEndpoint, type Network } from './endpoints.ts';
@@ -79,8 +79,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
 
   /** Throws a ConfigError for a config that it cannot serve. */
   configure(config: UpstreamConfig | undefined): void {
-    const [unresolved] = findReferences(config?.tls, 'tls');
-    if (unresolved !== undefined) throw new ConfigError(`${unresolved.text} is not resolved`, unresolved.field);
+    refuseUnresolved(config?.tls, 'tls');
     this.#rebuild(config ?? {});
     this.config = config;
     this.timeouts = config?.timeout === undefined ? DEFAULT_TIMEOUTS : { ...DEFAULT_TIMEOUTS, ...config.timeout };
@@ -109,13 +108,13 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
     const service = discovery.nameOf(config);
     const listed = service === undefined ? config : { ...config, nodes: [...(discovery.answerFor(service) ?? [])] };
     const nodes = readNodes(listed, overrides);
-    const checks = healthSettingsOf(config);
+    const checks = healthSettingsOf(config, this.#network);
     const endpoints = buildEndpoints(config, nodes, this.#endpoints, this.#network);
     try {
       this.#followHealth(checks, endpoints);
       this.#balance(endpoints, config);
     } catch (error) {
-      this.#followHealth(this.config && healthSettingsOf(this.config), this.#endpoints);
+      this.#followHealth(this.config && healthSettingsOf(this.config, this.#network), this.#endpoints);
       this.#releaseAll(endpoints);
       throw error;
     }
@@ -159,8 +158,13 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   }
 }
 
-function healthSettingsOf({ checks, tls, pass_host, upstream_host }: UpstreamConfig): WatchSettings | undefined {
+function healthSettingsOf(config: UpstreamConfig, { certificates }: Network): WatchSettings | undefined {
+  const { checks, tls, pass_host, upstream_host } = config;
   if (checks === undefined) return undefined;
-  const policy = withinField('checks', () => readPolicy(checks));
-  return { ...policy, tls, upstreamHost: pass_host === 'rewrite' ? upstream_host : undefined };
+  const ssl = tls?.client_cert_id === undefined ? undefined : certificates(String(tls.client_cert_id));
+  return {
+    ...withinField('checks', () => readPolicy(checks)),
+    tls: ssl === undefined ? tls : { ...tls, client_cert: ssl.cert, client_key: ssl.key },
+    upstreamHost: pass_host === 'rewrite' ? upstream_host : undefined,
+  };
 }

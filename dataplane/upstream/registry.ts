@@ -32,6 +32,7 @@ export class UpstreamRegistry {
       resolver: createResolver(dns, log),
       discovery: new Discovery(discovery, log),
       health: this.health,
+      certificates,
       log,
       transports: new SharedTransports(certificates),
     };

@@ -1,5 +1,6 @@
 /** The upstreams that ApisixRoutes share. Each is built by itself, so a change of endpoints touches no route. */
-import type { UpstreamNode } from '../../../dataplane/index.ts';
+import type { UpstreamConfig, UpstreamNode } from '../../../dataplane/index.ts';
+import { discoverNodes } from '../core/discovered-services.ts';
 import { nodesOf, type Endpoint } from '../core/endpoints.ts';
 import { findServicePort, schemeOf, type ServicePort } from '../core/services.ts';
 import { defineShared, originOf, type Scope } from '../engine/index.ts';
@@ -17,7 +18,11 @@ export const serviceUpstream = defineShared(
     );
     const scheme = schemeOf(port);
     const nodes = granularity === 'service' ? clusterNodes(scope, port) : podNodes(scope, port, subsets, subset);
-    return { origin: originOf(scope, 'Service', namespace, name), ...(scheme && { scheme }), ...config, nodes };
+    return {
+      origin: originOf(scope, 'Service', namespace, name),
+      ...(scheme && { scheme }),
+      ...withNodes(scope, config, nodes),
+    };
   },
 );
 
@@ -27,9 +32,19 @@ export const externalUpstream = defineShared(
   'ApisixUpstream',
   (scope, namespace: string, name: string) => ({
     origin: originOf(scope, 'ApisixUpstream', namespace, name),
-    ...usable(readApisixUpstream(scope, namespace, name) ?? 'the ApisixUpstream does not exist').config,
+    ...withNodes(
+      scope,
+      usable(readApisixUpstream(scope, namespace, name) ?? 'the ApisixUpstream does not exist').config,
+    ),
   }),
 );
+
+/** Discovery replaces a Service's own nodes. That of Kubernetes is done here, and the others by the data plane. */
+function withNodes(scope: Scope, config: UpstreamConfig, nodes = config.nodes): UpstreamConfig {
+  const { discovery_type: type, service_name: serviceName, discovery_args: _none, ...rest } = config;
+  if (type === undefined) return { ...config, nodes };
+  return type === 'kubernetes' ? { ...rest, nodes: discoverNodes(scope, serviceName!) } : config;
+}
 
 /** A rule demands only what it has found usable, so this throws only for an object that is about to be withdrawn. */
 function usable<Value extends object>(found: Value | string): Value {

@@ -86,6 +86,7 @@ function findExternal({ scope, output, gateway, namespace }: RuleContext, name: 
   const label = `ApisixUpstream ${namespace}/${name}`;
   const found = readApisixUpstream(scope, namespace, name) ?? `${label} does not exist`;
   if (typeof found === 'string') return { problem: invalidAt(field, found) };
-  if (found.config.nodes === undefined) return { problem: invalidAt(field, `${label} has no externalNodes`) };
+  if ((found.config.nodes ?? found.config.discovery_type) === undefined)
+    return { problem: invalidAt(field, `${label} has no externalNodes or discovery`) };
   return { upstream: externalUpstream(namespace, name) };
 }

@@ -1,5 +1,5 @@
 import { validateObject, type UpstreamConfig, type UpstreamNode, type UpstreamTls } from '../../../dataplane/index.ts';
-import { describeProblems, errorAt, errorsIn, warningAt } from '../conditions.ts';
+import { describeProblems, errorsIn, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import { readService } from '../core/services.ts';
@@ -83,7 +83,9 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
   const config = upstreamConfigOf(spec);
   const problems: Problem[] = [];
   if (discovery !== undefined) {
-    problems.push(errorAt('Unsupported', 'spec.discovery', 'service discovery is not supported; use externalNodes'));
+    Object.assign(config, { discovery_type: discovery.type, service_name: discovery.serviceName });
+    if (discovery.args !== undefined) config.discovery_args = discovery.args;
+    if (externalNodes !== undefined) problems.push(invalidAt('spec.discovery', 'cannot be set with externalNodes'));
   }
   if (tlsSecret !== undefined) {
     const tls = clientCertificateOf(scope, tlsSecret.namespace, tlsSecret.name);
@@ -97,7 +99,8 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
     }
     if (found.every((node) => typeof node !== 'string')) config.nodes = found;
   }
-  for (const { field, reason } of validateObject('upstreams', { id: 'checked', nodes: [], ...config })) {
+  const nodes = discovery === undefined ? (config.nodes ?? []) : undefined;
+  for (const { field, reason } of validateObject('upstreams', { id: 'checked', ...config, nodes })) {
     const setting = field.replace(/^nodes(\[\d+\])\.host/, 'externalNodes$1.name').replace(/^tls\b.*/, 'tlsSecret');
     problems.push(invalidAt(settingFieldOf('spec', setting), reason));
   }

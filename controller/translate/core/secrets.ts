@@ -1,3 +1,4 @@
+import { isSecretReference } from '../../../dataplane/index.ts';
 import { describeProblems } from '../conditions.ts';
 import { defineQuery } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
@@ -13,5 +14,9 @@ export const readSecret = defineQuery((scope, namespace: string, name: string): 
   const { value, problems } = checkSecret(secret, '');
   if (problems) return `Secret ${namespace}/${name} is malformed: ${describeProblems(problems)}`;
   const decoded = Object.entries(value.data ?? {}).map(([key, text]) => [key, Buffer.from(text, 'base64').toString()]);
-  return { ...(Object.fromEntries(decoded) as Record<string, string>), ...value.stringData };
+  const values = { ...(Object.fromEntries(decoded) as Record<string, string>), ...value.stringData };
+  // In the config, the data plane could not tell such a value from a reference that the resource's author wrote.
+  const lookalike = Object.keys(values).find((key) => isSecretReference(values[key]));
+  if (lookalike === undefined) return values;
+  return `Secret ${namespace}/${name} cannot be used: the value of ${lookalike} starts with $env:// or $secret://`;
 });

@@ -28,6 +28,10 @@ export class HealthBoard {
     this.#unregister = undefined;
   }
 
+  certificatesChanged(): void {
+    for (const watch of this.#watches) watch.certificatesChanged();
+  }
+
   /** Sorted by name. */
   describe(): UpstreamHealth[] {
     const byName = new Map(Array.from(this.#watches, (watch) => [watch.name, watch]));

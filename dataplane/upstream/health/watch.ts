@@ -74,6 +74,11 @@ export class HealthWatch {
     void recordVerdict({ name: this.name, key: node.key, verdict });
   }
 
+  /** Has the owner of a watch whose probes show an ssl object's certificate follow it anew. */
+  certificatesChanged(): void {
+    if (this.#settings?.tls?.client_cert_id !== undefined) this.#onChange?.();
+  }
+
   describe(): UpstreamHealth {
     const nodes = Array.from(this.#nodes.values(), ({ target: { address: ip, port, host: hostname }, tally }) => {
       return { ip, port, hostname, ...tally };

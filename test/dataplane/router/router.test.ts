@@ -60,7 +60,7 @@ it.each([
   [{ remote_addrs: ['::1', '/16'] }, 'remote_addrs[1]: "/16" is not'],
   [{ vars: [['uri', '=', '/']] }, 'vars[0][1]: unknown operator'],
   [{ paths: [{ type: 'regex', value: '(' }] }, 'paths[0].value: invalid regular expression'],
-  [{ filter_func: 'function() end' }, 'filter_func: is not supported'],
+  [{ filter_func: 'function() ed' }, 'filter_func: line 1'],
 ])('refuses %j and keeps the route it had', (fields, message) => {
   const router = routerOf([{ id: '1', uri: '/' }]);
   const bad = { id: '1', uri: '/', ...fields };

@@ -39,7 +39,7 @@ config:
         rank: ~ shop/store 00001
         fault:
           status: 500
-          reason: "spec.http[1].upstreams[0].name: ApisixUpstream shop/empty has no externalNodes"
+          reason: "spec.http[1].upstreams[0].name: ApisixUpstream shop/empty has no externalNodes or discovery"
       - id: ApisixRoute:shop:store:mixed
         name: shop_store_mixed
         origin:
@@ -105,9 +105,9 @@ reports:
     gateways: edge/public
     status:
       conditions:
-        - "Accepted=False InvalidSpec: spec.http[1].upstreams[0].name: ApisixUpstream shop/empty has no externalNodes; spec.http[2].upstreams[0].name: ApisixUpstream shop/broken is invalid (spec.externalNodes[0].name: Service shop/partner.test does not exist; for a host name, set type to Domain; spec.externalNodes[1].name: Service shop/web is not of type ExternalName; name it in a rule's backends)"
+        - "Accepted=False InvalidSpec: spec.http[1].upstreams[0].name: ApisixUpstream shop/empty has no externalNodes or discovery; spec.http[2].upstreams[0].name: ApisixUpstream shop/broken is invalid (spec.externalNodes[0].name: Service shop/partner.test does not exist; for a host name, set type to Domain; spec.externalNodes[1].name: Service shop/web is not of type ExternalName; name it in a rule's backends)"
     problems:
-      - "error InvalidSpec spec.http[1].upstreams[0].name: ApisixUpstream shop/empty has no externalNodes"
+      - "error InvalidSpec spec.http[1].upstreams[0].name: ApisixUpstream shop/empty has no externalNodes or discovery"
       - "error InvalidSpec spec.http[2].upstreams[0].name: ApisixUpstream shop/broken is invalid (spec.externalNodes[0].name: Service shop/partner.test does not exist; for a host name, set type to Domain; spec.externalNodes[1].name: Service shop/web is not of type ExternalName; name it in a rule's backends)"
   ApisixUpstream/shop/broken:
     gateways: edge/public

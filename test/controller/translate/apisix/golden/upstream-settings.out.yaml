@@ -115,10 +115,9 @@ reports:
     gateways: edge/public
     status:
       conditions:
-        - 'Accepted=False InvalidSpec: spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite"; spec.portLevelSettings[2].tlsSecret: Secret vault/absent does not exist; spec.portLevelSettings[4].loadbalancer.key: is required when type is "chash", unless hash_on is "consumer"; spec.portLevelSettings[5].discovery: service discovery is not supported; use externalNodes'
+        - 'Accepted=False InvalidSpec: spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite"; spec.portLevelSettings[2].tlsSecret: Secret vault/absent does not exist; spec.portLevelSettings[4].loadbalancer.key: is required when type is "chash", unless hash_on is "consumer"'
     problems:
       - 'error InvalidSpec spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite"'
       - "error InvalidSpec spec.portLevelSettings[2].tlsSecret: Secret vault/absent does not exist"
       - "warning Ignored spec.portLevelSettings[3].port: an earlier entry sets port 81"
       - 'error InvalidSpec spec.portLevelSettings[4].loadbalancer.key: is required when type is "chash", unless hash_on is "consumer"'
-      - "error Unsupported spec.portLevelSettings[5].discovery: service discovery is not supported; use externalNodes"

@@ -1,0 +1,147 @@
+/**
+ * wasmoon's build of Lua 5.4, instantiated without wasmoon's JavaScript. That would give it files and a memory that
+ * grows, and starts asynchronously, which validation cannot wait for.
+ */
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { meter } from './metering.ts';
+
+type Call = (...args: number[]) => number;
+
+/** The functions of Lua's C API that are used, and what Emscripten adds. */
+export type LuaApi = Record<
+  | `lua_${'createtable' | 'pcallk' | 'pushboolean' | 'pushcclosure' | 'pushlstring' | 'pushnil' | 'pushnumber'}`
+  | `lua_${'pushvalue' | 'rawset' | 'setglobal' | 'settop' | 'toboolean' | 'tolstring'}`
+  | `luaL_${'loadstring' | 'newstate'}`
+  | `luaopen_${'base' | 'math' | 'string' | 'table' | 'utf8'}`
+  | 'malloc'
+  | 'free',
+  Call
+>;
+
+interface Exports extends LuaApi, Record<'setThrew' | 'stackRestore' | 'stackSave' | 'emscripten_stack_init', Call> {
+  __wasm_call_ctors: Call;
+  __indirect_function_table: {
+    get(index: number): Call;
+    set(index: number, call: Call): void;
+    grow(by: number): number;
+  };
+  memory: { buffer: ArrayBuffer };
+  fuel: { value: number };
+}
+
+/** Node's type declarations leave this global out. */
+declare const WebAssembly: {
+  Module: { new (bytes: Uint8Array): object; imports(module: object): { module: string; name: string }[] };
+  Instance: new (module: object, imports: object) => { exports: object };
+};
+
+/** A module that exports, as `f`, the `(i32) -> i32` function that it imports as `e.f`: a table takes no other sort. */
+const ADAPTER = Buffer.from('0061736d0100000001060160017f017f02070101650166000007050101660000', 'hex');
+/** How Emscripten's `longjmp`, and so a Lua error, travels up to its `pcall`. */
+const LONG_JUMP = Symbol('long jump');
+/** The price of passing through JavaScript, which the metering does not see. */
+const CROSSING_FUEL = 500;
+
+let modules: { lua: object; adapter: object } | undefined;
+
+/** One instance. After anything has been thrown through it, it must be dropped. */
+export class Machine {
+  readonly api: LuaApi;
+  readonly #exports: Exports;
+  readonly #memory: Buffer;
+  /** Where C writes a length. */
+  readonly #lengthAt: number;
+
+  constructor(fuel: number) {
+    modules ??= {
+      lua: new WebAssembly.Module(
+        meter(readFileSync(createRequire(import.meta.url).resolve('wasmoon/dist/glue.wasm'))),
+      ),
+      adapter: new WebAssembly.Module(ADAPTER),
+    };
+    const imports: Record<string, Record<string, Call>> = {};
+    const provided = this.#hostFunctions();
+    for (const { module, name } of WebAssembly.Module.imports(modules.lua)) {
+      (imports[module] ??= {})[name] = provided[name] ?? (() => fail(`Lua may not call ${name}`));
+    }
+    this.api = this.#exports = new WebAssembly.Instance(modules.lua, imports).exports as Exports;
+    this.#memory = Buffer.from(this.#exports.memory.buffer);
+    this.fuel = fuel;
+    this.#exports.emscripten_stack_init();
+    this.#exports.__wasm_call_ctors();
+    this.#lengthAt = this.api.malloc(4);
+  }
+
+  get fuel(): number {
+    return this.#exports.fuel.value;
+  }
+
+  set fuel(units: number) {
+    this.#exports.fuel.value = units;
+  }
+
+  /** A pointer by which C can call `call`. */
+  pointerTo(call: (state: number) => number): number {
+    const f = (state: number): number => ((this.fuel -= CROSSING_FUEL), call(state));
+    const table = this.#exports.__indirect_function_table;
+    const pointer = table.grow(1);
+    table.set(pointer, (new WebAssembly.Instance(modules!.adapter, { e: { f } }).exports as { f: Call }).f);
+    return pointer;
+  }
+
+  /** Lends `use` a copy of `text` in the machine's memory, with a zero after it. */
+  withText<Result>(text: string, use: (pointer: number, length: number) => Result): Result {
+    const length = Buffer.byteLength(text);
+    const pointer = this.api.malloc(length + 1) || fail('not enough memory');
+    this.fuel -= length >>> 5;
+    this.#memory.write(text, pointer);
+    this.#memory[pointer + length] = 0;
+    const result = use(pointer, length);
+    this.api.free(pointer);
+    return result;
+  }
+
+  /** The start of the string on a Lua stack; empty for a value of another type. */
+  textAt(state: number, index: number, maxBytes: number): string {
+    const pointer = this.api.lua_tolstring(state, index, this.#lengthAt);
+    const length = Math.min(this.#memory.readUInt32LE(this.#lengthAt), maxBytes);
+    return this.#memory.toString('utf8', pointer, pointer + length);
+  }
+
+  #hostFunctions(): Partial<Record<string, Call>> {
+    return {
+      // Lua asks for the time only to seed its hashes and its random numbers.
+      emscripten_date_now: () => Date.now(),
+      _emscripten_get_now_is_monotonic: () => 1,
+      // The C library reads the environment as it starts, and finds it empty.
+      environ_sizes_get: (countAt, sizeAt) => {
+        for (const at of [countAt, sizeAt]) this.#memory.writeUInt32LE(0, at);
+        return 0;
+      },
+      environ_get: () => 0,
+      emscripten_resize_heap: () => 0,
+      _emscripten_throw_longjmp: () => {
+        this.fuel -= CROSSING_FUEL;
+        throw LONG_JUMP;
+      },
+      invoke_vii: (pointer, first, second) => {
+        const exports = this.#exports;
+        const stack = exports.stackSave();
+        this.fuel -= CROSSING_FUEL / 10;
+        try {
+          return exports.__indirect_function_table.get(pointer)(first, second);
+        } catch (error) {
+          // Anything else, such as the trap for spent fuel, passes every pcall.
+          if (error !== LONG_JUMP) throw error;
+          exports.stackRestore(stack);
+          return exports.setThrew(1, 0);
+        }
+      },
+    };
+  }
+}
+
+function fail(reason: string): never {
+  throw new Error(reason);
+}
