@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { ADMIN_KEY, adminClient, upstreamOf } from '../test/support/admin.ts';
 import { startBackend } from '../test/support/backend.ts';
+import { request } from '../test/support/client.ts';
 import { freePort } from '../test/support/process.ts';
 import { startCluster } from './support/cluster.ts';
 import { startEtcd } from './support/etcd.ts';
@@ -55,6 +56,10 @@ test('a write is live whichever of two replicas takes it, and outlives the leade
   const { value } = list.find(({ origin }) => origin?.kind === 'HTTPRoute');
   expect((await follower.admin('DELETE', `/routes/${encodeURIComponent(value.id)}`)).status).toBe(403);
 
+  await follower.admin('PUT', '/upstreams/checked', { ...upstream, checks: { active: {} } });
+  const health = await request(`${follower.origin}/v1/healthcheck/upstreams/checked?api_key=${ADMIN_KEY}`);
+  expect(health.json).toMatchObject({ nodes: [{ ip: NODE_ADDRESS, status: 'healthy' }] });
+
   await leader.stop();
   expect((await follower.admin('DELETE', '/routes/1')).status).toBe(200);
   expect([await served('/1'), await served('/2'), await served('/cluster')]).toEqual([404, 200, 200]);
@@ -70,6 +75,7 @@ test('the chart gives the Admin API a volume or an etcd, and refuses replicas wi
       'template',
       'sluice',
       'charts/sluice',
+      '--no-hooks',
       ...['adminApi.enabled=true', ...values].map((value) => `--set=${value}`),
     ]);
   const accepted = async (manifests: string) => {

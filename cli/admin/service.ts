@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
+import { healthEndpoint } from '../../controller/admin/api/health.ts';
 import { adminApi } from '../../controller/admin/api/index.ts';
 import { Catalogue } from '../../controller/admin/catalogue.ts';
 import type { Endpoint } from '../../controller/admin/http/endpoint.ts';
@@ -42,10 +43,11 @@ export async function openAdminService(options: AdminOptions, log: Logger): Prom
   }
 
   const api = adminApi(catalogue);
+  const health = healthEndpoint(catalogue);
   async function listen(others: Endpoint[]): Promise<string[]> {
     const known = options.adminKeys.length > 0 ? options.adminKeys : splitKeys(folder?.read(ADMIN_KEY_FILE));
     const keys = { admin: known.length > 0 ? known : [newKey()], viewer: options.viewerKeys };
-    const endpoints = [api, ...others];
+    const endpoints = [api, health, ...others];
     server = await serve(createAdminServer({ keys, endpoints, log }), 'the Admin API', options.listen, log);
     const address = `The Admin API is on ${server.url}${api.path}`;
     if (folder === undefined || known === options.adminKeys) return [address];

@@ -39,6 +39,7 @@ export class LocalDataPlanes {
     seat.publisher?.setTargets(new Map());
     Object.assign(seat, { gateway, publisher });
     const target: PushTarget = {
+      health: async () => (await seat.host).health(),
       push: async (push) => (await seat.host).push({ ...push, changes: push.changes.map((each) => this.#bind(each)) }),
     };
     publisher.setTargets(new Map([['local', target]]));

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { type Change, keyOfChange, messageOf } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import { ADMIN_SOURCE, Delivery } from './delivery.ts';
+import { Notices } from './notices.ts';
 import { type ObjectKind, type ObjectRef, changeOf } from './objects/object.ts';
 import { ObjectSet } from './objects/object-set.ts';
 import { type Edit, type Entry, Records } from './records.ts';
@@ -15,6 +16,7 @@ export class Catalogue {
   /** Its name among a publisher's sources. */
   readonly name = ADMIN_SOURCE;
   readonly objects = new ObjectSet();
+  readonly notices: Notices;
   readonly delivery: Delivery;
   readonly #store: Store;
   readonly #records: Records;
@@ -25,7 +27,8 @@ export class Catalogue {
   constructor(store: Store, keyring: Keyring, log: Logger) {
     this.#store = store;
     this.#records = new Records(store, keyring);
-    this.delivery = new Delivery(store, log);
+    this.notices = new Notices(store, log);
+    this.delivery = new Delivery(this.notices);
     this.#log = log;
   }
 
@@ -37,7 +40,7 @@ export class Catalogue {
     const moved = await this.inTurn(() =>
       this.#records.open({
         onEdits: (edits) => this.#apply(edits),
-        onNotice: (text) => this.delivery.takeNotice(text),
+        onNotice: (text) => this.notices.take(text),
       }),
     );
     if (moved > 0) this.#log.info({ objects: moved }, 'every stored object is now under the first store key');

@@ -1,17 +1,10 @@
 import { EventEmitter, once } from 'node:events';
-import type { Logger } from 'pino';
 import type { Change, Refusal } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
-import type { Store } from './store/contract.ts';
+import type { Notices, Receipt } from './notices.ts';
 
 /** The name under which the Admin API's objects feed a Publisher. */
 export const ADMIN_SOURCE = 'admin';
-
-/** Says that data planes serve a revision of the store. */
-interface Receipt {
-  revision: number;
-  refusals: Refusal[];
-}
 
 const NO_RECEIPT: Receipt = { revision: -1, refusals: [] };
 
@@ -21,16 +14,14 @@ const NO_RECEIPT: Receipt = { revision: -1, refusals: [] };
  */
 export class Delivery {
   publisher: Publisher | undefined;
-  readonly #store: Store;
-  readonly #log: Logger;
+  readonly #notices: Notices;
   readonly #events = new EventEmitter().setMaxListeners(0);
   #sent = { revision: 0, version: 0 };
   #receipt = NO_RECEIPT;
   #awaitedOn: Publisher | undefined;
 
-  constructor(store: Store, log: Logger) {
-    this.#store = store;
-    this.#log = log;
+  constructor(notices: Notices) {
+    this.#notices = notices.on('receipt', (receipt) => this.#take(receipt));
   }
 
   /** Gives a publisher all that is stored, in place of any publisher before it. */
@@ -56,10 +47,6 @@ export class Delivery {
     if (revision < this.#sent.revision) this.#receipt = NO_RECEIPT;
     this.#sent = { revision, version: publisher?.apply(ADMIN_SOURCE, changes) ?? 0 };
     if (publisher && this.#awaitedOn !== publisher) void this.#awaitAcknowledgements(publisher);
-  }
-
-  takeNotice(text: string): void {
-    this.#take(JSON.parse(text) as Receipt);
   }
 
   /** Resolves, with the stored objects that they refuse, once data planes serve `revision`. Rejects on `signal`. */
@@ -88,11 +75,7 @@ export class Delivery {
       const refusals = publisher.refusals().filter(({ kind, id }) => publisher.config.get(kind, id, ADMIN_SOURCE));
       const receipt = { revision: sent.revision, refusals };
       this.#take(receipt);
-      this.#store
-        .notify?.(JSON.stringify(receipt))
-        .catch((error: unknown) =>
-          this.#log.warn({ err: error }, 'cannot tell the other replicas that a write is live'),
-        );
+      this.#notices.post('receipt', receipt);
     }
     if (this.#awaitedOn === publisher) this.#awaitedOn = undefined;
   }

@@ -1,5 +1,12 @@
 import { Client } from 'undici';
-import { PUSH_PATH, type Push, type PushResult, type PushTarget } from '../../dataplane/index.ts';
+import {
+  HEALTH_PATH,
+  PUSH_PATH,
+  type Push,
+  type PushResult,
+  type PushTarget,
+  type UpstreamHealth,
+} from '../../dataplane/index.ts';
 
 const CONNECT_TIMEOUT_MS = 2000;
 const ANSWER_TIMEOUT_MS = 10_000;
@@ -30,12 +37,7 @@ export class HttpPushTarget implements PushTarget {
   }
 
   async push(push: Push): Promise<PushResult> {
-    this.#client ??= new Client(this.#origin, {
-      connect: { ...this.#trust, rejectUnauthorized: true, timeout: CONNECT_TIMEOUT_MS },
-      bodyTimeout: ANSWER_TIMEOUT_MS,
-      maxResponseSize: MAX_ANSWER_BYTES,
-    });
-    const { statusCode, body } = await this.#client.request({
+    const { statusCode, body } = await this.#connection().request({
       method: 'POST',
       path: PUSH_PATH,
       headers: this.#headers,
@@ -49,10 +51,27 @@ export class HttpPushTarget implements PushTarget {
     throw new (statusCode === 401 ? TokenRefused : Error)(`${this.#origin} answered ${statusCode}: ${reason}`);
   }
 
+  async health(): Promise<UpstreamHealth[]> {
+    const options = { method: 'GET', path: HEALTH_PATH, headers: this.#headers, headersTimeout: ANSWER_TIMEOUT_MS };
+    const { statusCode, body } = await this.#connection().request(options);
+    const { upstreams } = parseAnswer(await body.text());
+    if (statusCode === 200 && Array.isArray(upstreams)) return upstreams as UpstreamHealth[];
+    throw new Error(`${this.#origin} answered ${statusCode}`);
+  }
+
   /** Drops the connection. A later push opens another. */
   close(): void {
     void this.#client?.destroy();
     this.#client = undefined;
+  }
+
+  #connection(): Client {
+    this.#client ??= new Client(this.#origin, {
+      connect: { ...this.#trust, rejectUnauthorized: true, timeout: CONNECT_TIMEOUT_MS },
+      bodyTimeout: ANSWER_TIMEOUT_MS,
+      maxResponseSize: MAX_ANSWER_BYTES,
+    });
+    return this.#client;
   }
 }
 

@@ -1,6 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
-import { type Change, type PushTarget, type Refusal, distinctRefusals } from '../../dataplane/index.ts';
+import {
+  type Change,
+  type PushTarget,
+  type Refusal,
+  type UpstreamHealth,
+  distinctRefusals,
+} from '../../dataplane/index.ts';
 import { type Feed, Link, type TargetState, type Timing } from './link.ts';
 import { SourceConfig } from './source-config.ts';
 
@@ -119,6 +125,12 @@ export class Publisher {
   /** What any reachable data plane refuses. */
   refusals(): Refusal[] {
     return distinctRefusals(this.#reachable().flatMap(({ refusals }) => refusals));
+  }
+
+  /** The health checks of one data plane that is in sync; undefined when there is none to ask. */
+  health(): Promise<UpstreamHealth[]> | undefined {
+    const link = [...this.#links.values()].find(({ state }) => state.version !== undefined && !state.error);
+    return link?.target.health?.();
   }
 
   targets(): Map<string, TargetState> {

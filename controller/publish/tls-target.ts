@@ -1,4 +1,10 @@
-import { PUSH_SERVER_NAME, type Push, type PushResult, type PushTarget } from '../../dataplane/index.ts';
+import {
+  PUSH_SERVER_NAME,
+  type Push,
+  type PushResult,
+  type PushTarget,
+  type UpstreamHealth,
+} from '../../dataplane/index.ts';
 import { HttpPushTarget, TokenRefused } from './http-target.ts';
 
 export interface PushCredential {
@@ -42,6 +48,11 @@ export class TlsPushTarget implements PushTarget {
     }
     if (!mismatch) throw new Error('the Gateway has no credentials yet');
     throw new Error(`${this.#url} does not hold this Gateway's credentials`, { cause: mismatch });
+  }
+
+  async health(): Promise<UpstreamHealth[]> {
+    if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
+    return this.#session.target.health();
   }
 
   close(): void {

@@ -3,7 +3,7 @@ import { type IncomingMessage, type OutgoingHttpHeaders, type RequestListener, c
 import { createServer as createTlsServer } from 'node:https';
 import type { Logger } from 'pino';
 import { messageOf } from '../config/error.ts';
-import { PUSH_PATH, type PushTarget } from '../config/push.ts';
+import { HEALTH_PATH, PUSH_PATH, type PushTarget } from '../config/push.ts';
 import type { PushCredentials } from './push-credentials.ts';
 import { MalformedPush, readPush } from './read-push.ts';
 import { type ListenAddress, type RunningServer, serve } from './serve.ts';
@@ -59,6 +59,12 @@ export async function startControlServer(options: ControlServerOptions): Promise
     const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
     if (token === undefined || !timingSafeEqual(digest(token), tokenDigest)) {
       return refuse(401, 'the push token is missing or wrong', { 'www-authenticate': 'Bearer' });
+    }
+    if (request.url === HEALTH_PATH && target.health) {
+      return target.health().then(
+        (upstreams) => ({ status: 200, body: { upstreams } }),
+        (error: unknown) => refuse(503, messageOf(error)),
+      );
     }
     if (request.url !== PUSH_PATH) return refuse(404, `config is pushed to ${PUSH_PATH}`);
     if (request.method !== 'POST') return refuse(405, 'config is pushed with POST', { allow: 'POST' });

@@ -101,6 +101,10 @@ export class DataPlaneHost implements PushTarget {
     return this.#receiver.push(push);
   }
 
+  health(): Promise<AnswerOf<'health'>> {
+    return this.askOne('health', undefined);
+  }
+
   whyUnready(): string | undefined {
     if (this.#stopped !== undefined) return 'draining';
     if (this.#receiver.version === undefined) return 'waiting for config';

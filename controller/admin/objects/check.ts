@@ -1,24 +1,14 @@
 import { ConfigError, type PluginConfigs, unknownPluginFields, validateObject } from '../../../dataplane/index.ts';
-import { checkCertificates } from './certificates.ts';
 import { type ApisixObject, metadataOf } from './object.ts';
 
 const SECRET_ID = /^vault\/[\w.-]{1,64}$/;
 
 /** What is wrong with an object, taken alone. */
-export function errorsOfObject(object: ApisixObject): ConfigError[] {
-  const { kind, id, value } = object;
+export function errorsOfObject({ kind, id, value }: ApisixObject): ConfigError[] {
   if (kind === 'secrets' && !SECRET_ID.test(id)) {
     return [new ConfigError('must be "vault/" and a name; Vault is the only secret manager', 'id')];
   }
-  const errors = validateObject(kind, kind === 'plugin_metadata' ? { id, config: metadataOf(value) } : value, 'apisix');
-  if (errors.length > 0 || kind === 'plugin_metadata') return errors;
-  try {
-    checkCertificates(object);
-    return [];
-  } catch (error) {
-    if (error instanceof ConfigError) return [error];
-    throw error;
-  }
+  return validateObject(kind, kind === 'plugin_metadata' ? { id, config: metadataOf(value) } : value, 'apisix');
 }
 
 /** The fields of a valid object that APISIX lets pass, but that have no effect. */

@@ -1,7 +1,8 @@
 /** The walks that APISIX's manual for the Admin API takes, against local backends. */
 import { expect, test } from 'vitest';
-import { startAdminGateway, upstreamOf } from '../../support/admin.ts';
+import { ADMIN_KEY, startAdminGateway, upstreamOf } from '../../support/admin.ts';
 import { startBackend } from '../../support/backend.ts';
+import { request } from '../../support/client.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 
 const limitCount = { count: 2, time_window: 60, rejected_code: 503, key: 'remote_addr' };
@@ -73,19 +74,27 @@ test("applies a service's plugins, and a consumer's", async () => {
   ]);
 });
 
-test('proxies to an https backend, and to a backup node', async () => {
-  const { admin, ask } = await startAdminGateway();
+test('proxies to an https backend, and to a backup node, and tells their health', async () => {
+  const { admin, ask, origin } = await startAdminGateway();
   const secure = await startBackend({ name: 'secure', tls: true });
   await admin('PUT', '/routes/1', { uri: '/get', upstream: { scheme: 'https', ...upstreamOf(secure) } });
   expect(await ask('/get')).toBe('secure');
 
   const [main, backup] = [await startBackend({ name: 'main' }), await startBackend({ name: 'backup' })];
+  const active = {
+    http_path: '/status',
+    healthy: { interval: 1, successes: 1 },
+    unhealthy: { interval: 1, http_failures: 1 },
+  };
   const nodes = [
     { host: '127.0.0.1', port: main.port, weight: 2000 },
     { host: '127.0.0.1', port: backup.port, weight: 1, priority: -1 },
   ];
-  await admin('PUT', '/routes/2', { uri: '/hello', upstream: { nodes } });
+  await admin('PUT', '/routes/2', { uri: '/hello', upstream: { nodes, checks: { active } } });
   expect(await ask('/hello')).toBe('main');
+  const health = (path: string) => request(`${origin}/v1/healthcheck${path}?api_key=${ADMIN_KEY}`);
+  expect((await health('')).json).toMatchObject([{ name: '/apisix/routes/2', nodes: [{ status: 'healthy' }, {}] }]);
+  expect([(await health('/routes/2')).status, (await health('/routes/1')).status]).toEqual([200, 404]);
   await main.close();
   expect(await ask('/hello')).toBe('backup');
 });
