@@ -1,27 +1,17 @@
-import { unescape } from 'node:querystring';
 import type { Exchange, Reply } from '../../sdk/index.ts';
+import { completePathEncoding, decodePath, encodePath } from '../url-text.ts';
 import type { Redirect, Rewrite } from './schema.ts';
 
 const USUAL_PORTS = { http: 80, https: 443 };
-const NEEDS_ENCODING = /[^\w!$&'()*+,./:;=@~-]+/g;
-const NEEDS_ENCODING_BUT_PERCENT = /[^\w!$%&'()*+,./:;=@~-]+/g;
-
-function encode(path: string, characters: RegExp): string {
-  return path.replace(characters, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
-}
-
-function decode(path: string): string {
-  return path.includes('%') ? unescape(path) : path;
-}
 
 /** Gives the new path, encoded. A path that no longer has the prefix, as after another rewrite, is kept. */
 function compilePath({ path, prefix }: Rewrite): (exchange: Exchange) => string {
   if (path === undefined) return (exchange) => exchange.upstreamPath;
-  const replacement = encode(path, NEEDS_ENCODING_BUT_PERCENT);
+  const replacement = completePathEncoding(path);
   if (prefix === undefined) return () => replacement;
 
   const from = prefix.replace(/\/$/, '');
-  const encodedFrom = encode(from, NEEDS_ENCODING);
+  const encodedFrom = encodePath(from);
   const to = replacement.replace(/\/$/, '');
   return ({ path: decoded, upstreamPath }) => {
     const rest = decoded.slice(from.length);
@@ -29,7 +19,7 @@ function compilePath({ path, prefix }: Rewrite): (exchange: Exchange) => string 
     if (rest === '') return to || '/';
     // The client's own spelling is kept only where it means what was matched, so that no `..` leads out of `to`.
     const spelled = upstreamPath.slice(encodedFrom.length);
-    return to + (spelled[0] === '/' && decode(spelled) === rest ? spelled : encode(rest, NEEDS_ENCODING));
+    return to + (spelled[0] === '/' && decodePath(spelled) === rest ? spelled : encodePath(rest));
   };
 }
 
@@ -41,7 +31,7 @@ export function compileRewrite(rewrite: Rewrite): (exchange: Exchange) => void {
     if (pathOf === undefined) return;
     const path = pathOf(exchange);
     exchange.upstreamPath = path;
-    exchange.path = decode(path);
+    exchange.path = decodePath(path);
   };
 }
 

@@ -19,9 +19,9 @@ export interface PolicyConfig {
   redis_cluster_ssl_verify: boolean;
   redis_sentinels?: Address[];
   redis_master_name?: string;
-  redis_role?: 'master' | 'slave';
-  redis_connect_timeout?: number;
-  redis_read_timeout?: number;
+  redis_role: 'master' | 'slave';
+  redis_connect_timeout: number;
+  redis_read_timeout: number;
   sentinel_username?: string;
   sentinel_password?: string;
 }
@@ -44,7 +44,7 @@ export const policyFields: Record<string, Schema> = {
   redis_username: field.string('The user, if Redis has ACLs.'),
   redis_password: field.string('The password.'),
   redis_database: field.integer('The database. A cluster has only 0.', { minimum: 0, default: 0 }),
-  redis_timeout: milliseconds('Milliseconds to wait for a connection, and for an answer.'),
+  redis_timeout: milliseconds('Without sentinels, milliseconds to wait for a connection, and for an answer.'),
   redis_ssl: field.boolean('Uses TLS to the server, and to sentinels.', off),
   redis_ssl_verify: field.boolean('Checks their certificates.', off),
   redis_keepalive_timeout: field.integer('Milliseconds after which an idle connection is closed.', {
@@ -111,8 +111,8 @@ export function redisOptionsOf(config: PolicyConfig): RedisOptions | undefined {
   if (config.redis_role === 'slave') throw new ConfigError('must be "master": a replica cannot count', 'redis_role');
   return {
     ...options,
-    connectTimeoutMs: config.redis_connect_timeout ?? config.redis_timeout,
-    commandTimeoutMs: config.redis_read_timeout ?? config.redis_timeout,
+    connectTimeoutMs: config.redis_connect_timeout,
+    commandTimeoutMs: config.redis_read_timeout,
     target: {
       sentinels: config.redis_sentinels!,
       master: config.redis_master_name!,

@@ -44,7 +44,8 @@ export function ageOf(headers: HeaderList): number {
 function untilExpiry(headers: HeaderList): number | undefined {
   const expires = headers.get('expires');
   if (expires === undefined) return undefined;
-  const sentAt = Date.parse(headers.get('date') ?? '') || Date.now();
+  const date = Date.parse(headers.get('date') ?? '');
+  const sentAt = Number.isNaN(date) ? Date.now() : date;
   // Date.parse reads a year into a bare number, such as the usual `Expires: 0`.
   return expires.endsWith('GMT') ? (Date.parse(expires) - sentAt) / 1000 || 0 : 0;
 }

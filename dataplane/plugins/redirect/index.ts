@@ -38,21 +38,27 @@ const schema = field.object(
 /** Browsers read a backslash as a slash, so `/\host` from a client would lead to that host. */
 const withoutBackslashes = (text: string): string => text.replaceAll('\\', '%5C');
 
+/** A Location that is meant as a path must not start with two slashes, which would name another host. */
+function hostKeeper(configured: string): (location: string) => string {
+  const isPath = /^(?:\/(?!\/)|\$\{?(?:request_)?uri\b)/.test(configured);
+  return (location) => (isPath ? location.replace(/^\/[/\t]+/, '/') : location);
+}
+
 function compileDestination({ uri, regex_uri: pair }: Config, compiler: Compiler): Destination | undefined {
   if (uri !== undefined) {
     // Here, unlike in other plugins, APISIX keeps the backslash of `\$`.
     const render = withinField('uri', () => compiler.template(uri.replaceAll('\\$', '\\\\$'), withoutBackslashes));
-    return (exchange) => splitTarget(render(exchange));
+    const keepHost = hostKeeper(uri);
+    return (exchange) => splitTarget(keepHost(render(exchange)));
   }
   if (pair === undefined) return undefined;
   const rewrite = withinField('regex_uri', () => compileRegexUri(pair, { decoded: true }));
-  const staysOnHost = /^\/(?!\/)/.test(pair[1]!);
+  const keepHost = hostKeeper(pair[1]!);
   return (exchange) => {
     const target = rewrite(exchange.path, exchange);
     if (target === undefined) return undefined;
     const path = withoutBackslashes(target[0]).replace(/[?#]/g, encodeURIComponent);
-    // `/$1` with a capture that starts with a slash would name another host.
-    return [staysOnHost ? path.replace(/^\/+/, '/') : path, target[1]];
+    return [keepHost(path), target[1]];
   };
 }
 

@@ -65,11 +65,17 @@ export class RedisConnection {
       if (cause !== undefined) throw cause;
     } catch (error) {
       client.disconnect();
-      this.#failure = { error: cause ?? (error as Error), until: performance.now() + PAUSE_MS };
+      this.#failure = { error: this.#explain(cause ?? (error as Error)), until: performance.now() + PAUSE_MS };
       throw this.#failure.error;
     }
     this.#idleTimer = setTimeout(() => this.#closeIfIdle(), this.#options.idleTimeoutMs).unref();
     return (this.#client = client);
+  }
+
+  /** ioredis drops the answer to a failed login, and reports that of the command after it. */
+  #explain(error: Error): Error {
+    const isRefused = this.#options.password !== undefined && error.message.startsWith('NOAUTH');
+    return isRefused ? new Error('the user or password was refused') : error;
   }
 
   #closeIfIdle(): void {

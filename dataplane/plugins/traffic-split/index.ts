@@ -71,5 +71,17 @@ function compileRules<Handle>(
 
 function upstreamOf<Handle>({ upstream, upstream_id: id }: Share, context: Upstreams<Handle>): Handle | undefined {
   if (id !== undefined) return context.upstreamById(id);
-  return upstream && withinField('upstream', () => context.upstream(upstream));
+  return upstream && withinField('upstream', () => context.upstream(withoutPortInHost(upstream)));
+}
+
+/** In a share's own upstream, APISIX's `pass_host: node` sends the node's host without its port. */
+function withoutPortInHost(upstream: UpstreamConfig): UpstreamConfig {
+  const { nodes = [], pass_host: mode } = upstream;
+  const hosts = Array.isArray(nodes)
+    ? nodes.map(({ host }) => host)
+    : Object.keys(nodes).map((node) => node.replace(/:\d+$/, ''));
+  const [host] = hosts;
+  if (mode !== 'node' || host === undefined || host.includes(':') || hosts.some((other) => other !== host))
+    return upstream;
+  return { ...upstream, pass_host: 'rewrite', upstream_host: host };
 }

@@ -93,6 +93,7 @@ describe('redirect', () => {
     [{ uri: '/\\$uri' }, '/x', '/\\$uri'],
     [{ uri: '$uri/', encode_uri: true }, '/a%20b', '/a%20b/'],
     [{ uri: '$uri/' }, '/%5Cother.test', '/%5Cother.test/'],
+    [{ uri: '$request_uri/' }, '//other.test', '/other.test/'],
     [{ regex_uri: ['^/old(.*)', '/$1'] }, '/old/other.test', '/other.test'],
     [{ regex_uri: ['^/old/(.*)', '/new/$1'] }, '/elsewhere', undefined],
     [{ http_to_https: true }, '/a%20b?c', 'https://shop.test/a%20b?c'],

@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { startBackend } from '../../support/backend.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 import { put, remove, startGateway } from '../../support/gateway.ts';
+import { startPluginRoute } from '../../support/plugin-route.ts';
 
 const HOSTS = ['green.test', 'blue.test', 'amber.test'];
 const upstreamAt = (host) => ({
@@ -124,4 +125,11 @@ describe('traffic-split', () => {
     await apply(remove('upstreams', '7'));
     expect((await request('/headers')).status).toBe(500);
   });
+});
+
+it("names a share's one host without its port", async () => {
+  const { address } = await startBackend();
+  const upstream = { pass_host: 'node', nodes: { [address]: 1 } };
+  const { request } = await startPluginRoute({ 'traffic-split': { rules: [{ weighted_upstreams: [{ upstream }] }] } });
+  expect((await request('/')).json.headers.host).toBe('127.0.0.1');
 });
