@@ -1,0 +1,29 @@
+import { randomUUID } from 'node:crypto';
+import { request, type RequestOptions } from '../../test/support/client.ts';
+import { CLI, freePort } from '../../test/support/process.ts';
+import { scratchFolder, startProgram } from './programs.ts';
+import { statusOf } from './sluice.ts';
+
+/** `sluice run` with its Admin API, for the rest of the test file. */
+export async function startStandalone({ workers = 1, env = {} } = {}) {
+  const [listen, status, admin] = [await freePort(), await freePort(), await freePort()].map(
+    (port) => `127.0.0.1:${port}`,
+  );
+  const key = randomUUID();
+  const flags = [`--listen=${listen}`, `--status-listen=${status}`, `--admin-listen=${admin}`, `--workers=${workers}`];
+  const program = startProgram([process.execPath, CLI, 'run', ...flags, `--data-dir=${scratchFolder('store')}`], {
+    name: `sluice ${listen}`,
+    env: { SLUICE_ADMIN_KEY: key, SLUICE_LOG_FORMAT: 'json', ...env },
+  });
+  await program.waitUntil(async () => (await statusOf(`http://${status}/readyz`)) === 200);
+  return {
+    program,
+    request: (path: string, options?: RequestOptions) => request(`http://${listen}${path}`, options),
+    /** Resolves once the route is live. */
+    async putRoute(id: string, route: object) {
+      const options = { method: 'PUT', headers: { 'X-API-KEY': key }, body: JSON.stringify(route) };
+      const response = await request(`http://${admin}/apisix/admin/routes/${id}`, options);
+      if (response.status >= 300) throw new Error(response.text);
+    },
+  };
+}
