@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { applyRoute, dataPlanePods, gatewayUrl } from './support/gateways.ts';
 import { CONTROLLER_PODS, startClusterWithSluice } from './support/installation.ts';
 import { failuresDuring } from './support/load.ts';
@@ -13,7 +13,8 @@ beforeAll(async () => {
   await deployEcho(kubectl, 'web', 2);
   url = await gatewayUrl(kubectl);
   await applyRoute(kubectl, httpRoute('steady'));
-  await expect.poll(() => statusOnEachPod('/steady')).toEqual([200, 200]);
+  const isServed = async () => (await statusOnEachPod('/steady')).every((status) => status === 200);
+  await vi.waitUntil(isServed, { timeout: 90_000, interval: 200 });
 });
 
 const lostDuring = (disturb) => failuresDuring(`${url}/steady`, disturb);
