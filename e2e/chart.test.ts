@@ -1,0 +1,42 @@
+import { expect, test } from 'vitest';
+import { parseAllDocuments } from 'yaml';
+import { selectorOfController } from '../controller/provision/identity.ts';
+import { parseSettings } from '../controller/provision/settings.ts';
+import { CHART } from './support/helm.ts';
+import { runProgram, tool } from './support/programs.ts';
+
+async function render(...args: string[]) {
+  const documents = parseAllDocuments(await runProgram([tool('helm'), 'template', ...args]));
+  return documents.map((document) => document.toJS()).filter(Boolean);
+}
+
+test("the PodMonitor selects this release's data planes, and the dashboard is JSON", async () => {
+  const values = 'serviceMonitor.enabled=true,grafanaDashboard.enabled=true,controllerName=example.com/a';
+  const objects = await render('sluice', CHART, '--set', values);
+  const { matchLabels } = objects.find(({ kind }) => kind === 'PodMonitor').spec.selector;
+  expect(Object.entries(matchLabels).map((pair) => pair.join('='))).toEqual([selectorOfController('example.com/a')]);
+  const { data } = objects.find(({ metadata }) => metadata.name === 'sluice-dashboard');
+  expect(JSON.parse(data['sluice.json']).title).toBe('Sluice');
+});
+
+test('the longest release names give Services of their own', async () => {
+  const serviceOf = async (release) => (await render(release, CHART)).find(({ kind }) => kind === 'Service');
+  const names = [await serviceOf(`1.${'x'.repeat(50)}a`), await serviceOf(`1.${'x'.repeat(50)}b`)].map(
+    ({ metadata }) => metadata.name,
+  );
+  for (const name of names) expect(name).toMatch(/^[a-z][-a-z0-9]{0,62}$/);
+  expect(names[0]).not.toBe(names[1]);
+});
+
+test("extra arguments and variables reach the data planes' settings, and a value may be null", async () => {
+  const values = 'dataplane.extraArgs={--head-timeout=5s},dataplane.extraEnv[0].name=A,dataplane.resources=null';
+  const objects = await render('sluice', CHART, '--set', `${values},allowHostAccess={ops}`);
+  expect(parseSettings(objects.find(({ data }) => data?.['dataplane.yaml']).data['dataplane.yaml'])).toMatchObject({
+    extraArgs: ['--allow-host-access=ops', '--head-timeout=5s'],
+    extraEnv: [{ name: 'SLUICE_LOG_LEVEL' }, { name: 'A' }],
+  });
+});
+
+test('a misspelt value is refused by name', async () => {
+  await expect(render('sluice', CHART, '--set', 'dataplane.replica=3')).rejects.toThrow(/'replica' not allowed/);
+});
