@@ -34,6 +34,7 @@ export class SecretResolver {
   readonly #serve: (changes: Change[]) => Promise<void>;
   #queue: Promise<unknown> = Promise.resolve();
   #timer: NodeJS.Timeout | undefined;
+  #dueAt = Infinity;
   #isClosed = false;
 
   /** `serve` is called one call at a time. */
@@ -55,7 +56,7 @@ export class SecretResolver {
       const affected = managers.length > 0 ? [...this.#holders.values()] : changed;
       await this.#sources.load(referencesOf(affected));
       await this.#serve([...plain, ...this.#resolveAll(affected)]);
-      if (this.#timer === undefined || (affected.length > 0 && this.#sources.hasProblems)) this.#scheduleRefresh();
+      if (affected.length > 0) this.#scheduleRefresh();
     });
   }
 
@@ -117,11 +118,13 @@ export class SecretResolver {
     return { kind, id, value } as Change;
   }
 
+  /** Only ever brings the next refresh forward, so that a stream of changes cannot put it off. */
   #scheduleRefresh(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    if (this.#isClosed || this.#holders.size === 0) return;
     const delay = Math.min(this.#settings.secretRefreshMs, this.#sources.hasProblems ? RETRY_MS : Infinity);
+    const dueAt = performance.now() + delay;
+    if (this.#isClosed || this.#holders.size === 0 || dueAt >= this.#dueAt) return;
+    clearTimeout(this.#timer);
+    this.#dueAt = dueAt;
     this.#timer = setTimeout(() => void this.#refresh(), delay).unref();
   }
 
@@ -139,6 +142,7 @@ export class SecretResolver {
     } catch (error) {
       this.#log.error({ reason: messageOf(error) }, 'cannot serve refreshed secrets');
     }
+    this.#dueAt = Infinity;
     this.#scheduleRefresh();
   }
 

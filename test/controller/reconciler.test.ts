@@ -7,6 +7,7 @@ import { keyOf, refOf, type Resource, type ResourceEvent } from '../../controlle
 import { IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
 import type { Report } from '../../controller/translate/contract.ts';
 import type { Push, PushResult, Refusal } from '../../dataplane/index.ts';
+import { service, slice } from './translate/resources.ts';
 
 const controllerName = 'example.com/sluice';
 const base = implicitResources([], { controllerName, port: 8000 }).map((resource) => ({
@@ -153,4 +154,28 @@ test('a deleted Gateway has its data plane emptied before its publisher closes',
   await expect.poll(() => publishers[0]!.targets().size).toBe(0);
   expect(removed).toEqual([IMPLICIT_GATEWAY]);
   expect(dataPlane.pushes.at(-1)!.changes).toEqual([{ kind: 'listeners', id: expect.any(String) }]);
+});
+
+test("publishes the endpoints of a Service for as long as another source's upstream names it", async () => {
+  const { reconciler, publishers, emit } = await start({
+    translate: { controllerName },
+    otherSources: () => ['admin'],
+  });
+  const publisher = publishers[0]!;
+  publisher.markListed('admin');
+  const published = async () => {
+    await reconciler.settled();
+    return publisher.config.list().flatMap(({ kind, value }) => (kind === 'upstreams' ? [value.nodes] : []));
+  };
+  const upstream = { discovery_type: 'kubernetes', service_name: 'shop/cart:http' };
+  publisher.apply(
+    'admin',
+    ['1', '2'].map((id) => ({ kind: 'routes', id, value: { id, uri: '/', upstream } })),
+  );
+  expect(await published()).toEqual([[]]);
+  emit([service('shop/cart'), slice('shop/cart-1', 'cart', ['10.0.0.1'])].map(put));
+  publisher.apply('admin', [{ kind: 'routes', id: '1' }]);
+  expect(await published()).toEqual([[{ host: '10.0.0.1', port: 8080, weight: 1 }]]);
+  publisher.apply('admin', [{ kind: 'routes', id: '2' }]);
+  expect(await published()).toEqual([]);
 });

@@ -1,6 +1,6 @@
-import { validatePlugins, type PluginConfigs } from '../../../dataplane/index.ts';
+import type { PluginConfigs } from '../../../dataplane/index.ts';
 import { warningAt } from '../conditions.ts';
-import { resolvePlugins, type ResolvedPlugins } from '../plugin-entries.ts';
+import { resolvePlugins, validatePluginsOf, type ResolvedPlugins } from '../plugin-entries.ts';
 import { invalidAt, noteUse } from './ownership.ts';
 import { readApisixPluginConfig } from './plugin-config.ts';
 import type { Authentication, HttpRule } from './route-spec.ts';
@@ -36,8 +36,10 @@ function inheritedPlugins(context: RuleContext, rule: HttpRule): ResolvedPlugins
   const namespace = rule.plugin_config_namespace || context.namespace;
   noteUse(context.output, { kind: 'ApisixPluginConfig', namespace, name }, context.gateway);
   const plugins = readApisixPluginConfig(context.scope, namespace, name);
-  if (typeof plugins !== 'string') return { plugins, problems: [] };
-  return { plugins: {}, problems: [invalidAt(`${context.field}.plugin_config_name`, plugins)] };
+  const field = `${context.field}.plugin_config_name`;
+  if (typeof plugins === 'string') return { plugins: {}, problems: [invalidAt(field, plugins)] };
+  // What another namespace may do, this one does not gain by naming its plugin config.
+  return namespace === context.namespace ? { plugins, problems: [] } : checked(context, plugins, field);
 }
 
 function authenticationPlugin(context: RuleContext, authentication: Authentication): ResolvedPlugins {
@@ -50,5 +52,10 @@ function authenticationPlugin(context: RuleContext, authentication: Authenticati
   const name = AUTHENTICATION_PLUGINS.get(type) ?? 'basic-auth';
   const config = type === 'keyAuth' || type === 'jwtAuth' || type === 'ldapAuth' ? authentication[type] : undefined;
   const plugins = { [name]: config ?? {} };
-  return { plugins, problems: validatePlugins(plugins).map(({ message }) => invalidAt(field, `plugin ${message}`)) };
+  return checked(context, plugins, field);
+}
+
+function checked({ scope, namespace }: RuleContext, plugins: PluginConfigs, field: string): ResolvedPlugins {
+  const errors = validatePluginsOf(scope, namespace, plugins);
+  return { plugins, problems: errors.map(({ message }) => invalidAt(field, `plugin ${message}`)) };
 }

@@ -1,9 +1,10 @@
-import { validatePlugins, type JsonObject, type PluginConfigs } from '../../../dataplane/index.ts';
+import type { JsonObject, PluginConfigs } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { describeProblems, errorAt } from '../conditions.ts';
 import type { Scope } from '../engine/index.ts';
 import { isPreciseHostname } from '../gateway/hostnames.ts';
 import type { Findings } from '../gateway/route-status.ts';
+import { validatePluginsOf } from '../plugin-entries.ts';
 import { FILTERS_PLUGIN, readPluginConfig } from '../policies/plugin-config.ts';
 import { defineShape, is } from '../shape.ts';
 import { isToken } from './matches.ts';
@@ -40,7 +41,7 @@ function defineFilter<Settings>(
 }
 
 function addStep(step: JsonObject, field: string, context: FilterContext): void {
-  const errors = validatePlugins({ [FILTERS_PLUGIN]: { filters: [step] } });
+  const errors = validatePluginsOf(context.scope, context.namespace, { [FILTERS_PLUGIN]: { filters: [step] } });
   context.invalid.push(...errors.map(({ reason }) => errorAt('UnsupportedValue', field, reason)));
   context.steps.push(step);
 }

@@ -29,6 +29,25 @@ it('prefers host, then path, then priority, rank and id', () => {
   }
 });
 
+it.each([
+  ['a.test:8443', 'exact port'],
+  ['a.test:81', 'exact'],
+  ['b.test:8443', 'wildcard port'],
+  ['b.test', 'default port'],
+  ['b.test:81', undefined],
+  ['[::1]:81', 'address'],
+])('takes the Host %s to the route %s', (Host, expected) => {
+  const hosts = {
+    'exact port': 'a.test:8443',
+    exact: 'a.test.',
+    'wildcard port': '*.test:8443',
+    'default port': 'b.test:80',
+    address: '::1',
+  };
+  const router = routerOf(Object.entries(hosts).map(([id, host]) => ({ id, host, uri: '/' })));
+  expect(router.match(fakeExchange({ headers: { Host } }))).toBe(expected);
+});
+
 it('tells which path and host matched', () => {
   const exchange = fakeExchange({ target: '/b/c', headers: { Host: 'x.y.test' } });
   routerOf([{ id: '1', uris: ['/a', '/b/*'], hosts: ['y.test', '*.y.test'] }]).match(exchange);

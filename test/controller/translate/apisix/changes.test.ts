@@ -101,3 +101,20 @@ test.each([
   const refused = { fault: { status: 500, reason: expect.stringContaining(plugin) } };
   expect(route).toMatchObject(isAvailable ? { plugins: { [plugin]: config } } : refused);
 });
+
+test("an ApisixUpstream's kubernetes discovery becomes nodes, and other kinds are left to the data plane", () => {
+  const discovering = (type, serviceName) => apisix('ApisixUpstream', 'found', { discovery: { type, serviceName } });
+  const { first, put } = translate(
+    routeWith({ backends: undefined, upstreams: [{ name: 'found' }] }),
+    discovering('kubernetes', 'shop/web:80'),
+  );
+  expect(first.valueOf('upstreams').nodes).toEqual(translate(routeWith({})).first.valueOf('upstreams').nodes);
+  expect(first.valueOf('upstreams')).not.toHaveProperty('discovery_type');
+  expect(put(discovering('dns', 'web.test')).valueOf('upstreams')).toMatchObject({
+    discovery_type: 'dns',
+    service_name: 'web.test',
+  });
+  expect(put(discovering('nacos', 'web')).reportOn('ApisixUpstream').problems).toMatchObject([
+    { field: 'spec.discovery.type' },
+  ]);
+});
