@@ -27,6 +27,9 @@ export const gatewayKind: KindTranslator = {
     for (const listener of view.isServed ? view.listeners.filter(isValid) : []) {
       const origin = originOf(scope, 'Gateway', namespace, name, listener.field);
       output.put(key, 'listeners', { ...configOf(listener), origin });
+      for (const [index, pair] of (listener.certificates ?? []).entries()) {
+        output.put(key, 'ssls', { id: `${listener.id}.${index}`, ...pair, listeners: [listener.id], origin });
+      }
     }
 
     const state = scope.dataPlane(key);
@@ -84,6 +87,8 @@ function listenerConditions(resource: Resource, listener: GatewayListener, gatew
   let programmed = gatewayProgrammed;
   if (!isValid(listener))
     programmed = { ...programmed, status: 'False', reason: 'Invalid', message: 'The listener is not accepted' };
+  else if (listener.certificates?.length === 0)
+    programmed = { ...programmed, status: 'False', reason: 'Invalid', message: describeProblems(resolvedRefs) };
   else if (programmed.status !== 'True' && programmed.reason !== 'Invalid')
     programmed = { ...programmed, reason: 'Pending' };
   return [

@@ -1,14 +1,18 @@
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Listener } from '../../../dataplane/index.ts';
-import { errorAt } from '../conditions.ts';
+import { errorAt, faultOf } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { isLabelSelector, type LabelSelector } from '../core/namespaces.ts';
 import { configId, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
+import { checkTermination, resolveCertificate, type KeyPair } from './certificates.ts';
 import { isHostname } from './hostnames.ts';
 
 /** The protocols that are served, and the kinds of route that each takes. */
-const ROUTE_KINDS = new Map<string, string[]>([['HTTP', ['HTTPRoute']]]);
+const ROUTE_KINDS = new Map<string, string[]>([
+  ['HTTP', ['HTTPRoute']],
+  ['HTTPS', ['HTTPRoute']],
+]);
 
 interface AllowedNamespaces {
   from?: 'All' | 'Same' | 'Selector' | 'None';
@@ -55,6 +59,8 @@ export interface GatewayListener {
   hostname?: string;
   routeKinds: string[];
   routeNamespaces: AllowedNamespaces;
+  /** For a listener that terminates TLS; empty when any of its references fails. */
+  certificates?: KeyPair[];
   /** By the condition that they decide. */
   problems: { accepted: Problem[]; conflicted: Problem[]; resolvedRefs: Problem[] };
 }
@@ -66,6 +72,7 @@ export function isValid({ problems }: GatewayListener): boolean {
 export function configOf(listener: GatewayListener): Listener {
   const { id, name, protocol, port, hostname } = listener;
   const config: Listener = { id, name, protocol: protocol as Listener['protocol'], port: port! };
+  if (listener.certificates?.length === 0) config.fault = faultOf(listener.problems.resolvedRefs);
   return hostname === undefined ? config : { ...config, hostname };
 }
 
@@ -91,7 +98,7 @@ export function readListener(
       'protocol',
       `${protocol} is not supported; use ${[...ROUTE_KINDS.keys()].join(', ')}`,
     );
-  } else if (value.tls !== undefined) {
+  } else if (protocol === 'HTTP' && value.tls !== undefined) {
     refuse('UnsupportedValue', 'tls', `cannot be set for the protocol ${protocol}`);
   }
   // Outside a cluster, port 0 asks for any free port.
@@ -105,7 +112,27 @@ export function readListener(
   }
 
   const routeKinds = routeKindsOf(value, field, problems.resolvedRefs);
-  return { ...identity, port, protocol, hostname: hostname?.toLowerCase(), routeKinds, routeNamespaces, problems };
+  const listener = {
+    ...identity,
+    port,
+    protocol,
+    hostname: hostname?.toLowerCase(),
+    routeKinds,
+    routeNamespaces,
+    problems,
+  };
+  return protocol === 'HTTPS' ? { ...listener, certificates: certificatesOf(scope, listener, value.tls) } : listener;
+}
+
+function certificatesOf(scope: Scope, { namespace, field, problems }: GatewayListener, tls: unknown): KeyPair[] {
+  const { value, problems: malformed } = checkTermination(tls ?? {}, `${field}.tls`);
+  problems.accepted.push(...(malformed ?? []));
+  const results = (value?.certificateRefs ?? []).map((ref, index) =>
+    resolveCertificate(scope, namespace, ref, `${field}.tls.certificateRefs[${index}]`),
+  );
+  const failures = results.filter((result): result is Problem => !('cert' in result));
+  problems.resolvedRefs.push(...failures);
+  return failures.length > 0 ? [] : results.filter((result) => 'cert' in result);
 }
 
 function routeKindsOf({ protocol, allowedRoutes }: ListenerSpec, field: string, problems: Problem[]): string[] {
@@ -127,9 +154,14 @@ function routeKindsOf({ protocol, allowedRoutes }: ListenerSpec, field: string, 
 export function markConflicts(listeners: GatewayListener[]): void {
   const accepted = listeners.filter(({ problems }) => problems.accepted.length === 0);
   for (const listener of accepted) {
-    const rival = accepted.find(
-      (other) => other !== listener && other.port === listener.port && other.hostname === listener.hostname,
-    );
+    const neighbours = accepted.filter((other) => other !== listener && other.port === listener.port);
+    const stranger = neighbours.find(({ protocol }) => protocol !== listener.protocol);
+    if (stranger !== undefined) {
+      const message = `has the same port as the listener ${stranger.name}, whose protocol is ${stranger.protocol}`;
+      listener.problems.conflicted.push(errorAt('ProtocolConflict', listener.field, message));
+      continue;
+    }
+    const rival = neighbours.find(({ hostname }) => hostname === listener.hostname);
     if (rival === undefined) continue;
     const message = `has the same port and hostname as the listener ${rival.name}`;
     listener.problems.conflicted.push(errorAt('HostnameConflict', listener.field, message));

@@ -105,7 +105,7 @@ reports:
     status:
       addresses: []
       conditions:
-        - "Accepted=True ListenersNotValid @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP; spec.listeners[2]: has the same port and hostname as the listener twin-b; spec.listeners[3]: has the same port and hostname as the listener twin-a; spec.listeners[4].port: port 83 is in use; spec.listeners[5].port: must be integer"
+        - "Accepted=True ListenersNotValid @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS; spec.listeners[2]: has the same port and hostname as the listener twin-b; spec.listeners[3]: has the same port and hostname as the listener twin-a; spec.listeners[4].port: port 83 is in use; spec.listeners[5].port: must be integer"
         - "Programmed=True Programmed @1: A data plane serves the config"
       listeners:
         - name: kinds
@@ -122,7 +122,7 @@ reports:
           attachedRoutes: 0
           supportedKinds: []
           conditions:
-            - "Accepted=False UnsupportedProtocol @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP"
+            - "Accepted=False UnsupportedProtocol @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=False Invalid @1: The listener is not accepted"
@@ -166,7 +166,7 @@ reports:
             - "Programmed=False Invalid @1: The listener is not accepted"
     problems:
       - "error InvalidRouteKinds spec.listeners[0].allowedRoutes.kinds[1]: gateway.networking.k8s.io/TCPRoute cannot attach to a listener of protocol HTTP"
-      - "error UnsupportedProtocol spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP"
+      - "error UnsupportedProtocol spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS"
       - "error HostnameConflict spec.listeners[2]: has the same port and hostname as the listener twin-b"
       - "error HostnameConflict spec.listeners[3]: has the same port and hostname as the listener twin-a"
       - "error PortUnavailable spec.listeners[4].port: port 83 is in use"
