@@ -14,6 +14,7 @@ import {
   toggle,
   withDefault,
 } from './flags.ts';
+import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { TOKEN_FLAGS } from './push-token.ts';
 import { HOST_ACCESS_FLAGS } from './upstream-flags.ts';
 
@@ -73,6 +74,7 @@ const FLAGS = {
   dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
   ...TOKEN_FLAGS,
   ...HOST_ACCESS_FLAGS,
+  ...PLUGIN_MODULE_FLAGS,
   ...ADMIN_FLAGS,
   'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds'),
   'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),

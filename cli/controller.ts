@@ -8,6 +8,7 @@ import { describeFailure } from '../controller/sources/kubernetes/health-log.ts'
 import { loadClusterAccess } from '../controller/sources/kubernetes/kubeconfig.ts';
 import { KubernetesSource } from '../controller/sources/kubernetes/source.ts';
 import { startStatusServer } from '../dataplane/control/status-server.ts';
+import { loadPluginModules } from '../dataplane/modules/load.ts';
 import type { MetricFamily } from '../dataplane/sdk/metrics.ts';
 import { adminOptionsOf } from './admin-flags.ts';
 import { ClusterAdmin } from './admin/in-cluster.ts';
@@ -21,6 +22,7 @@ const FIRST_CONTACT_TIMEOUT_MS = 10_000;
 
 export async function run(args: string[]): Promise<number> {
   const flags = parseControllerFlags(args);
+  await loadPluginModules(flags['plugin-module']);
   const token = flags.dataplane.length > 0 ? pushTokenOf(flags) : '';
   const controllerName = flags['controller-name'];
   const adminOptions = adminOptionsOf(flags);

@@ -1,6 +1,7 @@
 import { DEFAULT_SETTINGS, type Settings } from '../dataplane/settings.ts';
 import { aboveZero, addressRange, duration, hostPort, integer, size, text } from './flag-values.ts';
 import { type FlagValues, type ValueType, optional, repeatable, withDefault } from './flags.ts';
+import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { UPSTREAM_FLAGS, upstreamSettingsOf } from './upstream-flags.ts';
 
 const resolution: ValueType<[string, string]> = {
@@ -24,6 +25,7 @@ export const DATA_PLANE_FLAGS = {
   'status-listen': withDefault(hostPort, '127.0.0.1:9091', 'Where /healthz, /readyz and /metrics are served'),
   workers: withDefault(integer(1, 256), '1', 'Processes that serve traffic'),
   resolve: repeatable(resolution, 'Send a Service or host name to another address'),
+  ...PLUGIN_MODULE_FLAGS,
   'access-log': optional(text('FILE'), 'Append a JSON line for each request; - is standard output'),
   'trusted-address': repeatable(addressRange, 'A peer whose X-Forwarded-Proto, -Host and -Port are passed on'),
   'real-ip-from': repeatable(
@@ -68,6 +70,7 @@ export function dataPlaneOptionsOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): 
       resolve: Object.fromEntries(flags.resolve),
       trustedAddresses: flags['trusted-address'],
       realIpFrom: flags['real-ip-from'].length > 0 ? flags['real-ip-from'] : DEFAULT_SETTINGS.realIpFrom,
+      pluginModules: flags['plugin-module'],
       accessLog: flags['access-log'],
       maxHeadBytes: flags['max-head-size'],
       maxBufferedBodyBytes: flags['max-buffered-body-size'],

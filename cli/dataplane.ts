@@ -1,6 +1,7 @@
 import { DEFAULT_MAX_PUSH_BYTES, startControlServer } from '../dataplane/control/control-server.ts';
 import { startDataPlaneHost } from '../dataplane/control/host.ts';
 import { followCredentials, readCredentials } from '../dataplane/control/push-credentials.ts';
+import { loadPluginModules } from '../dataplane/modules/load.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
 import { aboveZero, hostPort, size, text } from './flag-values.ts';
 import { UsageError, optional, parseFlags, withDefault } from './flags.ts';
@@ -30,6 +31,7 @@ It needs the controller's token, from SLUICE_PUSH_TOKEN, --token-file or --crede
 
 export async function run(args: string[]): Promise<number> {
   const { flags } = parseFlags(COMMAND_LINE, args);
+  await loadPluginModules(flags['plugin-module']);
   const folder = flags['credentials-dir'];
   if (folder && flags['token-file'] !== undefined)
     throw new UsageError('give --token-file or --credentials-dir, not both');

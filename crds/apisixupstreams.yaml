@@ -47,8 +47,23 @@ spec:
                   description: The IngressClass whose controller reports on this resource. A route can use it whatever its class.
                 scheme: &scheme
                   type: string
-                  enum: [http, https, grpc, grpcs, tcp, tls, udp]
+                  enum: [http, https, grpc, grpcs, tcp, tls, udp, kafka]
                   description: The protocol spoken to the backend. When unset, the appProtocol of the port, or else http.
+                tls: &tls
+                  type: object
+                  description: How the backend's certificate is checked, for a scheme that uses TLS. With kafka, it also turns TLS on.
+                  properties:
+                    verify:
+                      type: boolean
+                      description: Checks the certificate against the system's authorities.
+                    ca:
+                      type: string
+                      minLength: 1
+                      description: Checks the certificate against these authorities, in PEM.
+                    serverName:
+                      type: string
+                      minLength: 1
+                      description: The name that is asked for, and that the certificate must bear.
                 retries: &retries
                   type: integer
                   minimum: 0
@@ -262,6 +277,7 @@ spec:
                         maximum: 65535
                         description: The number of the port of the Service.
                       scheme: *scheme
+                      tls: *tls
                       retries: *retries
                       timeout: *timeout
                       passHost: *passHost

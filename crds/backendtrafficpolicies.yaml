@@ -62,8 +62,23 @@ spec:
                         description: The name of one port. A policy for a port replaces one for the whole Service.
                 scheme:
                   type: string
-                  enum: [http, https, grpc, grpcs, tcp, tls, udp]
+                  enum: [http, https, grpc, grpcs, tcp, tls, udp, kafka]
                   description: The protocol spoken to the backend. When unset, the appProtocol of the port, or else http.
+                tls:
+                  type: object
+                  description: How the backend's certificate is checked, for a scheme that uses TLS. With kafka, it also turns TLS on.
+                  properties:
+                    verify:
+                      type: boolean
+                      description: Checks the certificate against the system's authorities.
+                    ca:
+                      type: string
+                      minLength: 1
+                      description: Checks the certificate against these authorities, in PEM.
+                    serverName:
+                      type: string
+                      minLength: 1
+                      description: The name that is asked for, and that the certificate must bear.
                 retries:
                   type: integer
                   minimum: 0

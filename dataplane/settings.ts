@@ -15,6 +15,8 @@ export interface Settings {
   trustedAddresses: string[];
   /** Peers whose X-Real-IP is taken as the client's address. */
   realIpFrom: string[];
+  /** The user's modules. A worker loads them as it starts; the main process has done so before. */
+  pluginModules: string[];
   /** A file for one JSON line per request, or `-` for standard output. */
   accessLog?: string;
   maxHeadBytes: number;
@@ -39,6 +41,7 @@ export const DEFAULT_SETTINGS: Settings = {
   resolve: {},
   trustedAddresses: [],
   realIpFrom: ['127.0.0.1'],
+  pluginModules: [],
   maxHeadBytes: 32 * 1024,
   maxBufferedBodyBytes: 64 * 1024 * 1024,
   headTimeoutMs: 30_000,

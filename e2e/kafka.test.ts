@@ -22,7 +22,9 @@ beforeAll(async () => {
   const order = (text: string, timestamp: bigint, partition = 0) => {
     return { topic: 'orders', partition, timestamp, key: Buffer.from('key'), value: Buffer.from(text) };
   };
-  await producer.send({ messages: [order('one', 1000n), order('two', 2000n), order('elsewhere', 1000n, 1)] });
+  // One partition at a time: a retry for one that is not ready yet would repeat the other's messages.
+  await producer.send({ messages: [order('one', 1000n), order('two', 2000n)] });
+  await producer.send({ messages: [order('elsewhere', 1000n, 1)] });
   await producer.send({ messages: [order('three', 3000n)], compression: 'gzip' });
   await Promise.all([admin.close(), producer.close()]);
 });

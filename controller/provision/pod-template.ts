@@ -6,6 +6,8 @@ const CREDENTIALS_PATH = '/run/sluice/credentials';
 const STATE_PATH = '/run/sluice/state';
 const LOW_PORTS = { name: 'net.ipv4.ip_unprivileged_port_start', value: '0' };
 const EXIT_SECONDS = 5;
+/** These annotations hold code that the pod runs, so a Gateway's own may not replace them. */
+const MODULE_PREFIX = 'plugin-modules.sluice/';
 
 export function selectorOf({ name }: OwnedMeta): Record<string, string> {
   return { [DATA_PLANE_LABEL]: name };
@@ -15,6 +17,7 @@ export function selectorOf({ name }: OwnedMeta): Record<string, string> {
 export function podTemplateOf(metadata: OwnedMeta, settings: DataPlaneSettings): object {
   const { podSecurityContext, topologySpreadConstraints } = settings;
   const sysctls = (podSecurityContext.sysctls ?? []).filter(({ name }) => name !== LOW_PORTS.name);
+  const annotations = Object.entries(metadata.annotations ?? {}).filter(([key]) => !key.startsWith(MODULE_PREFIX));
   const spread =
     topologySpreadConstraints.length > 0
       ? topologySpreadConstraints
@@ -22,7 +25,7 @@ export function podTemplateOf(metadata: OwnedMeta, settings: DataPlaneSettings):
   return {
     metadata: {
       labels: { ...settings.podLabels, ...metadata.labels },
-      annotations: { ...settings.podAnnotations, ...metadata.annotations },
+      annotations: { ...settings.podAnnotations, ...Object.fromEntries(annotations) },
     },
     spec: {
       serviceAccountName: metadata.name,

@@ -35,6 +35,7 @@ export type TimeoutSettings = Partial<Record<keyof Timeouts, string>>;
 /** The fields that BackendTrafficPolicy and ApisixUpstream share. */
 export interface UpstreamSettings {
   scheme?: UpstreamConfig['scheme'];
+  tls?: { verify?: boolean; ca?: string; serverName?: string };
   retries?: number;
   timeout?: TimeoutSettings;
   passHost?: UpstreamConfig['pass_host'];
@@ -55,7 +56,8 @@ export const isTimeoutSettings = is.object({ connect: isDuration, send: isDurati
 
 /** The schemas of `UpstreamSettings`, by field. */
 export const UPSTREAM_SETTINGS = {
-  scheme: is.oneOf('http', 'https', 'grpc', 'grpcs', 'tcp', 'tls', 'udp'),
+  scheme: is.oneOf('http', 'https', 'grpc', 'grpcs', 'tcp', 'tls', 'udp', 'kafka'),
+  tls: is.object({ verify: is.boolean, ca: is.name, serverName: is.name }),
   retries: is.integer(0),
   timeout: isTimeoutSettings,
   passHost: is.oneOf('pass', 'node', 'rewrite'),
@@ -93,10 +95,11 @@ export function timeoutsOf({ connect, send, read }: TimeoutSettings): Timeouts {
 
 /** Has only the keys that `settings` give, so that it can be spread over defaults. */
 export function upstreamConfigOf(settings: UpstreamSettings): UpstreamConfig {
-  const { loadbalancer, timeout, healthCheck } = settings;
+  const { loadbalancer, timeout, healthCheck, tls } = settings;
   const hashing = loadbalancer?.type === 'chash' ? loadbalancer : undefined;
   return withoutUndefined({
     scheme: settings.scheme,
+    tls: tls && withoutUndefined({ verify: tls.verify, ca: tls.ca, server_name: tls.serverName }),
     retries: settings.retries,
     timeout: timeout && timeoutsOf(timeout),
     pass_host: settings.passHost,

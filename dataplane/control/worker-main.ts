@@ -1,5 +1,6 @@
 /** The entry point of a worker process. WorkerProcess is the other end of its channel. */
 import { pino } from 'pino';
+import { loadPluginModules } from '../modules/load.ts';
 import { forwardSharedTasks } from '../sdk/shared-task.ts';
 import { Channel, type Message } from './channel.ts';
 import { type Question, answer } from './questions.ts';
@@ -24,4 +25,5 @@ forwardSharedTasks((name, input) => channel.call('task', { name, input }));
 const worker: Worker = new Worker(settings, log, (lines) => channel.notify('accessLog', lines));
 
 process.on('message', (batch: Message[]) => channel.receive(batch));
+await loadPluginModules(settings.pluginModules);
 channel.notify('started', undefined);

@@ -57,6 +57,32 @@ app.kubernetes.io/component: controller
 {{- range .Values.allowHostAccess }}
 - {{ printf "--allow-host-access=%s" . | quote }}
 {{- end }}
+{{- range $file, $_ := .Values.pluginModules }}
+- --plugin-module=/run/sluice/modules/{{ $file }}
+{{- end }}
+{{- end }}
+
+{{/*
+What a pod needs for pluginModules. The sources travel in its annotations, because a ConfigMap cannot be mounted in
+the Gateways' namespaces; a change then also replaces the pods.
+*/}}
+{{- define "sluice.modules" -}}
+{{- with .Values.pluginModules }}
+annotations:
+  {{- range $file, $source := . }}
+  plugin-modules.sluice/{{ $file }}: {{ toJson $source }}
+  {{- end }}
+volumeMounts:
+  - {name: modules, mountPath: /run/sluice/modules, readOnly: true}
+volumes:
+  - name: modules
+    downwardAPI:
+      items:
+        {{- range $file, $_ := . }}
+        - path: {{ $file }}
+          fieldRef: {fieldPath: "metadata.annotations['plugin-modules.sluice/{{ $file }}']"}
+        {{- end }}
+{{- end }}
 {{- end }}
 
 {{- define "sluice.podBasics" -}}
@@ -93,6 +119,11 @@ resources: {{- toYaml .Values.controller.resources | nindent 2 }}
 {{- $_ = set $settings "podSecurityContext" .Values.podSecurityContext }}
 {{- $_ = set $settings "extraArgs" (concat (include "sluice.sharedArgs" . | fromYamlArray) $settings.extraArgs | default list) }}
 {{- $_ = set $settings "extraEnv" (prepend $settings.extraEnv (dict "name" "SLUICE_LOG_LEVEL" "value" .Values.logLevel)) }}
+{{- with include "sluice.modules" . | fromYaml }}
+{{- $_ = set $settings "podAnnotations" (merge .annotations ($settings.podAnnotations | default dict)) }}
+{{- $_ = set $settings "extraVolumes" (concat .volumes ($settings.extraVolumes | default list)) }}
+{{- $_ = set $settings "extraVolumeMounts" (concat .volumeMounts ($settings.extraVolumeMounts | default list)) }}
+{{- end }}
 {{- if .Values.networkPolicy.enabled }}
 {{- $_ = set $settings "controllerPods" (dict "namespace" .Release.Namespace "labels" (include "sluice.controllerSelector" . | fromYaml)) }}
 {{- end }}

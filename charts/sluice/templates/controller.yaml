@@ -1,5 +1,6 @@
 {{- $name := include "sluice.controller" . }}
 {{- $controller := .Values.controller }}
+{{- $modules := include "sluice.modules" . | fromYaml }}
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -32,7 +33,7 @@ spec:
       labels: {{- merge (include "sluice.controllerSelector" . | fromYaml) $controller.podLabels | toYaml | nindent 8 }}
       annotations:
         checksum/dataplane: {{ include "sluice.dataplaneSettings" . | sha256sum | quote }}
-        {{- with $controller.podAnnotations }}
+        {{- with merge dict ($modules.annotations | default dict) ($controller.podAnnotations | default dict) }}
         {{- toYaml . | nindent 8 }}
         {{- end }}
     spec:
@@ -104,7 +105,7 @@ spec:
             {{- with include "sluice.adminVolumeMounts" . | trim }}
             {{- . | nindent 12 }}
             {{- end }}
-            {{- with $controller.extraVolumeMounts }}
+            {{- with concat ($modules.volumeMounts | default list) ($controller.extraVolumeMounts | default list) }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
       volumes:
@@ -113,7 +114,7 @@ spec:
         {{- with include "sluice.adminVolumes" . | trim }}
         {{- . | nindent 8 }}
         {{- end }}
-        {{- with $controller.extraVolumes }}
+        {{- with concat ($modules.volumes | default list) ($controller.extraVolumes | default list) }}
         {{- toYaml . | nindent 8 }}
         {{- end }}
 ---

@@ -90,7 +90,7 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
   if (tlsSecret !== undefined) {
     const tls = clientCertificateOf(scope, tlsSecret.namespace, tlsSecret.name);
     if (typeof tls === 'string') problems.push(invalidAt('spec.tlsSecret', tls));
-    else config.tls = tls;
+    else config.tls = { ...config.tls, ...tls };
   }
   if (externalNodes !== undefined) {
     const found = externalNodes.map((entry) => externalNodeOf(scope, namespace, entry, config.scheme));
@@ -101,7 +101,9 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
   }
   const nodes = discovery === undefined ? (config.nodes ?? []) : undefined;
   for (const { field, reason } of validateObject('upstreams', { id: 'checked', ...config, nodes })) {
-    const setting = field.replace(/^nodes(\[\d+\])\.host/, 'externalNodes$1.name').replace(/^tls\b.*/, 'tlsSecret');
+    const setting = field
+      .replace(/^nodes(\[\d+\])\.host/, 'externalNodes$1.name')
+      .replace(/^tls\.client.*/, 'tlsSecret');
     problems.push(invalidAt(settingFieldOf('spec', setting), reason));
   }
   return { config, subsets, problems };

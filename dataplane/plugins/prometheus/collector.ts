@@ -43,5 +43,20 @@ async function collect(): Promise<MetricFamily[]> {
       if (++count % SERIES_PER_TURN === 0) await yieldToRequests();
     }
   }
-  return scrape.families();
+  return [...scrape.families(), upstreamStatus()];
+}
+
+function upstreamStatus(): MetricFamily {
+  // The contexts of one data plane share their `hasRoute`, and would all give the same answer.
+  const contexts = new Map(Array.from(recorders, ({ context }) => [context.hasRoute, context]));
+  const values = [...contexts.values()]
+    .flatMap((context) => context.upstreamHealth())
+    .flatMap(({ name, nodes }) =>
+      nodes.map(({ ip, port, status }) => ({
+        labels: { name, ip, port },
+        value: Number(!status.endsWith('unhealthy')),
+      })),
+    );
+  const help = 'Whether a node passes its health checks.';
+  return { name: 'apisix_upstream_status', help, type: 'gauge', aggregator: 'min', values };
 }

@@ -83,6 +83,15 @@ test('disabled labels merge their series', async () => {
   expect(await scrape('http_status')).toEqual([expect.stringMatching(/route="",matched_uri="",.* 2$/)]);
 });
 
+test('says which nodes pass their health checks', async () => {
+  const [up, down] = [(await startBackend()).address, await closedAddress()];
+  const checks = { active: { type: 'tcp', unhealthy: { tcp_failures: 1 } } } as const;
+  await startGateway([everywhere, routeTo(up, { id: 'checked', upstream: { nodes: { [up]: 1, [down]: 1 }, checks } })]);
+  const line = (address: string, value: number) =>
+    `{name="/apisix/routes/checked",ip="127.0.0.1",port="${address.split(':')[1]}"} ${value}`;
+  await expect.poll(() => scrape('upstream_status')).toEqual([line(up, 1), line(down, 0)]);
+});
+
 test('counts the connections of a stream route', async () => {
   const backend = await startBackend();
   const gateway = await startGatewayWith([
