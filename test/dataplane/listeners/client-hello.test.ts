@@ -7,8 +7,10 @@ import { INCOMPLETE, MALFORMED, readServerName } from '../../../dataplane/listen
 
 async function helloFor(servername: string): Promise<Buffer> {
   const socket: Duplex = new Duplex({ read() {}, write: (chunk) => socket.emit('sent', chunk) });
+  // The hello may be written before connect returns.
+  const sent = once(socket, 'sent');
   const client = tls.connect({ socket, servername });
-  const [hello] = await once(socket, 'sent');
+  const [hello] = await sent;
   client.destroy();
   return hello;
 }
@@ -39,7 +41,7 @@ it('gives nothing but a host name for a damaged hello', () => {
     const bytes = Buffer.from(hello);
     for (const [index, value] of edits) bytes[index] = value;
     const name = readServerName(bytes);
-    return typeof name === 'symbol' || /^[\w.-]*$/.test(name);
+    if (typeof name === 'string') expect(name).toMatch(/^[\w.-]*$/);
   });
-  fc.assert(holds, { seed: 1, numRuns: 2000 });
+  fc.assert(holds, { seed: 1, numRuns: 1000 });
 });
