@@ -1,9 +1,11 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { selectorOfController } from '../controller/provision/identity.ts';
 import { parseSettings } from '../controller/provision/settings.ts';
 import { CHART } from './support/helm.ts';
-import { runProgram, tool } from './support/programs.ts';
+import { runProgram, scratchFolder, tool } from './support/programs.ts';
 
 async function render(...args: string[]) {
   const documents = parseAllDocuments(await runProgram([tool('helm'), 'template', ...args]));
@@ -39,4 +41,13 @@ test("extra arguments and variables reach the data planes' settings, and a value
 
 test('a misspelt value is refused by name', async () => {
   await expect(render('sluice', CHART, '--set', 'dataplane.replica=3')).rejects.toThrow(/'replica' not allowed/);
+});
+
+test('the checkout and the package both carry every CRD', async () => {
+  const folder = scratchFolder('package');
+  await runProgram([tool('helm'), 'package', CHART, `--destination=${folder}`]);
+  for (const chart of [CHART, join(folder, readdirSync(folder)[0])]) {
+    const objects = await render('sluice', chart, '--include-crds');
+    expect(objects.filter(({ kind }) => kind === 'CustomResourceDefinition')).toHaveLength(readdirSync('crds').length);
+  }
 });

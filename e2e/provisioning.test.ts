@@ -15,9 +15,9 @@ let kubectl, shop, controller, startReplica;
 beforeAll(async () => {
   const cluster = await startCluster();
   ({ kubectl } = cluster);
-  await Promise.all([cluster.installGatewayApi(), cluster.installSluiceCrds()]);
+  await cluster.installGatewayApi();
   shop = await kubectl.createNamespace('shop');
-  const install = ['install', 'sluice', 'charts/sluice', '--skip-crds', '--set', VALUES];
+  const install = ['install', 'sluice', 'charts/sluice', '--set', VALUES];
   await runProgram([tool('helm'), `--kubeconfig=${cluster.kubeconfig}`, ...install]);
 
   const settings = join(scratchFolder('settings'), 'dataplane.yaml');
