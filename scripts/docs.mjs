@@ -1,15 +1,16 @@
-/** Writes the plugin reference into docs/plugins. */
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+/** Writes the plugin reference into docs/plugins.md and docs/plugins. */
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'yaml';
+import { pluginMetaSchema } from '../dist/dataplane/config/schemas/plugin-meta.js';
 import { listPlugins } from '../dist/dataplane/plugins/catalogue.js';
 import { upstreamSchema } from '../dist/dataplane/sdk/index.js';
-import { pluginPage } from './plugin-page.mjs';
+import { indexPage, pluginPage } from './plugin-page.mjs';
 
 const folder = new URL('../docs/plugins/', import.meta.url);
 mkdirSync(folder, { recursive: true });
 for (const plugin of listPlugins()) {
   const file = new URL(`../dataplane/plugins/${plugin.name}/example.yaml`, import.meta.url);
-  if (!existsSync(file)) continue;
   const page = pluginPage(plugin, parse(readFileSync(file, 'utf8')), upstreamSchema);
   writeFileSync(new URL(`${plugin.name}.md`, folder), page);
 }
+writeFileSync(new URL('../plugins.md', folder), indexPage(listPlugins(), pluginMetaSchema));

@@ -60,3 +60,19 @@ export function pluginPage(plugin, example, upstreamSchema) {
   ];
   return `${parts.join('\n\n')}\n`;
 }
+
+/** `plugins` are in the order they run. */
+export function indexPage(plugins, metaSchema) {
+  const rows = plugins.map(
+    ({ name, priority, description }) => `| [${name}](plugins/${name}.md) | ${priority} | ${description} |`,
+  );
+  const parts = [
+    '<!-- Written by "npm run docs". -->\n# Plugins',
+    'Within a phase, plugins run from the highest priority down. You can also [write your own](writing-plugins.md).',
+    ['| Plugin | Priority | What it does |', '|---|---|---|', ...rows].join('\n'),
+    '## `_meta`',
+    "Every plugin's config takes these fields under `_meta`.",
+    schemaTable(metaSchema),
+  ];
+  return `${parts.join('\n\n')}\n`;
+}

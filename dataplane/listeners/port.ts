@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import type { Listener } from '../config/model.ts';
 import { TcpFront } from '../stream/tcp-front.ts';
+import { countConnection } from './connection-counts.ts';
 import { Connections } from './connections.ts';
 import { type BoundPort, type Family, familyOf, type Front, type PortContext } from './front.ts';
 import { HttpFront } from './http-front.ts';
@@ -20,6 +21,7 @@ export class Port implements BoundPort {
   constructor(context: PortContext) {
     this.#context = context;
     this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#front!.accept(socket));
+    this.#server.on('connection', countConnection);
   }
 
   get number(): number | undefined {

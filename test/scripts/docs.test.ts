@@ -1,16 +1,25 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { BUILT_IN_PLUGINS } from '../../dataplane/plugins/catalogue.ts';
+import { pluginMetaSchema } from '../../dataplane/config/schemas/plugin-meta.ts';
+import { BUILT_IN_PLUGINS, listPlugins } from '../../dataplane/plugins/catalogue.ts';
 import { field, upstreamSchema } from '../../dataplane/sdk/index.ts';
-import { pluginPage } from '../../scripts/plugin-page.mjs';
+import { indexPage, pluginPage } from '../../scripts/plugin-page.mjs';
 import { schemaTable } from '../../scripts/schema-table.mjs';
 import { readExample } from '../support/plugin-example.ts';
 
 const readDoc = (path: string) => readFileSync(new URL(`../../docs/${path}`, import.meta.url), 'utf8');
 
-test.each(BUILT_IN_PLUGINS.filter(({ name }) => readExample(name)))('the reference of $name is current', (plugin) => {
+test.each(BUILT_IN_PLUGINS)('$name has an example, and its reference is current', (plugin) => {
+  expect(readExample(plugin.name), 'example.yaml').toBeDefined();
   const page = pluginPage(plugin, readExample(plugin.name), upstreamSchema);
   expect(readDoc(`plugins/${plugin.name}.md`), 'run "npm run docs"').toBe(page);
+});
+
+test('the index and the folder hold the built-in plugins and no others', () => {
+  const plugins = listPlugins().filter((plugin) => BUILT_IN_PLUGINS.includes(plugin));
+  expect(readDoc('plugins.md'), 'run "npm run docs"').toBe(indexPage(plugins, pluginMetaSchema));
+  const files = readdirSync(new URL('../../docs/plugins', import.meta.url));
+  expect(files.sort()).toEqual(plugins.map(({ name }) => `${name}.md`).sort());
 });
 
 test('a table has a row for each nested field, and the rules between them', () => {

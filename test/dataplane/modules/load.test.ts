@@ -50,6 +50,7 @@ test('a module outside the package serves in the primary and every worker, whose
   const metrics = await request(`http://${status}/apisix/prometheus/metrics`);
   expect(metrics.text.match(/^apisix_http_status.*/gm)).toEqual([expect.stringMatching(/route="ticket".* 4$/)]);
   expect(metrics.text).toMatch(/^apisix_http_requests_total 9$/m);
+  expect(metrics.text).toMatch(/^apisix_nginx_http_current_connections{state="accepted"} 9$/m);
 });
 
 test('a module that cannot be loaded stops the command, by name', async () => {
