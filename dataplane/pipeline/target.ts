@@ -5,7 +5,7 @@ const PLAIN_PATH = /^(?:\/[!"$&-\-0-~][!"$&-.0-~]*)*\/?$/;
 const NOT_IN_TARGET = /[^\x21\x22\x24-\x7e]/;
 const NOT_IN_TARGET_RUNS = /[^\x21\x22\x24-\x7e]+/g;
 const NOT_IN_PATH = /[^A-Za-z0-9\-._~!$&'()*+,;=:@/]/g;
-const AUTHORITY = /^(\[[0-9a-f:.]+\]|[a-z0-9_~-]+(?:\.[a-z0-9_~-]+)*|)\.?(?::\d{0,5})?$/;
+const AUTHORITY = /^(\[[0-9a-f:.]+\]|\.?[a-z0-9_~-]+(?:\.[a-z0-9_~-]+)*|)\.?(?::\d{0,5})?$/;
 
 export interface NormalPath {
   /** What routes and access rules see. */

@@ -41,5 +41,5 @@ test("a plugin's path and query cannot break out of the request line", () => {
 });
 
 test('a host loses its case, port and final dot', () => {
-  expect(['Shop.Test.:80', '[::1]:80', ''].map(hostOf)).toEqual(['shop.test', '[::1]', '']);
+  expect(['Shop.Test.:80', '[::1]:80', '.test', ''].map(hostOf)).toEqual(['shop.test', '[::1]', '.test', '']);
 });
