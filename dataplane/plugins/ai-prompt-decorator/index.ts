@@ -1,0 +1,35 @@
+import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
+import type { Message } from '../ai/protocols/protocol.ts';
+import { type BodyLimit, bodyLimitField, NOT_AN_OBJECT, readAiRequest, replaceBody } from '../ai/request.ts';
+import { messageSchema } from '../ai/schema.ts';
+
+interface Config extends BodyLimit {
+  prepend?: Message[];
+  append?: Message[];
+}
+
+export const aiPromptDecorator = definePlugin<Config>({
+  name: 'ai-prompt-decorator',
+  priority: 1070,
+  description: "Adds messages before and after the client's prompt.",
+  schema: field.object(
+    'The messages to add.',
+    {
+      prepend: field.list("Messages before the client's.", messageSchema),
+      append: field.list("Messages after the client's.", messageSchema),
+      ...bodyLimitField,
+    },
+    field.atLeastOne('prepend', 'append'),
+  ),
+  create(config) {
+    const { prepend = [], append = [] } = config;
+    return {
+      async rewrite(exchange) {
+        const request = await readAiRequest(exchange, config);
+        if (request === undefined) return jsonReply(400, { message: NOT_AN_OBJECT });
+        const decorated = request.protocol.decorate(request.body, prepend, append);
+        return decorated === request.body ? undefined : replaceBody(exchange, decorated);
+      },
+    };
+  },
+});

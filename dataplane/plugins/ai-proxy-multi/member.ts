@@ -1,0 +1,36 @@
+import type { HealthCheck, HealthChecks, PluginContext } from '../../sdk/index.ts';
+import { portOf } from '../ai/call-record.ts';
+import { Instance } from '../ai/instance.ts';
+import { joinQueries, splitTarget } from '../url-text.ts';
+import type { MemberConfig } from './schema.ts';
+
+/** An instance that is one of several. */
+export class Member extends Instance {
+  declare readonly config: MemberConfig;
+  readonly #health: HealthCheck | undefined;
+
+  constructor(config: MemberConfig, context: PluginContext) {
+    super(config.name, config);
+    const server = { host: this.endpoint.hostname.replace(/^\[|\]$/g, ''), port: portOf(this.endpoint) };
+    this.#health = config.checks && context.healthCheck(config.name, probesOf(config, this.endpoint), server);
+  }
+
+  get isHealthy(): boolean {
+    return this.#health?.healthy ?? true;
+  }
+}
+
+/** Probes carry the instance's key, unless that would send in the clear what calls send over TLS. */
+function probesOf({ checks, auth }: MemberConfig, endpoint: URL): HealthChecks {
+  const active = { ...checks!.active };
+  const isSecure = endpoint.protocol === 'https:';
+  // The default type would speak plain HTTP to the endpoint's TLS port.
+  if (isSecure && active.type === 'http' && (active.port ?? portOf(endpoint)) === portOf(endpoint)) active.type = 'https';
+  if (isSecure && active.type !== 'https') return { active };
+
+  const keys = Object.entries(auth.header ?? {}).map(([name, value]) => `${name}: ${value.trim()}`);
+  if (keys.length > 0) active.req_headers = [...keys, ...(active.req_headers ?? [])];
+  const [path, ownQuery] = splitTarget(active.http_path ?? '/');
+  const query = joinQueries(ownQuery, String(new URLSearchParams(auth.query)));
+  return { active: { ...active, http_path: query === '' ? path : `${path}?${query}` } };
+}

@@ -1,0 +1,105 @@
+import { field, type HealthChecks, healthChecksSchema, type Schema, type UpstreamConfig } from '../../sdk/index.ts';
+import type { InstanceConfig } from '../ai/providers/provider.ts';
+import { type CallConfig, callFields, instanceFields, keyFields } from '../ai/schema.ts';
+
+export interface MemberConfig extends InstanceConfig {
+  name: string;
+  weight: number;
+  priority: number;
+  checks?: HealthChecks;
+  examples?: string[];
+  threshold?: number;
+}
+
+export interface EmbeddingsConfig {
+  provider: 'openai' | 'azure-openai';
+  model: string;
+  endpoint?: string;
+  auth: Pick<InstanceConfig['auth'], 'header' | 'query'>;
+  timeout: number;
+  ssl_verify: boolean;
+}
+
+export interface SemanticConfig {
+  embeddings: EmbeddingsConfig;
+  threshold: number;
+  fallback?: string;
+  debugging: boolean;
+}
+
+export interface MultiConfig extends CallConfig {
+  instances: MemberConfig[];
+  balancer?: Pick<UpstreamConfig, 'hash_on' | 'key'> & { algorithm?: 'roundrobin' | 'chash' | 'semantic' };
+  semantic_opts?: SemanticConfig;
+  fallback_strategy?: string | string[];
+  fallback_http_statuses?: number[];
+  max_retries?: number;
+  retry_on_failure_within_ms?: number;
+}
+
+const similarity = { minimum: -1, maximum: 1 };
+const { active } = healthChecksSchema.properties as { active: Schema };
+
+const instance = field.object(
+  'One model at one provider.',
+  {
+    name: field.text('Names it in quotas, logs and metrics.', { maxLength: 100 }),
+    weight: field.integer('Its share within its priority. 0 takes no requests, unless every weight is 0.', { minimum: 0 }),
+    priority: field.integer('A lower priority serves only when no higher one can.', { default: 0 }),
+    ...instanceFields,
+    checks: field.closedObject('Probes, which take it out of the balance while they fail.', { active }, { required: ['active'] }),
+    examples: field.texts('For `semantic`: prompts of the kind that it should get.', { minItems: 1 }),
+    threshold: field.number('For `semantic`: in place of `semantic_opts.threshold`.', similarity),
+  },
+  { required: ['name', 'provider', 'auth', 'weight'] },
+);
+
+const embeddings = field.object(
+  'The model that turns prompts and examples into vectors.',
+  {
+    provider: field.choice('Who serves it.', ['openai', 'azure-openai']),
+    model: field.text('Its name.'),
+    endpoint: field.httpUrl("In place of OpenAI's URL. Required for azure-openai."),
+    auth: field.closedObject("The gateway's credentials there.", keyFields),
+    timeout: field.integer('Milliseconds to wait for it.', { minimum: 1, maximum: 600_000, default: 3000 }),
+    ssl_verify: field.boolean('Checks its certificate.', { default: true }),
+  },
+  { required: ['provider', 'model', 'auth'] },
+);
+
+export const schema = field.object(
+  'Several models, and how one is chosen and called.',
+  {
+    instances: field.list('The models.', instance, { minItems: 1 }),
+    balancer: field.object('How an instance is chosen.', {
+      algorithm: field.choice('By turns (the default), by a hash, or by the meaning of the prompt.', ['roundrobin', 'chash', 'semantic']),
+      hash_on: field.choice('For `chash`: what `key` names.', ['vars', 'header', 'cookie', 'consumer', 'vars_combinations'], { default: 'vars' }),
+      key: field.string('For `chash`: the variable, header or cookie to hash.'),
+    }),
+    semantic_opts: field.object(
+      'For `semantic`.',
+      {
+        embeddings,
+        threshold: field.number("The least cosine similarity to an instance's nearest example.", { ...similarity, default: 0 }),
+        fallback: field.text('The instance for a prompt that suits none; the first by default.'),
+        debugging: field.boolean('Shows the choice and the scores in response headers.', { default: false }),
+      },
+      { required: ['embeddings'] },
+    ),
+    fallback_strategy: {
+      description: 'When another instance is tried: on a spent quota, on 429, or on 5xx and failed calls.',
+      anyOf: [
+        field.choice('One case.', ['instance_health_and_rate_limiting', 'http_429', 'http_5xx']),
+        field.list('Several cases.', field.choice('A case.', ['rate_limiting', 'http_429', 'http_5xx'])),
+      ],
+    },
+    fallback_http_statuses: field.list(
+      'Further statuses on which another instance is tried.',
+      field.status('A status.', { minimum: 400 }),
+    ),
+    max_retries: field.integer('The most calls after the first. Unset, each instance may be called once.', { minimum: 0 }),
+    retry_on_failure_within_ms: field.integer('A call that took longer than this to fail is not followed by another.', { minimum: 1 }),
+    ...callFields,
+  },
+  { required: ['instances'] },
+);

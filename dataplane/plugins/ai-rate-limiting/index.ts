@@ -1,0 +1,90 @@
+import { definePlugin, messageOf, Slot, withinField } from '../../sdk/index.ts';
+import { type CallRecord, CALLS } from '../ai/call-record.ts';
+import { type Quota, QUOTAS } from '../ai/quota.ts';
+import type { Claim } from '../limit-count/counter-store.ts';
+import { counterStoreFor } from '../limit-count/stores.ts';
+import { POLICY_SECRETS, redisOptionsOf } from '../limiting/policy.ts';
+import { compileFailure, rejectionOf } from '../limiting/refusals.ts';
+import { throttledWarning } from '../throttled-warning.ts';
+import { compileCostExpression } from './cost-expression.ts';
+import { compileLimits } from './limits.ts';
+import { schema, type TokenLimitConfig } from './schema.ts';
+
+const COUNTED = { total_tokens: 'total', prompt_tokens: 'prompt', completion_tokens: 'completion' } as const;
+
+export const aiRateLimiting = definePlugin<TokenLimitConfig>({
+  name: 'ai-rate-limiting',
+  priority: 1030,
+  description: 'Limits the tokens that ai-proxy or ai-proxy-multi may spend in a window of time.',
+  schema,
+  secretFields: POLICY_SECRETS,
+  check(config, context) {
+    redisOptionsOf(config);
+    compileLimits(config, context, '');
+    compileCost(config);
+  },
+  create(config, context) {
+    const store = counterStoreFor(config, context);
+    const limitsFor = compileLimits(config, context, context.scope);
+    const costOf = compileCost(config);
+    const rejection = rejectionOf(config);
+    const fail = compileFailure('ai-rate-limiting', config, context);
+    const warn = throttledWarning(context, 'ai-rate-limiting could not charge a call');
+    // Kept from the check, since the headers that a key was read from may be gone by the end.
+    const admitted = new Slot<{ instance: string | undefined; claim: Claim }[]>();
+
+    const quota: Quota = async (exchange, instance) => {
+      const limits = limitsFor(exchange, instance);
+      if (instance === undefined && config.rules && limits.length === 0) return fail('the request has the key of no rule');
+      for (const { table, key, limit, windowSeconds, header } of limits) {
+        try {
+          if (limit === undefined || windowSeconds === undefined) {
+            throw new Error("the request's limit or time_window is not a whole number above zero");
+          }
+          const claim = { table, key, limit, windowSeconds, sliding: false };
+          const { allowed, remaining, reset } = await store({ ...claim, mode: 'peek' });
+          if (config.show_limit_quota_header) {
+            exchange.setResponseHeader(header('Limit'), String(limit));
+            exchange.setResponseHeader(header('Remaining'), String(remaining));
+            exchange.setResponseHeader(header('Reset'), String(reset));
+          }
+          if (!allowed) return rejection;
+          exchange.get(admitted)!.push({ instance, claim });
+        } catch (error) {
+          const failure = fail(messageOf(error));
+          if (failure !== undefined) return failure;
+        }
+      }
+      return undefined;
+    };
+
+    async function charge(claim: Claim, call: CallRecord): Promise<void> {
+      const cost = Math.round(costOf(call));
+      if (!Number.isSafeInteger(cost)) throw new Error(`its cost came to ${cost}`);
+      if (cost > 0) await store({ ...claim, cost, mode: 'charge' });
+    }
+
+    return {
+      access(exchange) {
+        exchange.set(admitted, []);
+        exchange.set(QUOTAS, [...(exchange.get(QUOTAS) ?? []), quota]);
+      },
+      log(exchange) {
+        for (const call of exchange.get(CALLS) ?? []) {
+          for (const { instance = call.instance, claim } of exchange.get(admitted) ?? []) {
+            if (instance === call.instance) charge(claim, call).catch((error: unknown) => warn(messageOf(error)));
+          }
+        }
+      },
+    };
+  },
+});
+
+function compileCost({ limit_strategy: strategy, cost_expr: source }: TokenLimitConfig): (call: CallRecord) => number {
+  if (strategy !== 'expression') return (call) => call.spent().tokens[COUNTED[strategy]];
+  const evaluate = withinField('cost_expr', () => compileCostExpression(source!));
+  return (call) => {
+    const { usage } = call.spent();
+    return Object.keys(usage).length === 0 ? 0 : evaluate(usage);
+  };
+}

@@ -1,0 +1,33 @@
+/** What of the client's own headers and query a provider may see. */
+import { type Exchange, HeaderList } from '../../sdk/index.ts';
+import { HIDE_CREDENTIAL } from '../authentication/consumer-auth.ts';
+
+const CREDENTIALS =
+  /^(?:(?:proxy-)?authorization|cookie|(?:x-(?:goog-)?)?api-?key|x-(?:access|auth|id|refresh)-token|x-userinfo|x-amz-.*)$/;
+/** These choose who pays, among the accounts that the gateway's key reaches. */
+const ACCOUNTS = /^(?:openai-(?:organization|project)|x-goog-user-project)$/;
+const TRANSPORT = /^(?:host|accept-encoding|content-.*|digest|trailer|proxy-connection|x-http-method-override)$/;
+const CREDENTIAL_ARGUMENTS = /^(?:api[-_]?key|key|jwt|access_token)$/i;
+
+/** Removes the credential that the client authenticated with, wherever its plugin was told to look for it. */
+export function hideCredential(exchange: Exchange): void {
+  exchange.get(HIDE_CREDENTIAL)?.(exchange);
+}
+
+export function forwardedHeaders({ headers }: Exchange): HeaderList {
+  const hopByHop = headers.getAll('connection').join().toLowerCase().split(/\s*,\s*/);
+  const kept = new HeaderList();
+  for (const [name, value] of headers.entries()) {
+    const key = name.toLowerCase().replaceAll('_', '-');
+    if (!CREDENTIALS.test(key) && !ACCOUNTS.test(key) && !TRANSPORT.test(key) && !hopByHop.includes(key)) {
+      kept.append(name, value);
+    }
+  }
+  return kept;
+}
+
+export function forwardQuery({ query }: Exchange, url: URL): void {
+  const forwarded = [...new URLSearchParams(query)].filter(([name]) => !CREDENTIAL_ARGUMENTS.test(name));
+  for (const [name] of forwarded) url.searchParams.delete(name);
+  for (const [name, value] of forwarded) url.searchParams.append(name, value);
+}

@@ -1,0 +1,5 @@
+import type { Provider } from './provider.ts';
+
+export const deepseek: Provider = {
+host: () => 'api.deepseek.com', paths: { 'openai-chat': '/chat/completions' },
+};

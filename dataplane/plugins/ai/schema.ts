@@ -1,0 +1,110 @@
+/** The fields that the AI plugins share. */
+import { field, type Schema } from '../../sdk/index.ts';
+import { PROTOCOL_NAMES } from './protocols/protocol.ts';
+import { PROVIDERS } from './providers/index.ts';
+import { type BodyLimit, bodyLimitField } from './request.ts';
+
+export interface CallConfig extends BodyLimit {
+  timeout: number;
+  max_stream_duration_ms?: number;
+  max_response_bytes?: number;
+  streaming_flush_interval_ms: number;
+  keepalive: boolean;
+  keepalive_pool: number;
+  keepalive_timeout: number;
+  ssl_verify: boolean;
+  logging?: { summaries: boolean; payloads: boolean };
+}
+
+export const KEY_SECRETS = ['auth.header.*', 'auth.query.*'];
+export const INSTANCE_SECRETS = [
+  ...KEY_SECRETS,
+  'auth.aws.secret_access_key',
+  'auth.aws.session_token',
+  'auth.gcp.service_account_json',
+];
+
+export const keyFields = {
+  header: field.map('Headers to send, such as `Authorization`.', { type: 'string' }, {
+    propertyNames: field.headerName('The name of a header.'),
+  }),
+  query: field.map('Query arguments to send.', { type: 'string' }),
+};
+
+const auth = field.closedObject("The gateway's credentials at the provider.", {
+  ...keyFields,
+  aws: field.object(
+    'Signs requests to Bedrock.',
+    {
+      access_key_id: field.text('The id of the key.'),
+      secret_access_key: field.text('The key.'),
+      session_token: field.text('The token that goes with a temporary key.'),
+    },
+    { required: ['access_key_id', 'secret_access_key'] },
+  ),
+  gcp: field.object('Gets access tokens for a Google service account.', {
+    service_account_json: field.text("The content of the account's key file."),
+    max_ttl: field.integer('The most seconds that a token is used for.', { minimum: 1 }),
+    expire_early_secs: field.integer('Seconds before its end at which a token is replaced.', { minimum: 0, default: 60 }),
+  }),
+});
+
+const override = field.object('Changes to the request that the provider gets.', {
+  endpoint: field.httpUrl("In place of the provider's own URL. Without a path, the protocol's usual path is added."),
+  llm_options: field.closedObject("Options that are put in each protocol's own words.", {
+    max_tokens: field.integer("The most tokens of output, in place of the client's limit.", { minimum: 1 }),
+  }),
+  request_body: field.closedObject(
+    'Fields to merge into the body last, at any depth, by the protocol that the provider is spoken to in.',
+    Object.fromEntries(PROTOCOL_NAMES.map((name) => [name, field.anyObject(`Fields for ${name}.`)])),
+  ),
+  request_body_force_override: field.boolean('Whether `request_body` replaces a field that is there already.', {
+    default: false,
+  }),
+});
+
+export const instanceFields: Record<string, Schema> = {
+  provider: field.choice('Who serves the model.', Object.keys(PROVIDERS)),
+  provider_conf: field.object('Where the model is, for vertex-ai and bedrock.', {
+    project_id: field.text('The Google Cloud project.'),
+    region: field.string('The region.', { pattern: '^[a-z0-9-]+$', expected: 'a region, such as us-east-1' }),
+  }),
+  auth,
+  options: field.object(
+    "Fields of the body, such as `temperature`, which replace the client's.",
+    { model: field.string('The model.') },
+    { additionalProperties: true },
+  ),
+  override,
+};
+
+export const callFields: Record<string, Schema> = {
+  timeout: field.integer('Milliseconds for each wait: to connect, for the head, and between pieces of the body.', {
+    minimum: 1,
+    maximum: 600_000,
+    default: 30_000,
+  }),
+  max_stream_duration_ms: field.integer('Milliseconds from the call after which a streamed answer is ended.', { minimum: 1 }),
+  max_response_bytes: field.integer('The most bytes of one answer. Unset, one that is not streamed may have 64 MiB.', {
+    minimum: 1,
+  }),
+  ...bodyLimitField,
+  streaming_flush_interval_ms: field.integer('Milliseconds over which small events are gathered into one write.', {
+    minimum: 0,
+    default: 10,
+  }),
+  keepalive: field.boolean('Reuses connections to the provider.', { default: true }),
+  keepalive_pool: field.integer('The most idle connections to a provider.', { minimum: 1, default: 30 }),
+  keepalive_timeout: field.integer('Milliseconds that an idle connection is kept.', { minimum: 1000, default: 60_000 }),
+  ssl_verify: field.boolean("Checks the provider's certificate.", { default: true }),
+  logging: field.object("What is added to every logger's entry.", {
+    summaries: field.boolean('Adds `llm_summary`: the model, the tokens and the times.', { default: false }),
+    payloads: field.boolean('Adds `llm_request` and `llm_response`: the prompt and the answer.', { default: false }),
+  }),
+};
+
+export const messageSchema = field.object(
+  'A message.',
+  { role: field.choice('Who says it.', ['system', 'user', 'assistant']), content: field.text('Its text.') },
+  { required: ['role', 'content'] },
+);
