@@ -99,8 +99,14 @@ export function validatePluginsOf(
 
 /** Copies along the path. A computed key makes an own property even of `__proto__`. */
 function withValue(object: JsonObject, [key = '', ...rest]: string[], value: string): JsonObject {
-  if (rest.length === 0) return { ...object, [key]: value };
-  const child: Json | undefined = Object.hasOwn(object, key) ? object[key] : undefined;
-  const isObject = typeof child === 'object' && child !== null && !Array.isArray(child);
-  return { ...object, [key]: withValue(isObject ? child : {}, rest, value) };
+  return { ...object, [key]: replaced(Object.hasOwn(object, key) ? object[key] : undefined, rest, value) };
+}
+
+/** A number in the path names an item of a list. */
+function replaced(current: Json | undefined, path: string[], value: string): Json {
+  if (path.length === 0) return value;
+  if (!Array.isArray(current)) return withValue(typeof current === 'object' ? (current ?? {}) : {}, path, value);
+  // An object in a list's place fails the plugin's schema, so a key that names no item is reported.
+  if (!current.some((_, index) => String(index) === path[0])) return withValue({}, path, value);
+  return current.with(Number(path[0]), replaced(current[Number(path[0])], path.slice(1), value));
 }

@@ -1,5 +1,6 @@
 import type { AnyPlugin } from '../sdk/index.ts';
 import { accessPlugins } from './groups/access.ts';
+import { aiPlugins } from './groups/ai.ts';
 import { limitPlugins } from './groups/limits.ts';
 import { observePlugins } from './groups/observe.ts';
 import { trafficPlugins } from './groups/traffic.ts';
@@ -7,6 +8,7 @@ import { transformPlugins } from './groups/transform.ts';
 
 export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   ...accessPlugins,
+  ...aiPlugins,
   ...limitPlugins,
   ...observePlugins,
   ...trafficPlugins,

@@ -23,7 +23,7 @@ export function replacingBody(body: Buffer): Transform {
 }
 
 /** Undefined for a body that is not compressed. Throws for a coding that cannot be undone. */
-export function decoderOf({ headers }: ResponseHead): Transform | undefined {
+export function decoderOf({ headers }: Pick<ResponseHead, 'headers'>): Transform | undefined {
   const coding = headers.getAll('content-encoding').join().trim().toLowerCase();
   if (coding === '' || coding === 'identity') return undefined;
   const create = DECODERS.get(coding);

@@ -117,7 +117,8 @@ export interface Exchange {
   upstreamPath: string;
   /** The Host that is sent to the backend, whatever the upstream's `pass_host`. */
   upstreamHost: string | undefined;
-  readonly attempts: readonly Attempt[];
+  /** A plugin that fetches the response itself puts its own tries here. */
+  attempts: readonly Attempt[];
 
   /** Present from the header filter phase on. */
   readonly response: ResponseHead | undefined;

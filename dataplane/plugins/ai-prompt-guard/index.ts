@@ -26,7 +26,11 @@ export const aiPromptGuard = definePlugin<Config>({
     deny_patterns: field.texts('The text must match none.', { default: [] }),
     match_all_roles: field.boolean("Reads the messages of every role, not only the user's.", { default: false }),
     match_all_conversation_history: field.boolean('Reads all those messages, not only the last.', { default: false }),
-    fail_mode: field.choice('Whether a request in no known protocol passes, passes with a warning, or gets 400.', ['skip', 'warn', 'error'], { default: 'skip' }),
+    fail_mode: field.choice(
+      'Whether a request in no known protocol passes, passes with a warning, or gets 400.',
+      ['skip', 'warn', 'error'],
+      { default: 'skip' },
+    ),
     ...bodyLimitField,
   }),
   check: compilePatterns,

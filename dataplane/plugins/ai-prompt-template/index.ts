@@ -52,7 +52,10 @@ function compileTemplates(config: Config): Map<string, ReturnType<typeof compile
   const templates = new Map<string, ReturnType<typeof compileRenderer>>();
   compileEach('templates', config.templates, ({ name, template }) => {
     if (templates.has(name)) throw new ConfigError('is that of an earlier template', 'name');
-    templates.set(name, withinField('template', () => compileRenderer(template)));
+    templates.set(
+      name,
+      withinField('template', () => compileRenderer(template)),
+    );
   });
   return templates;
 }

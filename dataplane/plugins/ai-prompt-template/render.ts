@@ -14,7 +14,7 @@ export function compileRenderer(template: Json): Render {
     return (values) => items.map((render) => render(values));
   }
   if (!isJsonObject(template)) return () => template;
-  const fields = Object.entries(template).map(([key, value]) => [key, compileRenderer(value)] as const);
+  const fields = Object.entries(template).map(([key, value]) => [key, compileRenderer(value ?? null)] as const);
   return (values) => Object.fromEntries(fields.map(([key, render]) => [key, render(values)]));
 }
 

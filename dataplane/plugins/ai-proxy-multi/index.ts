@@ -1,5 +1,13 @@
 import { performance } from 'node:perf_hooks';
-import { checkHealthChecks, compileHashKey, ConfigError, definePlugin, type PluginContext, type Reply, withinField } from '../../sdk/index.ts';
+import {
+  checkHealthChecks,
+  compileHashKey,
+  ConfigError,
+  definePlugin,
+  type PluginContext,
+  type Reply,
+  withinField,
+} from '../../sdk/index.ts';
 import { Caller, failureReply } from '../ai/caller.ts';
 import { checkInstance } from '../ai/instance.ts';
 import { proxyHandlers } from '../ai/proxy-handlers.ts';

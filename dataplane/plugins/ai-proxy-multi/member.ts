@@ -25,7 +25,8 @@ function probesOf({ checks, auth }: MemberConfig, endpoint: URL): HealthChecks {
   const active = { ...checks!.active };
   const isSecure = endpoint.protocol === 'https:';
   // The default type would speak plain HTTP to the endpoint's TLS port.
-  if (isSecure && active.type === 'http' && (active.port ?? portOf(endpoint)) === portOf(endpoint)) active.type = 'https';
+  if (isSecure && active.type === 'http' && (active.port ?? portOf(endpoint)) === portOf(endpoint))
+    active.type = 'https';
   if (isSecure && active.type !== 'https') return { active };
 
   const keys = Object.entries(auth.header ?? {}).map(([name, value]) => `${name}: ${value.trim()}`);

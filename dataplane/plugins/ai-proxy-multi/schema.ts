@@ -44,10 +44,16 @@ const instance = field.object(
   'One model at one provider.',
   {
     name: field.text('Names it in quotas, logs and metrics.', { maxLength: 100 }),
-    weight: field.integer('Its share within its priority. 0 takes no requests, unless every weight is 0.', { minimum: 0 }),
+    weight: field.integer('Its share within its priority. 0 takes no requests, unless every weight is 0.', {
+      minimum: 0,
+    }),
     priority: field.integer('A lower priority serves only when no higher one can.', { default: 0 }),
     ...instanceFields,
-    checks: field.closedObject('Probes, which take it out of the balance while they fail.', { active }, { required: ['active'] }),
+    checks: field.closedObject(
+      'Probes, which take it out of the balance while they fail.',
+      { active },
+      { required: ['active'] },
+    ),
     examples: field.texts('For `semantic`: prompts of the kind that it should get.', { minItems: 1 }),
     threshold: field.number('For `semantic`: in place of `semantic_opts.threshold`.', similarity),
   },
@@ -72,15 +78,26 @@ export const schema = field.object(
   {
     instances: field.list('The models.', instance, { minItems: 1 }),
     balancer: field.object('How an instance is chosen.', {
-      algorithm: field.choice('By turns (the default), by a hash, or by the meaning of the prompt.', ['roundrobin', 'chash', 'semantic']),
-      hash_on: field.choice('For `chash`: what `key` names.', ['vars', 'header', 'cookie', 'consumer', 'vars_combinations'], { default: 'vars' }),
+      algorithm: field.choice('By turns (the default), by a hash, or by the meaning of the prompt.', [
+        'roundrobin',
+        'chash',
+        'semantic',
+      ]),
+      hash_on: field.choice(
+        'For `chash`: what `key` names.',
+        ['vars', 'header', 'cookie', 'consumer', 'vars_combinations'],
+        { default: 'vars' },
+      ),
       key: field.string('For `chash`: the variable, header or cookie to hash.'),
     }),
     semantic_opts: field.object(
       'For `semantic`.',
       {
         embeddings,
-        threshold: field.number("The least cosine similarity to an instance's nearest example.", { ...similarity, default: 0 }),
+        threshold: field.number("The least cosine similarity to an instance's nearest example.", {
+          ...similarity,
+          default: 0,
+        }),
         fallback: field.text('The instance for a prompt that suits none; the first by default.'),
         debugging: field.boolean('Shows the choice and the scores in response headers.', { default: false }),
       },
@@ -97,8 +114,12 @@ export const schema = field.object(
       'Further statuses on which another instance is tried.',
       field.status('A status.', { minimum: 400 }),
     ),
-    max_retries: field.integer('The most calls after the first. Unset, each instance may be called once.', { minimum: 0 }),
-    retry_on_failure_within_ms: field.integer('A call that took longer than this to fail is not followed by another.', { minimum: 1 }),
+    max_retries: field.integer('The most calls after the first. Unset, each instance may be called once.', {
+      minimum: 0,
+    }),
+    retry_on_failure_within_ms: field.integer('A call that took longer than this to fail is not followed by another.', {
+      minimum: 1,
+    }),
     ...callFields,
   },
   { required: ['instances'] },

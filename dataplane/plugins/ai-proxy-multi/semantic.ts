@@ -12,7 +12,8 @@ import type { MultiConfig, SemanticConfig } from './schema.ts';
 const MAX_PROMPT_LENGTH = 8000;
 
 export function checkSemantic({ semantic_opts: options, instances }: MultiConfig): void {
-  if (options === undefined) throw new ConfigError('is required when balancer.algorithm is "semantic"', 'semantic_opts');
+  if (options === undefined)
+    throw new ConfigError('is required when balancer.algorithm is "semantic"', 'semantic_opts');
   const { fallback, embeddings } = options;
   const field = 'semantic_opts.embeddings.endpoint';
   if (embeddings.endpoint !== undefined) checkEndpoint(embeddings.endpoint, field);
@@ -21,7 +22,8 @@ export function checkSemantic({ semantic_opts: options, instances }: MultiConfig
     throw new ConfigError('must be the name of an instance', 'semantic_opts.fallback');
   }
   const bare = instances.findIndex(({ name, examples }) => examples === undefined && name !== fallback);
-  if (bare !== -1) throw new ConfigError('is required of all but semantic_opts.fallback', `instances[${bare}].examples`);
+  if (bare !== -1)
+    throw new ConfigError('is required of all but semantic_opts.fallback', `instances[${bare}].examples`);
 }
 
 export function semanticBalancer(members: Member[], options: SemanticConfig, context: PluginContext): Balancer {
@@ -39,7 +41,10 @@ export function semanticBalancer(members: Member[], options: SemanticConfig, con
       references = undefined;
       throw error;
     });
-    const [vectors, [own]] = await Promise.all([references, embed([prompt.slice(0, MAX_PROMPT_LENGTH)], exchange.signal)]);
+    const [vectors, [own]] = await Promise.all([
+      references,
+      embed([prompt.slice(0, MAX_PROMPT_LENGTH)], exchange.signal),
+    ]);
     const best = new Map<Member, number>();
     for (const [index, { member }] of examples.entries()) {
       best.set(member, Math.max(best.get(member) ?? -1, dotProduct(own!, vectors[index]!)));
@@ -58,7 +63,10 @@ export function semanticBalancer(members: Member[], options: SemanticConfig, con
       const chosen = order.find((member) => candidates.includes(member));
       if (options.debugging && chosen !== undefined) {
         exchange.setResponseHeader('X-AI-Semantic-Picked-Instance', chosen.name);
-        exchange.setResponseHeader('X-AI-Semantic-Scores', scores.map(([{ name }, value]) => `${name}:${value.toFixed(4)}`).join());
+        exchange.setResponseHeader(
+          'X-AI-Semantic-Scores',
+          scores.map(([{ name }, value]) => `${name}:${value.toFixed(4)}`).join(),
+        );
       }
       return chosen;
     };

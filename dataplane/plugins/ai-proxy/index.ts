@@ -10,7 +10,11 @@ export const aiProxy = definePlugin<InstanceConfig & CallConfig>({
   name: 'ai-proxy',
   priority: 1040,
   description: "Answers from a language model's provider, with the gateway's credentials.",
-  schema: field.object('One model, and how it is called.', { ...instanceFields, ...callFields }, { required: ['provider', 'auth'] }),
+  schema: field.object(
+    'One model, and how it is called.',
+    { ...instanceFields, ...callFields },
+    { required: ['provider', 'auth'] },
+  ),
   secretFields: INSTANCE_SECRETS,
   check: checkInstance,
   create(config, context) {

@@ -26,7 +26,7 @@ export function compileCostExpression(source: string): Term {
 
   function expression(above = 0): Term {
     let term = operand();
-    for (let operator; (operator = OPERATORS.get(tokens[0])) !== undefined && operator[0] > above; ) {
+    for (let operator; (operator = OPERATORS.get(tokens[0])) !== undefined && operator[0] > above;) {
       const [precedence, apply] = operator;
       const left = term;
       const right = expression(tokens.shift() === '^' ? precedence - 1 : precedence);
@@ -60,7 +60,8 @@ export function compileCostExpression(source: string): Term {
 
   function call(name: string): Term {
     const apply = FUNCTIONS.get(name.replace(/^math\./, ''));
-    if (apply === undefined) throw new ConfigError(`calls ${name}, which is none of ${[...FUNCTIONS.keys()].join(', ')}`);
+    if (apply === undefined)
+      throw new ConfigError(`calls ${name}, which is none of ${[...FUNCTIONS.keys()].join(', ')}`);
     const values = [expression()];
     while (accept(',')) values.push(expression());
     return closed((usage: JsonObject) => apply(...values.map((value) => value(usage))));

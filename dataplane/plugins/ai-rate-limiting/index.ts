@@ -1,5 +1,5 @@
 import { definePlugin, messageOf, Slot, withinField } from '../../sdk/index.ts';
-import { type CallRecord, CALLS } from '../ai/call-record.ts';
+import { CallRecord } from '../ai/call-record.ts';
 import { type Quota, QUOTAS } from '../ai/quota.ts';
 import type { Claim } from '../limit-count/counter-store.ts';
 import { counterStoreFor } from '../limit-count/stores.ts';
@@ -35,7 +35,8 @@ export const aiRateLimiting = definePlugin<TokenLimitConfig>({
 
     const quota: Quota = async (exchange, instance) => {
       const limits = limitsFor(exchange, instance);
-      if (instance === undefined && config.rules && limits.length === 0) return fail('the request has the key of no rule');
+      if (instance === undefined && config.rules && limits.length === 0)
+        return fail('the request has the key of no rule');
       for (const { table, key, limit, windowSeconds, header } of limits) {
         try {
           if (limit === undefined || windowSeconds === undefined) {
@@ -70,7 +71,8 @@ export const aiRateLimiting = definePlugin<TokenLimitConfig>({
         exchange.set(QUOTAS, [...(exchange.get(QUOTAS) ?? []), quota]);
       },
       log(exchange) {
-        for (const call of exchange.get(CALLS) ?? []) {
+        for (const call of exchange.attempts) {
+          if (!(call instanceof CallRecord)) continue;
           for (const { instance = call.instance, claim } of exchange.get(admitted) ?? []) {
             if (instance === call.instance) charge(claim, call).catch((error: unknown) => warn(messageOf(error)));
           }

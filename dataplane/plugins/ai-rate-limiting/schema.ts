@@ -39,8 +39,14 @@ export const schema = field.object(
     limit: field.positiveOrTemplate('The tokens allowed in a window to each instance that `instances` does not name.'),
     time_window: window,
     instances: field.list('Quotas of single instances.', instance, { minItems: 1 }),
-    rules: field.list('Quotas by a key of the request, across instances. Every one that applies must hold.', rule, { minItems: 1 }),
-    limit_strategy: field.choice('What is counted.', ['total_tokens', 'prompt_tokens', 'completion_tokens', 'expression'], { default: 'total_tokens' }),
+    rules: field.list('Quotas by a key of the request, across instances. Every one that applies must hold.', rule, {
+      minItems: 1,
+    }),
+    limit_strategy: field.choice(
+      'What is counted.',
+      ['total_tokens', 'prompt_tokens', 'completion_tokens', 'expression'],
+      { default: 'total_tokens' },
+    ),
     cost_expr: field.text("For `expression`: arithmetic on the fields of the provider's `usage`.", { maxLength: 1024 }),
     show_limit_quota_header: field.boolean('Whether responses show the quota.', { default: true }),
     ...refusalFields,

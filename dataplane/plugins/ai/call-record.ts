@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { type Exchange, type Json, type JsonObject, Slot, type VariableValue } from '../../sdk/index.ts';
+import { type Attempt, type Exchange, type Json, type JsonObject, type VariableValue } from '../../sdk/index.ts';
 import { LOG_FIELDS } from '../logging/default-entry.ts';
 import { llmCallStarted } from '../prometheus/llm.ts';
 import type { PreparedCall } from './instance.ts';
@@ -29,37 +29,40 @@ const SUMMARY_VARIABLES = [
     .map((name) => [name.slice('llm_'.length), name] as const),
 ] as const;
 
-/** Every call that the request made, in order. */
-export const CALLS = new Slot<readonly CallRecord[]>();
-
 /**
  * What is known of one call to a provider. It keeps the request's variables current as the answer comes, since the
  * client may leave, and the loggers run, at any point.
  */
-export class CallRecord {
+export class CallRecord implements Attempt {
   readonly instance: string;
+  readonly address: string;
+  status = 0;
+  duration = 0;
   readonly #variables: Map<string, VariableValue>;
   readonly #request: AiRequest;
   readonly #call: PreparedCall;
   readonly #keepsText: boolean;
-  readonly #earlier: readonly CallRecord[];
   readonly #startedAt = performance.now();
-  #status: number | undefined;
-  #duration = 0;
   #usage: JsonObject = {};
   #text = '';
   #outputLength = 0;
   #hasOutput = false;
   #isFinal = false;
 
-  constructor(exchange: Exchange, request: AiRequest, instance: string, call: PreparedCall, logging: CallConfig['logging']) {
+  constructor(
+    exchange: Exchange,
+    request: AiRequest,
+    instance: string,
+    call: PreparedCall,
+    logging: CallConfig['logging'],
+  ) {
     this.instance = instance;
+    this.address = `${call.url.hostname}:${portOf(call.url)}`;
     this.#variables = exchange.variables;
     this.#request = request;
     this.#call = call;
     this.#keepsText = logging?.payloads === true;
-    this.#earlier = exchange.get(CALLS) ?? [];
-    exchange.set(CALLS, [...this.#earlier, this]);
+    exchange.attempts = [...exchange.attempts, this];
     this.#describeRequest();
     llmCallStarted(exchange);
     if (logging !== undefined) this.#offerToLoggers(exchange, logging);
@@ -70,15 +73,10 @@ export class CallRecord {
   }
 
   /** Notes the time, and the status if one is given. */
-  progress(status = this.#status): void {
-    this.#status = status;
-    this.#duration = this.elapsedMs;
-    const calls = [...this.#earlier, this];
-    this.#variables
-      .set('apisix_upstream_response_time', this.#duration)
-      .set('upstream_addr', calls.map((call) => addressOf(call.#call.url)).join(', '))
-      .set('upstream_status', calls.map((call) => call.#status ?? '-').join(', '))
-      .set('upstream_response_time', calls.map((call) => (call.#duration / 1000).toFixed(3)).join(', '));
+  progress(status = this.status): void {
+    this.status = status;
+    this.duration = this.elapsedMs;
+    this.#variables.set('apisix_upstream_response_time', this.duration);
   }
 
   readAnswer(answer: JsonObject): void {
@@ -135,7 +133,11 @@ export class CallRecord {
       .set('llm_stream', isStreamed)
       .set('llm_tool_count', listOf(body.tools ?? objectOf(body.toolConfig).tools).length)
       .set('llm_has_tool_calls', false)
-      .set('llm_end_user_id', stringOf(body.safety_identifier ?? body.user ?? objectOf(body.metadata).user_id) || undefined)
+      .set(
+        'llm_end_user_id',
+        stringOf(body.safety_identifier ?? body.user ?? objectOf(body.metadata).user_id) || undefined,
+      )
+      // The node label of the metrics.
       .set('balancer_ip', this.instance);
     this.progress();
   }
@@ -143,7 +145,8 @@ export class CallRecord {
   /** `toJSON` puts off the reading until a logger writes its entry. */
   #offerToLoggers(exchange: Exchange, { summaries, payloads }: NonNullable<CallConfig['logging']>): void {
     const { body } = this.#request;
-    const summary = (): object => Object.fromEntries(SUMMARY_VARIABLES.map(([key, name]) => [key, this.#variables.get(name)]));
+    const summary = (): object =>
+      Object.fromEntries(SUMMARY_VARIABLES.map(([key, name]) => [key, this.#variables.get(name)]));
     const messages: Json | undefined = body.messages ?? body.input;
     exchange.set(LOG_FIELDS, {
       ...exchange.get(LOG_FIELDS),
@@ -158,8 +161,4 @@ export class CallRecord {
 
 export function portOf({ port, protocol }: URL): number {
   return Number(port) || (protocol === 'https:' ? 443 : 80);
-}
-
-function addressOf(url: URL): string {
-  return `${url.hostname}:${portOf(url)}`;
 }

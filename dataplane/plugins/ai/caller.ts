@@ -1,5 +1,14 @@
 import { pipeline, type Readable } from 'node:stream';
-import { type Exchange, HeaderList, type HttpClient, type HttpResponse, jsonReply, messageOf, type PluginContext, type Reply } from '../../sdk/index.ts';
+import {
+  type Exchange,
+  HeaderList,
+  type HttpClient,
+  type HttpResponse,
+  jsonReply,
+  messageOf,
+  type PluginContext,
+  type Reply,
+} from '../../sdk/index.ts';
 import { decoderOf } from '../changed-body.ts';
 import { throttledWarning } from '../throttled-warning.ts';
 import { AwsEventStream, type Framing, OpaqueBytes, ServerSentEvents } from './answers/framing.ts';
@@ -73,19 +82,28 @@ export class Caller {
       const status = exceeded?.status ?? (isTimeout ? 504 : 502);
       record.progress(status);
       if (exceeded === undefined && !exchange.signal.aborted) this.#warn(`${instance.name}: ${messageOf(error)}`);
-      const failure = isTimeout ? 'the provider timed out' : "the provider gave no usable answer; the gateway's log says why";
+      const failure = isTimeout
+        ? 'the provider timed out'
+        : "the provider gave no usable answer; the gateway's log says why";
       return failureReply(request, status, exceeded?.message ?? failure);
     }
   }
 
-  async #replyFrom(response: HttpResponse<Readable>, call: PreparedCall, record: CallRecord, limits: CallLimits): Promise<Reply> {
+  async #replyFrom(
+    response: HttpResponse<Readable>,
+    call: PreparedCall,
+    record: CallRecord,
+    limits: CallLimits,
+  ): Promise<Reply> {
     const { status } = response;
     const config = this.#config;
     const framing = framingOf(response, call);
     const cap = config.max_response_bytes ?? (framing === undefined ? DEFAULT_MAX_WHOLE_BYTES : Infinity);
     if (Number(response.headers.get('content-length')) > cap) throw limits.exceed('max_response_bytes');
 
-    const headers = HeaderList.from(Object.fromEntries(RETURNED_HEADERS.map((name) => [name, response.headers.get(name)])));
+    const headers = HeaderList.from(
+      Object.fromEntries(RETURNED_HEADERS.map((name) => [name, response.headers.get(name)])),
+    );
     // A provider may compress unasked. The limits count what comes out, and a failure shows in reading it.
     const decoder = decoderOf(response);
     const body = decoder === undefined ? response.body : pipeline(response.body, decoder, () => {});

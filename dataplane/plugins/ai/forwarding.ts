@@ -15,7 +15,11 @@ export function hideCredential(exchange: Exchange): void {
 }
 
 export function forwardedHeaders({ headers }: Exchange): HeaderList {
-  const hopByHop = headers.getAll('connection').join().toLowerCase().split(/\s*,\s*/);
+  const hopByHop = headers
+    .getAll('connection')
+    .join()
+    .toLowerCase()
+    .split(/\s*,\s*/);
   const kept = new HeaderList();
   for (const [name, value] of headers.entries()) {
     const key = name.toLowerCase().replaceAll('_', '-');

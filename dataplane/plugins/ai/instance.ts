@@ -1,7 +1,7 @@
 import { ConfigError, type Exchange, type HeaderList, isSecretReference, type JsonObject } from '../../sdk/index.ts';
 import { anthropicOverChat } from './conversions/anthropic.ts';
 import type { Conversion } from './conversions/conversion.ts';
-import { forwardedHeaders, forwardQuery } from './forwarding.ts';
+import { forwardedHeaders, forwardQuery, hideCredential } from './forwarding.ts';
 import { merged, stringOf } from './json.ts';
 import { anthropicMessages } from './protocols/anthropic-messages.ts';
 import { bedrockConverse } from './protocols/bedrock-converse.ts';
@@ -73,13 +73,17 @@ export class Instance {
     const limitField = provider.limitField ?? 'max_tokens';
     const isConverted = protocol !== request.protocol;
     let conversion = isConverted ? anthropicOverChat(request.body, limitField) : undefined;
-    const given = conversion?.request ?? { ...(protocol === bedrockConverse && fieldsInPath(exchange.path)), ...request.body };
+    const given = conversion?.request ?? {
+      ...(protocol === bedrockConverse && fieldsInPath(exchange.path)),
+      ...request.body,
+    };
     let body = this.#applyConfig(given, protocol, limitField);
     const model = stringOf(body.model);
     const isStreamed = body.stream === true;
     // Without this a stream tells no usage, and a client could opt out of its quota.
     if (isStreamed && protocol === openaiChat) body = merged(body, { stream_options: { include_usage: true } });
 
+    hideCredential(exchange);
     const url = this.#urlFor(exchange, protocol, model, isStreamed);
     const ownForm = provider.convert?.(protocol.name, body);
     conversion ??= ownForm;

@@ -15,16 +15,19 @@ export const countOf = (value: Maybe): number =>
 
 /** Follows a path of own properties. */
 export function valueAt(root: Maybe, path: readonly string[]): Maybe {
-  return path.reduce<Maybe>((value, key) => (Object.hasOwn(objectOf(value), key) ? objectOf(value)[key] : undefined), root);
+  return path.reduce<Maybe>(
+    (value, key) => (Object.hasOwn(objectOf(value), key) ? objectOf(value)[key] : undefined),
+    root,
+  );
 }
 
 export function withoutAbsent(fields: Record<string, Maybe>): JsonObject {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined && value !== null)) as JsonObject;
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined && value !== null));
 }
 
 /** Objects merge at every depth; in anything else, lists too, `winner` stands. Changes neither. */
 export function merged(base: JsonObject, winner: JsonObject): JsonObject {
-  const fields = Object.entries(winner).map(([key, value]): [string, Json] => {
+  const fields = Object.entries(winner).map(([key, value]): [string, Maybe] => {
     const other = valueAt(base, [key]);
     return [key, isJsonObject(other) && isJsonObject(value) ? merged(other, value) : value];
   });

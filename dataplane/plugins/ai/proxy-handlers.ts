@@ -8,7 +8,11 @@ import { type AiRequest, type BodyLimit, NOT_AN_OBJECT, readAiRequest } from './
 type Serve<Kind> = (exchange: Exchange, request: AiRequest, instances: Kind[]) => Promise<Reply>;
 
 /** What ai-proxy and ai-proxy-multi do before they choose an instance. */
-export function proxyHandlers<Kind extends Instance>(config: BodyLimit, instances: Kind[], serve: Serve<Kind>): Handlers {
+export function proxyHandlers<Kind extends Instance>(
+  config: BodyLimit,
+  instances: Kind[],
+  serve: Serve<Kind>,
+): Handlers {
   return {
     async beforeProxy(exchange) {
       const type = exchange.headers.get('content-type');
@@ -18,7 +22,8 @@ export function proxyHandlers<Kind extends Instance>(config: BodyLimit, instance
       const request = await readAiRequest(exchange, config);
       if (request === undefined) return jsonReply(400, { error_msg: NOT_AN_OBJECT });
       const able = instances.filter((instance) => instance.protocolFor(request.protocol) !== undefined);
-      if (able.length === 0) return failureReply(request, 400, `no provider of this route supports ${request.protocol.name}`);
+      if (able.length === 0)
+        return failureReply(request, 400, `no provider of this route supports ${request.protocol.name}`);
       return (await refusalByQuota(exchange)) ?? serve(exchange, request, able);
     },
   };

@@ -25,9 +25,13 @@ export const INSTANCE_SECRETS = [
 ];
 
 export const keyFields = {
-  header: field.map('Headers to send, such as `Authorization`.', { type: 'string' }, {
-    propertyNames: field.headerName('The name of a header.'),
-  }),
+  header: field.map(
+    'Headers to send, such as `Authorization`.',
+    { type: 'string' },
+    {
+      propertyNames: field.headerName('The name of a header.'),
+    },
+  ),
   query: field.map('Query arguments to send.', { type: 'string' }),
 };
 
@@ -45,7 +49,10 @@ const auth = field.closedObject("The gateway's credentials at the provider.", {
   gcp: field.object('Gets access tokens for a Google service account.', {
     service_account_json: field.text("The content of the account's key file."),
     max_ttl: field.integer('The most seconds that a token is used for.', { minimum: 1 }),
-    expire_early_secs: field.integer('Seconds before its end at which a token is replaced.', { minimum: 0, default: 60 }),
+    expire_early_secs: field.integer('Seconds before its end at which a token is replaced.', {
+      minimum: 0,
+      default: 60,
+    }),
   }),
 });
 
@@ -84,7 +91,9 @@ export const callFields: Record<string, Schema> = {
     maximum: 600_000,
     default: 30_000,
   }),
-  max_stream_duration_ms: field.integer('Milliseconds from the call after which a streamed answer is ended.', { minimum: 1 }),
+  max_stream_duration_ms: field.integer('Milliseconds from the call after which a streamed answer is ended.', {
+    minimum: 1,
+  }),
   max_response_bytes: field.integer('The most bytes of one answer. Unset, one that is not streamed may have 64 MiB.', {
     minimum: 1,
   }),

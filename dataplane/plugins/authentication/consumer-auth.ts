@@ -1,5 +1,5 @@
 /** What the plugins that find a consumer by its credential have in common. */
-import { field, identify, jsonReply } from '../../sdk/index.ts';
+import { field, identify, jsonReply, Slot } from '../../sdk/index.ts';
 import type { Exchange, Identity, PluginContext, Reply, Schema } from '../../sdk/index.ts';
 
 export interface ConsumerAuthConfig {
@@ -25,6 +25,9 @@ export function realmField(realm: string): Schema {
   });
 }
 
+/** Removes the caller's credential, for a plugin that sends a request with a body on to a third party. */
+export const HIDE_CREDENTIAL = new Slot<(exchange: Exchange) => void>();
+
 /** Who the caller is, or the message of the 401. */
 export type Verdict = Identity | string;
 
@@ -45,6 +48,7 @@ export function compileAdmission(
     }
     if (typeof verdict === 'string') return jsonReply(401, { message: verdict }, challenge);
     if (hides) hide(exchange);
+    else if (exchange.bodyLength !== 0) exchange.set(HIDE_CREDENTIAL, hide);
     return identify(exchange, verdict);
   };
 }

@@ -7,4 +7,11 @@ import { aiProxy } from '../ai-proxy/index.ts';
 import { aiRateLimiting } from '../ai-rate-limiting/index.ts';
 
 /** Plugins for requests to language models. */
-export const aiPlugins: AnyPlugin[] = [aiPromptDecorator, aiPromptGuard, aiPromptTemplate, aiProxy, aiProxyMulti, aiRateLimiting];
+export const aiPlugins: AnyPlugin[] = [
+  aiPromptDecorator,
+  aiPromptGuard,
+  aiPromptTemplate,
+  aiProxy,
+  aiProxyMulti,
+  aiRateLimiting,
+];

@@ -36,7 +36,8 @@ export class Series {
     if (exchange.connection.stream !== undefined) return void this.#connections++;
     const total = Math.max(this.lastUsedAt - exchange.startedAt, 0);
     let upstream = this.#llm?.record(exchange);
-    for (const attempt of exchange.attempts) upstream = (upstream ?? 0) + attempt.duration;
+    if (exchange.attempts.length > 0) upstream = 0;
+    for (const attempt of exchange.attempts) upstream! += attempt.duration;
     this.#request.observe(total);
     if (upstream !== undefined) this.#upstream.observe(upstream);
     this.#gateway.observe(Math.max(total - (upstream ?? 0), 0));

@@ -76,7 +76,10 @@ export class ServerSentEvents implements Framing {
 
   dataOf(event: Buffer): string {
     const lines = event.toString().split(/\r\n?|\n/);
-    return lines.flatMap((line) => (line.startsWith('data:') ? line.slice(5) : [])).join('\n').trim();
+    return lines
+      .flatMap((line) => (line.startsWith('data:') ? line.slice(5) : []))
+      .join('\n')
+      .trim();
   }
 }
 

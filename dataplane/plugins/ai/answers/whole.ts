@@ -10,7 +10,8 @@ export async function readWhole({ status, body, conversion, config, record, limi
   const held = new PendingBytes();
   for await (const chunk of body as AsyncIterable<Buffer>) {
     limits.bytes += chunk.length;
-    if (limits.bytes > (config.max_response_bytes ?? DEFAULT_MAX_WHOLE_BYTES)) throw limits.exceed('max_response_bytes');
+    if (limits.bytes > (config.max_response_bytes ?? DEFAULT_MAX_WHOLE_BYTES))
+      throw limits.exceed('max_response_bytes');
     held.add(chunk);
     await nextTurn();
   }
@@ -18,7 +19,8 @@ export async function readWhole({ status, body, conversion, config, record, limi
   const text = bytes.toString();
   const parsed = parseJson(text);
   const answer = isJsonObject(parsed) ? parsed : undefined;
-  if (conversion !== undefined && answer === undefined && status < 300) throw new Error('the answer is not a JSON object');
+  if (conversion !== undefined && answer === undefined && status < 300)
+    throw new Error('the answer is not a JSON object');
 
   const converted = conversion?.answer(answer ?? text, status);
   const read = conversion?.readsConverted ? converted : answer;

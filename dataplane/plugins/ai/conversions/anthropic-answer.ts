@@ -50,7 +50,12 @@ export function usageOf(usage: Json | undefined): JsonObject {
 
 export function toolUseOf(call: JsonObject, names: ToolNames): JsonObject {
   const name = stringOf(objectOf(call.function).name);
-  return { type: 'tool_use', id: stringOf(call.id) || `toolu_${randomUUID()}`, name: names.get(name) ?? name, input: {} };
+  return {
+    type: 'tool_use',
+    id: stringOf(call.id) || `toolu_${randomUUID()}`,
+    name: names.get(name) ?? name,
+    input: {},
+  };
 }
 
 export function emptyMessageOf({ id, model, usage }: JsonObject): JsonObject {

@@ -24,7 +24,10 @@ export function chatRequestOf(body: JsonObject, limitField: string): JsonObject 
   const format = objectOf(objectOf(body.output_config).format ?? body.output_format);
   return withoutAbsent({
     model: body.model,
-    messages: [...(system === '' ? [] : [{ role: 'system', content: system }]), ...body.messages.flatMap(chatMessagesOf)],
+    messages: [
+      ...(system === '' ? [] : [{ role: 'system', content: system }]),
+      ...body.messages.flatMap(chatMessagesOf),
+    ],
     [limitField]: body.max_tokens,
     stream: body.stream,
     temperature: body.temperature,
@@ -55,7 +58,8 @@ function toolFieldsOf(body: JsonObject): Record<string, Json | undefined> {
   const { type, name, disable_parallel_tool_use: isSerial } = objectOf(body.tool_choice);
   return {
     tools,
-    tool_choice: type === 'tool' ? { type: 'function', function: { name: chatToolName(name) } } : TOOL_CHOICES.get(stringOf(type)),
+    tool_choice:
+      type === 'tool' ? { type: 'function', function: { name: chatToolName(name) } } : TOOL_CHOICES.get(stringOf(type)),
     parallel_tool_calls: isSerial === true ? false : undefined,
   };
 }
@@ -77,7 +81,9 @@ function chatMessagesOf(message: Json, index: number): JsonObject[] {
     content: textOf(result.content, '\n'),
   }));
   const parts = [
-    ...results.flatMap((result) => objectsOf(result.content)).filter(({ type }) => type === 'image' || type === 'document'),
+    ...results
+      .flatMap((result) => objectsOf(result.content))
+      .filter(({ type }) => type === 'image' || type === 'document'),
     ...blocks.filter(({ type }) => type !== 'tool_result'),
   ].map(partOf);
   if (parts.length === 0 && results.length > 0) return messages;
@@ -86,7 +92,10 @@ function chatMessagesOf(message: Json, index: number): JsonObject[] {
 
 /** Earlier thinking is left out: only the model that signed it can use it. */
 function assistantMessageOf(blocks: JsonObject[]): JsonObject {
-  const content = textOf(blocks.filter(({ type }) => type === 'text'), '');
+  const content = textOf(
+    blocks.filter(({ type }) => type === 'text'),
+    '',
+  );
   const calls = blocks
     .filter(({ type }) => type === 'tool_use')
     .map(({ id, name, input }) => ({
@@ -94,7 +103,9 @@ function assistantMessageOf(blocks: JsonObject[]): JsonObject {
       type: 'function',
       function: { name: chatToolName(name), arguments: JSON.stringify(input ?? {}) },
     }));
-  return calls.length === 0 ? { role: 'assistant', content } : { role: 'assistant', content: content || null, tool_calls: calls };
+  return calls.length === 0
+    ? { role: 'assistant', content }
+    : { role: 'assistant', content: content || null, tool_calls: calls };
 }
 
 function partOf({ type, text, source, title }: JsonObject): JsonObject {
@@ -104,7 +115,8 @@ function partOf({ type, text, source, title }: JsonObject): JsonObject {
     const url = inline || stringOf(source.url);
     if (type === 'image' && url !== '') return { type: 'image_url', image_url: { url } };
     if (type === 'document' && source.type === 'text') return { type: 'text', text: stringOf(source.data) };
-    if (type === 'document' && inline) return { type: 'file', file: { filename: title ?? 'document.pdf', file_data: inline } };
+    if (type === 'document' && inline)
+      return { type: 'file', file: { filename: title ?? 'document.pdf', file_data: inline } };
   }
   throw new BadAiRequest(`this provider has no form for this content block of type ${JSON.stringify(type)}`);
 }

@@ -11,7 +11,9 @@ export function anthropicOverChat(body: JsonObject, limitField: string): Convers
   return {
     request: chatRequestOf(body, limitField),
     answer: (answer, status) =>
-      typeof answer === 'string' || status >= 300 || answer.error ? errorOf(answer, status) : messageOfCompletion(answer, names),
+      typeof answer === 'string' || status >= 300 || answer.error
+        ? errorOf(answer, status)
+        : messageOfCompletion(answer, names),
     stream: () => new AnthropicStream(names),
   };
 }

@@ -10,7 +10,11 @@ export const bedrockConverse: Protocol = {
   limitOutput: (body, maxTokens) => merged(body, { inferenceConfig: { maxTokens } }),
   readAnswer(answer) {
     const content = valueAt(answer, ['output', 'message', 'content']);
-    return { usage: answer.usage, text: textOf(content, ''), callsTool: objectsOf(content).some((part) => part.toolUse) };
+    return {
+      usage: answer.usage,
+      text: textOf(content, ''),
+      callsTool: objectsOf(content).some((part) => part.toolUse),
+    };
   },
   readEvent({ usage, delta, start }) {
     const { text, toolUse, reasoningContent } = objectOf(delta);

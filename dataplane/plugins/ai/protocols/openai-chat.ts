@@ -27,7 +27,10 @@ export const openaiChat: Protocol = {
   messages: (body) => messagesOf(undefined, body.messages),
   decorate: (body, prepend, append) => ({ ...body, messages: [...prepend, ...listOf(body.messages), ...append] }),
   // Under either name, the client's own limit could outrank this one.
-  limitOutput: ({ max_tokens: _old, max_completion_tokens: _new, ...body }, tokens, field) => ({ ...body, [field]: tokens }),
+  limitOutput: ({ max_tokens: _old, max_completion_tokens: _new, ...body }, tokens, field) => ({
+    ...body,
+    [field]: tokens,
+  }),
   readAnswer: (answer) => read(answer, 'message'),
   readEvent: (event) => read(event, 'delta'),
   countTokens(usage) {
@@ -43,5 +46,9 @@ export const openaiChat: Protocol = {
       reasoning: countOf(objectOf(usage.completion_tokens_details).reasoning_tokens),
     };
   },
-  usageOf: ({ prompt, completion, total }) => ({ prompt_tokens: prompt, completion_tokens: completion, total_tokens: total }),
+  usageOf: ({ prompt, completion, total }) => ({
+    prompt_tokens: prompt,
+    completion_tokens: completion,
+    total_tokens: total,
+  }),
 };

@@ -5,7 +5,8 @@ export const openaiEmbeddings: Protocol = {
   name: 'openai-embeddings',
   hasTurns: false,
   matches: (_path, body) => body.input !== undefined,
-  messages: ({ input }) => [input].flat().flatMap((content) => (typeof content === 'string' ? { role: 'user', content } : [])),
+  messages: ({ input }) =>
+    [input].flat().flatMap((content) => (typeof content === 'string' ? { role: 'user', content } : [])),
   decorate: (body) => body,
   limitOutput: (body) => body,
   readAnswer: ({ usage }) => ({ usage }),

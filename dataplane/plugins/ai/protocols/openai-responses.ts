@@ -11,7 +11,9 @@ function turnsOf(input: Json | undefined): Json[] {
   return [input ?? []].flat().flatMap((item): Json[] => {
     if (!isJsonObject(item)) return [{ content: item }];
     const content = item.content ?? item.output ?? item.text;
-    return content === undefined ? [] : [{ role: item.role ?? (item.type === 'reasoning' ? 'assistant' : null), content }];
+    return content === undefined
+      ? []
+      : [{ role: item.role ?? (item.type === 'reasoning' ? 'assistant' : null), content }];
   });
 }
 
@@ -31,7 +33,10 @@ export const openaiResponses: Protocol = {
   limitOutput: (body, tokens) => ({ ...body, max_output_tokens: tokens }),
   readAnswer: ({ usage, output }) => ({
     usage,
-    text: textOf(objectsOf(output).filter(({ type }) => type === 'message'), ''),
+    text: textOf(
+      objectsOf(output).filter(({ type }) => type === 'message'),
+      '',
+    ),
     callsTool: listOf(output).some(isToolCall),
   }),
   readEvent({ type, delta, item, response }) {
@@ -51,5 +56,9 @@ export const openaiResponses: Protocol = {
       reasoning: countOf(objectOf(usage.output_tokens_details).reasoning_tokens),
     };
   },
-  usageOf: ({ prompt, completion, total }) => ({ input_tokens: prompt, output_tokens: completion, total_tokens: total }),
+  usageOf: ({ prompt, completion, total }) => ({
+    input_tokens: prompt,
+    output_tokens: completion,
+    total_tokens: total,
+  }),
 };

@@ -1,5 +1,6 @@
 import type { Provider } from './provider.ts';
 
 export const aimlapi: Provider = {
-host: () => 'api.aimlapi.com', paths: { 'openai-chat': '/chat/completions', 'openai-embeddings': '/v1/embeddings' },
+  host: () => 'api.aimlapi.com',
+  paths: { 'openai-chat': '/chat/completions', 'openai-embeddings': '/v1/embeddings' },
 };

@@ -6,7 +6,10 @@ export function awsSigner(credentials: AwsCredentials, region: string): Authoriz
   return async ({ url, method, headers, body }) => {
     const { default: aws4 } = await import('aws4');
     const request = { service: 'bedrock', region, method, host: url.host, path: url.pathname + url.search, body };
-    const signed = aws4.sign({ ...request, headers: { 'Content-Type': 'application/json' } }, { accessKeyId, secretAccessKey, sessionToken });
+    const signed = aws4.sign(
+      { ...request, headers: { 'Content-Type': 'application/json' } },
+      { accessKeyId, secretAccessKey, sessionToken },
+    );
     for (const [name, value] of Object.entries(signed.headers!)) if (name !== 'Host') headers.set(name, String(value));
   };
 }

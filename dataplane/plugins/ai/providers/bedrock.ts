@@ -5,7 +5,8 @@ import type { Provider } from './provider.ts';
 export const bedrock: Provider = {
   host: (config) => `bedrock-runtime.${config.provider_conf?.region}.amazonaws.com`,
   paths: {
-    'bedrock-converse': ({ model, isStreamed }) => `/model/${modelSegment(model)}/converse${isStreamed ? '-stream' : ''}`,
+    'bedrock-converse': ({ model, isStreamed }) =>
+      `/model/${modelSegment(model)}/converse${isStreamed ? '-stream' : ''}`,
   },
   check(config) {
     if (!config.provider_conf?.region) throw new ConfigError('is required for bedrock', 'provider_conf.region');

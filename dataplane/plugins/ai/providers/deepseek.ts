@@ -1,5 +1,6 @@
 import type { Provider } from './provider.ts';
 
 export const deepseek: Provider = {
-host: () => 'api.deepseek.com', paths: { 'openai-chat': '/chat/completions' },
+  host: () => 'api.deepseek.com',
+  paths: { 'openai-chat': '/chat/completions' },
 };

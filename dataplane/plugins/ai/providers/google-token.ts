@@ -38,7 +38,8 @@ export function googleAuthorizer(credentials: GcpCredentials): Authorizer {
     expiresAt = Infinity;
     try {
       const { value, seconds } = await fetchToken(account, http);
-      expiresAt = Date.now() + 1000 * Math.min(seconds - credentials.expire_early_secs, credentials.max_ttl ?? Infinity);
+      expiresAt =
+        Date.now() + 1000 * Math.min(seconds - credentials.expire_early_secs, credentials.max_ttl ?? Infinity);
       return value;
     } catch (error) {
       expiresAt = 0;
@@ -66,6 +67,7 @@ async function fetchToken(account: ServiceAccount, http: HttpClient): Promise<{ 
   });
   const answer = objectOf(parseJson(body.toString()));
   const value = stringOf(answer.access_token);
-  if (status !== 200 || value === '') throw new Error(`the token service answered ${status} ${stringOf(answer.error)}`.trim());
+  if (status !== 200 || value === '')
+    throw new Error(`the token service answered ${status} ${stringOf(answer.error)}`.trim());
   return { value, seconds: countOf(answer.expires_in) || 3600 };
 }

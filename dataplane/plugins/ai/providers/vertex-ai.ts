@@ -17,7 +17,10 @@ export const vertexAi: Provider = {
   limitField: 'max_completion_tokens',
   check({ provider_conf: location, override }) {
     if (override?.endpoint !== undefined || (location?.project_id && location.region)) return;
-    throw new ConfigError('needs project_id and region for vertex-ai, unless override.endpoint is set', 'provider_conf');
+    throw new ConfigError(
+      'needs project_id and region for vertex-ai, unless override.endpoint is set',
+      'provider_conf',
+    );
   },
   convert: (protocol, body) => (protocol === 'openai-embeddings' ? embeddingsOverPredict(body) : undefined),
 };
