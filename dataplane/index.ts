@@ -14,3 +14,4 @@ export type { UpstreamHealth } from './sdk/health.ts';
 export { mayAccessHost } from './config/host-access.ts';
 export { hostAccessErrors } from './config/validate-plugins.ts';
 export { isSecretReference, withoutSecrets } from './config/secret-references.ts';
+export type * from './config/explanation.ts';
