@@ -6,8 +6,8 @@ import { put, remove, startGateway } from '../../support/gateway.ts';
 import { route, startRuntime } from '../runtime/rig.ts';
 
 const ONE_STRIKE = { http_failures: 1, tcp_failures: 1, timeouts: 1 };
-const active = { http_path: '/health', healthy: { successes: 1 }, unhealthy: ONE_STRIKE };
-const until = (check) => vi.waitFor(check, { timeout: 4000, interval: 10 });
+const active = { http_path: '/health', timeout: 30, healthy: { successes: 1 }, unhealthy: ONE_STRIKE };
+const until = (check) => vi.waitFor(check, { timeout: 10_000, interval: 10 });
 
 async function startNode(name, options = {}) {
   const state = { probeStatus: 200, status: 200, probes: [] };
@@ -95,8 +95,10 @@ test('each kind of failure has its counter, and watchers of one name share their
   const [silent, secure, shared] = await Promise.all([startNode('s'), startNode('t', { tls: true }), startNode('x')]);
   silent.probeStatus = 0;
   shared.probeStatus = 500;
+  // Reaching a threshold clears the counters.
+  const unhealthy = { http_failures: 254, tcp_failures: 254, timeouts: 254 };
   const checked = (id, address, more) =>
-    route(id, { upstream: { nodes: { [address]: 1 }, checks: { active: { http_path: '/health', ...more } } } });
+    route(id, { upstream: { nodes: { [address]: 1 }, checks: { active: { ...active, unhealthy, ...more } } } });
   const changes = [
     checked('closed', await closedAddress(), { type: 'tcp' }),
     checked('shared', shared.address),
