@@ -5,6 +5,8 @@ cd "$(dirname "$0")/../.."
 
 node=(node --import tsx)
 if "${node[@]}" e2e/conformance/client.ts --is-kept; then
+  # The lock file may have changed since the cluster lost sight of the network.
+  e2e/tools/fill-npm-cache.sh
   exec "${node[@]}" e2e/conformance/client.ts "$@"
 fi
 exec e2e/isolate.sh "${node[@]}" e2e/conformance/main.ts "$@"
