@@ -11,6 +11,7 @@ export { findPlugin, listPlugins } from './plugins/catalogue.ts';
 export { listBalancers } from './upstream/balancers/registry.ts';
 export { DISCOVERED_PREFIX, parseKubernetesService } from './config/discovery.ts';
 export type { UpstreamHealth } from './sdk/health.ts';
+export { BUCKETS_MS, type RequestCounts, addCounts, emptyCounts, isRequestCounts } from './control/request-counts.ts';
 export { mayAccessHost } from './config/host-access.ts';
 export { hostAccessErrors } from './config/validate-plugins.ts';
 export { isSecretReference, withoutSecrets } from './config/secret-references.ts';

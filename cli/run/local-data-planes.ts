@@ -40,6 +40,7 @@ export class LocalDataPlanes {
     Object.assign(seat, { gateway, publisher });
     const target: PushTarget = {
       health: async () => (await seat.host).health(),
+      traffic: async () => (await seat.host).traffic(),
       push: async (push) => (await seat.host).push({ ...push, changes: push.changes.map((each) => this.#bind(each)) }),
     };
     publisher.setTargets(new Map([['local', target]]));

@@ -5,7 +5,10 @@ import {
   type Push,
   type PushResult,
   type PushTarget,
+  type RequestCounts,
+  TRAFFIC_PATH,
   type UpstreamHealth,
+  isRequestCounts,
 } from '../../dataplane/index.ts';
 
 const CONNECT_TIMEOUT_MS = 2000;
@@ -49,6 +52,14 @@ export class HttpPushTarget implements PushTarget {
     const reason =
       typeof answer['error'] === 'string' ? answer['error'] : 'this is not the control port of a data plane';
     throw new (statusCode === 401 ? TokenRefused : Error)(`${this.#origin} answered ${statusCode}: ${reason}`);
+  }
+
+  async traffic(): Promise<RequestCounts> {
+    const options = { method: 'GET', path: TRAFFIC_PATH, headers: this.#headers, headersTimeout: ANSWER_TIMEOUT_MS };
+    const { statusCode, body } = await this.#connection().request(options);
+    const counts = parseAnswer(await body.text());
+    if (statusCode === 200 && isRequestCounts(counts)) return counts;
+    throw new Error(`${this.#origin} answered ${statusCode} without its request counts`);
   }
 
   async health(): Promise<UpstreamHealth[]> {

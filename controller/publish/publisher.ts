@@ -4,6 +4,7 @@ import {
   type Change,
   type PushTarget,
   type Refusal,
+  type RequestCounts,
   type UpstreamHealth,
   distinctRefusals,
 } from '../../dataplane/index.ts';
@@ -135,6 +136,12 @@ export class Publisher {
 
   targets(): Map<string, TargetState> {
     return new Map([...this.#links].map(([name, link]) => [name, link.state]));
+  }
+
+  /** The request totals of one data plane; undefined unless it is in sync. */
+  traffic(name: string): Promise<RequestCounts> | undefined {
+    const link = this.#links.get(name);
+    return link?.state.version === undefined || link.state.error ? undefined : link.target.traffic?.();
   }
 
   /** Calls `listener` when a target comes or goes, or its state changes. Returns a function that stops that. */

@@ -3,6 +3,7 @@ import {
   type Push,
   type PushResult,
   type PushTarget,
+  type RequestCounts,
   type UpstreamHealth,
 } from '../../dataplane/index.ts';
 import { HttpPushTarget, TokenRefused } from './http-target.ts';
@@ -48,6 +49,11 @@ export class TlsPushTarget implements PushTarget {
     }
     if (!mismatch) throw new Error('the Gateway has no credentials yet');
     throw new Error(`${this.#url} does not hold this Gateway's credentials`, { cause: mismatch });
+  }
+
+  async traffic(): Promise<RequestCounts> {
+    if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
+    return this.#session.target.traffic();
   }
 
   async health(): Promise<UpstreamHealth[]> {

@@ -1,8 +1,10 @@
+import type { RequestCounts } from '../control/request-counts.ts';
 import type { UpstreamHealth } from '../sdk/health.ts';
 import type { Change, Refusal } from './model.ts';
 
 /** Raised only for a change that the previous release's data plane could not read. */
 export const PUSH_FORMAT = 1;
+export const TRAFFIC_PATH = '/traffic';
 export const PUSH_PATH = '/config';
 export const HEALTH_PATH = '/upstream-health';
 /** The name in a data plane's certificate. It is never resolved: what identifies a Gateway is the certificate itself. */
@@ -29,6 +31,8 @@ export type PushResult =
 /** A data plane as a publisher sees it, over HTTP or in the same process. Rejects when it cannot be reached. */
 export interface PushTarget {
   push(push: Push): Promise<PushResult>;
+  /** The requests that it has served since it started. */
+  traffic?(): Promise<RequestCounts>;
   /** What its health checks say of each upstream that has them. */
   health?(): Promise<UpstreamHealth[]>;
   /** Frees the connection, when a publisher has no more use for the target. */

@@ -3,7 +3,7 @@ import { type IncomingMessage, type OutgoingHttpHeaders, type RequestListener, c
 import { createServer as createTlsServer } from 'node:https';
 import type { Logger } from 'pino';
 import { messageOf } from '../config/error.ts';
-import { HEALTH_PATH, PUSH_PATH, type PushTarget } from '../config/push.ts';
+import { HEALTH_PATH, PUSH_PATH, TRAFFIC_PATH, type PushTarget } from '../config/push.ts';
 import type { PushCredentials } from './push-credentials.ts';
 import { MalformedPush, readPush } from './read-push.ts';
 import { type ListenAddress, type RunningServer, serve } from './serve.ts';
@@ -60,6 +60,7 @@ export async function startControlServer(options: ControlServerOptions): Promise
     if (token === undefined || !timingSafeEqual(digest(token), tokenDigest)) {
       return refuse(401, 'the push token is missing or wrong', { 'www-authenticate': 'Bearer' });
     }
+    if (request.url === TRAFFIC_PATH && target.traffic) return { status: 200, body: await target.traffic() };
     if (request.url === HEALTH_PATH && target.health) {
       return target.health().then(
         (upstreams) => ({ status: 200, body: { upstreams } }),

@@ -1,11 +1,21 @@
 import { hostname } from 'node:os';
 import { type MetricFamily, collectMetrics, singleMetric } from '../sdk/metrics.ts';
 import { VERSION } from '../sdk/version.ts';
-import { addCounts, emptyCounts, requestMetrics } from './request-counts.ts';
+import { type RequestCounts, addCounts, emptyCounts, requestMetrics } from './request-counts.ts';
 import type { Workers } from './workers.ts';
 
 /** A scrape goes on without a worker that takes longer. */
 const WORKER_PATIENCE_MS = 2000;
+
+function waitForWorkers(answers: Promise<void>[]): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, WORKER_PATIENCE_MS);
+    void Promise.allSettled(answers).then(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
 
 /** What this process alone reports. */
 export async function processMetrics(): Promise<MetricFamily[]> {
@@ -46,6 +56,13 @@ export class HostMetrics {
     ];
   }
 
+  /** The request totals alone, which cost the same however many series the plugins keep. */
+  async requests(): Promise<RequestCounts> {
+    const answers = this.#workers.askEach('takeCounts', undefined);
+    await waitForWorkers(answers.map(async (answer) => addCounts(this.#requests, await answer)));
+    return structuredClone(this.#requests);
+  }
+
   /** What may be summed with the same of other data planes in this process. */
   async ofTraffic(): Promise<MetricFamily[]> {
     const families: MetricFamily[] = [];
@@ -54,13 +71,7 @@ export class HostMetrics {
       addCounts(this.#requests, requests);
       families.push(...ofProcess);
     });
-    await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, WORKER_PATIENCE_MS);
-      void Promise.allSettled(answers).then(() => {
-        clearTimeout(timer);
-        resolve();
-      });
-    });
+    await waitForWorkers(answers);
     const total = this.#requests.byClass.reduce((sum, count) => sum + count);
     return [
       ...requestMetrics(this.#requests),

@@ -9,6 +9,7 @@ import { HeldConfig } from './held-config.ts';
 import { HostMetrics } from './host-metrics.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
 import { Receiver } from './receiver.ts';
+import type { RequestCounts } from './request-counts.ts';
 import type { ListenAddress, RunningServer } from './serve.ts';
 import { startStatusServer } from './status-server.ts';
 import { WorkerPool } from './worker-pool.ts';
@@ -124,6 +125,10 @@ export class DataPlaneHost implements PushTarget {
   /** The part of `metrics` that is not about this process. */
   trafficMetrics(): Promise<MetricFamily[]> {
     return this.#metrics.ofTraffic();
+  }
+
+  traffic(): Promise<RequestCounts> {
+    return this.#metrics.requests();
   }
 
   askAll<Name extends Question>(question: Name, input: InputOf<Name>): Promise<AnswerOf<Name>[]> {

@@ -10,6 +10,7 @@ const QUESTIONS = {
   close: (worker: Worker, graceMs: number) => worker.close(graceMs),
   health: (worker: Worker) => worker.dataPlane.runtime.health(),
   portOf: (worker: Worker, listenerId: string) => worker.dataPlane.portOf(listenerId),
+  takeCounts: (worker: Worker) => worker.takeCounts(),
   takeMetrics: async (worker: Worker) => {
     // The main process reports on itself.
     const ofProcess = cluster.isWorker ? await processMetrics() : [];

@@ -1,6 +1,6 @@
 import type { MetricFamily } from '../sdk/metrics.ts';
 
-const BUCKETS_MS = [1, 2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000, Infinity];
+export const BUCKETS_MS = [1, 2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000, Infinity];
 /** By the first digit of the status. `none` is a request that ended without a response, as when its client left. */
 const CLASSES = ['none', '1xx', '2xx', '3xx', '4xx', '5xx'];
 const DURATION = 'sluice_http_request_duration_seconds';
@@ -14,6 +14,13 @@ export interface RequestCounts {
 
 export function emptyCounts(): RequestCounts {
   return { byClass: CLASSES.map(() => 0), byBucket: BUCKETS_MS.map(() => 0), totalMs: 0 };
+}
+
+export function isRequestCounts(value: unknown): value is RequestCounts {
+  const { byClass, byBucket, totalMs } = Object(value) as Record<string, unknown>;
+  const holds = (list: unknown, { length }: unknown[]): boolean =>
+    Array.isArray(list) && list.length === length && list.every(Number.isFinite);
+  return holds(byClass, CLASSES) && holds(byBucket, BUCKETS_MS) && Number.isFinite(totalMs);
 }
 
 export function countRequest(counts: RequestCounts, status: number, milliseconds: number): void {
