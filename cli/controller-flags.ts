@@ -16,6 +16,7 @@ import {
 } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { TOKEN_FLAGS } from './push-token.ts';
+import { REFERENCE_GRANT_FLAGS } from './translate-flags.ts';
 import { HOST_ACCESS_FLAGS } from './upstream-flags.ts';
 
 const LABEL = '[a-z0-9](?:[-a-z0-9]*[a-z0-9])?';
@@ -74,6 +75,7 @@ const FLAGS = {
   dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
   ...TOKEN_FLAGS,
   ...HOST_ACCESS_FLAGS,
+  ...REFERENCE_GRANT_FLAGS,
   ...PLUGIN_MODULE_FLAGS,
   ...ADMIN_FLAGS,
   'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds'),

@@ -29,6 +29,7 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
   return {
     controllerName: flags['controller-name'],
     defaultGateway: flags['default-gateway'],
+    requireReferenceGrants: flags['require-reference-grants'],
     hostAccess: flags['allow-host-access'],
     reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
   };

@@ -38,6 +38,8 @@ export const KINDS: readonly KindInfo[] = [
 
   kind(APISIX_GROUP, 'v1alpha1', 'PluginConfig', 'pluginconfigs'),
   kind(APISIX_GROUP, 'v1alpha1', 'BackendTrafficPolicy', 'backendtrafficpolicies'),
+  kind(APISIX_GROUP, 'v1alpha1', 'HTTPRoutePolicy', 'httproutepolicies'),
+  kind(APISIX_GROUP, 'v2', 'ApisixTls', 'apisixtlses'),
   kind(APISIX_GROUP, 'v2', 'ApisixRoute', 'apisixroutes'),
   kind(APISIX_GROUP, 'v2', 'ApisixUpstream', 'apisixupstreams'),
   kind(APISIX_GROUP, 'v2', 'ApisixPluginConfig', 'apisixpluginconfigs'),

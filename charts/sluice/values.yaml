@@ -13,6 +13,8 @@ controllerName: apisix.apache.org/apisix-ingress-controller
 watchNamespaces: []
 # Namespaces, or '*', whose manifests may read a data plane's environment and files.
 allowHostAccess: []
+# Whether APISIX's kinds and Ingresses need a ReferenceGrant to refer to another namespace.
+requireReferenceGrants: false
 # Plugins of your own: a file name to its source, as from --set-file 'pluginModules.own\.ts=./own.ts'.
 pluginModules: {}
 # debug, info, warn or error.

@@ -6,7 +6,7 @@ import { hasCode, type ApiClient } from '../sources/kubernetes/client.ts';
 import { describeFailure } from '../sources/kubernetes/health-log.ts';
 import { collectionPath } from '../sources/kubernetes/paths.ts';
 import { describeProblems } from '../translate/conditions.ts';
-import type { Problem, Report } from '../translate/contract.ts';
+import { UNCLAIMED, type Problem, type Report } from '../translate/contract.ts';
 import { WorkQueue } from './work-queue.ts';
 import type { ObjectCache } from './writer.ts';
 
@@ -45,7 +45,10 @@ export class EventRecorder {
     for (const { ref, problems } of reports) {
       const key = keyOf(ref);
       const told = this.#standing.get(key);
-      const names = problems.slice(0, MAX_EVENTS_PER_REPORT).flatMap((problem) => this.#record(ref, problem, told));
+      const names = problems
+        .filter(({ reason }) => reason !== UNCLAIMED)
+        .slice(0, MAX_EVENTS_PER_REPORT)
+        .flatMap((problem) => this.#record(ref, problem, told));
       if (names.length > 0) this.#standing.set(key, names);
       else this.#standing.delete(key);
     }

@@ -19,6 +19,8 @@ export interface TranslateOptions {
   reservedPorts?: number[];
   /** The namespaces that may use secret references and a data plane's files; `*` is all. */
   hostAccess?: string[];
+  /** References that APISIX's controller follows into any namespace need a ReferenceGrant. */
+  requireReferenceGrants?: boolean;
 }
 
 /** What the controller has seen of a Gateway's data plane. An input to translation, like a resource. */
@@ -49,6 +51,9 @@ export interface Status {
   listeners?: { name: string; attachedRoutes: number; supportedKinds: object[]; conditions: Condition[] }[];
   [field: string]: unknown;
 }
+
+/** The reason of a warning that a resource is not ours. It may be another controller's, so it makes no Event. */
+export const UNCLAIMED = 'Unclaimed';
 
 /** Something that a user should mend. Events and `sluice check` show it. It never holds a secret. */
 export interface Problem {

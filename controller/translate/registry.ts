@@ -1,6 +1,7 @@
 import { ingressClassKind } from './apisix/ingress-class.ts';
 import { apisixPluginConfigKind } from './apisix/plugin-config.ts';
 import { apisixRouteKind } from './apisix/route.ts';
+import { apisixTlsKind } from './apisix/tls.ts';
 import { apisixUpstreamKind } from './apisix/upstream.ts';
 import { discoveredServiceKind } from './core/discovered-services.ts';
 import { endpointSliceKind } from './core/endpoints.ts';
@@ -10,6 +11,7 @@ import { gatewayKind } from './gateway/gateway.ts';
 import { referenceGrantKind } from './gateway/reference-grant.ts';
 import { httpRouteKind } from './http-route/http-route.ts';
 import { backendTrafficPolicyKind } from './policies/backend-traffic-policy.ts';
+import { httpRoutePolicyKind } from './policies/http-route-policy.ts';
 import { pluginConfigKind } from './policies/plugin-config.ts';
 
 /** The kinds that yield config or a status. The others are only read. */
@@ -25,5 +27,7 @@ export const KIND_TRANSLATORS: readonly KindTranslator[] = [
   ingressClassKind,
   apisixRouteKind,
   apisixUpstreamKind,
+  apisixTlsKind,
+  httpRoutePolicyKind,
   apisixPluginConfigKind,
 ];

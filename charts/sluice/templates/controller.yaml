@@ -63,6 +63,9 @@ spec:
             {{- include "sluice.scopeArgs" . | nindent 12 }}
             {{- include "sluice.sharedArgs" . | nindent 12 }}
             - --default-gateway={{ .Release.Namespace }}/{{ .Values.gateway.name }}
+            {{- if .Values.requireReferenceGrants }}
+            - --require-reference-grants
+            {{- end }}
             - --provision=/etc/sluice/dataplane.yaml
             - --renew-credentials-after={{ $controller.renewCredentialsAfter }}
             - --lease={{ .Release.Namespace }}/{{ $name }}

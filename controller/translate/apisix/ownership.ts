@@ -1,7 +1,7 @@
 /** Which Apisix* resources are ours to serve and to report on. */
 import { keyOf, refOf, type Resource, type ResourceRef } from '../../resource.ts';
 import { conditionUnless, describeProblems, errorAt, warningAt, withWarnings } from '../conditions.ts';
-import type { GatewayKey, Problem, Status } from '../contract.ts';
+import { UNCLAIMED, type GatewayKey, type Problem, type Status } from '../contract.ts';
 import type { Output, Scope } from '../engine/index.ts';
 import { findIngressClass } from './ingress-class.ts';
 
@@ -27,8 +27,7 @@ export function bindToGateway(scope: Scope, resource: Resource, output: Output):
   const name = classNameOf(resource);
   const ourClass = findIngressClass(scope, name);
   if (ourClass === undefined) {
-    // In a cluster it may be another controller's, even without an IngressClass.
-    if (scope.options.standalone) output.report(warningAt('Ignored', CLASS_FIELD, whyIgnored(name)));
+    output.report(warningAt(UNCLAIMED, CLASS_FIELD, whyIgnored(name)));
     return undefined;
   }
   const { value: gateway, problems } = ourClass.gateway;
@@ -59,6 +58,7 @@ export function claimUsed(scope: Scope, resource: Resource, output: Output): boo
   const gateways = scope.noted(usersTopic(refOf(resource)));
   const isOurs = findIngressClass(scope, name) !== undefined || (name === undefined && gateways.length > 0);
   if (isOurs) for (const gateway of gateways) output.feeds(gateway);
+  else if (gateways.length === 0) output.report(warningAt(UNCLAIMED, CLASS_FIELD, whyIgnored(name)));
   return isOurs;
 }
 

@@ -14,7 +14,7 @@ spec:
       match: {paths: [/*], exprs: [{subject: {scope: Header}, op: Equal, value: a}, {subject: {scope: Path}, op: In, value: a}]}
     - {name: no-match, backends: [{serviceName: web, servicePort: 80}]}
     - {name: misspelt, priority: 2, match: {paths: [/admin]}, plugin: [{name: limit-count}], backends: [{serviceName: web, servicePort: 80}]}
-    - {name: unknown-plugin, match: {paths: [/a]}, plugins: [{name: limit-cont}], backends: [{serviceName: web, servicePort: 80}]}
+    - {name: unknown-plugin, match: {paths: [/a]}, plugins: [{name: limit-counts}], backends: [{serviceName: web, servicePort: 80}]}
     - {name: no-secret, match: {paths: [/b]}, plugins: [{name: limit-count, secretRef: absent}], backends: [{serviceName: web, servicePort: 80}]}
     - {name: no-plugin-config, match: {paths: [/c]}, plugin_config_name: absent, backends: [{serviceName: web, servicePort: 80}]}
     - {name: no-port, match: {paths: [/d]}, backends: [{serviceName: web, servicePort: 99}]}

@@ -138,7 +138,7 @@ config:
         rank: ~ shop/store 00008
         fault:
           status: 500
-          reason: 'spec.http[8].plugins[0]: plugin limit-cont: unknown plugin; did you mean "limit-count"?'
+          reason: 'spec.http[8].plugins[0]: plugin limit-counts: unknown plugin; did you mean "limit-count"?'
     upstreams:
       - id: "ApisixBackend:shop:web:80:endpoint:"
         origin:
@@ -161,7 +161,7 @@ reports:
     gateways: edge/public
     status:
       conditions:
-        - 'Accepted=False InvalidSpec: spec.http[1].name: an earlier rule is named good; spec.http[2].match.remoteAddrs[1]: "10.0.0.300" is not an IP address or a CIDR block; spec.http[3].match.remoteAddrs[0]: "office" is not an IP address or a CIDR block; spec.http[4].match.exprs[0]: invalid regular expression "(": missing ) (at character 1); spec.http[5].match.exprs[0].subject.name: is required for scope Header; spec.http[5].match.exprs[1].set: is required for op In; spec.http[6].match: is required; spec.http[7].plugin: is not a field that Sluice supports; spec.http[8].plugins[0]: plugin limit-cont: unknown plugin; did you mean "limit-count"?; spec.http[9].plugins[0].secretRef: plugin limit-count: Secret shop/absent does not exist; spec.http[10].plugin_config_name: ApisixPluginConfig shop/absent does not exist; spec.http[11].backends[0]: Service shop/web has no TCP port 99; it has 80 (http), 81 (live); spec.http[12].upstreams[0].name: ApisixUpstream shop/absent does not exist; spec.stream: Sluice does not serve TCP and UDP rules'
+        - 'Accepted=False InvalidSpec: spec.http[1].name: an earlier rule is named good; spec.http[2].match.remoteAddrs[1]: "10.0.0.300" is not an IP address or a CIDR block; spec.http[3].match.remoteAddrs[0]: "office" is not an IP address or a CIDR block; spec.http[4].match.exprs[0]: invalid regular expression "(": missing ) (at character 1); spec.http[5].match.exprs[0].subject.name: is required for scope Header; spec.http[5].match.exprs[1].set: is required for op In; spec.http[6].match: is required; spec.http[7].plugin: is not a field that Sluice supports; spec.http[8].plugins[0]: plugin limit-counts: unknown plugin; did you mean "limit-count"?; spec.http[9].plugins[0].secretRef: plugin limit-count: Secret shop/absent does not exist; spec.http[10].plugin_config_name: ApisixPluginConfig shop/absent does not exist; spec.http[11].backends[0]: Service shop/web has no TCP port 99; it has 80 (http), 81 (live); spec.http[12].upstreams[0].name: ApisixUpstream shop/absent does not exist; spec.stream: Sluice does not serve TCP and UDP rules'
     problems:
       - "error InvalidSpec spec.http[1].name: an earlier rule is named good"
       - 'error InvalidSpec spec.http[2].match.remoteAddrs[1]: "10.0.0.300" is not an IP address or a CIDR block'
@@ -171,7 +171,7 @@ reports:
       - "error InvalidSpec spec.http[5].match.exprs[1].set: is required for op In"
       - "error InvalidSpec spec.http[6].match: is required"
       - "error InvalidSpec spec.http[7].plugin: is not a field that Sluice supports"
-      - 'error InvalidSpec spec.http[8].plugins[0]: plugin limit-cont: unknown plugin; did you mean "limit-count"?'
+      - 'error InvalidSpec spec.http[8].plugins[0]: plugin limit-counts: unknown plugin; did you mean "limit-count"?'
       - "error InvalidSpec spec.http[9].plugins[0].secretRef: plugin limit-count: Secret shop/absent does not exist"
       - "error InvalidSpec spec.http[10].plugin_config_name: ApisixPluginConfig shop/absent does not exist"
       - "error InvalidSpec spec.http[11].backends[0]: Service shop/web has no TCP port 99; it has 80 (http), 81 (live)"

@@ -96,6 +96,9 @@ config:
             port: 8080
             weight: 1
 reports:
+  ApisixRoute/shop/another:
+    problems:
+      - "warning Unclaimed spec.ingressClassName: IngressClass another does not exist or is not served by Sluice"
   ApisixRoute/shop/bare:
     gateways: edge/public
     status:
@@ -117,6 +120,9 @@ reports:
         - "Accepted=False NoGateway: spec.ingressClassName: IngressClass lost has no Gateway (spec.parameters: Gateway edge/absent does not exist or is not served by Sluice)"
     problems:
       - "error NoGateway spec.ingressClassName: IngressClass lost has no Gateway (spec.parameters: Gateway edge/absent does not exist or is not served by Sluice)"
+  ApisixRoute/shop/undefined:
+    problems:
+      - "warning Unclaimed spec.ingressClassName: IngressClass undefined does not exist or is not served by Sluice"
   Gateway/edge/internal:
     gateways: edge/internal
     status:

@@ -127,6 +127,9 @@ reports:
     status:
       conditions:
         - "Accepted=True Accepted: The settings are valid"
+  ApisixUpstream/shop/unused:
+    problems:
+      - "warning Unclaimed spec.ingressClassName: is unset, and no IngressClass of Sluice is the default"
   ApisixUpstream/shop/url:
     status:
       conditions:

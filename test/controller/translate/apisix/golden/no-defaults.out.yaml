@@ -18,6 +18,9 @@ reports:
         - "Accepted=False NoGateway: spec.ingressClassName: IngressClass bare has no Gateway (spec.parameters: no Gateway is named, and the controller has no default Gateway)"
     problems:
       - "error NoGateway spec.ingressClassName: IngressClass bare has no Gateway (spec.parameters: no Gateway is named, and the controller has no default Gateway)"
+  ApisixRoute/shop/classless:
+    problems:
+      - "warning Unclaimed spec.ingressClassName: is unset, and no IngressClass of Sluice is the default"
   IngressClass/bare:
     problems:
       - "error InvalidParameters spec.parameters: no Gateway is named, and the controller has no default Gateway"

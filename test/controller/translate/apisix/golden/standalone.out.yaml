@@ -45,4 +45,4 @@ reports:
         - "Accepted=True Accepted: Every rule is served"
   ApisixRoute/shop/ignored:
     problems:
-      - "warning Ignored spec.ingressClassName: IngressClass apisx does not exist or is not served by Sluice"
+      - "warning Unclaimed spec.ingressClassName: IngressClass apisx does not exist or is not served by Sluice"

@@ -1,0 +1,114 @@
+import { validateObject, type Ssl } from '../../../dataplane/index.ts';
+import { APISIX_GROUP } from '../../kinds.ts';
+import type { Resource } from '../../resource.ts';
+import type { GatewayKey, Problem } from '../contract.ts';
+import { readSecret } from '../core/secrets.ts';
+import { whyNotPermitted } from '../cross-namespace.ts';
+import { configId, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
+import { defineShape, is } from '../shape.ts';
+import { serveCertificate, type Certificate } from '../tls/hosts.ts';
+import { readKeyPair } from '../tls/key-pairs.ts';
+import { checkTlsListener } from './listeners.ts';
+import { acceptedStatus, bindToGateway, INVALID_SPEC, invalidAt } from './ownership.ts';
+
+const KIND = 'ApisixTls';
+
+interface SecretRef {
+  name: string;
+  namespace: string;
+}
+
+interface ClientSpec {
+  caSecret: SecretRef;
+  depth?: number;
+  skip_mtls_uri_regex?: string[];
+}
+
+const isSecretRef = is.object({ name: is.name, namespace: is.name }, 'name', 'namespace');
+const checkHostList = defineShape<{ hosts: unknown[] }>(
+  is.open({ hosts: is.list(is.anything, 1) }, 'hosts'),
+  INVALID_SPEC,
+);
+const checkHost = defineShape<string>(
+  is.matching(/^(\*|(\*\.)?[\w-]+(\.[\w-]+)*\.?)$/, 'a host name, which may start with "*."'),
+  INVALID_SPEC,
+);
+const checkSpec = defineShape<{ secret: SecretRef; client?: ClientSpec }>(
+  is.object(
+    {
+      ingressClassName: is.text,
+      hosts: is.anything,
+      secret: isSecretRef,
+      client: is.object(
+        { caSecret: isSecretRef, depth: is.integer(0), skip_mtls_uri_regex: is.list(is.name) },
+        'caSecret',
+      ),
+    },
+    'secret',
+  ),
+  INVALID_SPEC,
+);
+
+/** An ssl that checks clients is chosen before one that does not, so a broken one must still say that it does. */
+const UNUSABLE_CLIENT_CHECK = { ca: 'unusable' };
+
+export const apisixTlsKind: KindTranslator = {
+  kind: KIND,
+  translate(scope, resource, output) {
+    const binding = bindToGateway(scope, resource, output);
+    if (binding === undefined) return undefined;
+    if (binding.gateway !== undefined) serve(scope, output, binding.gateway, resource);
+    return acceptedStatus(resource, output.problems, 'The certificate is served');
+  },
+};
+
+function serve(scope: Scope, output: Output, gateway: GatewayKey, resource: Resource): void {
+  const { namespace = '', name } = resource.metadata;
+  const spec = resource.spec ?? {};
+  const list = checkHostList(spec, 'spec');
+  const checked = (list.value?.hosts ?? []).map((host, index) => checkHost(host, `spec.hosts[${index}]`));
+  output.report(...[list, ...checked].flatMap(({ problems }) => problems ?? []));
+  const hosts = checked.flatMap(({ value }) => value ?? []);
+  if (hosts.length === 0) return;
+
+  const found = certificateOf(scope, namespace, spec);
+  const broken = (pair: Problem): Pick<Certificate, 'pair' | 'client'> =>
+    'client' in (spec as object) ? { pair, client: UNUSABLE_CLIENT_CHECK } : { pair };
+  serveCertificate(scope, output, gateway, resource, {
+    id: configId(KIND, namespace, name),
+    field: 'spec.hosts',
+    hosts,
+    ...('pair' in found ? found : broken(found)),
+  });
+  output.report(...checkTlsListener(scope, gateway, 'spec.hosts'));
+}
+
+function certificateOf(scope: Scope, namespace: string, spec: unknown): Pick<Certificate, 'pair' | 'client'> | Problem {
+  const { value, problems } = checkSpec(spec, 'spec');
+  if (problems) return problems[0]!;
+  const refusalOf = (ref: SecretRef): string | undefined =>
+    whyNotPermitted(scope, { group: APISIX_GROUP, kind: KIND, namespace }, { kind: 'Secret', ...ref });
+
+  const pair = refusalOf(value.secret) ?? readKeyPair(scope, value.secret.namespace, value.secret.name);
+  if (typeof pair === 'string') return invalidAt('spec.secret', pair);
+  if (value.client === undefined) return { pair };
+
+  const client = refusalOf(value.client.caSecret) ?? clientCheckOf(scope, value.client);
+  if (typeof client === 'string') return invalidAt('spec.client.caSecret', client);
+  const [error] = validateObject('ssls', { id: 'checked', sni: 'checked', ...pair, client });
+  if (error === undefined) return { pair, client };
+  return invalidAt(`spec.${error.field.replace('client.ca', 'client.caSecret')}`, error.reason);
+}
+
+function clientCheckOf(scope: Scope, spec: ClientSpec): NonNullable<Ssl['client']> | string {
+  const { caSecret, depth, skip_mtls_uri_regex: exempt = [] } = spec;
+  const values = readSecret(scope, caSecret.namespace, caSecret.name);
+  if (typeof values === 'string') return values;
+  const ca = values.cert || values['tls.crt'] || values['ca.crt'];
+  if (!ca) return `Secret ${caSecret.namespace}/${caSecret.name} needs the key cert, tls.crt or ca.crt`;
+  return {
+    ca,
+    ...(depth !== undefined && { depth }),
+    ...(exempt.length > 0 && { skip_mtls_uri_regex: [...new Set(exempt)] }),
+  };
+}
