@@ -42,6 +42,17 @@ test("a Gateway's labels cannot make its pods pass for another's", () => {
   expect(metadataFor(gateway({ infrastructure: { labels } }), 'a/b')).toEqual(metadataFor(gateway(), 'a/b'));
 });
 
+test("a Gateway's annotations cannot replace the source of a plugin module", () => {
+  const key = 'plugin-modules.sluice/own.ts';
+  const metadata = metadataFor(gateway({ infrastructure: { annotations: { [key]: 'theirs', team: 'shop' } } }), 'a/b');
+  const { Deployment } = manifestsOf({
+    metadata,
+    settings: settingsWith({ podAnnotations: { [key]: 'ours' } }),
+    ports: [],
+  });
+  expect(Deployment.spec.template.metadata.annotations).toMatchObject({ [key]: 'ours', team: 'shop' });
+});
+
 test.each([
   [{ replica: 1 }, 'replica: is not a field'],
   [{ statusPort: dataplane.controlPort }, 'must differ'],
