@@ -45,7 +45,6 @@ export async function startClusterWithSluice({ values = {}, cluster: given }: In
 async function startClusterWithNode(given?: Cluster) {
   const cluster = given ?? (await startCluster());
   await cluster.installGatewayApi();
-  await cluster.installSluiceCrds();
   return { cluster, node: await startNode(cluster) };
 }
 
