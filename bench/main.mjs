@@ -63,14 +63,18 @@ async function runScenario(scenario, peers, { rounds, duration, warmUp }, folder
   }
 
   console.log(`\n${scenario.name}: ${scenario.description}`);
+  const side = await scenario.alongside?.(proxies, proxies.length * (warmUp + rounds * duration));
   for (const proxy of proxies) await measure(proxy, warmUp);
+  side?.afterRound();
   for (let round = 1; round <= rounds; round++) {
     // The order turns about, so that a machine which drifts favours nobody.
     for (const proxy of round % 2 ? proxies : proxies.toReversed()) proxy.samples.push(await measure(proxy, duration));
     const results = proxies.map(({ name, samples }) => `${name} ${Math.round(samples.at(-1).perCpuSecond)}`);
     console.log(`round ${round}, requests per CPU-second: ${results.join(', ')}`);
+    side?.afterRound();
   }
   console.log(`\n${formatTable(summarise(proxies, BASELINE), BASELINE)}`);
+  await side?.finish();
 }
 
 async function main() {

@@ -38,7 +38,13 @@ export default {
     const sluice = proxies.find(({ name }) => name === 'sluice');
     if (sluice === undefined) throw new Error('ai-stream needs the peer sluice');
     const url = new URL('/ai', sluice.url).href;
-    const stream = startPinned(sluice.core, [process.execPath, STREAM, String(providerPort), url, String(seconds + 60)]);
+    const stream = startPinned(sluice.core, [
+      process.execPath,
+      STREAM,
+      String(providerPort),
+      url,
+      String(seconds + 60),
+    ]);
     await Promise.race([once(stream.child.stdout, 'data'), stream.ended]);
     const memory = [];
     return {
@@ -51,7 +57,8 @@ export default {
         console.log(`\nstreamed ${streamedMib.toFixed(0)} MiB; the plain route's worst p99 was ${p99Ms.toFixed(1)} ms`);
         console.log(`resident MiB after the warm-up and each round: ${memory.map(Math.round).join(', ')}`);
         if (p99Ms >= MAX_P99_MS) throw new Error(`the p99 is not under ${MAX_P99_MS} ms`);
-        if (Math.max(...memory) - memory[0] > MAX_GROWTH_MIB) throw new Error(`memory grew by over ${MAX_GROWTH_MIB} MiB`);
+        if (Math.max(...memory) - memory[0] > MAX_GROWTH_MIB)
+          throw new Error(`memory grew by over ${MAX_GROWTH_MIB} MiB`);
       },
     };
   },

@@ -60,7 +60,11 @@ export async function startProvider(answer = json(completion({ content: 'Hi' }))
       answer(response, call);
     },
   });
-  const config = { provider: 'openai', auth: { header: { Authorization: 'Bearer own' } }, override: { endpoint: server.url } };
+  const config = {
+    provider: 'openai',
+    auth: { header: { Authorization: 'Bearer own' } },
+    override: { endpoint: server.url },
+  };
   return Object.assign(server, { calls, config });
 }
 

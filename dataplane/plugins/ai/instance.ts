@@ -14,6 +14,8 @@ import { PROVIDERS } from './providers/index.ts';
 import type { Authorizer, InstanceConfig, Provider, ProviderRequest } from './providers/provider.ts';
 import type { AiRequest } from './request.ts';
 
+const LIMIT_FIELDS = ['max_tokens', 'max_completion_tokens'];
+
 /** A client's request, made ready for one instance. */
 export interface PreparedCall extends ProviderRequest {
   /** What the provider is spoken to in. */
@@ -70,7 +72,9 @@ export class Instance {
   prepare(exchange: Exchange, request: AiRequest): PreparedCall {
     const provider = this.#provider;
     const protocol = this.protocolFor(request.protocol)!;
-    const limitField = provider.limitField ?? 'max_tokens';
+    // Providers refuse a body with both names, so the one that the options use is kept to.
+    const inOptions = LIMIT_FIELDS.find((name) => this.config.options?.[name] !== undefined);
+    const limitField = inOptions ?? provider.limitField ?? 'max_tokens';
     const isConverted = protocol !== request.protocol;
     let conversion = isConverted ? anthropicOverChat(request.body, limitField) : undefined;
     const given = conversion?.request ?? {

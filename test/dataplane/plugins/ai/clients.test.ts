@@ -5,20 +5,36 @@ import { CHAT, chunk, completion, DONE, json, sse, startAiProxy, stream, USAGE }
 
 const openai = ({ url }) => new OpenAI({ baseURL: `${url}/v1`, apiKey: 'client-key', maxRetries: 0 });
 const anthropic = ({ url }) => new Anthropic({ baseURL: url, apiKey: 'client-key', authToken: null, maxRetries: 0 });
-const counted = (prompt, output) => ({ llm_prompt_tokens: prompt, llm_completion_tokens: output, llm_total_tokens: prompt + output });
+const counted = (prompt, output) => ({
+  llm_prompt_tokens: prompt,
+  llm_completion_tokens: output,
+  llm_total_tokens: prompt + output,
+});
 const MESSAGE = { ...CHAT, max_tokens: 50 };
 
 describe("OpenAI's client", () => {
   test('chats', async () => {
     const gateway = await startAiProxy(undefined, { options: { model: 'chosen' } });
     expect((await openai(gateway).chat.completions.create(CHAT)).choices[0].message.content).toBe('Hi');
-    expect(gateway.calls).toMatchObject([{ url: '/v1/chat/completions', headers: { authorization: 'Bearer own' }, body: { model: 'chosen' } }]);
-    expect(await gateway.variables()).toMatchObject({ ...counted(7, 3), request_type: 'ai_chat', request_llm_model: 'asked', llm_model: 'chosen' });
+    expect(gateway.calls).toMatchObject([
+      { url: '/v1/chat/completions', headers: { authorization: 'Bearer own' }, body: { model: 'chosen' } },
+    ]);
+    expect(await gateway.variables()).toMatchObject({
+      ...counted(7, 3),
+      request_type: 'ai_chat',
+      request_llm_model: 'asked',
+      llm_model: 'chosen',
+    });
   });
 
   test('streams a chat, and cannot turn its usage off', async () => {
     const gateway = await startAiProxy(
-      stream(chunk({ role: 'assistant', content: 'Hé' }), chunk({ content: 'llo' }, 'stop'), sse({ choices: [], usage: USAGE }), DONE),
+      stream(
+        chunk({ role: 'assistant', content: 'Hé' }),
+        chunk({ content: 'llo' }, 'stop'),
+        sse({ choices: [], usage: USAGE }),
+        DONE,
+      ),
     );
     const request = { ...CHAT, stream_options: { include_usage: false } };
     expect(await openai(gateway).chat.completions.stream(request).finalContent()).toBe('Héllo');
@@ -29,8 +45,13 @@ describe("OpenAI's client", () => {
   test('gets a response, whole and streamed', async () => {
     const output = [{ type: 'message', content: [{ type: 'output_text', text: 'Hi' }] }];
     const response = { object: 'response', output, usage: { input_tokens: 4, output_tokens: 2 } };
-    const events = [{ type: 'response.output_text.delta', delta: 'Hi' }, { type: 'response.completed', response }];
-    const gateway = await startAiProxy((out, { body }) => (body.stream ? stream(...events.map(sse)) : json(response))(out));
+    const events = [
+      { type: 'response.output_text.delta', delta: 'Hi' },
+      { type: 'response.completed', response },
+    ];
+    const gateway = await startAiProxy((out, { body }) =>
+      (body.stream ? stream(...events.map(sse)) : json(response))(out),
+    );
     const { responses } = openai(gateway);
     expect((await responses.create({ model: 'm', input: 'Hello' })).output_text).toBe('Hi');
     const seen = [];
@@ -44,9 +65,14 @@ describe("OpenAI's client", () => {
   test("gets embeddings, also from Vertex AI's own form", async () => {
     const embedding = Buffer.from(Float32Array.of(0.5, -1).buffer).toString('base64');
     const plain = await startAiProxy(json({ data: [{ embedding }], usage: { prompt_tokens: 2 } }));
-    const vertex = await startAiProxy(json({ predictions: [{ embeddings: { values: [0.5, -1], statistics: { token_count: 2 } } }] }), { provider: 'vertex-ai' });
+    const vertex = await startAiProxy(
+      json({ predictions: [{ embeddings: { values: [0.5, -1], statistics: { token_count: 2 } } }] }),
+      { provider: 'vertex-ai' },
+    );
     for (const gateway of [plain, vertex]) {
-      expect((await openai(gateway).embeddings.create({ model: 'e', input: 'tide' })).data[0].embedding).toEqual([0.5, -1]);
+      expect((await openai(gateway).embeddings.create({ model: 'e', input: 'tide' })).data[0].embedding).toEqual([
+        0.5, -1,
+      ]);
       expect(await gateway.variables()).toMatchObject(counted(2, 0));
     }
     expect(vertex.calls[0].body).toEqual({ instances: [{ content: 'tide' }] });
@@ -55,7 +81,12 @@ describe("OpenAI's client", () => {
 
 describe("Anthropic's client", () => {
   test('reaches Anthropic as it is, whole and streamed', async () => {
-    const message = { type: 'message', role: 'assistant', content: [], usage: { input_tokens: 9, output_tokens: 1, cache_read_input_tokens: 5 } };
+    const message = {
+      type: 'message',
+      role: 'assistant',
+      content: [],
+      usage: { input_tokens: 9, output_tokens: 1, cache_read_input_tokens: 5 },
+    };
     const events = [
       { type: 'message_start', message },
       { type: 'content_block_start', index: 0, content_block: { type: 'text', text: '' } },
@@ -64,10 +95,13 @@ describe("Anthropic's client", () => {
       { type: 'message_delta', delta: { stop_reason: 'end_turn' }, usage: { input_tokens: null, output_tokens: 6 } },
       { type: 'message_stop' },
     ];
-    const gateway = await startAiProxy((out, { body }) => (body.stream ? stream(...events.map(sse)) : json(message))(out), {
-      provider: 'anthropic',
-      auth: { header: { 'x-api-key': 'own' } },
-    });
+    const gateway = await startAiProxy(
+      (out, { body }) => (body.stream ? stream(...events.map(sse)) : json(message))(out),
+      {
+        provider: 'anthropic',
+        auth: { header: { 'x-api-key': 'own' } },
+      },
+    );
     expect(await anthropic(gateway).messages.create(MESSAGE)).toEqual(message);
     expect(await anthropic(gateway).messages.stream(MESSAGE).finalText()).toBe('Hi');
     expect(gateway.calls[0]).toMatchObject({ url: '/v1/messages', headers: { 'x-api-key': 'own' }, body: MESSAGE });
@@ -87,9 +121,18 @@ describe("Anthropic's client", () => {
       tools: [{ name, input_schema: { type: 'object' } }],
       tool_choice: { type: 'any' },
       messages: [
-        { role: 'user', content: [{ type: 'image', source: { type: 'base64', media_type: 'image/png', data: 'AA==' } }] },
+        {
+          role: 'user',
+          content: [{ type: 'image', source: { type: 'base64', media_type: 'image/png', data: 'AA==' } }],
+        },
         { role: 'assistant', content: [{ type: 'tool_use', id: 't1', name, input: { port: 'Goole' } }] },
-        { role: 'user', content: [{ type: 'tool_result', tool_use_id: 't1', content: 'noon' }, { type: 'text', text: 'Hull?' }] },
+        {
+          role: 'user',
+          content: [
+            { type: 'tool_result', tool_use_id: 't1', content: 'noon' },
+            { type: 'text', text: 'Hull?' },
+          ],
+        },
       ],
     });
     const sentName = expect.stringMatching(/^tides_[\w-]{58}$/);
@@ -102,7 +145,11 @@ describe("Anthropic's client", () => {
       messages: [
         { role: 'system', content: 'Be brief.' },
         { role: 'user', content: [{ type: 'image_url', image_url: { url: 'data:image/png;base64,AA==' } }] },
-        { role: 'assistant', content: null, tool_calls: [{ id: 't1', type: 'function', function: { name: sentName, arguments: '{"port":"Goole"}' } }] },
+        {
+          role: 'assistant',
+          content: null,
+          tool_calls: [{ id: 't1', type: 'function', function: { name: sentName, arguments: '{"port":"Goole"}' } }],
+        },
         { role: 'tool', tool_call_id: 't1', content: 'noon' },
         { role: 'user', content: 'Hull?' },
       ],

@@ -27,7 +27,9 @@ test.each([
   );
   const onLoopback = changes
     .get('shop/edge')
-    .map((change) => (change.kind === 'listeners' ? { ...change, value: { ...change.value, address: '127.0.0.1' } } : change));
+    .map((change) =>
+      change.kind === 'listeners' ? { ...change, value: { ...change.value, address: '127.0.0.1' } } : change,
+    );
   const { dataPlane } = await startGateway(onLoopback);
   const url = `http://127.0.0.1:${dataPlane.portOf('Gateway:shop:edge:http')}`;
   expect((await request(url, { method: 'POST', body: JSON.stringify(CHAT) })).status).toBe(status);
@@ -36,7 +38,11 @@ test.each([
 
 test('every kind of key is a secret field', () => {
   const keys = { header: { a: 'private' }, query: { a: 'private' } };
-  const auth = { ...keys, aws: { secret_access_key: 'private', session_token: 'private' }, gcp: { service_account_json: 'private' } };
+  const auth = {
+    ...keys,
+    aws: { secret_access_key: 'private', session_token: 'private' },
+    gcp: { service_account_json: 'private' },
+  };
   const plugins = {
     'ai-proxy': { auth },
     'ai-proxy-multi': { ...multi({ auth }), semantic_opts: { embeddings: { auth: keys } } },

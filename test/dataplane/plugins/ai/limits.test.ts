@@ -14,7 +14,9 @@ const STREAMED = { ...CHAT, stream: true };
 async function expectAborted(gateway, limit) {
   await expect.poll(() => gateway.calls[0].socket.destroyed).toBe(true);
   const line = `^aborting AI stream: ${limit} exceeded; bytes=\\d+ duration_ms=\\d+ route_id=${gateway.id}$`;
-  expect(gateway.logs.filter(({ level }) => level >= 40)).toMatchObject([{ level: 40, msg: expect.stringMatching(line) }]);
+  expect(gateway.logs.filter(({ level }) => level >= 40)).toMatchObject([
+    { level: 40, msg: expect.stringMatching(line) },
+  ]);
 }
 
 /** A short deadline must not race the first load of the HTTP client. */
@@ -60,9 +62,10 @@ describe('max_response_bytes', () => {
     expect(gateway.logs.at(-1).msg).toContain('max_response_bytes exceeded');
   });
 
-  test('lets a stream of exactly that size through', async () => {
+  test('lets a stream of exactly that size through, and keeps its connection', async () => {
     const gateway = await startAiProxy(stream(WORD, DONE), { max_response_bytes: (WORD + DONE).length });
-    expect((await gateway.post(STREAMED)).text).toBe(WORD + DONE);
+    for (let round = 0; round < 2; round++) expect((await gateway.post(STREAMED)).text).toBe(WORD + DONE);
+    expect(gateway.provider.connections).toBe(1);
     expect(gateway.logs.filter(({ level }) => level >= 40)).toEqual([]);
   });
 
@@ -78,7 +81,10 @@ describe('max_response_bytes', () => {
   const gzipped = { 'content-encoding': 'gzip' };
   test.each([
     ['a first event over it', held(chunk({ content: 'x'.repeat(2000) }))],
-    ['a Content-Length over it, before any body', (out) => out.writeHead(200, { 'content-length': 1001 }).flushHeaders()],
+    [
+      'a Content-Length over it, before any body',
+      (out) => out.writeHead(200, { 'content-length': 1001 }).flushHeaders(),
+    ],
     ['a chunked body that never ends', endless(' '.repeat(300), 'application/json')],
     ['a body that is over it once unpacked', (out) => out.writeHead(200, gzipped).write(gzipSync(' '.repeat(50_000)))],
   ])('gives 502 for %s', async (_, answer) => {

@@ -30,7 +30,10 @@ test('the highest priority shares the requests by weight', async () => {
 });
 
 test('a hash keeps each key on one instance', async () => {
-  const gateway = await startMulti({ a: {}, b: {} }, { balancer: { algorithm: 'chash', hash_on: 'header', key: 'x-user' } });
+  const gateway = await startMulti(
+    { a: {}, b: {} },
+    { balancer: { algorithm: 'chash', hash_on: 'header', key: 'x-user' } },
+  );
   const pairs = new Set();
   for (const user of 'abcdefgh') pairs.add((await gateway.askTimes(2, CHAT, '/', { 'x-user': user })).join(''));
   expect([...pairs].sort()).toEqual(['aa', 'bb']);
@@ -73,7 +76,11 @@ describe('fallback', () => {
     [[], ['a', 'a', 503, 503]],
   ])('on a spent quota, with %j', async (fallback_strategy, outcomes) => {
     const quota = { limit: 10, time_window: 60, instances: [{ name: 'a', limit: 15, time_window: 60 }] };
-    const gateway = await startMulti({ a: { priority: 1 }, b: {} }, { fallback_strategy }, { 'ai-rate-limiting': quota });
+    const gateway = await startMulti(
+      { a: { priority: 1 }, b: {} },
+      { fallback_strategy },
+      { 'ai-rate-limiting': quota },
+    );
     expect(await gateway.askTimes(4)).toEqual(outcomes);
   });
 });
@@ -95,10 +102,19 @@ test('the semantic balancer sends a prompt to the nearest examples, or else to t
   const embeddings = { provider: 'openai', model: 'e', endpoint: model.url, auth: model.config.auth };
   const gateway = await startMulti(
     { coder: { examples: ['write code'] }, poet: { examples: ['a poem'], threshold: 0.9 }, other: {} },
-    { balancer: { algorithm: 'semantic' }, semantic_opts: { embeddings, threshold: 0.5, fallback: 'other', debugging: true } },
+    {
+      balancer: { algorithm: 'semantic' },
+      semantic_opts: { embeddings, threshold: 0.5, fallback: 'other', debugging: true },
+    },
   );
   const saying = (content) => ({ messages: [{ role: 'user', content }] });
-  const prompts = { 'broken code': 'other', 'my code': 'coder', 'one poem': 'poet', 'tax code': 'coder', 'tax poem': 'other' };
+  const prompts = {
+    'broken code': 'other',
+    'my code': 'coder',
+    'one poem': 'poet',
+    'tax code': 'coder',
+    'tax poem': 'other',
+  };
   for (const [prompt, name] of Object.entries(prompts)) expect(await gateway.ask(saying(prompt)), prompt).toBe(name);
   expect((await gateway.post(saying('poem'))).headers).toMatchObject({
     'x-ai-semantic-picked-instance': 'poet',

@@ -18,7 +18,13 @@ test.each([
   ['an earlier message', {}, '/', { messages: [user('bad'), user('fine')] }, false],
   ['an earlier message, with the history', everything, '/', { messages: [assistant('bad'), user('fine')] }, true],
   ["Anthropic's system prompt", everything, '/v1/messages', { system: 'bad', messages: [user('fine')] }, true],
-  ["a tool's result", {}, '/v1/messages', { messages: [user([{ type: 'tool_result', content: [{ text: 'bad' }] }])] }, true],
+  [
+    "a tool's result",
+    {},
+    '/v1/messages',
+    { messages: [user([{ type: 'tool_result', content: [{ text: 'bad' }] }])] },
+    true,
+  ],
   ["Bedrock's content", {}, '/converse', { messages: [user([{ text: 'bad' }])] }, true],
   ["any of a response's input", {}, '/v1/responses', { input: [user('bad'), user('fine')] }, true],
   ["a response's instructions", {}, '/v1/responses', { input: 'fine', instructions: 'bad' }, false],
@@ -27,12 +33,18 @@ test.each([
   ['an unknown protocol, failing closed', { fail_mode: 'error' }, '/', { prompt: 'fine' }, true],
   ['what no allow pattern matches', { allow_patterns: ['^maths'] }, '/', { messages: [user('fine')] }, true],
 ])('the guard and %s', async (_, config, path, body, isRefused) => {
-  expect(await through({ 'ai-prompt-guard': { deny_patterns: ['bad'], ...config } }, path, body)).toEqual(isRefused ? 400 : body);
+  expect(await through({ 'ai-prompt-guard': { deny_patterns: ['bad'], ...config } }, path, body)).toEqual(
+    isRefused ? 400 : body,
+  );
 });
 
 const typed = (text) => ({ type: 'text', text });
 test.each([
-  ['/v1/messages', { system: 'own', messages: [user('hi')] }, { system: [typed('first'), typed('own')], messages: [user('hi'), user([typed('last')])] }],
+  [
+    '/v1/messages',
+    { system: 'own', messages: [user('hi')] },
+    { system: [typed('first'), typed('own')], messages: [user('hi'), user([typed('last')])] },
+  ],
   ['/converse', { messages: [] }, { system: [{ text: 'first' }], messages: [user([{ text: 'last' }])] }],
   ['/v1/responses', { input: 'hi', instructions: 'own' }, { input: 'hi\nlast', instructions: 'first\nown' }],
   ['/embeddings', { input: 'hi' }, { input: 'hi' }],
@@ -49,7 +61,10 @@ test("a template's values stay text, and the guard reads the result", async () =
     'ai-prompt-guard': { deny_patterns: ['bad'] },
   };
   const a = '"}],"model":"<big>" {{ b.c }} $&';
-  expect(await through(plugins, '/', { template_name: 't', a, b: { c: 2 } })).toEqual({ stream: true, messages: [user(`${a}|2|`)] });
+  expect(await through(plugins, '/', { template_name: 't', a, b: { c: 2 } })).toEqual({
+    stream: true,
+    messages: [user(`${a}|2|`)],
+  });
   expect(await through(plugins, '/', { template_name: 't', a: 'bad' })).toBe(400);
   expect(await through(plugins, '/', { template_name: 'other' })).toBe(400);
 });

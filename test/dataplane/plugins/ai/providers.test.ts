@@ -28,11 +28,31 @@ test.each([
   ['openrouter', '', '/', CHAT, 'openrouter.ai/api/v1/chat/completions'],
   ['gemini', '', '/', CHAT, 'generativelanguage.googleapis.com/v1beta/openai/chat/completions'],
   ['vertex-ai', 'global', '/', CHAT, `${VERTEX}/global/endpoints/openapi/chat/completions`],
-  ['vertex-ai', 'r1', '/', INPUT, 'r1-aiplatform.googleapis.com/v1/projects/p/locations/r1/publishers/google/models/e:predict'],
-  ['bedrock', 'r1', '/converse', { ...CHAT, model: 'a/../b' }, 'bedrock-runtime.r1.amazonaws.com/model/a%2F..%2Fb/converse'],
-  ['bedrock', 'r1', '/model/m/converse-stream', { messages: [] }, 'bedrock-runtime.r1.amazonaws.com/model/m/converse-stream'],
+  [
+    'vertex-ai',
+    'r1',
+    '/',
+    INPUT,
+    'r1-aiplatform.googleapis.com/v1/projects/p/locations/r1/publishers/google/models/e:predict',
+  ],
+  [
+    'bedrock',
+    'r1',
+    '/converse',
+    { ...CHAT, model: 'a/../b' },
+    'bedrock-runtime.r1.amazonaws.com/model/a%2F..%2Fb/converse',
+  ],
+  [
+    'bedrock',
+    'r1',
+    '/model/m/converse-stream',
+    { messages: [] },
+    'bedrock-runtime.r1.amazonaws.com/model/m/converse-stream',
+  ],
 ])('the default URL of %s %s for %s', async (provider, region, path, body, url) => {
-  expect((await prepare({ provider, provider_conf: { project_id: 'p', region } }, path, body)).url).toBe(`https://${url}`);
+  expect((await prepare({ provider, provider_conf: { project_id: 'p', region } }, path, body)).url).toBe(
+    `https://${url}`,
+  );
 });
 
 test("a client's model cannot leave its segment of the path", async () => {
@@ -42,11 +62,25 @@ test("a client's model cannot leave its segment of the path", async () => {
 
 test("an Azure deployment's URL names the model", async () => {
   const endpoint = 'https://azure.example/openai/deployments/d/chat/completions?api-version=1';
-  expect(await prepare({ provider: 'azure-openai', override: { endpoint } })).toEqual({ url: endpoint, body: { messages: CHAT.messages } });
+  expect(await prepare({ provider: 'azure-openai', override: { endpoint } })).toEqual({
+    url: endpoint,
+    body: { messages: CHAT.messages },
+  });
+});
+
+test('a converted request names its limit on output only once', async () => {
+  const { body } = await prepare({ provider: 'openai', options: { max_tokens: 5 } }, '/v1/messages', {
+    ...CHAT,
+    max_tokens: 900,
+  });
+  expect(body).toEqual({ ...CHAT, max_tokens: 5 });
 });
 
 test('options, then llm_options, then request_body shape the body', async () => {
-  const override = { llm_options: { max_tokens: 5 }, request_body: { 'openai-chat': { seed: 1, meta: { a: 1, b: 1 } } } };
+  const override = {
+    llm_options: { max_tokens: 5 },
+    request_body: { 'openai-chat': { seed: 1, meta: { a: 1, b: 1 } } },
+  };
   const config = { provider: 'openai', options: { model: 'm' }, override };
   const asked = { ...CHAT, max_tokens: 900, seed: 2, meta: { a: 2 } };
   const shaped = { ...CHAT, model: 'm', max_completion_tokens: 5 };
@@ -68,17 +102,29 @@ test.each([
 });
 
 test("the client's credentials stay behind, and the provider's account stays hidden", async () => {
-  const provider = await startProvider(json({}, 200, { 'set-cookie': 'a=b', 'openai-organization': 'o', 'retry-after': '3' }));
+  const provider = await startProvider(
+    json({}, 200, { 'set-cookie': 'a=b', 'openai-organization': 'o', 'retry-after': '3' }),
+  );
   const gateway = await startAiRoute(
-    { 'key-auth': { header: 'X-Pass', query: 'pass' }, 'ai-proxy': { ...provider.config, auth: { query: { k: 'own' } } } },
+    {
+      'key-auth': { header: 'X-Pass', query: 'pass' },
+      'ai-proxy': { ...provider.config, auth: { query: { k: 'own' } } },
+    },
     { changes: [put('consumers', { id: 'c', username: 'c', plugins: { 'key-auth': { key: 'private' } } })] },
   );
   const names = ['authorization', 'cookie', 'x-api-key', 'api-key', 'x-pass', 'openai-project', 'x-amz-security-token'];
-  const { headers } = await gateway.post(CHAT, '/', { ...Object.fromEntries(names.map((name) => [name, 'private'])), 'x-trace': 't' });
+  const { headers } = await gateway.post(CHAT, '/', {
+    ...Object.fromEntries(names.map((name) => [name, 'private'])),
+    'x-trace': 't',
+  });
   await gateway.post({ prompt: 'a lock' }, '/v1/images?pass=private&k=private&size=2');
   expect(JSON.stringify(provider.calls.map((call) => [call.url, call.headers]))).not.toContain('private');
   expect(provider.calls).toMatchObject([{ headers: { 'x-trace': 't' } }, { url: '/v1/images?k=own&size=2' }]);
-  expect([headers['set-cookie'], headers['openai-organization'], headers['retry-after']]).toEqual([undefined, undefined, '3']);
+  expect([headers['set-cookie'], headers['openai-organization'], headers['retry-after']]).toEqual([
+    undefined,
+    undefined,
+    '3',
+  ]);
   expect(provider.connections).toBe(1);
 });
 
@@ -86,7 +132,10 @@ test('a request that cannot be served says why', async () => {
   const gateway = await startAiProxy(undefined, { provider: 'deepseek', max_req_body_size: 100 });
   expect(await gateway.post({})).toMatchObject({ status: 400, text: expect.stringContaining('JSON object') });
   expect(await gateway.post(INPUT)).toMatchObject({ status: 400, text: expect.stringContaining('openai-embeddings') });
-  expect(await gateway.post({ messages: [7] }, '/v1/messages')).toMatchObject({ status: 400, text: expect.stringContaining('messages[0]') });
+  expect(await gateway.post({ messages: [7] }, '/v1/messages')).toMatchObject({
+    status: 400,
+    text: expect.stringContaining('messages[0]'),
+  });
   expect((await gateway.post({ ...CHAT, padding: 'x'.repeat(100) })).status).toBe(413);
   expect(gateway.calls).toEqual([]);
 });
@@ -116,7 +165,9 @@ function awsMessage(event) {
 }
 
 test("Bedrock's requests are signed, and its streams are passed on and counted", async () => {
-  const bytes = Buffer.concat([{ delta: { text: 'Hi' } }, { usage: { inputTokens: 4, outputTokens: 2 } }].map(awsMessage));
+  const bytes = Buffer.concat(
+    [{ delta: { text: 'Hi' } }, { usage: { inputTokens: 4, outputTokens: 2 } }].map(awsMessage),
+  );
   const answer = (out) => {
     out.writeHead(200, { 'content-type': 'application/vnd.amazon.eventstream' }).write(bytes.subarray(0, -9));
     out.end(bytes.subarray(-9));
@@ -130,17 +181,34 @@ test("Bedrock's requests are signed, and its streams are passed on and counted",
   const messages = [{ role: 'user', content: [{ text: 'Héllo' }] }];
   expect((await gateway.post({ messages, stream: true }, '/converse')).bytes).toEqual(bytes);
   const [call] = gateway.calls;
-  expect([call.url, call.body, call.headers['x-amz-security-token']]).toEqual(['/model/maker.model%3A0/converse-stream', { messages }, 'session']);
-  expect(call.headers.authorization).toMatch(new RegExp(`/r1/bedrock/aws4_request.*host.*Signature=${signatureOf(call, 'secret')}$`));
+  expect([call.url, call.body, call.headers['x-amz-security-token']]).toEqual([
+    '/model/maker.model%3A0/converse-stream',
+    { messages },
+    'session',
+  ]);
+  expect(call.headers.authorization).toMatch(
+    new RegExp(`/r1/bedrock/aws4_request.*host.*Signature=${signatureOf(call, 'secret')}$`),
+  );
   expect(await gateway.variables()).toMatchObject({ llm_prompt_tokens: 4, llm_completion_tokens: 2 });
 });
 
 test("Vertex AI's token is fetched once for many requests, and again after a failure or when it is due", async () => {
   const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
-  const answers = [json({ error: 'invalid_grant' }, 400), json({ access_token: 'brief', expires_in: 30 }), json({ access_token: 'long', expires_in: 3600 })];
+  const answers = [
+    json({ error: 'invalid_grant' }, 400),
+    json({ access_token: 'brief', expires_in: 30 }),
+    json({ access_token: 'long', expires_in: 3600 }),
+  ];
   const tokens = await startProvider((out) => answers.shift()(out));
-  const account = { client_email: 'robot@p.example', private_key: privateKey.export({ type: 'pkcs8', format: 'pem' }), token_uri: tokens.url };
-  const gateway = await startAiProxy(undefined, { provider: 'vertex-ai', auth: { gcp: { service_account_json: JSON.stringify(account) } } });
+  const account = {
+    client_email: 'robot@p.example',
+    private_key: privateKey.export({ type: 'pkcs8', format: 'pem' }),
+    token_uri: tokens.url,
+  };
+  const gateway = await startAiProxy(undefined, {
+    provider: 'vertex-ai',
+    auth: { gcp: { service_account_json: JSON.stringify(account) } },
+  });
   expect((await gateway.post()).status).toBe(502);
   expect(gateway.logs.at(-1).reason).toContain('400 invalid_grant');
   await gateway.post();

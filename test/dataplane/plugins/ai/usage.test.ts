@@ -12,8 +12,14 @@ const REMAINING = 'x-ai-ratelimit-remaining-ai-proxy-openai';
 
 test("a stream's usage and first token reach the metrics and a global logger", async () => {
   const collector = await startProvider();
-  const gateway = await startAiProxy(held(chunk({ role: 'assistant', content: '' })), { logging: { summaries: true, payloads: true } }, { prometheus: {} });
-  await gateway.apply(put('global_rules', { id: 'log', plugins: { 'http-logger': { uri: collector.url, batch_max_size: 1 } } }));
+  const gateway = await startAiProxy(
+    held(chunk({ role: 'assistant', content: '' })),
+    { logging: { summaries: true, payloads: true } },
+    { prometheus: {} },
+  );
+  await gateway.apply(
+    put('global_rules', { id: 'log', plugins: { 'http-logger': { uri: collector.url, batch_max_size: 1 } } }),
+  );
   const metric = async (name) => {
     const lines = (await metricsText(await collectMetrics())).split('\n');
     return lines.find((line) => line.startsWith(`apisix_${name}{`) && line.includes(gateway.id));
@@ -48,13 +54,21 @@ test.each([
   [{ limit_strategy: 'expression', cost_expr: 'prompt_tokens / 2 + completion_tokens * 5' }, 81],
   [{ limit_strategy: 'expression', cost_expr: '-total_tokens' }, 100],
 ])('a call under %j leaves %d of 100', async (strategy, left) => {
-  const gateway = await startAiProxy(undefined, {}, { 'ai-rate-limiting': { limit: 100, time_window: 60, ...strategy } });
+  const gateway = await startAiProxy(
+    undefined,
+    {},
+    { 'ai-rate-limiting': { limit: 100, time_window: 60, ...strategy } },
+  );
   expect((await gateway.post()).headers[REMAINING]).toBe('100');
   expect((await gateway.post()).headers[REMAINING]).toBe(String(left));
 });
 
 test('a client that leaves before the usage comes is charged an estimate', async () => {
-  const gateway = await startAiProxy(held(chunk({ content: 'x'.repeat(40) })), {}, { 'ai-rate-limiting': { limit: 100, time_window: 60 } });
+  const gateway = await startAiProxy(
+    held(chunk({ content: 'x'.repeat(40) })),
+    {},
+    { 'ai-rate-limiting': { limit: 100, time_window: 60 } },
+  );
   (await gateway.open()).destroy();
   await gateway.variables();
   expect((await gateway.open()).headers[REMAINING]).toBe(String(100 - 10 - 2));
@@ -64,7 +78,8 @@ test('rules count by key, and a request with no key is not served unless degrada
   const rules = [{ key: '$http_x_team', count: 10, time_window: 60 }];
   const strict = await startAiProxy(undefined, {}, { 'ai-rate-limiting': { rules, rejected_code: 429 } });
   const statuses = [];
-  for (const team of ['red', 'red', 'blue', '']) statuses.push((await strict.post(CHAT, '/', { 'x-team': team })).status);
+  for (const team of ['red', 'red', 'blue', ''])
+    statuses.push((await strict.post(CHAT, '/', { 'x-team': team })).status);
   expect(statuses).toEqual([200, 429, 200, 500]);
   const lenient = await startAiProxy(undefined, {}, { 'ai-rate-limiting': { rules, allow_degradation: true } });
   expect((await lenient.post()).status).toBe(200);
@@ -80,5 +95,7 @@ test.each([
 });
 
 test.each(['a +', '(a', 'a b', 'os.exit(1)', 'a; b', '"a"'])('the cost %j is refused', (cost_expr) => {
-  expect(refusalOf('ai-rate-limiting', { limit: 1, time_window: 1, limit_strategy: 'expression', cost_expr })).toContain('cost_expr:');
+  expect(
+    refusalOf('ai-rate-limiting', { limit: 1, time_window: 1, limit_strategy: 'expression', cost_expr }),
+  ).toContain('cost_expr:');
 });
