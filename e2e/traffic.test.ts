@@ -81,7 +81,7 @@ describe.each(['gateway-api', 'apisix'])('conditional traffic with %s resources'
     await applyExample('traffic-split', '/headers');
     const destinations = (echoes) => tally(echoes.map(({ backend, headers }) => `${backend} as ${headers.host}`));
     const matching = await send(10, '/headers?name=jack', { 'user-id': '30', 'apisix-key': 'letters' });
-    expect(destinations(matching)).toEqual({ 'canary as canary.test:8443': 6, 'stable as stable.test': 4 });
+    expect(destinations(matching)).toEqual({ 'canary as canary.test': 6, 'stable as stable.test': 4 });
     expect(destinations(await send(10, '/headers?name=jill'))).toEqual({ 'stable as stable.test': 10 });
   });
 
