@@ -74,6 +74,10 @@ export class Reconciler {
     this.#channels.get(gateway)?.describe(description);
   }
 
+  troubled(): ReturnType<Translator['troubled']> {
+    return this.#translator.troubled();
+  }
+
   /** Data planes keep the config that they have. */
   async stop(): Promise<void> {
     this.#phase = 'stopped';

@@ -1,5 +1,7 @@
 import type { Logger } from 'pino';
+import type { ExplainRequest, Explanation } from './config/explanation.ts';
 import type { Change, Refusal } from './config/model.ts';
+import { explain } from './explain/explain.ts';
 import { Listeners } from './listeners/listeners.ts';
 import { type Observer, Pipeline } from './pipeline/pipeline.ts';
 import { Runtime } from './runtime/runtime.ts';
@@ -12,9 +14,11 @@ export class DataPlane {
   readonly runtime: Runtime;
   readonly #listeners: Listeners;
   readonly #secrets: SecretResolver;
+  readonly #settings: Settings;
 
   /** `observer` sees each request as it ends. */
   constructor(settings: Settings, log: Logger, observer?: Observer) {
+    this.#settings = settings;
     this.#secrets = new SecretResolver(settings, log, (changes) => this.#serve(changes));
     this.runtime = new Runtime(settings, log, this.#secrets.redact);
     this.#listeners = new Listeners({
@@ -35,6 +39,10 @@ export class DataPlane {
   /** The port that a listener is bound to. */
   portOf(listenerId: string): number | undefined {
     return this.#listeners.portOf(listenerId);
+  }
+
+  explain(request: ExplainRequest): Explanation {
+    return explain(request, { runtime: this.runtime, listeners: this.#listeners.open(), settings: this.#settings });
   }
 
   /** Goes on serving, but tells each client to reconnect, so that it moves to another pod. */

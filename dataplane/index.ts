@@ -16,3 +16,6 @@ export { mayAccessHost } from './config/host-access.ts';
 export { hostAccessErrors } from './config/validate-plugins.ts';
 export { isSecretReference, withoutSecrets } from './config/secret-references.ts';
 export type * from './config/explanation.ts';
+export { portOfUrl, readExplainRequest } from './config/explain-request.ts';
+export { nameOfSubject } from './config/subject-name.ts';
+export { applySchema } from './config/schema-reader.ts';

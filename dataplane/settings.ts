@@ -35,6 +35,8 @@ export interface Settings {
   hostAccess: string[];
   /** How often Vault is asked again for a secret. */
   secretRefreshMs: number;
+  /** For config that is only inspected: no name is looked up, no registry asked and no node probed. */
+  offline?: boolean;
 }
 
 export const DEFAULT_SETTINGS: Settings = {

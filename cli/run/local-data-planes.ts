@@ -39,6 +39,7 @@ export class LocalDataPlanes {
     seat.publisher?.setTargets(new Map());
     Object.assign(seat, { gateway, publisher });
     const target: PushTarget = {
+      explain: async (request) => (await seat.host).explain(request),
       health: async () => (await seat.host).health(),
       traffic: async () => (await seat.host).traffic(),
       push: async (push) => (await seat.host).push({ ...push, changes: push.changes.map((each) => this.#bind(each)) }),

@@ -1,5 +1,8 @@
 import { Client } from 'undici';
 import {
+  EXPLAIN_PATH,
+  type ExplainRequest,
+  type Explanation,
   HEALTH_PATH,
   PUSH_PATH,
   type Push,
@@ -68,6 +71,15 @@ export class HttpPushTarget implements PushTarget {
     const { upstreams } = parseAnswer(await body.text());
     if (statusCode === 200 && Array.isArray(upstreams)) return upstreams as UpstreamHealth[];
     throw new Error(`${this.#origin} answered ${statusCode}`);
+  }
+
+  async explain(request: ExplainRequest): Promise<Explanation> {
+    const options = { method: 'POST', path: EXPLAIN_PATH, headers: this.#headers, headersTimeout: ANSWER_TIMEOUT_MS };
+    const { statusCode, body } = await this.#connection().request({ ...options, body: JSON.stringify(request) });
+    const answer = parseAnswer(await body.text());
+    const hasLists = ['plugins', 'backends', 'nearMisses', 'notes'].every((field) => Array.isArray(answer[field]));
+    if (statusCode === 200 && hasLists) return answer as unknown as Explanation;
+    throw new Error(`${this.#origin} answered ${statusCode} without an explanation`);
   }
 
   /** Drops the connection. A later push opens another. */

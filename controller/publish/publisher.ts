@@ -2,6 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import {
   type Change,
+  type ExplainRequest,
+  type Explanation,
   type PushTarget,
   type Refusal,
   type RequestCounts,
@@ -130,8 +132,14 @@ export class Publisher {
 
   /** The health checks of one data plane that is in sync; undefined when there is none to ask. */
   health(): Promise<UpstreamHealth[]> | undefined {
-    const link = [...this.#links.values()].find(({ state }) => state.version !== undefined && !state.error);
-    return link?.target.health?.();
+    return this.#inSync()?.health?.();
+  }
+
+  /** What a request would meet in one data plane that is in sync. */
+  async explain(request: ExplainRequest): Promise<Explanation> {
+    const explanation = await this.#inSync()?.explain?.(request);
+    if (explanation === undefined) throw new Error('none is within reach');
+    return explanation;
   }
 
   targets(): Map<string, TargetState> {
@@ -160,6 +168,10 @@ export class Publisher {
     for (const link of this.#links.values()) link.close();
     this.#links.clear();
     this.#settleWaiters();
+  }
+
+  #inSync(): PushTarget | undefined {
+    return [...this.#links.values()].find(({ state }) => state.version !== undefined && !state.error)?.target;
   }
 
   #reachable(): TargetState[] {

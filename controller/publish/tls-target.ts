@@ -1,4 +1,6 @@
 import {
+  type ExplainRequest,
+  type Explanation,
   PUSH_SERVER_NAME,
   type Push,
   type PushResult,
@@ -59,6 +61,11 @@ export class TlsPushTarget implements PushTarget {
   async health(): Promise<UpstreamHealth[]> {
     if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
     return this.#session.target.health();
+  }
+
+  async explain(request: ExplainRequest): Promise<Explanation> {
+    if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
+    return this.#session.target.explain(request);
   }
 
   close(): void {

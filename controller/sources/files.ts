@@ -57,6 +57,10 @@ export class FileSource implements ResourceSource {
     await this.#watcher?.close();
   }
 
+  get files(): FileSet | undefined {
+    return this.#set;
+  }
+
   /** Where a resource, or a field of it such as `spec.rules[0]`, is written. */
   locate(ref: ResourceRef, field?: string): Location | undefined {
     const definition = this.#set?.definitions.get(keyOf(ref));

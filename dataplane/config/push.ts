@@ -1,11 +1,13 @@
 import type { RequestCounts } from '../control/request-counts.ts';
 import type { UpstreamHealth } from '../sdk/health.ts';
+import type { ExplainRequest, Explanation } from './explanation.ts';
 import type { Change, Refusal } from './model.ts';
 
 /** Raised only for a change that the previous release's data plane could not read. */
 export const PUSH_FORMAT = 1;
 export const TRAFFIC_PATH = '/traffic';
 export const PUSH_PATH = '/config';
+export const EXPLAIN_PATH = '/explain';
 export const HEALTH_PATH = '/upstream-health';
 /** The name in a data plane's certificate. It is never resolved: what identifies a Gateway is the certificate itself. */
 export const PUSH_SERVER_NAME = 'dataplane.sluice.internal';
@@ -35,6 +37,7 @@ export interface PushTarget {
   traffic?(): Promise<RequestCounts>;
   /** What its health checks say of each upstream that has them. */
   health?(): Promise<UpstreamHealth[]>;
+  explain?(request: ExplainRequest): Promise<Explanation>;
   /** Frees the connection, when a publisher has no more use for the target. */
   close?(): void;
 }

@@ -2,13 +2,15 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { type IncomingMessage, type OutgoingHttpHeaders, type RequestListener, createServer } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { Logger } from 'pino';
-import { messageOf } from '../config/error.ts';
-import { HEALTH_PATH, PUSH_PATH, TRAFFIC_PATH, type PushTarget } from '../config/push.ts';
+import { ConfigError, messageOf } from '../config/error.ts';
+import { readExplainRequest } from '../config/explain-request.ts';
+import { EXPLAIN_PATH, HEALTH_PATH, PUSH_PATH, TRAFFIC_PATH, type PushTarget } from '../config/push.ts';
 import type { PushCredentials } from './push-credentials.ts';
 import { MalformedPush, readPush } from './read-push.ts';
 import { type ListenAddress, type RunningServer, serve } from './serve.ts';
 
 export const DEFAULT_MAX_PUSH_BYTES = 256 * 1024 * 1024;
+const MAX_QUESTION_BYTES = 2 * 1024 * 1024;
 const HANDSHAKE_TIMEOUT_MS = 10_000;
 
 export interface ControlServer extends RunningServer {
@@ -50,6 +52,16 @@ async function readBody(request: IncomingMessage, limit: number): Promise<string
   return length <= limit ? Buffer.concat(chunks).toString() : undefined;
 }
 
+async function explain(request: IncomingMessage, target: PushTarget): Promise<Answer> {
+  try {
+    const text = await readBody(request, MAX_QUESTION_BYTES);
+    if (text === undefined) return refuse(413, `the request is over ${MAX_QUESTION_BYTES} bytes`);
+    return { status: 200, body: await target.explain!(readExplainRequest(JSON.parse(text))) };
+  } catch (error) {
+    return refuse(error instanceof ConfigError || error instanceof SyntaxError ? 400 : 503, messageOf(error));
+  }
+}
+
 /** The data plane's end of the push channel. */
 export async function startControlServer(options: ControlServerOptions): Promise<ControlServer> {
   const { listen, target, log, maxPushBytes = DEFAULT_MAX_PUSH_BYTES } = options;
@@ -67,6 +79,7 @@ export async function startControlServer(options: ControlServerOptions): Promise
         (error: unknown) => refuse(503, messageOf(error)),
       );
     }
+    if (request.url === EXPLAIN_PATH && target.explain) return explain(request, target);
     if (request.url !== PUSH_PATH) return refuse(404, `config is pushed to ${PUSH_PATH}`);
     if (request.method !== 'POST') return refuse(405, 'config is pushed with POST', { allow: 'POST' });
     try {

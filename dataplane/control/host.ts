@@ -106,6 +106,10 @@ export class DataPlaneHost implements PushTarget {
     return this.askOne('health', undefined);
   }
 
+  explain(request: InputOf<'explain'>): Promise<AnswerOf<'explain'>> {
+    return this.askOne('explain', request);
+  }
+
   whyUnready(): string | undefined {
     if (this.#stopped !== undefined) return 'draining';
     if (this.#receiver.version === undefined) return 'waiting for config';

@@ -1,4 +1,5 @@
 import cluster from 'node:cluster';
+import type { ExplainRequest } from '../config/explanation.ts';
 import type { Change } from '../config/model.ts';
 import { processMetrics } from './host-metrics.ts';
 import type { Worker } from './worker.ts';
@@ -8,6 +9,7 @@ const QUESTIONS = {
   apply: (worker: Worker, changes: Change[]) => worker.apply(changes),
   beginDrain: (worker: Worker) => worker.dataPlane.beginDrain(),
   close: (worker: Worker, graceMs: number) => worker.close(graceMs),
+  explain: (worker: Worker, request: ExplainRequest) => worker.dataPlane.explain(request),
   health: (worker: Worker) => worker.dataPlane.runtime.health(),
   portOf: (worker: Worker, listenerId: string) => worker.dataPlane.portOf(listenerId),
   takeCounts: (worker: Worker) => worker.takeCounts(),

@@ -47,6 +47,15 @@ export class Listeners {
     return listener && this.#ports.get(socketKey(listener))?.number;
   }
 
+  /** The listeners that serve, each with the port that it is bound to. */
+  open(): Listener[] {
+    const refused = new Set(this.#refusals.map(({ id }) => id));
+    return [...this.#configs.values()].flatMap((listener) => {
+      const port = this.portOf(listener.id);
+      return port === undefined || refused.has(listener.id) ? [] : { ...listener, port };
+    });
+  }
+
   beginDrain(): void {
     for (const port of this.#ports.values()) port.beginDrain();
   }

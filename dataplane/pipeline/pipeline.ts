@@ -31,7 +31,7 @@ const BACKEND_BEFORE_PROXY = 9;
 type Steps = readonly Step<'rewrite' | 'access' | 'beforeProxy'>[];
 const NO_STEPS: Steps = [];
 const NO_UPSTREAM = 'the route has no upstream';
-const MISSING_UPSTREAM: Fault = { status: 500, reason: "the route's upstream is missing or was refused" };
+export const MISSING_UPSTREAM: Fault = { status: 500, reason: "the route's upstream is missing or was refused" };
 
 export type Observer = (exchange: Exchange) => void;
 

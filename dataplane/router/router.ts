@@ -6,7 +6,7 @@ import { PathTree } from './path-tree.ts';
 import { compilePaths, hasPort, hostsOf, type PathPattern } from './patterns.ts';
 
 /** One path of one route. All of the route's hosts share it. */
-interface Candidate<Value> extends PathPattern {
+export interface Candidate<Value> extends PathPattern {
   readonly id: string;
   readonly priority: number;
   readonly rank: string;
@@ -81,6 +81,15 @@ export class Router<Value> {
     return typeof found === 'object' ? found.value : found;
   }
 
+  /** The paths of each route, for explaining. */
+  candidates(): Iterable<readonly Candidate<Value>[]> {
+    return this.#routes.values();
+  }
+
+  candidatesOf(id: string): readonly Candidate<Value>[] {
+    return this.#routes.get(id) ?? [];
+  }
+
   #searchWildcards(name: string, shortest: number, exchange: Exchange): Found<Value> {
     const counts = this.#suffixCounts;
     let found: Found<Value>;
@@ -114,7 +123,7 @@ export class Router<Value> {
 }
 
 /** The port that the client asked for, which a load balancer may have mapped to another. */
-function portOf({ headers, scheme }: Exchange): string {
+export function portOf({ headers, scheme }: Exchange): string {
   return /:(\d+)$/.exec(headers.get('host') ?? '')?.[1] ?? (scheme === 'https' ? '443' : '80');
 }
 
@@ -131,14 +140,18 @@ function search<Value>(routes: HostRoutes<Value> | undefined, exchange: Exchange
 function pick<Value>(candidates: readonly Candidate<Value>[], exchange: Exchange): Found<Value> {
   const { path } = exchange;
   for (const candidate of candidates) {
-    const end = candidate.key.length;
-    if (candidate.kind === 'segments' && end < path.length && path.charCodeAt(end) !== SLASH) continue;
-    if (candidate.regex !== undefined && !candidate.regex.test(path)) continue;
+    if (!fitsRest(candidate, path)) continue;
     const unmet = firstUnmet(candidate.conditions, exchange);
     if (unmet === undefined) return candidate;
     if (awaitsBody(unmet, exchange)) return NEEDS_BODY;
   }
   return undefined;
+}
+
+/** Whether a path that starts with the pattern's key is one of its own. */
+export function fitsRest({ key, kind, regex }: PathPattern, path: string): boolean {
+  if (kind === 'segments' && key.length < path.length && path.charCodeAt(key.length) !== SLASH) return false;
+  return regex === undefined || regex.test(path);
 }
 
 /** The index of the first of `sorted` that `candidate` beats. */
@@ -153,7 +166,7 @@ function placeAfter<Value>(sorted: readonly Candidate<Value>[], candidate: Candi
   return low;
 }
 
-function beats<Value>(a: Candidate<Value>, b: Candidate<Value>): boolean {
+export function beats<Value>(a: Candidate<Value>, b: Candidate<Value>): boolean {
   if (a.priority !== b.priority) return a.priority > b.priority;
   return a.rank === b.rank ? a.id < b.id : a.rank < b.rank;
 }

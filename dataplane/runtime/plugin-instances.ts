@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../config/error.ts';
 import type { ConfigKind, JsonObject, Origin, PluginConfigs } from '../config/model.ts';
+import type { PluginMeta } from '../config/plugin-config.ts';
 import type { Handlers } from '../sdk/plugin.ts';
 import type { CleanUp, Environment } from './environment.ts';
 import { isDisabled, startPlugin, type Lifetime } from './plugin-context.ts';
@@ -51,6 +52,10 @@ export class PluginInstance implements Lifetime {
 
   get origin(): Origin | undefined {
     return this.owner.origin;
+  }
+
+  get meta(): PluginMeta | undefined {
+    return this.#source['_meta'] as PluginMeta | undefined;
   }
 
   /** What a plugin may do can depend on where its config came from, so that must be the same too. */

@@ -45,11 +45,18 @@ export class PluginSets {
 
   /** The plugins of every set in one chain. If any is broken, no request gets past it. */
   combinedChain(): Chain {
-    const layers = [...this.layers.keys()].sort().map((id) => this.layers.get(id)!);
-    const chain = buildChain(layers.flatMap(({ instances }) => [...instances.values()]));
-    const fault = layers
+    const chain = buildChain(this.#inOrder().flatMap(({ instances }) => [...instances.values()]));
+    const fault = this.combinedFault();
+    return fault === undefined ? chain : failingChain(chain, fault);
+  }
+
+  combinedFault(): Fault | undefined {
+    return this.#inOrder()
       .map((layer) => layer.fault ?? faultFrom(problemOf(layer.instances, this.#kind)))
       .find((each) => each !== undefined);
-    return fault === undefined ? chain : failingChain(chain, fault);
+  }
+
+  #inOrder(): PluginLayer[] {
+    return [...this.layers.keys()].sort().map((id) => this.layers.get(id)!);
   }
 }

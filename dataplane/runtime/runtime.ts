@@ -7,6 +7,7 @@ import { readPluginMetadata } from '../config/plugin-config.ts';
 import { refuseUnresolved } from '../config/secret-references.ts';
 import { EMPTY_CHAIN, type Chain, type NEEDS_BODY, type Routing } from '../pipeline/chain.ts';
 import { findPlugin } from '../plugins/catalogue.ts';
+import type { Router } from '../router/router.ts';
 import type { Exchange } from '../sdk/exchange.ts';
 import type { UpstreamHealth } from '../sdk/health.ts';
 import type { Settings } from '../settings.ts';
@@ -31,8 +32,8 @@ export class Runtime implements Routing {
   globalChain: Chain = EMPTY_CHAIN;
   readonly ssls: Ssls;
   readonly streamRoutes: StreamRoutes;
+  readonly globalRules: PluginSets;
   readonly #environment: Environment;
-  readonly #globalRules: PluginSets;
   readonly #pluginConfigs: PluginSets;
   readonly #consumerGroups: PluginSets;
   readonly #consumers: Consumers;
@@ -55,7 +56,7 @@ export class Runtime implements Routing {
       hasRoute: (id) => this.#routes.live.has(id),
     };
     this.#environment = environment;
-    this.#globalRules = new PluginSets('global_rules', environment);
+    this.globalRules = new PluginSets('global_rules', environment);
     this.#pluginConfigs = new PluginSets('plugin_configs', environment);
     this.#consumerGroups = new PluginSets('consumer_groups', environment);
     this.#consumers = new Consumers(this.#consumerGroups, environment);
@@ -67,6 +68,10 @@ export class Runtime implements Routing {
       pluginConfigs: this.#pluginConfigs,
       consumers: this.#consumers,
     });
+  }
+
+  get router(): Router<LiveRoute> {
+    return this.#routes.router;
   }
 
   match(exchange: Exchange): LiveRoute | typeof NEEDS_BODY | undefined {
@@ -83,8 +88,8 @@ export class Runtime implements Routing {
     this.#applyConsumers(changes);
     this.#applyRoutes(changes);
     const globalRules = latest(changes, 'global_rules');
-    this.#each('global_rules', globalRules, (id, value) => this.#globalRules.update(id, value));
-    if (globalRules.size > 0) this.globalChain = this.#globalRules.combinedChain();
+    this.#each('global_rules', globalRules, (id, value) => this.globalRules.update(id, value));
+    if (globalRules.size > 0) this.globalChain = this.globalRules.combinedChain();
     this.#environment.disposal.flush();
     if (changes.some(({ kind }) => kind === 'ssls')) this.#environment.upstreams.health.certificatesChanged();
     // Only now is it known which of them something still refers to.
@@ -106,7 +111,7 @@ export class Runtime implements Routing {
       ['stream_routes', this.streamRoutes.live.keys()],
       ['services', this.#services.live.keys()],
       ['plugin_configs', this.#pluginConfigs.layers.keys()],
-      ['global_rules', this.#globalRules.layers.keys()],
+      ['global_rules', this.globalRules.layers.keys()],
       ['credentials', this.#consumers.credentials.keys()],
       ['consumers', this.#consumers.live.keys()],
       ['consumer_groups', this.#consumerGroups.layers.keys()],

@@ -59,6 +59,11 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
     return this.#endpoints.length > 0;
   }
 
+  healthOf(endpoint: Endpoint): 'healthy' | 'unhealthy' | 'unchecked' {
+    if (!this.#health?.isActive) return 'unchecked';
+    return this.#health.isHealthy(endpoint) ? 'healthy' : 'unhealthy';
+  }
+
   pick(exchange: Exchange, tried: readonly Endpoint[] | undefined): Endpoint | undefined {
     const pinned = tried === undefined ? exchange.get(PINNED_ENDPOINT) : undefined;
     const holds = pinned !== undefined && this.usable.includes(pinned);

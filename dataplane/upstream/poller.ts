@@ -10,6 +10,9 @@ export interface Directory<Item> {
   unwatch(name: string, onChange: () => void): void;
 }
 
+/** Knows no name, and asks nobody. */
+export const EMPTY_DIRECTORY: Directory<never> = { answerFor: () => [], watch() {}, unwatch() {} };
+
 export interface Answer<Item> {
   /** In an order that depends only on what they are. */
   items: Item[];

@@ -10,6 +10,7 @@ import type { Network } from './endpoints.ts';
 import { HealthBoard } from './health/board.ts';
 import { ManagedUpstream } from './managed-upstream.ts';
 import { dialAddress } from './nodes.ts';
+import { EMPTY_DIRECTORY } from './poller.ts';
 import { SharedTransports } from './shared-transports.ts';
 
 /** Every live upstream. Each `hold` is matched by one `release`, and an upstream closes with its last holder. */
@@ -21,16 +22,16 @@ export class UpstreamRegistry {
   readonly #defined = new Map<string, ManagedUpstream>();
 
   constructor(
-    { resolve, discovery }: Pick<Settings, 'resolve' | 'discovery'>,
+    { resolve, discovery, offline }: Pick<Settings, 'resolve' | 'discovery' | 'offline'>,
     dns: DnsOptions,
     log: Logger,
     certificates: ClientCertificates = () => undefined,
   ) {
-    this.health = new HealthBoard(log);
+    this.health = new HealthBoard(log, offline);
     this.#network = {
       overrides: new Map(Object.entries(resolve).map(([from, to]) => [from.toLowerCase(), to])),
-      resolver: createResolver(dns, log),
-      discovery: new Discovery(discovery, log),
+      resolver: offline ? EMPTY_DIRECTORY : createResolver(dns, log),
+      discovery: new Discovery(discovery, log, offline),
       health: this.health,
       certificates,
       log,

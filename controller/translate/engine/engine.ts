@@ -1,5 +1,5 @@
 import { messageOf, type Change } from '../../../dataplane/index.ts';
-import { keyOf, type ResourceEvent, type ResourceRef } from '../../resource.ts';
+import { keyOf, type Resource, type ResourceEvent, type ResourceRef } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { DataPlaneState, GatewayKey, Report, TranslateOptions, Translation } from '../contract.ts';
 import { Computation } from './graph.ts';
@@ -57,6 +57,15 @@ export class Engine {
       }
     }
     return this.#settle();
+  }
+
+  /** The resources that have problems, or that are not ours. */
+  troubled(): { resource: Resource; report: Report }[] {
+    return [...this.#resources.values()].flatMap(({ committed: { outcome } }) => {
+      if (outcome === undefined || (outcome.report.problems.length === 0 && outcome.report.status)) return [];
+      const { kind, namespace, name } = outcome.report.ref;
+      return { resource: this.#store.get(kind, namespace, name)!, report: outcome.report };
+    });
   }
 
   #apply(event: ResourceEvent): void {

@@ -3,7 +3,7 @@ import { checkDiscovery } from '../../config/discovery.ts';
 import { ConfigError } from '../../config/error.ts';
 import type { UpstreamConfig, UpstreamNode } from '../../config/model.ts';
 import type { DiscoverySettings } from '../../settings.ts';
-import { Poller, type Answer, type Directory } from '../poller.ts';
+import { EMPTY_DIRECTORY, Poller, type Answer, type Directory } from '../poller.ts';
 import { dnsLookUp } from './dns.ts';
 import { eurekaLookUp } from './eureka.ts';
 import { PublishedServices } from './published.ts';
@@ -15,7 +15,11 @@ export class Discovery implements Directory<UpstreamNode> {
   readonly kubernetes = new PublishedServices();
   readonly #registries = new Map<string, Directory<UpstreamNode>>();
 
-  constructor(settings: DiscoverySettings, log: Logger) {
+  constructor(settings: DiscoverySettings, log: Logger, offline = false) {
+    if (offline) {
+      for (const type of ['dns', 'eureka', 'kubernetes']) this.#registries.set(type, EMPTY_DIRECTORY);
+      return;
+    }
     const poll = (type: string, lookUp: (name: string) => Promise<Answer<UpstreamNode>>): void => {
       const timing = { refreshMs: settings.intervalMs, retryMs: RETRY_MS };
       const inOrder = async (name: string): Promise<Answer<UpstreamNode>> => sorted(await lookUp(name));

@@ -8,14 +8,16 @@ import { HealthWatch } from './watch.ts';
 export class HealthBoard {
   readonly #watches = new Set<HealthWatch>();
   readonly #log: Logger;
+  readonly #offline: boolean;
   #unregister: (() => void) | undefined;
 
-  constructor(log: Logger) {
+  constructor(log: Logger, offline = false) {
+    this.#offline = offline;
     this.#log = log;
   }
 
   open(name: string, onChange?: () => void): HealthWatch {
-    const watch = new HealthWatch(name, this.#log, onChange);
+    const watch = new HealthWatch(name, this.#log, onChange, !this.#offline);
     this.#watches.add(watch);
     this.#unregister ??= registerMetrics(() => [this.#metric()]);
     return watch;

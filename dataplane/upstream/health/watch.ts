@@ -25,6 +25,8 @@ let watchCount = 0;
 /** A worker's copy of one upstream's health. Watches of the same name share their probes and tallies. */
 export class HealthWatch {
   readonly name: string;
+  /** One that is not sends no probe, and so has no verdict. */
+  readonly isActive: boolean;
   readonly #id = watchCount++;
   readonly #log: Logger;
   readonly #onChange: (() => void) | undefined;
@@ -33,8 +35,9 @@ export class HealthWatch {
   #byTarget = new Map<ProbeTarget, WatchedNode>();
 
   /** `onChange` is called when a node becomes healthy or unhealthy. */
-  constructor(name: string, log: Logger, onChange?: () => void) {
+  constructor(name: string, log: Logger, onChange?: () => void, isActive = true) {
     this.name = name;
+    this.isActive = isActive;
     this.#log = log;
     this.#onChange = onChange;
     watches.set(this.#id, this);
@@ -55,7 +58,7 @@ export class HealthWatch {
       this.#byTarget.set(given, node);
     }
     const plain = Array.from(this.#nodes.values(), ({ target }) => target);
-    void subscribe({ watch: this.#id, name: this.name, settings, targets: plain });
+    if (this.isActive) void subscribe({ watch: this.#id, name: this.name, settings, targets: plain });
   }
 
   isHealthy(target: ProbeTarget): boolean {

@@ -1,0 +1,71 @@
+import { type Change, type ExplainRequest, type Explanation, portOfUrl, type Subject } from '../../dataplane/index.ts';
+import type { FileSet } from '../sources/files/file-set.ts';
+import { locateSubject } from '../sources/files/subjects.ts';
+import type { GatewayKey } from '../translate/contract.ts';
+import { findRefused, type Troubled } from './refused.ts';
+
+/** Each is asked in turn when the user names none. */
+const MAX_GATEWAYS_ASKED = 16;
+
+export interface ExplainableGateway {
+  config: { list(): Change[] };
+  explain(request: ExplainRequest): Explanation | Promise<Explanation>;
+}
+
+/** What a controller knows that its data planes do not. */
+export interface Surroundings {
+  gateways(): ReadonlyMap<GatewayKey, ExplainableGateway>;
+  troubled?(): Troubled[];
+  files?(): FileSet | undefined;
+}
+
+export class GatewayChoiceError extends Error {}
+
+/** Asks the named Gateway's data plane, or else that of the Gateway which serves the request best. */
+export async function explainRequest(
+  request: ExplainRequest,
+  named: string | undefined,
+  surroundings: Surroundings,
+): Promise<Explanation> {
+  const gateways = surroundings.gateways();
+  const asked = choose([...gateways.keys()].sort(), named);
+  const results = await Promise.allSettled(
+    asked.map(async (gateway) => ({ gateway, ...(await gateways.get(gateway)!.explain(request)) })),
+  );
+  const port = portOfUrl(new URL(request.url));
+  const [best, ...others] = results
+    .flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []))
+    .sort((a, b) => fitOf(b, port) - fitOf(a, port));
+  if (best === undefined) throw (results[0] as PromiseRejectedResult).reason;
+
+  const rivals = others.filter(({ route }) => route !== undefined).map(({ gateway }) => gateway);
+  if (rivals.length > 0) best.notes.push(`These Gateways have a route for it too: ${rivals.join(', ')}.`);
+  const silent = asked.filter((_, index) => results[index]!.status === 'rejected');
+  if (silent.length > 0) best.notes.push(`These Gateways could not be asked: ${silent.join(', ')}.`);
+  const config = gateways.get(best.gateway)?.config.list() ?? [];
+  const files = surroundings.files?.();
+  best.nearMisses.unshift(...findRefused(best, surroundings.troubled?.() ?? [], config, files ? 'file' : 'kubernetes'));
+  if (files !== undefined)
+    for (const subject of subjectsOf(best)) Object.assign(subject, locateSubject(files, subject));
+  return best;
+}
+
+function choose(all: GatewayKey[], named: string | undefined): GatewayKey[] {
+  if (all.length === 0) throw new GatewayChoiceError('no Gateway is served here');
+  const chosen = all.filter((key) => named === undefined || key === named || key.endsWith(`/${named}`));
+  if (chosen.length > 0 && chosen.length <= MAX_GATEWAYS_ASKED) return chosen;
+  const problem = chosen.length === 0 ? `there is no Gateway ${named}` : `there are ${chosen.length} Gateways`;
+  const rest = all.length > MAX_GATEWAYS_ASKED ? ', ...' : '';
+  throw new GatewayChoiceError(`${problem}; name one of ${all.slice(0, MAX_GATEWAYS_ASKED).join(', ')}${rest}`);
+}
+
+function fitOf({ listener, route, nearMisses }: Explanation, port: number): number {
+  const signs = [route, listener?.port === port, listener, route?.host, nearMisses.length];
+  return signs.reduce<number>((score, sign) => score * 2 + (sign ? 1 : 0), 0);
+}
+
+function subjectsOf({ listener, route, plugins, backends, nearMisses }: Explanation): Subject[] {
+  const owners = [...plugins, ...backends.flatMap((backend) => backend.plugins)].map(({ from }) => from);
+  const subjects = [listener, route, ...owners, ...backends.map(({ upstream }) => upstream), ...nearMisses];
+  return subjects.filter((subject) => subject !== undefined);
+}
