@@ -8,12 +8,16 @@ export interface KindInfo {
   namespaced: boolean;
   /** Translation reads only the name and labels, so a source may leave out the rest. */
   metadataOnly?: boolean;
+  /** Translation reads only the name and this key of `data`. */
+  dataKey?: string;
   /** Leaves out objects that no resource can usefully refer to. */
   fieldSelector?: string;
 }
 
 export const GATEWAY_GROUP = 'gateway.networking.k8s.io';
 export const APISIX_GROUP = 'apisix.apache.org';
+/** Where a ConfigMap or a Secret holds certificate authorities. */
+export const CA_KEY = 'ca.crt';
 
 function kind(group: string, versions: string, name: string, plural: string, namespaced = true): KindInfo {
   return { kind: name, group, versions: versions.split(' '), plural, namespaced };
@@ -27,6 +31,7 @@ export const KINDS: readonly KindInfo[] = [
     ...kind('', 'v1', 'Secret', 'secrets'),
     fieldSelector: 'type!=helm.sh/release.v1,type!=kubernetes.io/service-account-token',
   },
+  { ...kind('', 'v1', 'ConfigMap', 'configmaps'), dataKey: CA_KEY },
   { ...kind('', 'v1', 'Pod', 'pods'), metadataOnly: true },
   kind('discovery.k8s.io', 'v1', 'EndpointSlice', 'endpointslices'),
   kind('networking.k8s.io', 'v1', 'IngressClass', 'ingressclasses', false),
@@ -34,6 +39,12 @@ export const KINDS: readonly KindInfo[] = [
   kind(GATEWAY_GROUP, 'v1 v1beta1', 'GatewayClass', 'gatewayclasses', false),
   kind(GATEWAY_GROUP, 'v1 v1beta1', 'Gateway', 'gateways'),
   kind(GATEWAY_GROUP, 'v1 v1beta1', 'HTTPRoute', 'httproutes'),
+  kind(GATEWAY_GROUP, 'v1', 'GRPCRoute', 'grpcroutes'),
+  kind(GATEWAY_GROUP, 'v1 v1alpha3 v1alpha2', 'TLSRoute', 'tlsroutes'),
+  kind(GATEWAY_GROUP, 'v1 v1alpha2', 'TCPRoute', 'tcproutes'),
+  kind(GATEWAY_GROUP, 'v1 v1alpha2', 'UDPRoute', 'udproutes'),
+  kind(GATEWAY_GROUP, 'v1', 'ListenerSet', 'listenersets'),
+  kind(GATEWAY_GROUP, 'v1 v1alpha3', 'BackendTLSPolicy', 'backendtlspolicies'),
   kind(GATEWAY_GROUP, 'v1 v1beta1', 'ReferenceGrant', 'referencegrants'),
 
   kind(APISIX_GROUP, 'v1alpha1', 'PluginConfig', 'pluginconfigs'),

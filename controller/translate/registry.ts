@@ -9,10 +9,14 @@ import type { KindTranslator } from './engine/index.ts';
 import { gatewayClassKind } from './gateway/gateway-class.ts';
 import { gatewayKind } from './gateway/gateway.ts';
 import { referenceGrantKind } from './gateway/reference-grant.ts';
+import { grpcRouteKind } from './grpc-route/grpc-route.ts';
 import { httpRouteKind } from './http-route/http-route.ts';
+import { listenerSetKind } from './listener-set/listener-set.ts';
+import { backendTlsPolicyKind } from './policies/backend-tls-policy.ts';
 import { backendTrafficPolicyKind } from './policies/backend-traffic-policy.ts';
 import { httpRoutePolicyKind } from './policies/http-route-policy.ts';
 import { pluginConfigKind } from './policies/plugin-config.ts';
+import { tcpRouteKind, tlsRouteKind, udpRouteKind } from './stream-route/stream-route.ts';
 
 /** The kinds that yield config or a status. The others are only read. */
 export const KIND_TRANSLATORS: readonly KindTranslator[] = [
@@ -21,7 +25,13 @@ export const KIND_TRANSLATORS: readonly KindTranslator[] = [
   gatewayClassKind,
   gatewayKind,
   referenceGrantKind,
+  listenerSetKind,
   httpRouteKind,
+  grpcRouteKind,
+  tlsRouteKind,
+  tcpRouteKind,
+  udpRouteKind,
+  backendTlsPolicyKind,
   backendTrafficPolicyKind,
   pluginConfigKind,
   ingressClassKind,

@@ -3,31 +3,25 @@ import { errorAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import { defineQuery, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { is } from '../shape.ts';
 import { mayRefer } from './reference-grant.ts';
 
 export type KeyPair = Pick<Ssl, 'cert' | 'key'>;
 
-interface CertificateRef {
+export interface ObjectRef {
   group?: string;
   kind?: string;
   name: string;
   namespace?: string;
 }
 
-export const checkTermination = defineShape<{ certificateRefs: CertificateRef[] }>(
-  is.object(
-    {
-      mode: is.oneOf('Terminate'),
-      certificateRefs: is.list(
-        is.object({ group: is.text, kind: is.text, name: is.name, namespace: is.name }, 'name'),
-        1,
-      ),
-    },
-    'certificateRefs',
-  ),
-  'UnsupportedValue',
-);
+/** The resource that holds a reference. */
+export interface Referrer {
+  kind: string;
+  namespace: string;
+}
+
+export const isObjectRef = is.object({ group: is.text, kind: is.text, name: is.name, namespace: is.name }, 'name');
 
 /** A Secret's certificate and key, or a sentence that says why they cannot be used. */
 const readKeyPair = defineQuery((scope, namespace: string, name: string): KeyPair | string => {
@@ -38,29 +32,19 @@ const readKeyPair = defineQuery((scope, namespace: string, name: string): KeyPai
   return `Secret ${namespace}/${name} must have a PEM certificate in tls.crt and its key in tls.key`;
 });
 
-/** What a Gateway in `namespace` gets from the reference at `field`. */
+/** What `from` gets from the reference at `field`. `reason` is given for every fault but a missing grant. */
 export function resolveCertificate(
   scope: Scope,
-  namespace: string,
-  ref: CertificateRef,
+  from: Referrer,
+  ref: ObjectRef,
   field: string,
+  reason = 'InvalidCertificateRef',
 ): KeyPair | Problem {
-  const target = {
-    group: ref.group ?? '',
-    kind: ref.kind ?? 'Secret',
-    namespace: ref.namespace ?? namespace,
-    name: ref.name,
-  };
-  if (target.group !== '' || target.kind !== 'Secret') {
-    return errorAt('InvalidCertificateRef', field, 'must refer to a Secret of the core group');
+  const { group = '', kind = 'Secret', namespace = from.namespace, name } = ref;
+  if (!mayRefer(scope, from, { group, kind, namespace, name })) {
+    return errorAt('RefNotPermitted', field, `no ReferenceGrant allows the use of ${kind} ${namespace}/${name}`);
   }
-  if (!mayRefer(scope, { kind: 'Gateway', namespace }, target)) {
-    return errorAt(
-      'RefNotPermitted',
-      field,
-      `no ReferenceGrant allows the use of Secret ${target.namespace}/${ref.name}`,
-    );
-  }
-  const pair = readKeyPair(scope, target.namespace, ref.name);
-  return typeof pair === 'string' ? errorAt('InvalidCertificateRef', field, pair) : pair;
+  if (group !== '' || kind !== 'Secret') return errorAt(reason, field, 'must refer to a Secret of the core group');
+  const pair = readKeyPair(scope, namespace, name);
+  return typeof pair === 'string' ? errorAt(reason, field, pair) : pair;
 }

@@ -1,6 +1,7 @@
 import { conditionUnless, errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type KindTranslator } from '../engine/index.ts';
+import { SUPPORTED_FEATURES } from './features.ts';
 
 export const isOurClass = defineQuery((scope, name: string): boolean => {
   const spec = scope.get('GatewayClass', undefined, name)?.spec as { controllerName?: unknown } | undefined;
@@ -26,6 +27,9 @@ export const gatewayClassKind: KindTranslator = {
   translate(scope, resource, output) {
     if (!isOurClass(scope, resource.metadata.name)) return undefined;
     output.report(...classProblems(scope, resource.metadata.name));
-    return { conditions: [conditionUnless(resource, 'Accepted', output.problems, 'Sluice serves this class')] };
+    return {
+      conditions: [conditionUnless(resource, 'Accepted', output.problems, 'Sluice serves this class')],
+      supportedFeatures: SUPPORTED_FEATURES.map((name) => ({ name })),
+    };
   },
 };

@@ -4,13 +4,17 @@ import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
 import { addressProblems, isAddress, type AddressSpec } from './addresses.ts';
+import { allowedNamespacesBy, type AllowedNamespaces } from './allowed-namespaces.ts';
 import { classProblems, isOurGateway } from './gateway-class.ts';
-import { markConflicts, readListener, type GatewayListener } from './listeners.ts';
+import { isGatewayTls } from './gateway-tls.ts';
+import { markConflicts } from './listener-conflicts.ts';
+import { isListenerList, readListeners, type GatewayListener } from './listeners.ts';
 
 interface GatewaySpec {
   gatewayClassName: string;
   listeners: { name: string }[];
   addresses?: AddressSpec[];
+  allowedListeners?: { namespaces?: AllowedNamespaces };
   infrastructure?: { parametersRef?: { group: string; kind: string; name: string } };
 }
 
@@ -18,7 +22,10 @@ const checkSpec = defineShape<GatewaySpec>(
   is.object(
     {
       gatewayClassName: is.name,
-      listeners: is.list(is.open({ name: is.name }, 'name'), 1),
+      listeners: isListenerList,
+      allowedListeners: is.object({ namespaces: allowedNamespacesBy('All', 'Same', 'Selector', 'None') }),
+      tls: isGatewayTls,
+      defaultScope: is.oneOf('None'),
       addresses: is.list(isAddress),
       infrastructure: is.object({
         labels: is.map(is.text),
@@ -36,12 +43,13 @@ export interface GatewayView {
   problems: Problem[];
   /** False when an error keeps every listener closed. */
   isServed: boolean;
+  allowedListeners?: AllowedNamespaces;
 }
 
 /** What routes need to know of a Gateway, or undefined when it is not ours. Its generation and status are left out. */
 export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | undefined => {
   if (!isOurGateway(scope, key)) return undefined;
-  const [namespace, name = ''] = key.split('/');
+  const [namespace = '', name = ''] = key.split('/');
   const { value: spec, problems: malformed } = checkSpec(scope.get('Gateway', namespace, name)!.spec, 'spec');
   if (malformed) return { listeners: [], problems: malformed, isServed: false };
 
@@ -51,17 +59,16 @@ export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | u
   }
   problems.push(...addressProblems(spec.addresses));
 
-  const listeners: GatewayListener[] = [];
-  for (const [index, entry] of spec.listeners.entries()) {
-    const field = `spec.listeners[${index}]`;
-    if (listeners.some((earlier) => earlier.name === entry.name)) {
-      problems.push(errorAt('Invalid', `${field}.name`, `an earlier listener is also named ${entry.name}`));
-    } else {
-      listeners.push(readListener(scope, key, entry, field));
-    }
-  }
+  const { listeners, problems: repeated } = readListeners(
+    scope,
+    key,
+    { kind: 'Gateway', namespace, name },
+    spec.listeners,
+  );
+  problems.push(...repeated);
   markConflicts(listeners);
-  return { listeners, problems, isServed: errorsIn(problems).length === 0 };
+  const allowedListeners = spec.allowedListeners?.namespaces;
+  return { listeners, problems, isServed: errorsIn(problems).length === 0, allowedListeners };
 });
 
 function parameterProblems({ infrastructure }: GatewaySpec): Problem[] {

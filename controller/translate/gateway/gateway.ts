@@ -1,17 +1,14 @@
-import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
-import { condition, conditionUnless, describeProblems, errorAt, withWarnings } from '../conditions.ts';
-import type { Condition, DataPlaneState, Problem } from '../contract.ts';
-import { originOf, type KindTranslator } from '../engine/index.ts';
-import { addressObstacle } from './addresses.ts';
+import { condition, conditionUnless, describeProblems, withWarnings } from '../conditions.ts';
+import type { Condition, DataPlaneState } from '../contract.ts';
+import type { KindTranslator } from '../engine/index.ts';
+import { listenerSetTopic } from '../listener-set/listener-set.ts';
 import { readOverrides } from './dataplane-overrides.ts';
 import { readGateway, type GatewayView } from './gateway-spec.ts';
-import { configOf, isValid, type GatewayListener } from './listeners.ts';
-
-/** Each route that attaches to a listener leaves one note under this topic. */
-export function attachmentTopic(listener: GatewayListener): string {
-  return `attached to ${listener.id}`;
-}
+import { insecureModeConditions, putBackendCertificate } from './gateway-tls.ts';
+import { listenerStatuses, obstaclesOf, withRefusal } from './listener-status.ts';
+import { isValid, putListeners } from './listeners.ts';
+import { programmingObstacle } from './programming.ts';
 
 export const gatewayKind: KindTranslator = {
   kind: 'Gateway',
@@ -22,44 +19,31 @@ export const gatewayKind: KindTranslator = {
     if (view === undefined) return undefined;
     output.ownedGateway = key;
     output.feeds(key);
-    output.report(...view.problems, ...(readOverrides(resource).problems ?? []));
-
-    for (const listener of view.isServed ? view.listeners.filter(isValid) : []) {
-      const origin = originOf(scope, 'Gateway', namespace, name, listener.field);
-      output.put(key, 'listeners', { ...configOf(listener), origin });
-      for (const [index, pair] of (listener.certificates ?? []).entries()) {
-        output.put(key, 'ssls', { id: `${listener.id}.${index}`, ...pair, listeners: [listener.id], origin });
-      }
-    }
+    if (view.isServed) putListeners(scope, key, view.listeners, output);
+    const unresolved = putBackendCertificate(scope, key, output);
+    output.report(...view.problems, ...(readOverrides(resource).problems ?? []), ...unresolved);
 
     const state = scope.dataPlane(key);
     const listeners = view.listeners.map((listener) => withRefusal(listener, state));
-    for (const listener of listeners) output.report(...Object.values(listener.problems).flat());
+    for (const { problems } of listeners) {
+      output.report(...Object.values(problems).flat());
+      unresolved.push(...problems.resolvedRefs.map((problem) => ({ ...problem, reason: 'ListenersNotResolved' })));
+    }
     const accepted = acceptanceOf(resource, { ...view, listeners });
     const programmed = programmingOf(resource, accepted, state);
     return {
       addresses: state?.addresses ?? [],
-      conditions: [accepted, programmed],
-      listeners: listeners.map((listener) => ({
-        name: listener.name,
-        attachedRoutes: scope.tally(attachmentTopic(listener)),
-        supportedKinds: listener.routeKinds.map((kind) => ({ group: GATEWAY_GROUP, kind })),
-        conditions: listenerConditions(resource, listener, programmed),
-      })),
+      conditions: [
+        accepted,
+        programmed,
+        conditionUnless(resource, 'ResolvedRefs', unresolved, 'Every reference is resolved'),
+        ...insecureModeConditions(scope, resource, key),
+      ],
+      listeners: listenerStatuses(scope, resource, listeners, programmed),
+      attachedListenerSets: scope.tally(listenerSetTopic(key)),
     };
   },
 };
-
-function withRefusal(listener: GatewayListener, state: DataPlaneState | undefined): GatewayListener {
-  const refusal = state?.refusedListeners?.[listener.id];
-  if (refusal === undefined || !isValid(listener)) return listener;
-  const accepted = [errorAt('PortUnavailable', `${listener.field}.port`, refusal)];
-  return { ...listener, problems: { ...listener.problems, accepted } };
-}
-
-function obstaclesOf({ problems }: GatewayListener): Problem[] {
-  return [...problems.accepted, ...problems.conflicted];
-}
 
 function acceptanceOf(resource: Resource, { listeners, problems, isServed }: GatewayView): Condition {
   const obstacles = listeners.flatMap(obstaclesOf);
@@ -69,34 +53,10 @@ function acceptanceOf(resource: Resource, { listeners, problems, isServed }: Gat
 }
 
 function programmingOf(resource: Resource, accepted: Condition, state: DataPlaneState | undefined): Condition {
-  const not = (reason: string, message: string): Condition => condition(resource, 'Programmed', false, reason, message);
-  if (accepted.status !== 'True') return not('Invalid', 'The Gateway is not accepted');
-  // Without a data plane, a missing address is only a symptom.
-  const isBlocked = state === undefined || ['Invalid', 'NoResources'].includes(state.obstacle?.reason ?? '');
-  const obstacle = (isBlocked ? undefined : addressObstacle(resource, state.addresses)) ?? state?.obstacle;
-  if (obstacle !== undefined) return not(obstacle.reason, obstacle.message);
-  const live = state?.programmedGeneration;
-  if (live === undefined || live !== (resource.metadata.generation ?? live)) {
-    return not('Pending', 'Waiting for a data plane to acknowledge the config');
-  }
+  const obstacle =
+    accepted.status === 'True'
+      ? programmingObstacle(resource, state)
+      : { reason: 'Invalid', message: 'The Gateway is not accepted' };
+  if (obstacle !== undefined) return condition(resource, 'Programmed', false, obstacle.reason, obstacle.message);
   return condition(resource, 'Programmed', true, 'Programmed', 'A data plane serves the config');
-}
-
-function listenerConditions(resource: Resource, listener: GatewayListener, gatewayProgrammed: Condition): Condition[] {
-  const { conflicted, resolvedRefs } = listener.problems;
-  let programmed = gatewayProgrammed;
-  if (!isValid(listener))
-    programmed = { ...programmed, status: 'False', reason: 'Invalid', message: 'The listener is not accepted' };
-  else if (listener.certificates?.length === 0)
-    programmed = { ...programmed, status: 'False', reason: 'Invalid', message: describeProblems(resolvedRefs) };
-  else if (programmed.status !== 'True' && programmed.reason !== 'Invalid')
-    programmed = { ...programmed, reason: 'Pending' };
-  return [
-    conditionUnless(resource, 'Accepted', obstaclesOf(listener), 'The listener is valid'),
-    conflicted[0] === undefined
-      ? condition(resource, 'Conflicted', false, 'NoConflicts', 'No other listener conflicts with it')
-      : condition(resource, 'Conflicted', true, conflicted[0].reason, describeProblems(conflicted)),
-    conditionUnless(resource, 'ResolvedRefs', resolvedRefs, 'Every reference is resolved'),
-    programmed,
-  ];
 }

@@ -1,30 +1,29 @@
+import type { Listener, ListenerTls } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
-import type { Listener } from '../../../dataplane/index.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { isLabelSelector, type LabelSelector } from '../core/namespaces.ts';
-import { configId, type Scope } from '../engine/index.ts';
+import { configId, originOf, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
-import { checkTermination, resolveCertificate, type KeyPair } from './certificates.ts';
+import { allowedNamespacesBy, type AllowedNamespaces } from './allowed-namespaces.ts';
+import { isObjectRef, resolveCertificate, type KeyPair, type ObjectRef } from './certificates.ts';
+import { applyClientValidation } from './gateway-tls.ts';
 import { isHostname } from './hostnames.ts';
 
 /** The protocols that are served, and the kinds of route that each takes. */
 const ROUTE_KINDS = new Map<string, string[]>([
-  ['HTTP', ['HTTPRoute']],
-  ['HTTPS', ['HTTPRoute']],
+  ['HTTP', ['HTTPRoute', 'GRPCRoute']],
+  ['HTTPS', ['HTTPRoute', 'GRPCRoute']],
+  ['TLS', ['TLSRoute']],
+  ['TCP', ['TCPRoute']],
+  ['UDP', ['UDPRoute']],
 ]);
-
-interface AllowedNamespaces {
-  from?: 'All' | 'Same' | 'Selector' | 'None';
-  selector?: LabelSelector;
-}
 
 interface ListenerSpec {
   name: string;
   port: number;
   protocol: string;
   hostname?: string;
-  tls?: unknown;
+  tls?: { mode?: 'Terminate' | 'Passthrough'; certificateRefs?: ObjectRef[] };
   allowedRoutes?: { namespaces?: AllowedNamespaces; kinds?: { group?: string; kind: string }[] };
 }
 
@@ -35,9 +34,13 @@ const checkListener = defineShape<ListenerSpec>(
       port: is.integer(0, 65535),
       protocol: is.name,
       hostname: isHostname,
-      tls: is.anything,
+      tls: is.object({
+        mode: is.oneOf('Terminate', 'Passthrough'),
+        certificateRefs: is.list(isObjectRef),
+        options: is.object({}),
+      }),
       allowedRoutes: is.object({
-        namespaces: is.object({ from: is.oneOf('All', 'Same', 'Selector'), selector: isLabelSelector }),
+        namespaces: allowedNamespacesBy('All', 'Same', 'Selector'),
         kinds: is.list(is.object({ group: is.text, kind: is.name }, 'kind')),
       }),
     },
@@ -48,17 +51,26 @@ const checkListener = defineShape<ListenerSpec>(
   'UnsupportedValue',
 );
 
+export const isListenerList = is.list(is.open({ name: is.name }, 'name'), 1);
+
+/** The resource that declares a listener. */
+export interface ListenerOwner {
+  kind: 'Gateway' | 'ListenerSet';
+  namespace: string;
+  name: string;
+}
+
 export interface GatewayListener {
   id: string;
   name: string;
   field: string;
-  /** The namespace of the resource that declares it, which `Same` means. */
-  namespace: string;
+  owner: ListenerOwner;
   port?: number;
   protocol?: string;
   hostname?: string;
   routeKinds: string[];
   routeNamespaces: AllowedNamespaces;
+  tls?: ListenerTls;
   /** For a listener that terminates TLS; empty when any of its references fails. */
   certificates?: KeyPair[];
   /** By the condition that they decide. */
@@ -69,66 +81,114 @@ export function isValid({ problems }: GatewayListener): boolean {
   return problems.accepted.length === 0 && problems.conflicted.length === 0;
 }
 
-export function configOf(listener: GatewayListener): Listener {
-  const { id, name, protocol, port, hostname } = listener;
-  const config: Listener = { id, name, protocol: protocol as Listener['protocol'], port: port! };
-  if (listener.certificates?.length === 0) config.fault = faultOf(listener.problems.resolvedRefs);
-  return hostname === undefined ? config : { ...config, hostname };
+export function lacksCertificate({ certificates }: GatewayListener): boolean {
+  return certificates?.length === 0;
 }
 
-/** `spec` has a name, and is otherwise unchecked. */
-export function readListener(
+/** Opens the valid ones, with their certificates. */
+export function putListeners(scope: Scope, gateway: GatewayKey, listeners: GatewayListener[], output: Output): void {
+  for (const listener of listeners.filter(isValid)) {
+    const { id, name, protocol, port, hostname, tls, owner, field, certificates = [] } = listener;
+    const origin = originOf(scope, owner.kind, owner.namespace, owner.name, field);
+    output.put(gateway, 'listeners', {
+      id,
+      name,
+      protocol: protocol as Listener['protocol'],
+      port: port!,
+      ...(hostname !== undefined && { hostname }),
+      ...(tls && { tls }),
+      ...(lacksCertificate(listener) && { fault: faultOf(listener.problems.resolvedRefs) }),
+      origin,
+    });
+    for (const [index, pair] of certificates.entries()) {
+      output.put(gateway, 'ssls', { id: `${id}.${index}`, ...pair, listeners: [id], origin });
+    }
+  }
+}
+
+/** Reads a `spec.listeners` that has passed `isListenerList`. A repeated name is a problem of the owner's. */
+export function readListeners(
   scope: Scope,
   gateway: GatewayKey,
-  spec: { name: string },
-  field: string,
-): GatewayListener {
-  const [namespace = '', gatewayName] = gateway.split('/');
+  owner: ListenerOwner,
+  specs: { name: string }[],
+): { listeners: GatewayListener[]; problems: Problem[] } {
+  const listeners: GatewayListener[] = [];
+  const problems: Problem[] = [];
+  for (const [index, spec] of specs.entries()) {
+    const field = `spec.listeners[${index}]`;
+    if (listeners.some((earlier) => earlier.name === spec.name)) {
+      problems.push(errorAt('Invalid', `${field}.name`, `an earlier listener is also named ${spec.name}`));
+      continue;
+    }
+    const listener = readListener(scope, owner, spec, field);
+    if (listener.protocol === 'HTTPS') applyClientValidation(scope, gateway, listener);
+    listeners.push(listener);
+  }
+  return { listeners, problems };
+}
+
+function readListener(scope: Scope, owner: ListenerOwner, spec: { name: string }, field: string): GatewayListener {
   const { value, problems: malformed } = checkListener(spec, field);
   const problems: GatewayListener['problems'] = { accepted: malformed ?? [], conflicted: [], resolvedRefs: [] };
-  const identity = { id: configId('Gateway', namespace, gatewayName, spec.name), name: spec.name, field, namespace };
+  const identity = { id: configId(owner.kind, owner.namespace, owner.name, spec.name), name: spec.name, field, owner };
   if (value === undefined) return { ...identity, routeKinds: [], routeNamespaces: { from: 'None' }, problems };
 
-  const { port, protocol, hostname, allowedRoutes } = value;
-  const refuse = (reason: string, child: string, message: string): void =>
-    void problems.accepted.push(errorAt(reason, `${field}.${child}`, message));
-  if (!ROUTE_KINDS.has(protocol)) {
-    refuse(
-      'UnsupportedProtocol',
-      'protocol',
-      `${protocol} is not supported; use ${[...ROUTE_KINDS.keys()].join(', ')}`,
-    );
-  } else if (protocol === 'HTTP' && value.tls !== undefined) {
-    refuse('UnsupportedValue', 'tls', `cannot be set for the protocol ${protocol}`);
-  }
-  // Outside a cluster, port 0 asks for any free port.
-  if (port === 0 && !scope.options.standalone) refuse('PortUnavailable', 'port', 'must be at least 1');
-  if (protocol !== 'UDP' && scope.options.reservedPorts?.includes(port)) {
-    refuse('PortUnavailable', 'port', `${port} is the data plane's own control or status port`);
-  }
-  const routeNamespaces = allowedRoutes?.namespaces ?? {};
-  if (routeNamespaces.from === 'Selector' && routeNamespaces.selector === undefined) {
-    refuse('UnsupportedValue', 'allowedRoutes.namespaces.selector', 'is required when from is Selector');
-  }
-
-  const routeKinds = routeKindsOf(value, field, problems.resolvedRefs);
-  const listener = {
+  const { port, protocol, hostname, tls, allowedRoutes } = value;
+  problems.accepted.push(...refusalsOf(scope, value, field));
+  const listener: GatewayListener = {
     ...identity,
     port,
     protocol,
     hostname: hostname?.toLowerCase(),
-    routeKinds,
-    routeNamespaces,
+    routeKinds: routeKindsOf(value, field, problems.resolvedRefs),
+    routeNamespaces: allowedRoutes?.namespaces ?? {},
     problems,
   };
-  return protocol === 'HTTPS' ? { ...listener, certificates: certificatesOf(scope, listener, value.tls) } : listener;
+  if (tls?.mode === 'Passthrough') listener.tls = { mode: 'passthrough' };
+  else if (terminates(value)) listener.certificates = certificatesOf(scope, listener, tls?.certificateRefs ?? []);
+  return listener;
 }
 
-function certificatesOf(scope: Scope, { namespace, field, problems }: GatewayListener, tls: unknown): KeyPair[] {
-  const { value, problems: malformed } = checkTermination(tls ?? {}, `${field}.tls`);
-  problems.accepted.push(...(malformed ?? []));
-  const results = (value?.certificateRefs ?? []).map((ref, index) =>
-    resolveCertificate(scope, namespace, ref, `${field}.tls.certificateRefs[${index}]`),
+function terminates({ protocol, tls }: ListenerSpec): boolean {
+  return (protocol === 'HTTPS' || protocol === 'TLS') && tls?.mode !== 'Passthrough';
+}
+
+function refusalsOf(scope: Scope, spec: ListenerSpec, field: string): Problem[] {
+  const { port, protocol, hostname, tls, allowedRoutes } = spec;
+  const problems: Problem[] = [];
+  const refuse = (child: string, message: string, reason = 'UnsupportedValue'): void =>
+    void problems.push(errorAt(reason, `${field}.${child}`, message));
+  const misplaced = `cannot be set for the protocol ${protocol}`;
+
+  if (!ROUTE_KINDS.has(protocol)) {
+    refuse(
+      'protocol',
+      `${protocol} is not supported; use ${[...ROUTE_KINDS.keys()].join(', ')}`,
+      'UnsupportedProtocol',
+    );
+  } else if (terminates(spec)) {
+    if (!tls?.certificateRefs?.length) refuse('tls.certificateRefs', 'is required');
+  } else if (protocol === 'HTTPS') {
+    refuse('tls.mode', 'HTTPS cannot pass through; use the protocol TLS');
+  } else if (protocol !== 'TLS' && tls !== undefined) {
+    refuse('tls', misplaced);
+  }
+  if ((protocol === 'TCP' || protocol === 'UDP') && hostname !== undefined) refuse('hostname', misplaced);
+  // Outside a cluster, port 0 asks for any free port.
+  if (port === 0 && !scope.options.standalone) refuse('port', 'must be at least 1', 'PortUnavailable');
+  if (protocol !== 'UDP' && scope.options.reservedPorts?.includes(port)) {
+    refuse('port', `${port} is the data plane's own control or status port`, 'PortUnavailable');
+  }
+  if (allowedRoutes?.namespaces?.from === 'Selector' && allowedRoutes.namespaces.selector === undefined) {
+    refuse('allowedRoutes.namespaces.selector', 'is required when from is Selector');
+  }
+  return problems;
+}
+
+function certificatesOf(scope: Scope, { owner, field, problems }: GatewayListener, refs: ObjectRef[]): KeyPair[] {
+  const results = refs.map((ref, index) =>
+    resolveCertificate(scope, owner, ref, `${field}.tls.certificateRefs[${index}]`),
   );
   const failures = results.filter((result): result is Problem => !('cert' in result));
   problems.resolvedRefs.push(...failures);
@@ -148,22 +208,4 @@ function routeKindsOf({ protocol, allowedRoutes }: ListenerSpec, field: string, 
     }
   }
   return [...kinds];
-}
-
-/** Listeners that a request could not tell apart are all refused: none of them may win. */
-export function markConflicts(listeners: GatewayListener[]): void {
-  const accepted = listeners.filter(({ problems }) => problems.accepted.length === 0);
-  for (const listener of accepted) {
-    const neighbours = accepted.filter((other) => other !== listener && other.port === listener.port);
-    const stranger = neighbours.find(({ protocol }) => protocol !== listener.protocol);
-    if (stranger !== undefined) {
-      const message = `has the same port as the listener ${stranger.name}, whose protocol is ${stranger.protocol}`;
-      listener.problems.conflicted.push(errorAt('ProtocolConflict', listener.field, message));
-      continue;
-    }
-    const rival = neighbours.find(({ hostname }) => hostname === listener.hostname);
-    if (rival === undefined) continue;
-    const message = `has the same port and hostname as the listener ${rival.name}`;
-    listener.problems.conflicted.push(errorAt('HostnameConflict', listener.field, message));
-  }
 }

@@ -2,9 +2,10 @@ import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { namespaceMatches } from '../core/namespaces.ts';
 import { defineQuery, type Output, type Scope } from '../engine/index.ts';
+import { readListenerSet, type ListenerSetView } from '../listener-set/listener-set-spec.ts';
 import { defineShape, is } from '../shape.ts';
+import { admits } from './allowed-namespaces.ts';
 import { readGateway } from './gateway-spec.ts';
 import { hostnamesIntersect } from './hostnames.ts';
 import { isValid, type GatewayListener } from './listeners.ts';
@@ -26,7 +27,7 @@ const checkRef = defineShape<ParentRef>(
   ),
 );
 
-/** A parentRef that names one of our Gateways. */
+/** A parentRef that names one of our Gateways, or a ListenerSet of one. */
 export interface Parent {
   ref: ParentRef;
   gateway: GatewayKey;
@@ -55,22 +56,31 @@ export function findParents(scope: Scope, route: Resource, hostnames: string[], 
     const { value, problems } = checkRef(entry, field);
     output.report(...(problems ?? []));
     const ref = value && { group: GATEWAY_GROUP, kind: 'Gateway', ...value };
-    if (ref?.group !== GATEWAY_GROUP || ref.kind !== 'Gateway') continue;
-    const gateway = gatewayNamed(scope, ref.namespace ?? route.metadata.namespace ?? '', ref.name);
+    if (ref?.group !== GATEWAY_GROUP || (ref.kind !== 'Gateway' && ref.kind !== 'ListenerSet')) continue;
+    const namespace = ref.namespace ?? route.metadata.namespace ?? '';
+    const key = ref.kind === 'Gateway' ? gatewayNamed(scope, namespace, ref.name) : `${namespace}/${ref.name}`;
     // In a cluster, such a route may be meant for another controller.
-    if (scope.options.standalone && !gatewayExists(scope, gateway)) {
-      output.report(errorAt('NoMatchingParent', field, `Gateway ${gateway} does not exist`));
+    if (scope.options.standalone && !exists(scope, ref.kind, key)) {
+      output.report(errorAt('NoMatchingParent', field, `${ref.kind} ${key} does not exist`));
     }
-    const parent = attach(scope, route, hostnames, { ref, gateway }, field);
-    if (parent !== undefined) parents.set(JSON.stringify(parent.ref), parent);
+    const view = ref.kind === 'Gateway' ? viewOfGateway(scope, key) : readListenerSet(scope, namespace, ref.name);
+    if (view === undefined) continue;
+    const { listeners, reason, lack } = selectListeners(scope, route, hostnames, ref, view.listeners);
+    const problem = reason && errorAt(reason, field, `${ref.kind} ${key} has no listener ${lack}`);
+    const parent = { ref, gateway: view.gateway, isServed: view.isServed, listeners, ...(problem && { problem }) };
+    parents.set(JSON.stringify(ref), parent);
   }
   return [...parents.values()];
 }
 
-export function placementsOf(parents: Parent[], hostnames: string[]): Placement[] {
+export function placementsOf(
+  parents: Parent[],
+  hostnames: string[],
+  keep: (listener: GatewayListener) => boolean = () => true,
+): Placement[] {
   const open = new Map<GatewayKey, Set<GatewayListener>>();
   for (const { gateway, listeners } of parents.filter((parent) => parent.isServed)) {
-    for (const listener of listeners.filter(isValid))
+    for (const listener of listeners.filter(isValid).filter(keep))
       open.set(gateway, (open.get(gateway) ?? new Set<GatewayListener>()).add(listener));
   }
   return [...open].map(([gateway, [...listeners]]) => ({
@@ -80,44 +90,48 @@ export function placementsOf(parents: Parent[], hostnames: string[]): Placement[
   }));
 }
 
-const gatewayExists = defineQuery((scope, key: GatewayKey): boolean => {
+const exists = defineQuery((scope, kind: string, key: string): boolean => {
   const [namespace, name = ''] = key.split('/');
-  return scope.get('Gateway', namespace, name) !== undefined;
+  return scope.get(kind, namespace, name) !== undefined;
 });
 
 const gatewayNamed = defineQuery((scope, namespace: string, name: string): GatewayKey => {
   const { standalone, defaultGateway } = scope.options;
   const meansDefault =
-    standalone && defaultGateway?.endsWith(`/${name}`) && !gatewayExists(scope, `${namespace}/${name}`);
+    standalone && defaultGateway?.endsWith(`/${name}`) && !exists(scope, 'Gateway', `${namespace}/${name}`);
   return meansDefault ? defaultGateway! : `${namespace}/${name}`;
 });
 
-function attach(
+function viewOfGateway(scope: Scope, gateway: GatewayKey): ListenerSetView | undefined {
+  const view = readGateway(scope, gateway);
+  return view && { ...view, gateway };
+}
+
+/** The listeners that a route attaches to; when there are none, also the sort of listener that it lacks. */
+interface Selection {
+  listeners: GatewayListener[];
+  reason?: string;
+  lack?: string;
+}
+
+function selectListeners(
   scope: Scope,
   route: Resource,
   hostnames: string[],
-  { ref, gateway }: Pick<Parent, 'ref' | 'gateway'>,
-  field: string,
-): Parent | undefined {
+  ref: ParentRef,
+  offered: GatewayListener[],
+): Selection {
   const namespace = route.metadata.namespace ?? '';
-  const view = readGateway(scope, gateway);
-  if (view === undefined) return undefined;
-  const parent = { ref, gateway, isServed: view.isServed };
-  const refuse = (reason: string, message: string): Parent => ({
-    ...parent,
-    listeners: [],
-    problem: errorAt(reason, field, `Gateway ${gateway} has no listener ${message}`),
-  });
+  const refuse = (reason: string, lack: string): Selection => ({ listeners: [], reason, lack });
 
-  const named = view.listeners.filter(
-    ({ name, port }) => (ref.sectionName ?? name) === name && (ref.port ?? port) === port,
-  );
+  const named = offered.filter(({ name, port }) => (ref.sectionName ?? name) === name && (ref.port ?? port) === port);
   if (named.length === 0) {
     const wanted = [ref.sectionName && `named ${ref.sectionName}`, ref.port && `on port ${ref.port}`].filter(Boolean);
     return refuse('NoMatchingParent', wanted.join(' ') || 'that is valid');
   }
   const allowing = named.filter(
-    (listener) => listener.routeKinds.includes(route.kind) && admits(scope, listener, namespace),
+    ({ routeKinds, routeNamespaces, owner }) =>
+      routeKinds.includes(route.kind) && admits(scope, routeNamespaces, owner.namespace, namespace),
   );
   if (allowing.length === 0) {
     return refuse(
@@ -129,11 +143,5 @@ function attach(
     ({ hostname }) => hostnames.length === 0 || hostnames.some((name) => hostnamesIntersect(hostname, name)),
   );
   if (listeners.length === 0) return refuse('NoMatchingListenerHostname', `for ${hostnames.join(' or ')}`);
-  return { ...parent, listeners };
-}
-
-function admits(scope: Scope, listener: GatewayListener, namespace: string): boolean {
-  const { from = 'Same', selector } = listener.routeNamespaces;
-  if (from === 'Selector') return selector !== undefined && namespaceMatches(scope, namespace, selector);
-  return from === 'All' || (from === 'Same' && namespace === listener.namespace);
+  return { listeners };
 }

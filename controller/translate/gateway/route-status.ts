@@ -2,7 +2,7 @@ import type { Resource } from '../../resource.ts';
 import { condition, conditionUnless, describeProblems } from '../conditions.ts';
 import type { Problem, Status } from '../contract.ts';
 import type { Output, Scope } from '../engine/index.ts';
-import { attachmentTopic } from './gateway.ts';
+import { attachmentTopic } from './listener-status.ts';
 import type { Parent } from './parents.ts';
 
 /** What is wrong with a route, whatever its parent. */
@@ -11,6 +11,11 @@ export interface Findings {
   invalid: Problem[];
   /** References that lead nowhere, or may not be followed. */
   unresolved: Problem[];
+}
+
+/** The matches of a rule each find the rule's own problems. */
+export function distinct(problems: Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [`${problem.field} ${problem.message}`, problem])).values()];
 }
 
 /** Gives the status of a route of any kind, reports its problems and counts it on its listeners. */

@@ -1,50 +1,15 @@
 import type { JsonObject, PluginConfigs } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { describeProblems, errorAt } from '../conditions.ts';
-import type { Scope } from '../engine/index.ts';
+import type { ResolvedBackend } from '../gateway/backends.ts';
 import { isPreciseHostname } from '../gateway/hostnames.ts';
 import type { Findings } from '../gateway/route-status.ts';
-import { validatePluginsOf } from '../plugin-entries.ts';
 import { FILTERS_PLUGIN, readPluginConfig } from '../policies/plugin-config.ts';
-import { defineShape, is } from '../shape.ts';
+import { is } from '../shape.ts';
+import { corsFilter } from './cors-filter.ts';
+import { addStep, defineFilter, type Filter, type FilterContext, type RulePlace } from './filter-context.ts';
 import { isToken } from './matches.ts';
-
-/** Where a list of filters stands, and what it has made so far. */
-export interface FilterContext extends Findings {
-  scope: Scope;
-  namespace: string;
-  /** The PathPrefix that the request matched, if it matched one. */
-  prefix: string | undefined;
-  plugins: PluginConfigs;
-  steps: JsonObject[];
-  /** Names of the PluginConfigs that were referred to. */
-  pluginConfigs: string[];
-}
-
-type Filter = (filter: unknown, field: string, context: FilterContext) => void;
-
-/** A filter whose settings stand under `key`. `apply` gets them once they fit `schema`. */
-function defineFilter<Settings>(
-  key: string,
-  schema: object,
-  apply: (settings: Settings, field: string, context: FilterContext) => void,
-): Filter {
-  const check = defineShape<Record<string, Settings>>(
-    is.object({ type: is.text, [key]: schema }, key),
-    'UnsupportedValue',
-  );
-  return (filter, field, context) => {
-    const { value, problems } = check(filter, field);
-    if (problems) context.invalid.push(...problems);
-    else apply(value[key]!, `${field}.${key}`, context);
-  };
-}
-
-function addStep(step: JsonObject, field: string, context: FilterContext): void {
-  const errors = validatePluginsOf(context.scope, context.namespace, { [FILTERS_PLUGIN]: { filters: [step] } });
-  context.invalid.push(...errors.map(({ reason }) => errorAt('UnsupportedValue', field, reason)));
-  context.steps.push(step);
-}
+import { mirrorFilter } from './mirror-filter.ts';
 
 const headerValues = is.list(is.object({ name: isToken, value: is.text }, 'name', 'value'));
 const isHeaderModifier = is.object({ set: headerValues, add: headerValues, remove: is.list(isToken) });
@@ -130,6 +95,8 @@ const FILTERS = new Map<string, Filter>(
       is.object({ hostname: isPreciseHostname, path: isPathModifier }),
       (settings, field, context) => addStep({ rewrite: destinationOf(settings, field, context) }, field, context),
     ),
+    RequestMirror: mirrorFilter,
+    CORS: corsFilter,
     ExtensionRef: defineFilter(
       'extensionRef',
       is.object({ group: is.text, kind: is.name, name: is.name }, 'group', 'kind', 'name'),
@@ -138,28 +105,42 @@ const FILTERS = new Map<string, Filter>(
   }),
 );
 
+const HTTP_ONLY = new Set(['RequestRedirect', 'URLRewrite', 'CORS']);
+
 export const isFilterList = is.list(is.open({ type: is.name }, 'type'));
 
 export interface TranslatedFilters extends Findings {
   /** Absent when there are none. */
   plugins?: PluginConfigs;
   pluginConfigs: string[];
+  mirrors: ResolvedBackend[];
 }
 
 /** The filters of a rule or of a backend, as plugins. Where two PluginConfigs hold one plugin, the later wins. */
-export function translateFilters(
-  filters: { type: string }[],
-  field: string,
-  place: Pick<FilterContext, 'scope' | 'namespace' | 'prefix'>,
-): TranslatedFilters {
-  const context: FilterContext = { ...place, plugins: {}, steps: [], pluginConfigs: [], invalid: [], unresolved: [] };
+export function translateFilters(filters: { type: string }[], field: string, place: RulePlace): TranslatedFilters {
+  const context: FilterContext = {
+    ...place,
+    namespace: place.route.metadata.namespace ?? '',
+    plugins: {},
+    steps: [],
+    mirrors: [],
+    pluginConfigs: [],
+    invalid: [],
+    unresolved: [],
+  };
   for (const [index, filter] of filters.entries()) {
-    const apply = FILTERS.get(filter.type);
+    const apply = place.traffic === 'grpc' && HTTP_ONLY.has(filter.type) ? undefined : FILTERS.get(filter.type);
     const at = `${field}[${index}]`;
     if (apply !== undefined) apply(filter, at, context);
     else context.invalid.push(errorAt('UnsupportedValue', `${at}.type`, `the filter ${filter.type} is not supported`));
   }
-  const { plugins, steps, pluginConfigs, invalid, unresolved } = context;
+  const { plugins, steps, pluginConfigs, mirrors, invalid, unresolved } = context;
   if (steps.length > 0) plugins[FILTERS_PLUGIN] = { filters: steps };
-  return { plugins: Object.keys(plugins).length > 0 ? plugins : undefined, pluginConfigs, invalid, unresolved };
+  return {
+    plugins: Object.keys(plugins).length > 0 ? plugins : undefined,
+    pluginConfigs,
+    mirrors,
+    invalid,
+    unresolved,
+  };
 }

@@ -1,15 +1,16 @@
 import type { Route } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import type { Problem } from '../contract.ts';
+import type { Status } from '../contract.ts';
 import { configId, originOf, seniorityOf, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { useBackend } from '../gateway/backends.ts';
 import { isHostname } from '../gateway/hostnames.ts';
 import { findParents, placementsOf, type Placement } from '../gateway/parents.ts';
-import { concludeRoute, type Findings } from '../gateway/route-status.ts';
+import { concludeRoute, distinct, type Findings } from '../gateway/route-status.ts';
 import { notePluginConfigUse } from '../policies/plugin-config.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape, is, type Checked } from '../shape.ts';
 import { translateAction, type Action } from './action.ts';
-import { translateMatch } from './matches.ts';
+import type { RequestTraffic } from './filter-context.ts';
+import { translateMatch, type Match } from './matches.ts';
 
 const checkSpec = defineShape<{ hostnames?: string[]; rules?: unknown[] }>(
   is.object({ parentRefs: is.anything, hostnames: is.list(isHostname), rules: is.list(is.anything) }),
@@ -28,46 +29,65 @@ interface Entry extends Findings {
   served?: { config: Route; action: Action };
 }
 
-export const httpRouteKind: KindTranslator = {
-  kind: 'HTTPRoute',
-  translate(scope, route, output) {
-    const { value: spec, problems } = checkSpec(route.spec, 'spec');
-    const hostnames = [...new Set(spec?.hostnames?.map((name) => name.toLowerCase()))];
-    const parents = findParents(scope, route, hostnames, output);
-    if (parents.length === 0) return undefined;
+/** All that sets a GRPCRoute apart from an HTTPRoute. */
+interface Dialect {
+  traffic: RequestTraffic;
+  readMatch(spec: unknown, field: string): Checked<Match>;
+}
 
-    const entries: Entry[] = problems
-      ? [{ invalid: problems, unresolved: [] }]
-      : orDefault(spec.rules).flatMap((rule, index) => translateRule(scope, route, rule, index));
-    for (const placement of placementsOf(parents, hostnames)) {
-      for (const { served } of entries) if (served) place(output, route, placement, served.config, served.action);
-    }
-    const findings = {
-      invalid: distinct(entries.flatMap(({ invalid }) => invalid)),
-      unresolved: distinct(entries.flatMap(({ unresolved }) => unresolved)),
-      hasValidRule: entries.some(({ invalid }) => invalid.length === 0),
-    };
-    return concludeRoute(scope, route, parents, findings, output);
-  },
-};
+export function requestRouteKind(
+  kind: string,
+  traffic: RequestTraffic,
+  readMatch: Dialect['readMatch'],
+): KindTranslator {
+  return { kind, translate: (scope, route, output) => translateRoute(scope, route, { traffic, readMatch }, output) };
+}
 
-function translateRule(scope: Scope, route: Resource, rule: unknown, ruleIndex: number): Entry[] {
+export const httpRouteKind = requestRouteKind('HTTPRoute', 'http', translateMatch);
+
+function translateRoute(scope: Scope, route: Resource, dialect: Dialect, output: Output): Status | undefined {
+  const { value: spec, problems } = checkSpec(route.spec, 'spec');
+  const hostnames = [...new Set(spec?.hostnames?.map((name) => name.toLowerCase()))];
+  const parents = findParents(scope, route, hostnames, output);
+  if (parents.length === 0) return undefined;
+
+  const entries: Entry[] = problems
+    ? [{ invalid: problems, unresolved: [] }]
+    : orDefault(spec.rules).flatMap((rule, index) => translateRule(scope, route, dialect, rule, index));
+  for (const placement of placementsOf(parents, hostnames)) {
+    for (const { served } of entries) if (served) place(output, route, placement, served.config, served.action);
+  }
+  const findings = {
+    invalid: distinct(entries.flatMap(({ invalid }) => invalid)),
+    unresolved: distinct(entries.flatMap(({ unresolved }) => unresolved)),
+    hasValidRule: entries.some(({ invalid }) => invalid.length === 0),
+  };
+  return concludeRoute(scope, route, parents, findings, output);
+}
+
+function translateRule(
+  scope: Scope,
+  route: Resource,
+  { traffic, readMatch }: Dialect,
+  rule: unknown,
+  ruleIndex: number,
+): Entry[] {
   const { namespace, name } = route.metadata;
   const field = `spec.rules[${ruleIndex}]`;
   const list = checkMatchList(rule, field);
   if (list.problems) return [{ invalid: list.problems, unresolved: [] }];
 
   return orDefault(list.value.matches).map((spec, matchIndex) => {
-    const { value: match, problems } = translateMatch(spec, `${field}.matches[${matchIndex}]`);
+    const { value: match, problems } = readMatch(spec, `${field}.matches[${matchIndex}]`);
     if (problems) return { invalid: problems, unresolved: [] };
-    const action = translateAction(scope, route, rule, field, match.prefix);
+    const action = translateAction({ scope, route, traffic, prefix: match.prefix }, rule, field);
     const config: Route = {
       id: configId(route.kind, namespace, name, ruleIndex, matchIndex),
       name: `${namespace}_${name}_${ruleIndex}-${matchIndex}`,
       origin: originOf(scope, route.kind, namespace, name, field),
       ...match.conditions,
       rank: `${match.specificity} ${seniorityOf(route)} ${String(ruleIndex).padStart(4, '0')}`,
-      enable_websocket: true,
+      ...(traffic === 'http' && { enable_websocket: true }),
       ...action.config,
     };
     return { invalid: action.invalid, unresolved: action.unresolved, served: { config, action } };
@@ -83,9 +103,4 @@ function place(output: Output, route: Resource, placement: Placement, config: Ro
   });
   for (const backend of action.backends) useBackend(output, gateway, backend);
   for (const name of action.pluginConfigs) notePluginConfigUse(output, gateway, route.metadata.namespace ?? '', name);
-}
-
-/** The matches of a rule each find the rule's own problems. */
-function distinct(problems: Problem[]): Problem[] {
-  return [...new Map(problems.map((problem) => [`${problem.field} ${problem.message}`, problem])).values()];
 }

@@ -2,7 +2,7 @@ import { validateObject, type Expression, type Route } from '../../../dataplane/
 import { errorAt } from '../conditions.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
 
-interface ValueMatch {
+export interface ValueMatch {
   type?: 'Exact' | 'RegularExpression';
   name: string;
   value: string;
@@ -17,14 +17,14 @@ interface MatchSpec {
 
 export const isToken = is.matching(/^[\w!#$%&'*+.^`|~-]+$/, 'a name without spaces or separators');
 
-const valueMatches = is.list(
+export const isValueMatchList = is.list(
   is.object({ type: is.oneOf('Exact', 'RegularExpression'), name: isToken, value: is.text }, 'name', 'value'),
 );
 const checkMatch = defineShape<MatchSpec>(
   is.object({
     path: is.object({ type: is.oneOf('Exact', 'PathPrefix', 'RegularExpression'), value: is.name }),
-    headers: valueMatches,
-    queryParams: valueMatches,
+    headers: isValueMatchList,
+    queryParams: isValueMatchList,
     method: is.oneOf('GET', 'HEAD', 'POST', 'PUT', 'DELETE', 'CONNECT', 'OPTIONS', 'TRACE', 'PATCH'),
   }),
   'UnsupportedValue',
@@ -44,22 +44,31 @@ export function translateMatch(spec: unknown, field: string): Checked<Match> {
   const path = pathOf(match.path ?? {});
   if (typeof path === 'string') return { problems: [errorAt('UnsupportedValue', `${field}.path.value`, path)] };
 
-  const headers = varsOf(match.headers, (name) => `http_${name.toLowerCase()}`);
+  const headers = headerTests(match.headers);
   const queryParams = varsOf(match.queryParams, (name) => `arg_${name}`);
   const { conditions, prefix } = path;
   if (match.method !== undefined) conditions.methods = [match.method];
   if (headers.length + queryParams.length > 0) conditions.vars = [...headers, ...queryParams];
 
+  return completeMatch(conditions, [match.method ? 1 : 0, headers.length, queryParams.length], field, prefix);
+}
+
+/** Checks the conditions. Of two matches on one path, the one with the higher `counts`, read in order, is preferred. */
+export function completeMatch(
+  conditions: Match['conditions'],
+  counts: number[],
+  field: string,
+  prefix?: string,
+): Checked<Match> {
   const errors = validateObject('routes', { id: 'match', ...conditions, fault: { status: 500, reason: 'unused' } });
   if (errors.length > 0) return { problems: errors.map(({ reason }) => errorAt('UnsupportedValue', field, reason)) };
   // A pattern competes with the prefix `/`, which would otherwise hide it.
-  const specificity = [
-    match.path?.type === 'RegularExpression' ? '0' : '1',
-    match.method ? '0' : '1',
-    mostFirst(headers.length),
-    mostFirst(queryParams.length),
-  ].join('.');
+  const specificity = [conditions.paths?.[0]?.type === 'regex' ? '0' : '1', ...counts.map(mostFirst)].join('.');
   return { value: { conditions, specificity, prefix } };
+}
+
+export function headerTests(matches: ValueMatch[] | undefined): Expression {
+  return varsOf(matches, (name) => `http_${name.toLowerCase()}`);
 }
 
 function pathOf({
@@ -95,5 +104,5 @@ function varsOf(matches: ValueMatch[] = [], variableOf: (name: string) => string
 }
 
 function mostFirst(count: number): string {
-  return String(Math.max(0, 99 - count)).padStart(2, '0');
+  return String(Math.max(0, 999 - count)).padStart(3, '0');
 }

@@ -1,10 +1,10 @@
-import { ConfigError, definePlugin, type HeaderList, type Reply, Slot } from '../../sdk/index.ts';
+import { ConfigError, definePlugin, type Reply, Slot } from '../../sdk/index.ts';
 import { compileAllowedOrigins, compileTimingOrigins } from './origins.ts';
 import { type Config, type Metadata, metadataSchema, schema } from './schema.ts';
+import { varyByOrigin } from './vary.ts';
 
 const EVERY_METHOD = 'GET,POST,PUT,DELETE,PATCH,HEAD,OPTIONS,CONNECT,TRACE';
 const PREFLIGHT_REPLY: Reply = { status: 200 };
-const VARIES_BY_ORIGIN = /(?:^|, *)(?:origin|\*) *(?:,|$)/i;
 /** The Origin that the client sent, null for none: a later plugin may rewrite the header for the backend. */
 const CLIENT_ORIGIN = new Slot<string | null>();
 
@@ -61,9 +61,4 @@ function refuseWildcards(config: Config): void {
   const others = ['allow_methods', 'allow_headers', 'expose_headers', 'timing_allow_origins'] as const;
   const name = allowsEveryOrigin(config) ? 'allow_origins' : others.find((other) => config[other] === '*');
   if (name !== undefined) throw new ConfigError('cannot be "*" when allow_credential is true', name);
-}
-
-function varyByOrigin(headers: HeaderList): void {
-  const vary = headers.getAll('vary').join(', ');
-  if (!VARIES_BY_ORIGIN.test(vary)) headers.set('Vary', vary === '' ? 'Origin' : `${vary}, Origin`);
 }

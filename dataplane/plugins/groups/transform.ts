@@ -3,6 +3,7 @@ import { echo } from '../echo/index.ts';
 import { examplePlugin } from '../example-plugin/index.ts';
 import { faultInjection } from '../fault-injection/index.ts';
 import { gzip } from '../gzip/index.ts';
+import { httpCors } from '../http-cors/index.ts';
 import { httpFilters } from '../http-filters/index.ts';
 import { mocking } from '../mocking/index.ts';
 import { proxyRewrite } from '../proxy-rewrite/index.ts';
@@ -17,6 +18,7 @@ export const transformPlugins: AnyPlugin[] = [
   examplePlugin,
   faultInjection,
   gzip,
+  httpCors,
   httpFilters,
   mocking,
   proxyRewrite,

@@ -1,24 +1,35 @@
 import {
   definePlugin,
+  mirrorRequest,
   withinField,
   type Exchange,
   type Handlers,
   type HeaderList,
   type Reply,
+  type UpstreamHandle,
 } from '../../sdk/index.ts';
 import { compileRedirect, compileRewrite } from './destination.ts';
 import { compileHeaderChanges, compileRequestHeaderChanges } from './headers.ts';
 import { schema, type Config } from './schema.ts';
 
-function compile({ filters }: Config): Handlers {
+function compileMirror(upstream: UpstreamHandle, ratio: number): (exchange: Exchange) => void {
+  return (exchange) => {
+    if (Math.random() < ratio) mirrorRequest(exchange, upstream);
+  };
+}
+
+/** While a config is only being checked, `upstreamById` gives nothing. */
+function compile({ filters }: Config, context: { upstreamById(id: string): UpstreamHandle | void }): Handlers {
   const onRequest: ((exchange: Exchange) => Reply | void)[] = [];
   const onResponse: ((headers: HeaderList) => void)[] = [];
-  for (const [index, { request_headers, response_headers, rewrite, redirect }] of filters.entries()) {
+  for (const [index, { request_headers, response_headers, rewrite, redirect, mirror }] of filters.entries()) {
     withinField(`filters[${index}]`, () => {
       if (request_headers) onRequest.push(compileRequestHeaderChanges(request_headers));
       if (response_headers) onResponse.push(compileHeaderChanges(response_headers));
       if (rewrite) onRequest.push(compileRewrite(rewrite));
       if (redirect) onRequest.push(compileRedirect(redirect));
+      const upstream = mirror && context.upstreamById(mirror.upstream_id);
+      if (upstream) onRequest.push(compileMirror(upstream, mirror.ratio));
     });
   }
 
@@ -44,8 +55,8 @@ export const httpFilters = definePlugin<Config>({
   name: 'http-filters',
   // After authentication, and just before proxy-rewrite, which then works on the result.
   priority: 1009,
-  description: "Runs Gateway API's header modifiers, redirect and rewrite in list order.",
+  description: "Runs Gateway API's header modifiers, redirect, rewrite and mirrors in list order.",
   schema,
-  check: (config) => void compile(config),
+  check: (config, context) => void compile(config, context),
   create: compile,
 });

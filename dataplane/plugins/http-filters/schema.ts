@@ -24,6 +24,7 @@ export interface Filter {
   response_headers?: HeaderChanges;
   redirect?: Redirect;
   rewrite?: Rewrite;
+  mirror?: { upstream_id: string; ratio: number };
 }
 
 export interface Config {
@@ -62,6 +63,14 @@ const filter = object(
     request_headers: headerChanges('Changes the headers of the request.'),
     response_headers: headerChanges('Changes the headers of the response.'),
     rewrite: object('Changes the host and path that the backend is asked for.', destination, prefixNeedsPath),
+    mirror: object(
+      "Sends another upstream a copy of the backend's request, and ignores its answer.",
+      {
+        upstream_id: { description: 'The upstream that gets the copy.', type: 'string', minLength: 1 },
+        ratio: { description: 'The share of requests to copy.', type: 'number', minimum: 0, maximum: 1, default: 1 },
+      },
+      { required: ['upstream_id'] },
+    ),
     redirect: object(
       'Answers with a redirect that keeps the query.',
       {

@@ -70,17 +70,21 @@ reports:
       conditions:
         - "Accepted=True Accepted @1: The Gateway is valid"
         - "Programmed=True Programmed @1: A data plane serves the config"
+        - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted @1: The listener is valid"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=True Programmed @1: A data plane serves the config"
+      attachedListenerSets: 0
   Gateway/shop/granted:
     gateways: shop/granted
     status:
@@ -90,17 +94,21 @@ reports:
       conditions:
         - "Accepted=True Accepted @1: The Gateway is valid"
         - "Programmed=True Programmed @1: A data plane serves the config"
+        - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted @1: The listener is valid"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=True Programmed @1: A data plane serves the config"
+      attachedListenerSets: 0
   Gateway/shop/named:
     gateways: shop/named
     status:
@@ -108,17 +116,21 @@ reports:
       conditions:
         - "Accepted=False UnsupportedAddress @1: spec.addresses[0].type: Hostname is not supported; a Gateway can ask for an IPAddress; spec.addresses[1].value: 10.1.0 is not an IP address"
         - "Programmed=False Invalid @1: The Gateway is not accepted"
+        - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted @1: The listener is valid"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=False Invalid @1: The Gateway is not accepted"
+      attachedListenerSets: 0
     problems:
       - "error UnsupportedAddress spec.addresses[0].type: Hostname is not supported; a Gateway can ask for an IPAddress"
       - "error UnsupportedAddress spec.addresses[1].value: 10.1.0 is not an IP address"
@@ -131,17 +143,21 @@ reports:
       conditions:
         - "Accepted=True Accepted @1: The Gateway is valid"
         - "Programmed=False AddressNotUsable @1: 10.1.0.5 cannot be used: a Service asks for one address, the first; more need the load balancer's own annotation"
+        - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted @1: The listener is valid"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=False Pending @1: 10.1.0.5 cannot be used: a Service asks for one address, the first; more need the load balancer's own annotation"
+      attachedListenerSets: 0
   Gateway/shop/waiting:
     gateways: shop/waiting
     status:
@@ -149,14 +165,18 @@ reports:
       conditions:
         - "Accepted=True Accepted @1: The Gateway is valid"
         - "Programmed=False AddressNotAssigned @1: The load balancer has not granted 10.1.0.3; the events of the Gateway's Service say why"
+        - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted @1: The listener is valid"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=False Pending @1: The load balancer has not granted 10.1.0.3; the events of the Gateway's Service say why"
+      attachedListenerSets: 0

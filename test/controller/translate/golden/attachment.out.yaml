@@ -34,7 +34,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/twice 0000
+        rank: 1.999.999.999 ~ shop/twice 0000
         enable_websocket: true
         upstream_id: Service:shop:web:80
         listeners:
@@ -53,7 +53,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ team/selected 0000
+        rank: 1.999.999.999 ~ team/selected 0000
         enable_websocket: true
         backends:
           - weight: 1
@@ -83,12 +83,15 @@ reports:
       conditions:
         - "Accepted=True Accepted: The Gateway is valid"
         - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
+        - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
       listeners:
         - name: own
           attachedRoutes: 1
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted: The listener is valid"
             - "Conflicted=False NoConflicts: No other listener conflicts with it"
@@ -99,11 +102,14 @@ reports:
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted: The listener is valid"
             - "Conflicted=False NoConflicts: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
             - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
+      attachedListenerSets: 0
   HTTPRoute/barred/not-selected:
     gateways: shop/edge
     status:

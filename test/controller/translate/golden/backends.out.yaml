@@ -23,7 +23,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/split 0000
+        rank: 1.999.999.999 ~ shop/split 0000
         enable_websocket: true
         backends:
           - weight: 6

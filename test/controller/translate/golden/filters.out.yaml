@@ -23,7 +23,7 @@ config:
         paths:
           - type: prefix
             value: /old
-        rank: 1.1.99.99 ~ shop/filters 0000
+        rank: 1.999.999.999 ~ shop/filters 0000
         enable_websocket: true
         plugins:
           http-filters:
@@ -60,7 +60,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/filters 0001
+        rank: 1.999.999.999 ~ shop/filters 0001
         enable_websocket: true
         plugins:
           http-filters:
@@ -86,7 +86,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/filters 0002
+        rank: 1.999.999.999 ~ shop/filters 0002
         enable_websocket: true
         fault:
           status: 500
@@ -104,11 +104,17 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/filters 0003
+        rank: 1.999.999.999 ~ shop/filters 0003
         enable_websocket: true
-        fault:
-          status: 500
-          reason: "spec.rules[3].sessionPersistence: is not a field that Sluice supports"
+        backends:
+          - weight: 1
+            fault:
+              status: 500
+              reason: the rule has no backend with a weight
+        session_persistence:
+          type: cookie
+          name: s
+          secret: d998147978a68440ed38cb3b5101af51eec5269f6965fd740b2ee8478f8825bc
         listeners:
           - Gateway:shop:edge:http
       - id: HTTPRoute:shop:filters:4:0
@@ -122,7 +128,7 @@ config:
         paths:
           - type: exact
             value: /a
-        rank: 1.1.99.99 ~ shop/filters 0004
+        rank: 1.999.999.999 ~ shop/filters 0004
         enable_websocket: true
         fault:
           status: 500
@@ -140,7 +146,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/filters 0005
+        rank: 1.999.999.999 ~ shop/filters 0005
         enable_websocket: true
         fault:
           status: 500
@@ -158,7 +164,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/nothing-valid 0000
+        rank: 1.999.999.999 ~ shop/nothing-valid 0000
         enable_websocket: true
         fault:
           status: 500
@@ -191,10 +197,9 @@ reports:
           conditions:
             - "Accepted=True Accepted: The route is attached"
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
-            - "PartiallyInvalid=True UnsupportedValue: Dropped Rule: spec.rules[2].filters[0].type: the filter ExternalAuth is not supported; spec.rules[3].sessionPersistence: is not a field that Sluice supports; spec.rules[4].filters[0].urlRewrite.path: ReplacePrefixMatch needs a PathPrefix match; spec.rules[5].filters[0].requestHeaderModifier: Content-Length belongs to the connection and cannot be changed"
+            - "PartiallyInvalid=True UnsupportedValue: Dropped Rule: spec.rules[2].filters[0].type: the filter ExternalAuth is not supported; spec.rules[4].filters[0].urlRewrite.path: ReplacePrefixMatch needs a PathPrefix match; spec.rules[5].filters[0].requestHeaderModifier: Content-Length belongs to the connection and cannot be changed"
     problems:
       - "error UnsupportedValue spec.rules[2].filters[0].type: the filter ExternalAuth is not supported"
-      - "error UnsupportedValue spec.rules[3].sessionPersistence: is not a field that Sluice supports"
       - "error UnsupportedValue spec.rules[4].filters[0].urlRewrite.path: ReplacePrefixMatch needs a PathPrefix match"
       - "error UnsupportedValue spec.rules[5].filters[0].requestHeaderModifier: Content-Length belongs to the connection and cannot be changed"
   HTTPRoute/shop/nothing-valid:

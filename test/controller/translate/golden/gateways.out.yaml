@@ -67,17 +67,21 @@ reports:
       conditions:
         - "Accepted=True Accepted @3: The Gateway is valid"
         - "Programmed=False Pending @3: Waiting for a data plane to acknowledge the config"
+        - "ResolvedRefs=True ResolvedRefs @3: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted @3: The listener is valid"
             - "Conflicted=False NoConflicts @3: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @3: Every reference is resolved"
             - "Programmed=False Pending @3: Waiting for a data plane to acknowledge the config"
+      attachedListenerSets: 0
   Gateway/shop/live:
     gateways: shop/live
     status:
@@ -87,17 +91,21 @@ reports:
       conditions:
         - "Accepted=True Accepted @2: The Gateway is valid, but spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read proxy; any plugins in it have no effect"
         - "Programmed=True Programmed @2: A data plane serves the config"
+        - "ResolvedRefs=True ResolvedRefs @2: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted @2: The listener is valid"
             - "Conflicted=False NoConflicts @2: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @2: Every reference is resolved"
             - "Programmed=True Programmed @2: A data plane serves the config"
+      attachedListenerSets: 0
     problems:
       - "warning ParametersIgnored spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read proxy; any plugins in it have no effect"
   Gateway/shop/mixed:
@@ -105,8 +113,9 @@ reports:
     status:
       addresses: []
       conditions:
-        - "Accepted=True ListenersNotValid @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS; spec.listeners[2]: has the same port and hostname as the listener twin-b; spec.listeners[3]: has the same port and hostname as the listener twin-a; spec.listeners[4].port: port 83 is in use; spec.listeners[5].port: must be integer"
+        - "Accepted=True ListenersNotValid @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS, TLS, TCP, UDP; spec.listeners[2]: has the same port and hostname as the listener twin-b; spec.listeners[3]: has the same port and hostname as the listener twin-a; spec.listeners[4].port: port 83 is in use; spec.listeners[5].port: must be integer"
         - "Programmed=True Programmed @1: A data plane serves the config"
+        - "ResolvedRefs=False ListenersNotResolved @1: spec.listeners[0].allowedRoutes.kinds[1]: gateway.networking.k8s.io/TCPRoute cannot attach to a listener of protocol HTTP"
       listeners:
         - name: kinds
           attachedRoutes: 0
@@ -122,7 +131,7 @@ reports:
           attachedRoutes: 0
           supportedKinds: []
           conditions:
-            - "Accepted=False UnsupportedProtocol @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS"
+            - "Accepted=False UnsupportedProtocol @1: spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS, TLS, TCP, UDP"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=False Invalid @1: The listener is not accepted"
@@ -131,6 +140,8 @@ reports:
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=False HostnameConflict @1: spec.listeners[2]: has the same port and hostname as the listener twin-b"
             - "Conflicted=True HostnameConflict @1: spec.listeners[2]: has the same port and hostname as the listener twin-b"
@@ -141,6 +152,8 @@ reports:
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=False HostnameConflict @1: spec.listeners[3]: has the same port and hostname as the listener twin-a"
             - "Conflicted=True HostnameConflict @1: spec.listeners[3]: has the same port and hostname as the listener twin-a"
@@ -151,6 +164,8 @@ reports:
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=False PortUnavailable @1: spec.listeners[4].port: port 83 is in use"
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
@@ -164,9 +179,10 @@ reports:
             - "Conflicted=False NoConflicts @1: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs @1: Every reference is resolved"
             - "Programmed=False Invalid @1: The listener is not accepted"
+      attachedListenerSets: 0
     problems:
       - "error InvalidRouteKinds spec.listeners[0].allowedRoutes.kinds[1]: gateway.networking.k8s.io/TCPRoute cannot attach to a listener of protocol HTTP"
-      - "error UnsupportedProtocol spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS"
+      - "error UnsupportedProtocol spec.listeners[1].protocol: example.com/SMTP is not supported; use HTTP, HTTPS, TLS, TCP, UDP"
       - "error HostnameConflict spec.listeners[2]: has the same port and hostname as the listener twin-b"
       - "error HostnameConflict spec.listeners[3]: has the same port and hostname as the listener twin-a"
       - "error PortUnavailable spec.listeners[4].port: port 83 is in use"
@@ -178,7 +194,9 @@ reports:
       conditions:
         - "Accepted=False Invalid: spec.listeners: is required; spec.listener: is not a field that Sluice supports"
         - "Programmed=False Invalid: The Gateway is not accepted"
+        - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
       listeners: []
+      attachedListenerSets: 0
     problems:
       - "error Invalid spec.listeners: is required"
       - "error Invalid spec.listener: is not a field that Sluice supports"
@@ -189,22 +207,75 @@ reports:
       conditions:
         - "Accepted=False InvalidParameters: spec.infrastructure.parametersRef: example.com/Tuning is not a kind that a Gateway can refer to"
         - "Programmed=False Invalid: The Gateway is not accepted"
+        - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted: The listener is valid"
             - "Conflicted=False NoConflicts: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
             - "Programmed=False Invalid: The Gateway is not accepted"
+      attachedListenerSets: 0
     problems:
       - "error InvalidParameters spec.infrastructure.parametersRef: example.com/Tuning is not a kind that a Gateway can refer to"
   GatewayClass/tuned:
     status:
       conditions:
         - "Accepted=False InvalidParameters: spec.parametersRef: a GatewayClass takes no parameters"
+      supportedFeatures:
+        - name: BackendTLSPolicy
+        - name: BackendTLSPolicySANValidation
+        - name: GRPCRoute
+        - name: GRPCRouteNamedRouteRule
+        - name: Gateway
+        - name: GatewayAddressEmpty
+        - name: GatewayBackendClientCertificate
+        - name: GatewayFrontendClientCertificateValidation
+        - name: GatewayFrontendClientCertificateValidationInsecureFallback
+        - name: GatewayHTTPListenerIsolation
+        - name: GatewayHTTPSListenerDetectMisdirectedRequests
+        - name: GatewayInfrastructurePropagation
+        - name: GatewayPort8080
+        - name: GatewayStaticAddresses
+        - name: HTTPRoute
+        - name: HTTPRoute303RedirectStatusCode
+        - name: HTTPRoute307RedirectStatusCode
+        - name: HTTPRoute308RedirectStatusCode
+        - name: HTTPRouteBackendProtocolH2C
+        - name: HTTPRouteBackendProtocolWebSocket
+        - name: HTTPRouteBackendRequestHeaderModification
+        - name: HTTPRouteBackendTimeout
+        - name: HTTPRouteCORS
+        - name: HTTPRouteDestinationPortMatching
+        - name: HTTPRouteHostRewrite
+        - name: HTTPRouteMethodMatching
+        - name: HTTPRouteNamedRouteRule
+        - name: HTTPRouteParentRefPort
+        - name: HTTPRoutePathRedirect
+        - name: HTTPRoutePathRewrite
+        - name: HTTPRoutePortRedirect
+        - name: HTTPRouteQueryParamMatching
+        - name: HTTPRouteRequestMirror
+        - name: HTTPRouteRequestMultipleMirrors
+        - name: HTTPRouteRequestPercentageMirror
+        - name: HTTPRouteRequestTimeout
+        - name: HTTPRouteResponseHeaderModification
+        - name: HTTPRouteRetry
+        - name: HTTPRouteRetryBackendTimeout
+        - name: HTTPRouteRetryConnectionError
+        - name: HTTPRouteSchemeRedirect
+        - name: ListenerSet
+        - name: ReferenceGrant
+        - name: TCPRoute
+        - name: TLSRoute
+        - name: TLSRouteModeMixed
+        - name: TLSRouteModeTerminate
+        - name: UDPRoute
     problems:
       - "error InvalidParameters spec.parametersRef: a GatewayClass takes no parameters"

@@ -23,7 +23,7 @@ config:
         paths:
           - type: exact
             value: /a b
-        rank: 1.1.99.99 2026-01-01T00:00:00Z shop/all 0000
+        rank: 1.999.999.999 2026-01-01T00:00:00Z shop/all 0000
         enable_websocket: true
         upstream_id: Service:shop:web:80
         listeners:
@@ -39,7 +39,7 @@ config:
         paths:
           - type: prefix
             value: /docs
-        rank: 1.1.99.99 2026-01-01T00:00:00Z shop/all 0000
+        rank: 1.999.999.999 2026-01-01T00:00:00Z shop/all 0000
         enable_websocket: true
         upstream_id: Service:shop:web:80
         listeners:
@@ -54,7 +54,7 @@ config:
           field: spec.rules[0]
         uris:
           - /anything/*
-        rank: 1.1.99.99 2026-01-01T00:00:00Z shop/all 0000
+        rank: 1.999.999.999 2026-01-01T00:00:00Z shop/all 0000
         enable_websocket: true
         upstream_id: Service:shop:web:80
         listeners:
@@ -70,7 +70,7 @@ config:
         paths:
           - type: regex
             value: ^/v[0-9]+$
-        rank: 0.1.99.99 2026-01-01T00:00:00Z shop/all 0000
+        rank: 0.999.999.999 2026-01-01T00:00:00Z shop/all 0000
         enable_websocket: true
         upstream_id: Service:shop:web:80
         listeners:
@@ -95,7 +95,7 @@ config:
           - - arg_page
             - ~~
             - ^[0-9]+$
-        rank: 1.0.98.98 2026-01-01T00:00:00Z shop/all 0000
+        rank: 1.998.998.998 2026-01-01T00:00:00Z shop/all 0000
         enable_websocket: true
         upstream_id: Service:shop:web:80
         listeners:

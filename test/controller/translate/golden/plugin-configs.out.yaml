@@ -23,7 +23,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/plugins 0000
+        rank: 1.999.999.999 ~ shop/plugins 0000
         enable_websocket: true
         plugins:
           limit-count:
@@ -47,7 +47,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/plugins 0001
+        rank: 1.999.999.999 ~ shop/plugins 0001
         enable_websocket: true
         fault:
           status: 500
@@ -65,7 +65,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/plugins 0002
+        rank: 1.999.999.999 ~ shop/plugins 0002
         enable_websocket: true
         fault:
           status: 500
@@ -83,7 +83,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ shop/plugins 0003
+        rank: 1.999.999.999 ~ shop/plugins 0003
         enable_websocket: true
         fault:
           status: 500

@@ -23,7 +23,7 @@ config:
         paths:
           - type: prefix
             value: /
-        rank: 1.1.99.99 ~ team/anywhere 0000
+        rank: 1.999.999.999 ~ team/anywhere 0000
         enable_websocket: true
         backends:
           - weight: 1
@@ -68,17 +68,21 @@ reports:
       conditions:
         - "Accepted=True Accepted: The Gateway is valid"
         - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
+        - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 1
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted: The listener is valid"
             - "Conflicted=False NoConflicts: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
             - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
+      attachedListenerSets: 0
   HTTPRoute/shop/bad-parent:
     problems:
       - "error Invalid spec.parentRefs[0]: must be object"

@@ -130,17 +130,21 @@ reports:
       conditions:
         - "Accepted=True Accepted: The Gateway is valid, but spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read shared; any plugins in it have no effect"
         - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
+        - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
       listeners:
         - name: http
           attachedRoutes: 0
           supportedKinds:
             - group: gateway.networking.k8s.io
               kind: HTTPRoute
+            - group: gateway.networking.k8s.io
+              kind: GRPCRoute
           conditions:
             - "Accepted=True Accepted: The listener is valid"
             - "Conflicted=False NoConflicts: No other listener conflicts with it"
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
             - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
+      attachedListenerSets: 0
     problems:
       - "warning ParametersIgnored spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read shared; any plugins in it have no effect"
   IngressClass/lost:

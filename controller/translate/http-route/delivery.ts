@@ -1,0 +1,88 @@
+/** How a rule's requests reach a backend: deadlines, retries and session persistence. */
+import { createHash } from 'node:crypto';
+import type { Route } from '../../../dataplane/index.ts';
+import type { Resource } from '../../resource.ts';
+import { errorAt } from '../conditions.ts';
+import type { Problem } from '../contract.ts';
+import { isDuration, secondsOf } from '../duration.ts';
+import { is, type Checked } from '../shape.ts';
+import { isToken } from './matches.ts';
+
+interface SessionSpec {
+  sessionName?: string;
+  type?: 'Cookie' | 'Header';
+  absoluteTimeout?: string;
+  idleTimeout?: string;
+  cookieConfig?: { lifetimeType?: 'Session' | 'Permanent' };
+}
+
+export interface DeliverySpec {
+  timeouts?: { request?: string; backendRequest?: string };
+  retry?: { codes?: number[]; attempts?: number; backoff?: string };
+  sessionPersistence?: SessionSpec;
+}
+
+export type Delivery = Pick<Route, 'deadline' | 'retry' | 'session_persistence'>;
+
+/** The schemas of `DeliverySpec`, by field. */
+export const DELIVERY = {
+  timeouts: is.object({ request: isDuration, backendRequest: isDuration }),
+  retry: is.object({ codes: is.list(is.integer(400, 599)), attempts: is.integer(0), backoff: isDuration }),
+  sessionPersistence: is.object({
+    sessionName: isToken,
+    type: is.oneOf('Cookie', 'Header'),
+    absoluteTimeout: isDuration,
+    idleTimeout: isDuration,
+    cookieConfig: is.object({ lifetimeType: is.oneOf('Session', 'Permanent') }),
+  }),
+};
+
+export function translateDelivery(route: Resource, spec: DeliverySpec, field: string): Checked<Delivery> {
+  const { timeouts: { request, backendRequest } = {}, retry, sessionPersistence } = spec;
+  const delivery: Delivery = {};
+  const problems: Problem[] = [];
+  const refuse = (child: string, message: string): void =>
+    void problems.push(errorAt('UnsupportedValue', `${field}.${child}`, message));
+
+  if (request || backendRequest) {
+    const deadline = (delivery.deadline = {
+      ...(request && { request: secondsOf(request) }),
+      ...(backendRequest && { attempt: secondsOf(backendRequest) }),
+    });
+    if (deadline.request && (deadline.attempt ?? 0) > deadline.request) {
+      refuse('timeouts.backendRequest', 'cannot be longer than request');
+    }
+  }
+  if (retry !== undefined) {
+    const { attempts = 1, codes, backoff } = retry;
+    delivery.retry = { attempts, ...(codes && { codes }), ...(backoff && { backoff: secondsOf(backoff) }) };
+  }
+  if (sessionPersistence !== undefined) {
+    const session = (delivery.session_persistence = sessionOf(route, sessionPersistence, field));
+    if (session.type === 'header' && sessionPersistence.cookieConfig !== undefined) {
+      refuse('sessionPersistence.cookieConfig', 'applies only to the type Cookie');
+    } else if (session.cookie?.permanent && session.absolute_timeout === undefined) {
+      refuse('sessionPersistence.absoluteTimeout', 'is required for a Permanent cookie');
+    }
+  }
+  return problems.length > 0 ? { problems } : { value: delivery };
+}
+
+function sessionOf(
+  { kind, metadata }: Resource,
+  spec: SessionSpec,
+  field: string,
+): NonNullable<Route['session_persistence']> {
+  const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
+  const rule = `${kind}/${metadata.namespace}/${metadata.name}/${field}`;
+  const [absolute, idle] = [spec.absoluteTimeout, spec.idleTimeout].map((text) => secondsOf(text ?? '0'));
+  return {
+    type: spec.type === 'Header' ? 'header' : 'cookie',
+    // Rules must not share a session, so each has a name of its own.
+    name: spec.sessionName ?? `sluice-${digest(rule).slice(0, 12)}`,
+    secret: digest(`${metadata.uid ?? ''} key of ${rule}`),
+    ...(absolute && { absolute_timeout: absolute }),
+    ...(idle && { idle_timeout: idle }),
+    ...(spec.cookieConfig?.lifetimeType === 'Permanent' && { cookie: { permanent: true } }),
+  };
+}
