@@ -1,13 +1,17 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import { Agent, request } from 'undici';
 
 const START_TIMEOUT_MS = 60_000;
 const KEPT_OUTPUT = 16_384;
 
 const running = new Set();
+/** The benchmark's certificate signs itself. */
+const dispatcher = new Agent({ connect: { rejectUnauthorized: false }, pipelining: 0 });
 
 /** The first two cores that this process may use, which in a container need not be 0 and 1. */
 export async function chooseCores() {
@@ -26,6 +30,11 @@ export async function freePort() {
   const { port } = server.address();
   await once(server.close(), 'close');
   return port;
+}
+
+/** Keeps the benchmark's own work off the proxy's core. */
+export function pinSelf(core) {
+  execFileSync('taskset', ['--all-tasks', '--cpu-list', '--pid', String(core), String(process.pid)]);
 }
 
 export function startPinned(core, command) {
@@ -47,11 +56,13 @@ export async function startServer({ name, command, core, url, headers, bodyBytes
   const deadline = Date.now() + START_TIMEOUT_MS;
   let seen = 'nothing';
   while (running.has(job) && Date.now() < deadline) {
-    const response = await fetch(url, { headers, signal: AbortSignal.timeout(5000) }).catch(() => undefined);
+    const response = await request(url, { headers, dispatcher, signal: AbortSignal.timeout(5000) }).catch(
+      () => undefined,
+    );
     if (response) {
-      const { byteLength } = await response.arrayBuffer();
-      if (response.status === 200 && byteLength === bodyBytes) return job.child.pid;
-      seen = `${response.status} with ${byteLength} bytes`;
+      const { byteLength } = await response.body.arrayBuffer();
+      if (response.statusCode === 200 && byteLength === bodyBytes) return job.child.pid;
+      seen = `${response.statusCode} with ${byteLength} bytes`;
     }
     await delay(50);
   }
@@ -80,4 +91,11 @@ export async function cpuSeconds(root) {
   const found = processes.find(({ pid }) => pid === root);
   if (!found) throw new Error(`process ${root} has ended`);
   return ticksOf(found) / Number(execFileSync('getconf', ['CLK_TCK'], { encoding: 'utf8' }));
+}
+
+/** Of a process and its descendants. */
+export function residentMb(pid) {
+  const [, kib] = /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
+  return children.reduce((sum, child) => sum + residentMb(child), (kib * 1024) / 1e6);
 }

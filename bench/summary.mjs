@@ -1,4 +1,14 @@
-function median(values) {
+export function quantile(values, share) {
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
+}
+
+export function reportTimes(what, times) {
+  const [medianMs, p95Ms] = [median(times), quantile(times, 0.95)];
+  console.log(`${what}: median ${medianMs.toFixed(1)} ms, p95 ${p95Ms.toFixed(1)} ms, of ${times.length}`);
+  return { medianMs, p95Ms };
+}
+
+export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
@@ -21,7 +31,7 @@ export function formatTable(results, baseline) {
       name,
       perCpuSecond.toFixed(0),
       perSecond.toFixed(0),
-      p99Ms.toFixed(1),
+      Number.isNaN(p99Ms) ? '-' : p99Ms.toFixed(1),
       share.toFixed(2),
       range.map((end) => end.toFixed(2)).join('-'),
     ]),

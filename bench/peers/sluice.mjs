@@ -1,20 +1,23 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { tlsManifests } from '../manifests.mjs';
 import { freePort } from '../processes.mjs';
 
-const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 /** `sluice run` with its default settings, serving the scenario's manifests. */
 export default {
-  async prepare({ folder, port, backendPort, scenario }) {
+  async prepare({ folder, port, backendPort, certificate, manifests, flags = [] }) {
     const file = join(folder, 'manifests.json');
-    await writeFile(file, JSON.stringify({ apiVersion: 'v1', kind: 'List', items: scenario.manifests }));
+    const items = [...manifests, ...(certificate ? tlsManifests(port, certificate) : [])];
+    await writeFile(file, JSON.stringify({ apiVersion: 'v1', kind: 'List', items }));
     return [
-      [process.execPath, CLI, 'run', '-f', file],
+      [process.execPath, CLI, 'run', '-f', file, '--data-dir', join(folder, 'store'), ...flags],
       ['--listen', `127.0.0.1:${port}`],
       ['--status-listen', `127.0.0.1:${await freePort()}`],
       ['--resolve', `backend:80=127.0.0.1:${backendPort}`],
+      ['--resolve', `canary:80=127.0.0.1:${backendPort}`],
     ].flat();
   },
 };

@@ -1,23 +1,15 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { httpRoute } from '../manifests.mjs';
-import { freePort, startPinned } from '../processes.mjs';
+import { freePort, residentMb, startPinned } from '../processes.mjs';
 
 const MAX_P99_MS = 50;
-const MAX_GROWTH_MIB = 32;
+const MAX_GROWTH_MB = 32;
 const STREAM = fileURLToPath(new URL('../endless-stream.mjs', import.meta.url));
 
 const providerPort = await freePort();
 const config = { provider: 'openai-compatible', auth: {}, override: { endpoint: `http://127.0.0.1:${providerPort}` } };
 const pluginConfig = { group: 'apisix.apache.org', kind: 'PluginConfig', name: 'ai' };
-
-/** Of a process and its descendants. */
-function residentMib(pid) {
-  const [, kib] = /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
-  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
-  return children.reduce((sum, child) => sum + residentMib(child), kib / 1024);
-}
 
 export default {
   description: 'one plain route, while Sluice also relays an AI stream that never ends',
@@ -48,17 +40,16 @@ export default {
     await Promise.race([once(stream.child.stdout, 'data'), stream.ended]);
     const memory = [];
     return {
-      afterRound: () => memory.push(residentMib(sluice.pid)),
+      afterRound: () => memory.push(residentMb(sluice.pid)),
       async finish() {
         stream.child.kill('SIGTERM');
         if ((await stream.ended) !== 0) throw new Error(`the AI stream failed: ${stream.output.trim()}`);
         const streamedMib = Number(stream.output.trim().split('\n').at(-1)) / 2 ** 20;
         const p99Ms = Math.max(...sluice.samples.map((sample) => sample.p99Ms));
         console.log(`\nstreamed ${streamedMib.toFixed(0)} MiB; the plain route's worst p99 was ${p99Ms.toFixed(1)} ms`);
-        console.log(`resident MiB after the warm-up and each round: ${memory.map(Math.round).join(', ')}`);
+        console.log(`resident MB after the warm-up and each round: ${memory.map(Math.round).join(', ')}`);
         if (p99Ms >= MAX_P99_MS) throw new Error(`the p99 is not under ${MAX_P99_MS} ms`);
-        if (Math.max(...memory) - memory[0] > MAX_GROWTH_MIB)
-          throw new Error(`memory grew by over ${MAX_GROWTH_MIB} MiB`);
+        if (Math.max(...memory) - memory[0] > MAX_GROWTH_MB) throw new Error(`memory grew by over ${MAX_GROWTH_MB} MB`);
       },
     };
   },

@@ -31,6 +31,7 @@ export async function startDataPlane() {
     controlUrl: `http://${address}:9092`,
     readiness: () => statusOf(`${statusUrl}/readyz`),
     start,
+    pid: () => program.child.pid,
     stop: (signal?: NodeJS.Signals) => program.stop(signal),
   };
 }

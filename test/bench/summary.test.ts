@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
+import wrk from '../../bench/generators/wrk.mjs';
 import { toSample } from '../../bench/load.mjs';
 import { summarise } from '../../bench/summary.mjs';
 
 const wrkOutput = (errors: object) =>
-  `Running 2s test\n${JSON.stringify({ requests: 3000, microseconds: 2e6, p99: 1500, errors })}\n`;
+  wrk.read(`Running 2s test\n${JSON.stringify({ requests: 3000, microseconds: 2e6, p99: 1500, errors })}\n`);
 
 test("a sample counts requests against the proxy's CPU time", () => {
   expect(toSample('a', wrkOutput({ status: 0 }), 0.5)).toEqual({ perCpuSecond: 6000, perSecond: 1500, p99Ms: 1.5 });
