@@ -1,0 +1,139 @@
+import { isDeepStrictEqual } from 'node:util';
+import {
+  type Change,
+  type ConfigKind,
+  type Listener,
+  type PluginSet,
+  type Refusal,
+  type UpstreamHealth,
+  keyOfChange,
+} from '../../dataplane/index.ts';
+import type { Publisher } from '../publish/publisher.ts';
+import type { DataPlaneState, GatewayKey } from '../translate/contract.ts';
+import { checkedNodesOf } from './backend-view.ts';
+import { conditionsOf } from './conditions.ts';
+import { type Facts, GLOBAL_RULES } from './facts.ts';
+import { labelOfListener, labelOfObject } from './labels.ts';
+import { RouteIndex } from './route-index.ts';
+import { Sampler } from './sampler.ts';
+import type { GatewayView, ProblemView } from './views.ts';
+
+/** Follows one Gateway's config and data planes. */
+export class GatewayWatch {
+  readonly routes: RouteIndex;
+  readonly sampler: Sampler;
+  readonly #name: GatewayKey;
+  readonly #publisher: Publisher;
+  readonly #facts: Facts;
+  readonly #listeners = new Map<string, Listener>();
+  readonly #globalRules = new Map<string, PluginSet>();
+  #refusals = new Map<string, Refusal>();
+  #health = new Map<string, UpstreamHealth>();
+  #problems: ProblemView[] | undefined;
+  #isRefusalsStale = true;
+
+  constructor(name: GatewayKey, publisher: Publisher, report: Facts['report']) {
+    this.#name = name;
+    this.#publisher = publisher;
+    this.#facts = {
+      get: (kind, id) => publisher.config.get(kind, id),
+      refusal: (kind, id) => this.#refusals.get(keyOfChange({ kind, id }))?.reason,
+      health: (kind, id) => this.#health.get(keyOfChange({ kind, id })),
+      globalRules: () => [...this.#globalRules.values()],
+      report,
+    };
+    this.routes = new RouteIndex(this.#facts);
+    this.sampler = new Sampler(publisher, (upstreams) => this.#takeHealth(upstreams));
+    this.#takeChanges(publisher.config.list());
+    publisher.onApplied((changes) => this.#takeChanges(changes));
+    publisher.onChange(() => (this.#isRefusalsStale = true));
+  }
+
+  /** Call before reading: what the data planes report is followed only while someone looks. */
+  async refresh(): Promise<void> {
+    await this.sampler.watch();
+    if (!this.#isRefusalsStale) return;
+    this.#isRefusalsStale = false;
+    const refusals = new Map(this.#publisher.refusals().map((refusal) => [keyOfChange(refusal), refusal]));
+    this.#touchDifferences(this.#refusals, refusals);
+    this.#refusals = refusals;
+    this.#problems = undefined;
+  }
+
+  view(): GatewayView {
+    const [namespace, name = ''] = this.#name.split('/');
+    const status = this.#facts.report({ kind: 'Gateway', namespace, name })?.status;
+    const { traffic } = this.sampler;
+    return {
+      name: this.#name,
+      version: this.#publisher.version,
+      addresses: ((status?.['addresses'] ?? []) as DataPlaneState['addresses']).map(({ value }) => value),
+      conditions: conditionsOf(status).filter(({ scope, isGood }) => scope === undefined || !isGood),
+      listeners: Array.from(this.#listeners.values(), (listener) => ({
+        label: labelOfListener(listener),
+        trouble: listener.fault?.reason ?? this.#facts.refusal('listeners', listener.id),
+      })),
+      pods: Array.from(this.#publisher.targets(), ([pod, { version, error, refusals }]) => {
+        return { name: pod, version, error, refusals: refusals.length, rate: traffic.rateOf(pod) };
+      }),
+      traffic: traffic.points,
+    };
+  }
+
+  /** What the data planes report, as opposed to translation. */
+  problems(): ProblemView[] {
+    return (this.#problems ??= this.#findProblems());
+  }
+
+  #findProblems(): ProblemView[] {
+    const problems: ProblemView[] = [];
+    const add = (subject: string, reason: string, message: string, field?: string): void => {
+      problems.push({ severity: 'error', subject, reason, field, message, gateway: this.#name });
+    };
+    for (const [pod, { error }] of this.#publisher.targets()) if (error) add(`Pod ${pod}`, 'Unreachable', error);
+    for (const refusal of this.#refusals.values()) {
+      const value = this.#facts.get(refusal.kind, refusal.id);
+      add(labelOfObject(refusal, value), 'RefusedByDataPlane', refusal.reason, value?.origin?.field);
+    }
+    for (const [key, health] of this.#health) {
+      const failing = checkedNodesOf(health).filter((node) => node.health === 'unhealthy');
+      if (failing[0] === undefined) continue;
+      const [kind, ...rest] = key.split('/');
+      const ref = { kind: kind as ConfigKind, id: rest.join('/') };
+      const message = `Health checks fail at ${failing.length} of ${health.nodes.length} endpoints, such as ${failing[0].address}`;
+      add(labelOfObject(ref, this.#facts.get(ref.kind, ref.id)), 'Unhealthy', message);
+    }
+    return problems;
+  }
+
+  #takeChanges(changes: readonly Change[]): void {
+    let hasGlobalRule = false;
+    for (const change of changes) {
+      const { kind, id } = change;
+      if (kind === 'routes' || kind === 'stream_routes') this.routes.touchRoute({ kind, id });
+      else this.routes.touch(keyOfChange(change));
+      if (change.kind === 'listeners') keep(this.#listeners, id, change.value);
+      if (change.kind === 'global_rules') keep(this.#globalRules, id, change.value);
+      hasGlobalRule ||= kind === 'global_rules';
+    }
+    if (hasGlobalRule) this.routes.touch(GLOBAL_RULES);
+  }
+
+  #takeHealth(upstreams: UpstreamHealth[]): void {
+    const health = new Map(upstreams.map((upstream) => [upstream.name.replace(/^\/apisix\//, ''), upstream]));
+    if (this.#touchDifferences(this.#health, health)) this.#problems = undefined;
+    this.#health = health;
+  }
+
+  #touchDifferences<Value>(before: Map<string, Value>, after: Map<string, Value>): boolean {
+    const keys = new Set([...before.keys(), ...after.keys()]);
+    const changed = [...keys].filter((key) => !isDeepStrictEqual(before.get(key), after.get(key)));
+    for (const key of changed) this.routes.touch(key);
+    return changed.length > 0;
+  }
+}
+
+function keep<Value>(values: Map<string, Value>, id: string, value: Value | undefined): void {
+  if (value === undefined) values.delete(id);
+  else values.set(id, value);
+}

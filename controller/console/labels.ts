@@ -1,0 +1,28 @@
+import type { Change, Listener, Origin } from '../../dataplane/index.ts';
+import { type ResourceRef, keyOf } from '../resource.ts';
+
+export function resourceOf(origin: Origin | undefined): ResourceRef | undefined {
+  if (origin?.kind === undefined || origin.name === undefined) return undefined;
+  return { kind: origin.kind, namespace: origin.namespace, name: origin.name };
+}
+
+export function labelOfResource(ref: ResourceRef): string {
+  return keyOf(ref).replace('/', ' ');
+}
+
+/** Names a config object as its author knows it: by its resource, or else by its name and id. */
+export function labelOfObject({ kind, id }: Pick<Change, 'kind' | 'id'>, value?: { origin?: Origin; name?: string }): string {
+  const resource = resourceOf(value?.origin);
+  if (resource !== undefined) return labelOfResource(resource);
+  const noun = kind.replace(/s$/, '').replace('_', ' ');
+  return value?.name && value.name !== id ? `${noun} ${value.name} (${id})` : `${noun} ${id}`;
+}
+
+export function labelOfListener({ protocol, hostname = '', port }: Listener): string {
+  return `${protocol} ${hostname}:${port}`;
+}
+
+export function labelOfAddress(host: string, port: number | undefined): string {
+  if (port === undefined) return host;
+  return /^[^[].*:|^:/.test(host) ? `[${host}]:${port}` : `${host}:${port}`;
+}

@@ -1,0 +1,78 @@
+import type { Explanation, Subject } from '../../../dataplane/config/explanation.ts';
+import { Refused, call } from './api.ts';
+import { type Child, button, byId, element } from './dom.ts';
+import { percent } from './format.ts';
+import { type Tone, factList, mark, nodeLine, quiet } from './widgets.ts';
+
+const output = byId('explanation');
+const url = byId<HTMLInputElement>('explain-url');
+let latest = 0;
+
+export function setUpExplain(currentGateway: () => string): void {
+  byId('explain').addEventListener('submit', async (event) => {
+    event.preventDefault();
+    const turn = ++latest;
+    const result = await explain(currentGateway());
+    if (turn === latest) output.replaceChildren(...result);
+  });
+}
+
+export function clearExplanation(): void {
+  latest++;
+  output.replaceChildren();
+}
+
+async function explain(gateway: string): Promise<HTMLElement[]> {
+  const lines = byId<HTMLTextAreaElement>('explain-headers').value.split('\n').filter((line) => line.trim() !== '');
+  const headers = new Map<string, string[]>();
+  for (const line of lines) {
+    const [, name, value = ''] = /^\s*([^\s:]+):(.*)$/.exec(line) ?? [];
+    if (name === undefined) return [verdict('broken', `Write each header as Name: value, not “${line}”.`)];
+    headers.set(name, [...(headers.get(name) ?? []), value.trim()]);
+  }
+  const typed = url.value.trim();
+  const request = {
+    url: /^\w+:\/\//.test(typed) ? typed : `http://${typed}`,
+    method: byId<HTMLSelectElement>('explain-method').value,
+    headers: Object.fromEntries(headers),
+  };
+  try {
+    const explanation = await call<Explanation>('explain', { gateway }, request);
+    const tone = explanation.fault === undefined ? 'healthy' : explanation.route ? 'broken' : 'degraded';
+    return [verdict(tone, explanation.summary), factsOf(explanation)];
+  } catch (error) {
+    return [verdict('broken', error instanceof Refused ? error.message : 'Sluice did not answer.')];
+  }
+}
+
+function verdict(tone: Tone, text: string): HTMLElement {
+  function clear(): void {
+    clearExplanation();
+    url.focus();
+  }
+  return element('div', 'verdict', element('strong', '', mark(tone), text), button('clear', '', clear, 'Clear'));
+}
+
+function factsOf({ listener, route, plugins, backends, nearMisses, omittedNearMisses, notes }: Explanation): HTMLElement {
+  const matched: Child[][] = [];
+  if (listener) matched.push([quiet('Listener '), `${listener.protocol} ${listener.hostname ?? ''}:${listener.port}`]);
+  if (route) matched.push([quiet('Route '), labelOf(route)], [quiet('By '), element('code', '', `${route.host ?? ''} ${route.path}`)]);
+  return element('div', 'facts',
+    factList('Match', matched),
+    factList('Plugins, in order', plugins.map(({ name, from, note }) => [name, quiet(` from ${labelOf(from)}${note ? `: ${note}` : ''}`)])),
+    factList('Backends', backends.flatMap(({ share, upstream, fault, nodes, plugins: own }) => [
+      [element('strong', '', percent(share)), upstream && ` ${labelOf(upstream)}`, fault && element('span', 'broken', ` answers ${fault.status}: ${fault.reason}`), own.length > 0 && quiet(` with ${own.map(({ name }) => name).join(', ')}`)],
+      ...nodes.map(nodeLine),
+    ])),
+    factList('Near misses', [
+      ...nearMisses.map((miss) => [labelOf(miss), quiet(`: ${miss.reason}`)]),
+      ...(omittedNearMisses > 0 ? [[quiet(`and ${omittedNearMisses} more`)]] : []),
+    ]),
+    factList('Notes', notes.map((note) => [note])),
+  );
+}
+
+function labelOf({ kind, id, origin, file, line }: Subject): string {
+  const name = origin?.kind ? `${origin.kind} ${[origin.namespace, origin.name].filter(Boolean).join('/')}` : `${kind}/${id}`;
+  return [name, origin?.field, file && `(${[file, line].filter(Boolean).join(':')})`].filter(Boolean).join(' ');
+}

@@ -1,0 +1,49 @@
+import type { Publisher } from '../publish/publisher.ts';
+import { keyOf } from '../resource.ts';
+import type { GatewayKey, Report } from '../translate/contract.ts';
+import { GatewayWatch } from './gateway-watch.ts';
+import { type Range, pageOf } from './paging.ts';
+import { ResourceProblems } from './resource-problems.ts';
+import type { Page, ProblemView } from './views.ts';
+
+/** What the console knows of one reconciler. Give it that reconciler's Gateways and reports. */
+export class ConsoleState {
+  readonly publishers = new Map<GatewayKey, Publisher>();
+  readonly gateways = new Map<GatewayKey, GatewayWatch>();
+  readonly reports = new Map<string, Report>();
+  readonly #problems = new ResourceProblems();
+
+  add(gateway: GatewayKey, publisher: Publisher): void {
+    this.publishers.set(gateway, publisher);
+    this.gateways.set(gateway, new GatewayWatch(gateway, publisher, (ref) => this.reports.get(keyOf(ref))));
+  }
+
+  remove(gateway: GatewayKey): void {
+    this.gateways.get(gateway)?.sampler.close();
+    this.gateways.delete(gateway);
+    this.publishers.delete(gateway);
+  }
+
+  submit(reports: Report[]): void {
+    for (const report of reports) {
+      const key = keyOf(report.ref);
+      const concerned = new Set([...report.gateways, ...(this.reports.get(key)?.gateways ?? [])]);
+      if (report.status === undefined && report.problems.length === 0) this.reports.delete(key);
+      else this.reports.set(key, report);
+      this.#problems.take(report);
+      for (const gateway of concerned) this.gateways.get(gateway)?.routes.touch(key);
+    }
+  }
+
+  /** Of every Gateway, and of resources that reach none. Errors come first. */
+  async problems(range: Range): Promise<Page<ProblemView>> {
+    const watches = [...this.gateways.values()];
+    await Promise.all(watches.map((watch) => watch.refresh()));
+    const { errors, warnings } = this.#problems.list();
+    return pageOf([errors, ...watches.map((watch) => watch.problems()), warnings], range);
+  }
+
+  close(): void {
+    for (const gateway of this.gateways.keys()) this.remove(gateway);
+  }
+}
