@@ -78,7 +78,7 @@ const FLAGS = {
   ...REFERENCE_GRANT_FLAGS,
   ...PLUGIN_MODULE_FLAGS,
   ...ADMIN_FLAGS,
-  'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds'),
+  'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds; without it, only the console is served'),
   'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),
 };
 
@@ -103,8 +103,12 @@ export function parseControllerFlags(args: string[]): ControllerFlags {
   const repeated = origins.find((origin, index) => origins.indexOf(origin) !== index);
   if (repeated) throw new UsageError(`--dataplane: ${repeated} is given twice; a data plane serves one Gateway`);
 
-  if ((flags['admin-listen'] === undefined) !== (flags['admin-gateway'] === undefined)) {
-    throw new UsageError('--admin-listen and --admin-gateway go together');
+  if (flags['admin-gateway'] === undefined) {
+    if (flags['data-dir'] !== undefined || flags.etcd.length > 0) {
+      throw new UsageError("--data-dir and --etcd name the Admin API's store, which needs --admin-gateway");
+    }
+  } else if (flags['admin-listen'] === undefined) {
+    throw new UsageError('--admin-gateway needs --admin-listen');
   }
 
   const watched = flags['watch-namespace'];

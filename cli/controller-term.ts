@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Logger } from 'pino';
+import { ConsoleState } from '../controller/console/state.ts';
 import type { ControllerMetrics } from '../controller/metrics.ts';
 import { Provisioner } from '../controller/provision/provisioner.ts';
 import { HttpPushTarget } from '../controller/publish/http-target.ts';
@@ -40,6 +41,8 @@ export class ControllerTerm {
   readonly source: KubernetesSource;
   readonly statuses: StatusWriter;
   readonly publishers = new Map<GatewayKey, Publisher>();
+  /** Absent without an admin port. */
+  readonly console: ConsoleState | undefined;
   isListed = false;
   readonly #options: TermOptions;
   readonly #events: EventRecorder;
@@ -52,6 +55,7 @@ export class ControllerTerm {
     this.source = new KubernetesSource(client, { log, namespaces });
     this.statuses = new StatusWriter(client, this.source, { controllerName, log });
     this.#events = new EventRecorder(client, this.source, log);
+    this.console = flags['admin-listen'] && new ConsoleState({ troubled: () => this.#reconciler.troubled() });
     this.#provisioner =
       settings &&
       new Provisioner(client, this.source, {
@@ -74,10 +78,12 @@ export class ControllerTerm {
       onReports: (reports) => {
         this.statuses.submit(reports);
         this.#events.submit(reports);
+        this.console?.submit(reports);
       },
       onGatewayAdded: (gateway, publisher) => this.#add(gateway, publisher),
       onGatewayRemoved: (gateway) => {
         this.publishers.delete(gateway);
+        this.console?.remove(gateway);
         admin?.remove(gateway);
         this.#provisioner?.remove(gateway);
       },
@@ -92,6 +98,7 @@ export class ControllerTerm {
       await Promise.race([ended, this.#start(deposed)]);
       await ended;
     } finally {
+      this.console?.close();
       const provisioning = this.#provisioner?.stop();
       await Promise.all([provisioning, this.#reconciler.stop(), this.statuses.disable(), this.#events.stop()]);
     }
@@ -116,6 +123,7 @@ export class ControllerTerm {
   #add(gateway: GatewayKey, publisher: Publisher): void {
     const { flags, token } = this.#options;
     this.publishers.set(gateway, publisher);
+    this.console?.add(gateway, publisher);
     this.#options.admin?.add(gateway, publisher);
     announceRefusals(gateway, publisher, this.#events);
     if (this.#provisioner) return this.#provisioner.add(gateway, publisher);

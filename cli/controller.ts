@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import { ApiError } from '../controller/admin/http/endpoint.ts';
+import { consoleEndpoints } from '../controller/console/endpoints.ts';
 import { Election, type Lead } from '../controller/leader-election.ts';
 import { createControllerMetrics } from '../controller/metrics.ts';
 import { removeDataPlanes } from '../controller/provision/remove-all.ts';
@@ -10,7 +12,8 @@ import { KubernetesSource } from '../controller/sources/kubernetes/source.ts';
 import { startStatusServer } from '../dataplane/control/status-server.ts';
 import { loadPluginModules } from '../dataplane/modules/load.ts';
 import type { MetricFamily } from '../dataplane/sdk/metrics.ts';
-import { adminOptionsOf } from './admin-flags.ts';
+import { type AdminOptions, adminOptionsOf } from './admin-flags.ts';
+import { notLeading, requireSomeKey, serveWithoutStore } from './admin/cluster-console.ts';
 import { ClusterAdmin } from './admin/in-cluster.ts';
 import { parseControllerFlags } from './controller-flags.ts';
 import { ControllerTerm, type TermOptions, translateOptionsOf } from './controller-term.ts';
@@ -26,6 +29,7 @@ export async function run(args: string[]): Promise<number> {
   const token = flags.dataplane.length > 0 ? pushTokenOf(flags) : '';
   const controllerName = flags['controller-name'];
   const adminOptions = adminOptionsOf(flags);
+  if (adminOptions && flags['admin-gateway'] === undefined) requireSomeKey(adminOptions);
   const log = createLogger();
 
   const client = new ApiClient(loadClusterAccess(flags.kubeconfig));
@@ -33,18 +37,28 @@ export async function run(args: string[]): Promise<number> {
   if (flags['remove-dataplanes']) {
     await removeDataPlanes(client, { controllerName, namespaces: flags['watch-namespace'], log });
   } else {
-    const admin = adminOptions && (await ClusterAdmin.start(adminOptions, flags['admin-gateway']!, log));
-    await control({ flags, token, client, admin, log });
-    await admin?.close();
+    await control({ flags, token, client, log }, adminOptions);
   }
   await client.close();
   return 0;
 }
 
-async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
-  const { flags, client, admin, log } = options;
+async function control(
+  options: Omit<TermOptions, 'metrics' | 'admin'>,
+  adminOptions: AdminOptions | undefined,
+): Promise<void> {
+  const { flags, client, log } = options;
   const election = electionOf(options);
   let current: ControllerTerm | undefined;
+  const endpoints = consoleEndpoints(() => {
+    if (current?.isListed && current.console) return current.console;
+    if (current) throw new ApiError(503, 'the controller is still listing the cluster');
+    const namespace = process.env['SLUICE_POD_NAME'] ? flags.lease?.split('/')[0] : undefined;
+    throw notLeading(election?.otherLeader, adminOptions!.listen.port, namespace);
+  });
+  const fed = flags['admin-gateway'];
+  const admin = adminOptions && fed ? await ClusterAdmin.start(adminOptions, fed, endpoints, log) : undefined;
+  const adminPort = admin ?? (adminOptions && (await serveWithoutStore(adminOptions, endpoints, log)));
   const metrics = createControllerMetrics(() => current);
   const server = await startStatusServer({
     listen: flags['status-listen'],
@@ -74,7 +88,7 @@ async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
   };
   const lead: Lead = async (term, deposed) => {
     await admin?.stopObserving();
-    current = new ControllerTerm(term, { ...options, metrics });
+    current = new ControllerTerm(term, { ...options, admin, metrics });
     await current.run(deposed);
     current = undefined;
     observe();
@@ -82,6 +96,7 @@ async function control(options: Omit<TermOptions, 'metrics'>): Promise<void> {
   observe();
   await (election ? election.run(lead, stop.signal) : lead(0, stop.signal));
   await server.close();
+  await adminPort?.close();
 }
 
 function electionOf({ flags, client, log }: Omit<TermOptions, 'metrics'>): Election | undefined {

@@ -58,6 +58,12 @@ export class Election {
     this.#path = `${this.#leases}/${options.name}`;
   }
 
+  /** The other replica that was last seen to hold the Lease. */
+  get otherLeader(): string | undefined {
+    const holder = this.#seen?.holder;
+    return holder && holder !== this.#options.identity ? holder : undefined;
+  }
+
   /** Calls `lead` for each term that is won. At `stop` it ends the term, and then releases the Lease. */
   async run(lead: Lead, stop: AbortSignal): Promise<void> {
     const { durationMs, log } = this.#options;

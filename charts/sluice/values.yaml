@@ -88,6 +88,12 @@ adminApi:
     storageClassName: ''
     size: 1Gi
 
+# The console, on each controller pod's loopback. With the Admin API on, it is always served beside that, with its keys.
+console:
+  enabled: true
+  # A Secret of yours with the entry viewer-key, in place of a generated one.
+  keySecret: ''
+
 # The data plane of every Gateway.
 dataplane:
   # A Gateway's annotation sluice/dataplane overrides the values from here to priorityClassName.

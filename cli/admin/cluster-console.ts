@@ -12,7 +12,11 @@ export function requireSomeKey({ adminKeys, viewerKeys }: AdminOptions): void {
 }
 
 /** The admin port of a controller that has no Admin API, and so no store. */
-export async function serveWithoutStore(options: AdminOptions, endpoints: Endpoint[], log: Logger): Promise<RunningServer> {
+export async function serveWithoutStore(
+  options: AdminOptions,
+  endpoints: Endpoint[],
+  log: Logger,
+): Promise<RunningServer> {
   const keys = { admin: options.adminKeys, viewer: options.viewerKeys };
   const server = await serve(createAdminServer({ keys, endpoints, log }), 'the console', options.listen, log);
   log.info(`the console is on ${server.url}${CONSOLE_PATH}/`);
@@ -27,7 +31,10 @@ export function notLeading(leader: string | undefined, port: number, namespace: 
   if (leader === undefined) return new ApiError(503, 'no replica of the controller leads yet');
   if (namespace === undefined) return new ApiError(503, `this replica stands by; ask the leader, ${leader}`);
   // The user is to paste this into a shell, and whoever may write the Lease chooses the name.
-  if (!/^[a-z0-9][-a-z0-9.]*$/.test(leader)) return new ApiError(503, 'this replica stands by, and the leader is no pod');
+  if (!/^[a-z0-9][-a-z0-9.]*$/.test(leader))
+    return new ApiError(503, 'this replica stands by, and the leader is no pod');
   const command = `kubectl -n ${namespace} port-forward pod/${leader} ${port}`;
-  return new ApiError(503, `this replica stands by; forward the port to the leader instead: ${command}`, { fields: { command } });
+  return new ApiError(503, `this replica stands by; forward the port to the leader instead: ${command}`, {
+    fields: { command },
+  });
 }

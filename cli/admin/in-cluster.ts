@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { Endpoint } from '../../controller/admin/http/endpoint.ts';
 import type { Publisher } from '../../controller/publish/publisher.ts';
 import { Reconciler, type ReconcilerOptions } from '../../controller/reconciler.ts';
 import type { GatewayKey } from '../../controller/translate/contract.ts';
@@ -18,10 +19,15 @@ export class ClusterAdmin {
     this.#log = log;
   }
 
-  static async start(options: AdminOptions, gateway: GatewayKey, log: Logger): Promise<ClusterAdmin> {
+  static async start(
+    options: AdminOptions,
+    gateway: GatewayKey,
+    others: Endpoint[],
+    log: Logger,
+  ): Promise<ClusterAdmin> {
     const service = await openAdminService(options, log);
     // Not through the log, since a line may hold a new key.
-    for (const line of await service.listen([])) console.log(line);
+    for (const line of await service.listen(others)) console.log(line);
     return new ClusterAdmin(service, gateway, log);
   }
 

@@ -9,6 +9,7 @@ import { createAdminServer } from '../../controller/admin/http/server.ts';
 import type { Store } from '../../controller/admin/store/contract.ts';
 import type { DataFolder } from '../../controller/admin/store/data-folder.ts';
 import { Keyring } from '../../controller/admin/store/keyring.ts';
+import { CONSOLE_PATH } from '../../controller/console/page-endpoints.ts';
 import { type RunningServer, serve } from '../../dataplane/control/serve.ts';
 import { type AdminOptions, splitKeys } from '../admin-flags.ts';
 
@@ -49,12 +50,13 @@ export async function openAdminService(options: AdminOptions, log: Logger): Prom
     const keys = { admin: known.length > 0 ? known : [newKey()], viewer: options.viewerKeys };
     const endpoints = [api, health, ...others];
     server = await serve(createAdminServer({ keys, endpoints, log }), 'the Admin API', options.listen, log);
+    const page = `The console is on ${server.url}${CONSOLE_PATH}/`;
     const address = `The Admin API is on ${server.url}${api.path}`;
-    if (folder === undefined || known === options.adminKeys) return [address];
+    if (folder === undefined || known === options.adminKeys) return [page, address];
     const keyFile = join(folder.path, ADMIN_KEY_FILE);
-    if (known.length > 0) return [`${address}; its key is in ${keyFile}`];
+    if (known.length > 0) return [page, `${address}; its key is in ${keyFile}`];
     await folder.keep(ADMIN_KEY_FILE, `${keys.admin[0]}\n`);
-    return [address, `Its key, shown only now and kept in ${keyFile}, is ${keys.admin[0]}`];
+    return [page, address, `Its key, shown only now and kept in ${keyFile}, is ${keys.admin[0]}`];
   }
   return { catalogue, listen, close };
 }

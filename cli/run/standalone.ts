@@ -1,5 +1,7 @@
 import { isIP, isIPv6 } from 'node:net';
 import type { Logger } from 'pino';
+import { consoleEndpoints } from '../../controller/console/endpoints.ts';
+import { ConsoleState } from '../../controller/console/state.ts';
 import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
@@ -56,6 +58,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
 
   const extraListeners = new ExtraListeners(options.listeners ?? []);
   const apisixGateway = new ApisixGateway([extraListeners, fileObjects, ...(admin ? [admin.catalogue] : [])]);
+  const consoleState = admin && new ConsoleState({ troubled: () => reconciler.troubled(), files: () => source.files });
   const reconciler: Reconciler = new Reconciler({
     source,
     translate: { controllerName, defaultGateway: IMPLICIT_GATEWAY, standalone: true },
@@ -63,20 +66,26 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     patienceMs: Infinity,
     otherSources: () => apisixGateway.sourceNames,
     onGatewayAdded(gateway, publisher) {
+      consoleState?.add(gateway, publisher);
       apisixGateway.add(gateway, publisher);
       dataPlanes.attach(gateway, publisher);
       const type = isIP(listen.host) ? 'IPAddress' : 'Hostname';
       reconciler.describeDataPlane(gateway, { addresses: [{ type, value: listen.host }] });
     },
     onGatewayRemoved(gateway) {
+      consoleState?.remove(gateway);
       dataPlanes.detach(gateway);
       apisixGateway.remove(gateway);
     },
-    onReports: (reports) => print(reports.flatMap((report) => printer.linesFor(report))),
+    onReports(reports) {
+      consoleState?.submit(reports);
+      print(reports.flatMap((report) => printer.linesFor(report)));
+    },
   });
   const stop = async (): Promise<void> => {
     await admin?.close();
     await reconciler.stop();
+    consoleState?.close();
     await dataPlanes.stop();
     await status.close();
   };
@@ -87,7 +96,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     await reconciler.settled();
     extraListeners.check();
     const serving = describeListeners(await dataPlanes.listeners());
-    const adminLines = (await admin?.listen([])) ?? [];
+    const adminLines = admin && consoleState ? await admin.listen(consoleEndpoints(() => consoleState)) : [];
     isLive = true;
     print([`Health and metrics are on ${status.url}`, ...adminLines, ...serving]);
   } catch (error) {

@@ -69,6 +69,8 @@ function upstreamBackend(name: string, upstream: UpstreamConfig, health: Upstrea
 }
 
 function configuredNodesOf({ nodes = [] }: UpstreamConfig): NodeView[] {
-  const addresses = Array.isArray(nodes) ? nodes.map(({ host, port }) => labelOfAddress(host, port)) : Object.keys(nodes);
+  const addresses = Array.isArray(nodes)
+    ? nodes.map(({ host, port }) => labelOfAddress(host, port))
+    : Object.keys(nodes);
   return addresses.map((address) => ({ address, health: 'unchecked' }));
 }

@@ -2,7 +2,12 @@ import type { Condition, Status } from '../translate/contract.ts';
 import type { ConditionView } from './views.ts';
 
 /** These report trouble by being true. */
-const NEGATIVE_TYPES = new Set(['Conflicted', 'PartiallyInvalid', 'OverlappingTLSConfig', 'InsecureFrontendValidationMode']);
+const NEGATIVE_TYPES = new Set([
+  'Conflicted',
+  'PartiallyInvalid',
+  'OverlappingTLSConfig',
+  'InsecureFrontendValidationMode',
+]);
 
 /** A resource's own conditions, then those for each listener and parent. */
 export function conditionsOf(status: Status | undefined): ConditionView[] {
@@ -20,6 +25,14 @@ function viewsOf(conditions: Condition[], scope?: string): ConditionView[] {
   });
 }
 
-function labelOfParent({ namespace, name, sectionName }: { namespace?: string; name?: string; sectionName?: string }): string {
+function labelOfParent({
+  namespace,
+  name,
+  sectionName,
+}: {
+  namespace?: string;
+  name?: string;
+  sectionName?: string;
+}): string {
   return [namespace, name, sectionName].filter(Boolean).join('/');
 }

@@ -11,7 +11,10 @@ export function labelOfResource(ref: ResourceRef): string {
 }
 
 /** Names a config object as its author knows it: by its resource, or else by its name and id. */
-export function labelOfObject({ kind, id }: Pick<Change, 'kind' | 'id'>, value?: { origin?: Origin; name?: string }): string {
+export function labelOfObject(
+  { kind, id }: Pick<Change, 'kind' | 'id'>,
+  value?: { origin?: Origin; name?: string },
+): string {
   const resource = resourceOf(value?.origin);
   if (resource !== undefined) return labelOfResource(resource);
   const noun = kind.replace(/s$/, '').replace('_', ' ');

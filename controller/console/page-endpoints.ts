@@ -50,7 +50,10 @@ async function serveFile(name: string): Promise<AdminResponse> {
   if (type === undefined) throw new ApiError(404, 'the console has no such file');
   const body = await readFile(join(PAGE_FOLDER, name)).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT') throw error;
-    throw new ApiError(404, name === 'index.html' ? 'the console is not built; run npm run build' : 'the console has no such file');
+    throw new ApiError(
+      404,
+      name === 'index.html' ? 'the console is not built; run npm run build' : 'the console has no such file',
+    );
   });
   const headers = { 'content-type': type, 'content-security-policy': POLICY, 'referrer-policy': 'no-referrer' };
   return { status: 200, headers, body };

@@ -59,7 +59,10 @@ export class RouteIndex {
     for (const [key, ref] of this.#stale) this.#refresh(key, ref);
     this.#stale.clear();
     const shelves = this.#matching(search.toLowerCase().split(/\s+/).filter(Boolean));
-    const page = pageOf((state ? [state] : STATES).map((each) => shelves[each]), range);
+    const page = pageOf(
+      (state ? [state] : STATES).map((each) => shelves[each]),
+      range,
+    );
     const { broken, degraded, healthy } = shelves;
     return {
       ...page,
@@ -73,7 +76,11 @@ export class RouteIndex {
     const search = words.join(' ');
     const pick = (state: State): Entry[] =>
       this.#shelves[state].filter(({ text }) => words.every((word) => text.includes(word)));
-    const found = this.#searches.get(search) ?? { broken: pick('broken'), degraded: pick('degraded'), healthy: pick('healthy') };
+    const found = this.#searches.get(search) ?? {
+      broken: pick('broken'),
+      degraded: pick('degraded'),
+      healthy: pick('healthy'),
+    };
     this.#searches.set(search, found);
     return found;
   }
@@ -85,7 +92,12 @@ export class RouteIndex {
     const view = viewOfRoute(ref, recording(this.#facts, topics));
     let entry: Entry | undefined = view && { ref, key, label: view.subject, state: view.state, text: textOf(view) };
 
-    if (known && known.entry.state === entry?.state && known.entry.text === entry.text && known.entry.label === entry.label) {
+    if (
+      known &&
+      known.entry.state === entry?.state &&
+      known.entry.text === entry.text &&
+      known.entry.label === entry.label
+    ) {
       entry = known.entry;
     } else {
       if (known) this.#shelves[known.entry.state].splice(this.#placeOf(known.entry), 1);

@@ -31,7 +31,10 @@ export function viewOfRoute(ref: RouteRef, facts: Facts): RouteView | undefined 
   const isStream = ref.kind === 'stream_routes';
   const failures = failuresOf(ref.kind, ref.id, route, facts, 'the route');
 
-  function follow<Kind extends 'services' | 'plugin_configs'>(kind: Kind, reference: Reference | undefined): ReturnType<typeof facts.get<Kind>> {
+  function follow<Kind extends 'services' | 'plugin_configs'>(
+    kind: Kind,
+    reference: Reference | undefined,
+  ): ReturnType<typeof facts.get<Kind>> {
     if (reference === undefined) return undefined;
     const id = String(reference);
     const value = facts.get(kind, id);
@@ -48,7 +51,8 @@ export function viewOfRoute(ref: RouteRef, facts: Facts): RouteView | undefined 
   }
 
   let backends = backendsOf({ ...ref, value: route }, facts);
-  if (backends.length === 0 && service) backends = backendsOf({ kind: 'services', id: service.id, value: service }, facts);
+  if (backends.length === 0 && service)
+    backends = backendsOf({ kind: 'services', id: service.id, value: service }, facts);
   const used = backends.filter(({ share }) => share > 0);
   const listeners = (route.listeners ?? []).flatMap((id) => facts.get('listeners', id) ?? []);
   const closed = listeners.flatMap((listener) => {
@@ -99,7 +103,10 @@ function untoldProblems(problems: Problem[], rule: string | undefined, told: str
     .map(({ field, message }) => `${field}: ${message}`);
 }
 
-function matchOf(route: AnyRoute, serviceHosts: string[] = []): Pick<RouteView, 'hosts' | 'paths' | 'methods' | 'otherMatches'> {
+function matchOf(
+  route: AnyRoute,
+  serviceHosts: string[] = [],
+): Pick<RouteView, 'hosts' | 'paths' | 'methods' | 'otherMatches'> {
   const hosts = [route.host, route.hosts, route.sni, route.snis].flatMap((each) => each ?? []);
   const paths = (route.paths ?? []).map(({ type, value }) => {
     if (type === 'prefix') return `${value.replace(/\/$/, '')}/*`;

@@ -1,3 +1,4 @@
+import type { Surroundings } from '../explain/explain.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import { keyOf } from '../resource.ts';
 import type { GatewayKey, Report } from '../translate/contract.ts';
@@ -8,28 +9,33 @@ import type { Page, ProblemView } from './views.ts';
 
 /** What the console knows of one reconciler. Give it that reconciler's Gateways and reports. */
 export class ConsoleState {
-  readonly publishers = new Map<GatewayKey, Publisher>();
+  readonly surroundings: Surroundings;
   readonly gateways = new Map<GatewayKey, GatewayWatch>();
-  readonly reports = new Map<string, Report>();
+  readonly #publishers = new Map<GatewayKey, Publisher>();
+  readonly #reports = new Map<string, Report>();
   readonly #problems = new ResourceProblems();
 
+  constructor(surroundings: Omit<Surroundings, 'gateways'> = {}) {
+    this.surroundings = { ...surroundings, gateways: () => this.#publishers };
+  }
+
   add(gateway: GatewayKey, publisher: Publisher): void {
-    this.publishers.set(gateway, publisher);
-    this.gateways.set(gateway, new GatewayWatch(gateway, publisher, (ref) => this.reports.get(keyOf(ref))));
+    this.#publishers.set(gateway, publisher);
+    this.gateways.set(gateway, new GatewayWatch(gateway, publisher, (ref) => this.#reports.get(keyOf(ref))));
   }
 
   remove(gateway: GatewayKey): void {
     this.gateways.get(gateway)?.sampler.close();
     this.gateways.delete(gateway);
-    this.publishers.delete(gateway);
+    this.#publishers.delete(gateway);
   }
 
   submit(reports: Report[]): void {
     for (const report of reports) {
       const key = keyOf(report.ref);
-      const concerned = new Set([...report.gateways, ...(this.reports.get(key)?.gateways ?? [])]);
-      if (report.status === undefined && report.problems.length === 0) this.reports.delete(key);
-      else this.reports.set(key, report);
+      const concerned = new Set([...report.gateways, ...(this.#reports.get(key)?.gateways ?? [])]);
+      if (report.status === undefined && report.problems.length === 0) this.#reports.delete(key);
+      else this.#reports.set(key, report);
       this.#problems.take(report);
       for (const gateway of concerned) this.gateways.get(gateway)?.routes.touch(key);
     }

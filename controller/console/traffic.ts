@@ -61,7 +61,8 @@ function quantile(byBucket: number[], share: number): number | undefined {
   let remaining = sum(byBucket) * share;
   for (const [index, count] of byBucket.entries()) {
     const [lower, upper] = [BUCKETS_MS[index - 1] ?? 0, BUCKETS_MS[index]!];
-    if (count > 0 && remaining <= count) return upper === Infinity ? lower : lower + ((upper - lower) * remaining) / count;
+    if (count > 0 && remaining <= count)
+      return upper === Infinity ? lower : lower + ((upper - lower) * remaining) / count;
     remaining -= count;
   }
   return undefined;

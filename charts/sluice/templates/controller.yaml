@@ -71,6 +71,9 @@ spec:
             - --lease={{ .Release.Namespace }}/{{ $name }}
             - --lease-duration={{ $controller.leaseDuration }}
             - --status-listen=[::]:9093
+            {{- if include "sluice.consoleAlone" . }}
+            - --admin-listen=127.0.0.1:9180
+            {{- end }}
             {{- with include "sluice.adminArgs" . | trim }}
             {{- . | nindent 12 }}
             {{- end }}
@@ -83,6 +86,11 @@ spec:
                 fieldRef: {fieldPath: metadata.name}
             - name: SLUICE_LOG_LEVEL
               value: {{ .Values.logLevel }}
+            {{- if include "sluice.consoleAlone" . }}
+            - name: SLUICE_VIEWER_KEY
+              valueFrom:
+                secretKeyRef: {name: {{ include "sluice.consoleSecret" . | quote }}, key: viewer-key}
+            {{- end }}
             {{- with include "sluice.adminEnv" . | trim }}
             {{- . | nindent 12 }}
             {{- end }}

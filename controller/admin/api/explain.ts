@@ -2,10 +2,12 @@ import { ConfigError, messageOf, readExplainRequest } from '../../../dataplane/i
 import { explainRequest, GatewayChoiceError, type Surroundings } from '../../explain/explain.ts';
 import { ApiError, type Endpoint, requireMethod } from '../http/endpoint.ts';
 
+export const EXPLAIN_PATH = '/v1/explain';
+
 /** Says what a request would meet. It changes nothing, so a viewer may ask; POST only carries the request. */
 export function explainEndpoint(surroundings: Surroundings): Endpoint {
   return {
-    path: '/v1/explain',
+    path: EXPLAIN_PATH,
     async handle(request) {
       requireMethod(request, 'POST');
       const input = await request.json();

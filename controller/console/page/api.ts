@@ -24,7 +24,11 @@ export function setKey(key: string | undefined): void {
 }
 
 /** Calls `/v1/PATH` on the port that served the page, by POST when there is a body. */
-export async function call<Answer>(path: string, query: Record<string, string | number>, body?: object): Promise<Answer> {
+export async function call<Answer>(
+  path: string,
+  query: Record<string, string | number>,
+  body?: object,
+): Promise<Answer> {
   const key = sessionStorage.getItem(KEY_ITEM) ?? '';
   // `fetch` would throw, which would look like a lost connection.
   if (/[^ -\xff]/.test(key)) throw new Refused(401, 'a key has no such characters');

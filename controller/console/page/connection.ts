@@ -22,9 +22,15 @@ export function showSignIn(complaint: string): void {
 /** What was last seen stays on the page, dimmed and dated. */
 export function showFailure(error: unknown): void {
   const refused = error instanceof Refused ? error : undefined;
-  const cause = refused?.message.replace(`: ${refused.command}`, '') ?? 'Sluice does not answer. If you came by kubectl port-forward, see that it still runs';
+  const cause =
+    refused?.message.replace(`: ${refused.command}`, '') ??
+    'Sluice does not answer. If you came by kubectl port-forward, see that it still runs';
   const age = liveAt === undefined ? '' : `Showing what was known at ${clock(liveAt)}. `;
-  show(liveAt === undefined ? 'nothing' : 'console', refused ? 'degraded' : 'broken', refused ? 'Unavailable' : 'Disconnected');
+  show(
+    liveAt === undefined ? 'nothing' : 'console',
+    refused ? 'degraded' : 'broken',
+    refused ? 'Unavailable' : 'Disconnected',
+  );
   byId('console').classList.add('stale');
   draw(byId('notice'), [cause, age, refused?.command], () => [
     element('strong', '', `${cause.charAt(0).toUpperCase()}${cause.slice(1)}. `),

@@ -1,14 +1,21 @@
 /** A string always becomes a text node, so nothing that a user wrote is ever read as markup. */
 export type Child = Node | string | false | undefined;
 
-export function element<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, className: string, ...children: Child[]): HTMLElementTagNameMap[Tag] {
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  className: string,
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
   const node = document.createElement(tag);
   if (className !== '') node.className = className;
   node.append(...present(children));
   return node;
 }
 
-export function withAttributes<Target extends Element>(node: Target, attributes: Record<string, string | number | boolean>): Target {
+export function withAttributes<Target extends Element>(
+  node: Target,
+  attributes: Record<string, string | number | boolean>,
+): Target {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
   return node;
 }
@@ -33,7 +40,8 @@ export function draw(container: Element, data: unknown, build: () => Child[]): v
   drawn.set(container, signature);
   const focused = container.contains(document.activeElement) && document.activeElement?.getAttribute('data-key');
   container.replaceChildren(...present(build()));
-  if (focused) container.querySelector<HTMLElement>(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+  if (focused)
+    container.querySelector<HTMLElement>(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
 }
 
 function present(children: Child[]): (Node | string)[] {

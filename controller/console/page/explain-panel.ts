@@ -23,7 +23,9 @@ export function clearExplanation(): void {
 }
 
 async function explain(gateway: string): Promise<HTMLElement[]> {
-  const lines = byId<HTMLTextAreaElement>('explain-headers').value.split('\n').filter((line) => line.trim() !== '');
+  const lines = byId<HTMLTextAreaElement>('explain-headers')
+    .value.split('\n')
+    .filter((line) => line.trim() !== '');
   const headers = new Map<string, string[]>();
   for (const line of lines) {
     const [, name, value = ''] = /^\s*([^\s:]+):(.*)$/.exec(line) ?? [];
@@ -53,26 +55,56 @@ function verdict(tone: Tone, text: string): HTMLElement {
   return element('div', 'verdict', element('strong', '', mark(tone), text), button('clear', '', clear, 'Clear'));
 }
 
-function factsOf({ listener, route, plugins, backends, nearMisses, omittedNearMisses, notes }: Explanation): HTMLElement {
+function factsOf({
+  listener,
+  route,
+  plugins,
+  backends,
+  nearMisses,
+  omittedNearMisses,
+  notes,
+}: Explanation): HTMLElement {
   const matched: Child[][] = [];
   if (listener) matched.push([quiet('Listener '), `${listener.protocol} ${listener.hostname ?? ''}:${listener.port}`]);
-  if (route) matched.push([quiet('Route '), labelOf(route)], [quiet('By '), element('code', '', `${route.host ?? ''} ${route.path}`)]);
-  return element('div', 'facts',
+  if (route)
+    matched.push(
+      [quiet('Route '), labelOf(route)],
+      [quiet('By '), element('code', '', `${route.host ?? ''} ${route.path}`)],
+    );
+  return element(
+    'div',
+    'facts',
     factList('Match', matched),
-    factList('Plugins, in order', plugins.map(({ name, from, note }) => [name, quiet(` from ${labelOf(from)}${note ? `: ${note}` : ''}`)])),
-    factList('Backends', backends.flatMap(({ share, upstream, fault, nodes, plugins: own }) => [
-      [element('strong', '', percent(share)), upstream && ` ${labelOf(upstream)}`, fault && element('span', 'broken', ` answers ${fault.status}: ${fault.reason}`), own.length > 0 && quiet(` with ${own.map(({ name }) => name).join(', ')}`)],
-      ...nodes.map(nodeLine),
-    ])),
+    factList(
+      'Plugins, in order',
+      plugins.map(({ name, from, note }) => [name, quiet(` from ${labelOf(from)}${note ? `: ${note}` : ''}`)]),
+    ),
+    factList(
+      'Backends',
+      backends.flatMap(({ share, upstream, fault, nodes, plugins: own }) => [
+        [
+          element('strong', '', percent(share)),
+          upstream && ` ${labelOf(upstream)}`,
+          fault && element('span', 'broken', ` answers ${fault.status}: ${fault.reason}`),
+          own.length > 0 && quiet(` with ${own.map(({ name }) => name).join(', ')}`),
+        ],
+        ...nodes.map(nodeLine),
+      ]),
+    ),
     factList('Near misses', [
       ...nearMisses.map((miss) => [labelOf(miss), quiet(`: ${miss.reason}`)]),
       ...(omittedNearMisses > 0 ? [[quiet(`and ${omittedNearMisses} more`)]] : []),
     ]),
-    factList('Notes', notes.map((note) => [note])),
+    factList(
+      'Notes',
+      notes.map((note) => [note]),
+    ),
   );
 }
 
 function labelOf({ kind, id, origin, file, line }: Subject): string {
-  const name = origin?.kind ? `${origin.kind} ${[origin.namespace, origin.name].filter(Boolean).join('/')}` : `${kind}/${id}`;
+  const name = origin?.kind
+    ? `${origin.kind} ${[origin.namespace, origin.name].filter(Boolean).join('/')}`
+    : `${kind}/${id}`;
   return [name, origin?.field, file && `(${[file, line].filter(Boolean).join(':')})`].filter(Boolean).join(' ');
 }

@@ -22,12 +22,22 @@ function summaryOf({ name, addresses, conditions, listeners }: GatewayView): Chi
     children.length > 0 && element('div', 'chips', quiet(label), ...children);
   return [
     element('h2', '', name),
-    element('div', 'chips', ...conditions.map((condition) => {
-      const text = [condition.scope, conditionText(condition)].filter(Boolean).join(': ');
-      return chip(condition.isGood ? 'healthy' : 'broken', text, condition.message);
-    })),
-    chips('Listeners', listeners.map(({ label, trouble }) => chip(trouble ? 'broken off' : '', label, trouble))),
-    chips('Addresses', addresses.map((address) => chip('', address))),
+    element(
+      'div',
+      'chips',
+      ...conditions.map((condition) => {
+        const text = [condition.scope, conditionText(condition)].filter(Boolean).join(': ');
+        return chip(condition.isGood ? 'healthy' : 'broken', text, condition.message);
+      }),
+    ),
+    chips(
+      'Listeners',
+      listeners.map(({ label, trouble }) => chip(trouble ? 'broken off' : '', label, trouble)),
+    ),
+    chips(
+      'Addresses',
+      addresses.map((address) => chip('', address)),
+    ),
   ];
 }
 
@@ -38,7 +48,10 @@ function drawPods({ pods, version }: GatewayView): void {
     if (pods.length === 0) return [empty('No pod is running', "The Gateway's conditions say why.")];
     const head = element('tr', '', ...['Pod', 'Config', 'Req/s'].map((title) => element('th', '', title)));
     const rows = pods
-      .toSorted((left, right) => Number(left.version === version && !left.error) - Number(right.version === version && !right.error))
+      .toSorted(
+        (left, right) =>
+          Number(left.version === version && !left.error) - Number(right.version === version && !right.error),
+      )
       .map((pod) => rowOf(pod, version));
     return [element('table', '', element('thead', '', head), element('tbody', '', ...rows))];
   });
@@ -46,7 +59,9 @@ function drawPods({ pods, version }: GatewayView): void {
 
 function rowOf(pod: PodView, newest: number): HTMLElement {
   const [tone, words] = standingOf(pod, newest);
-  return element('tr', '',
+  return element(
+    'tr',
+    '',
     element('td', '', mark(tone), pod.name),
     element('td', '', pod.version !== undefined && `v${pod.version} `, element('span', tone, words)),
     element('td', '', pod.rate === undefined ? '–' : short(pod.rate)),

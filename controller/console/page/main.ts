@@ -12,7 +12,10 @@ import { drawTraffic } from './traffic-panel.ts';
 
 const POLL_MS = 2000;
 const TYPING_PAUSE_MS = 120;
-const SHORTCUTS = new Map([['/', 'search'], ['e', 'explain-url']]);
+const SHORTCUTS = new Map([
+  ['/', 'search'],
+  ['e', 'explain-url'],
+]);
 
 const search = byId<HTMLInputElement>('search');
 const gatewayChoice = byId<HTMLSelectElement>('gateway');
@@ -35,7 +38,8 @@ async function poll(): Promise<void> {
       call<Page<ProblemView>>('console/problems', { offset: place.problemsOffset, limit: PROBLEMS_PER_PAGE }),
     ]);
     const query = { search: place.search, state: place.state, offset: place.offset, limit: ROUTES_PER_PAGE };
-    const routes = overview.gateway && (await call<RoutePage>('console/routes', { ...query, gateway: overview.gateway.name }));
+    const routes =
+      overview.gateway && (await call<RoutePage>('console/routes', { ...query, gateway: overview.gateway.name }));
     if (turn !== ownTurn) return;
     showLive();
     drawGateway(overview);

@@ -34,7 +34,10 @@ export class Plot {
   constructor(options: PlotOptions) {
     this.#options = options;
     const header = element('header', '', element('h2', '', options.title), this.#legend);
-    this.node = withAttributes(element('figure', 'card', header, this.#canvas, this.#times), { tabindex: 0, 'aria-label': options.title });
+    this.node = withAttributes(element('figure', 'card', header, this.#canvas, this.#times), {
+      tabindex: 0,
+      'aria-label': options.title,
+    });
     this.node.addEventListener('pointermove', ({ clientX }) => {
       const { left, width } = this.#canvas.getBoundingClientRect();
       this.#point(this.#from + ((clientX - left) / width) * (this.#to - this.#from));
@@ -75,12 +78,17 @@ export class Plot {
         return element('span', tone, label, element('strong', '', value === undefined ? '–' : format(value)));
       }),
     );
-    const image = withAttributes(svg('svg'), { viewBox: '0 0 100 100', preserveAspectRatio: 'none', 'aria-hidden': true });
+    const image = withAttributes(svg('svg'), {
+      viewBox: '0 0 100 100',
+      preserveAspectRatio: 'none',
+      'aria-hidden': true,
+    });
     image.append(path('grid', 'M0 0H100M0 50H100M0 100H100'), ...series.flatMap((each) => this.#pathsOf(each, top)));
     if (pointed) image.append(path('cursor', `M${this.#x(pointed.time)} 0V100`));
     const scale = element('div', 'scale', ...[top, top / 2, 0].map((value) => element('span', '', format(value))));
     this.#canvas.replaceChildren(image, scale);
-    if (values.length === 0) this.#canvas.append(element('p', 'empty', this.#points.length > 0 ? 'No requests' : 'Waiting for figures'));
+    if (values.length === 0)
+      this.#canvas.append(element('p', 'empty', this.#points.length > 0 ? 'No requests' : 'Waiting for figures'));
     const times = [clock(this.#from), pointed ? `at ${clock(pointed.time)}` : '', clock(this.#to)];
     this.#times.replaceChildren(...times.map((text) => element('span', '', text)));
   }

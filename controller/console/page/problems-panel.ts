@@ -9,8 +9,11 @@ export function drawProblems(page: Page<ProblemView>, hasSeveralGateways: boolea
   byId('problems-scope').textContent = hasSeveralGateways ? 'of every Gateway' : '';
   drawPager(byId('problems-pager'), page, PROBLEMS_PER_PAGE, (problemsOffset) => navigate({ problemsOffset }));
   draw(byId('problems'), [page.items, hasSeveralGateways], () => {
-    if (page.total === 0) return [empty('Nothing is broken', 'Refused resources, failing backends and lost pods show here.')];
-    return [element('ul', '', ...page.items.map((problem, index) => rowOf(problem, index, hasSeveralGateways, navigate)))];
+    if (page.total === 0)
+      return [empty('Nothing is broken', 'Refused resources, failing backends and lost pods show here.')];
+    return [
+      element('ul', '', ...page.items.map((problem, index) => rowOf(problem, index, hasSeveralGateways, navigate))),
+    ];
   });
 }
 
@@ -22,8 +25,22 @@ function rowOf(problem: ProblemView, index: number, namesGateway: boolean, navig
     byId('search').focus();
   }
   const hasRoutes = /^(\w+Route|Ingress|route|stream route|upstream|Service|ApisixUpstream) /.test(subject);
-  return element('li', 'problem',
-    element('div', '', mark(tone, severity), hasRoutes ? button(`${index} ${subject}`, 'link', showRoutes, subject) : element('strong', '', subject)),
-    element('div', '', chip(tone, reason), field !== undefined && element('code', 'quiet', field), message, namesGateway && gateway !== undefined && quiet(` on ${gateway}`)),
+  return element(
+    'li',
+    'problem',
+    element(
+      'div',
+      '',
+      mark(tone, severity),
+      hasRoutes ? button(`${index} ${subject}`, 'link', showRoutes, subject) : element('strong', '', subject),
+    ),
+    element(
+      'div',
+      '',
+      chip(tone, reason),
+      field !== undefined && element('code', 'quiet', field),
+      message,
+      namesGateway && gateway !== undefined && quiet(` on ${gateway}`),
+    ),
   );
 }

@@ -12,16 +12,23 @@ const opened = new Set<string>();
 /** A route as the way that its requests take. It opens to show conditions and endpoints. */
 export function routeRow(route: RouteView): HTMLElement {
   const { key, state, listeners, plugins, backends, troubles } = route;
-  const summary = element('summary', 'flow',
+  const summary = element(
+    'summary',
+    'flow',
     stage(element('code', 'quiet', abridged(listeners, 2) || 'every listener')),
     stage(routeBox(route)),
     stage(plugins.length > 0 && element('div', 'chips', ...plugins.map(pluginChip))),
-    stage(element('div', 'backends',
-      ...backends.slice(0, SHOWN_BACKENDS).map((backend) => backendBox(backend, backends.length > 1)),
-      backends.length > SHOWN_BACKENDS && quiet(`and ${backends.length - SHOWN_BACKENDS} more`),
-      backends.length === 0 && quiet('No backend: the gateway answers'),
-    )),
-    troubles.length > 0 && element('div', `troubles ${state}`, ...troubles.slice(0, SHOWN_TROUBLES).map((text) => element('p', '', text))),
+    stage(
+      element(
+        'div',
+        'backends',
+        ...backends.slice(0, SHOWN_BACKENDS).map((backend) => backendBox(backend, backends.length > 1)),
+        backends.length > SHOWN_BACKENDS && quiet(`and ${backends.length - SHOWN_BACKENDS} more`),
+        backends.length === 0 && quiet('No backend: the gateway answers'),
+      ),
+    ),
+    troubles.length > 0 &&
+      element('div', `troubles ${state}`, ...troubles.slice(0, SHOWN_TROUBLES).map((text) => element('p', '', text))),
   );
   const row = element('details', 'route', withAttributes(summary, { 'data-key': key }), factsOf(route));
   row.open = opened.has(key);
@@ -36,8 +43,17 @@ function stage(content: Child): HTMLElement {
 function routeBox(route: RouteView): HTMLElement {
   const { subject, field, state, isDisabled, isStream, methods, hosts, paths, otherMatches } = route;
   const match = [abridged(methods, 3), abridged(hosts, 2), abridged(paths, 2)].filter(Boolean).join(' ');
-  return element('div', `box is-${state}`,
-    element('div', 'title', mark(state), subject, field !== undefined && element('code', 'quiet', field.replace(/^spec\./, '')), isDisabled && chip('quiet', 'disabled')),
+  return element(
+    'div',
+    `box is-${state}`,
+    element(
+      'div',
+      'title',
+      mark(state),
+      subject,
+      field !== undefined && element('code', 'quiet', field.replace(/^spec\./, '')),
+      isDisabled && chip('quiet', 'disabled'),
+    ),
     element('code', '', match || (isStream ? 'every connection' : 'every request')),
     otherMatches > 0 && chip('quiet', `+${counted(otherMatches, 'match', 'matches')}`),
   );
@@ -54,7 +70,9 @@ function originOf(level: PluginView['level']): string {
 
 function backendBox(backend: BackendView, isShared: boolean): HTMLElement {
   const { name, state, share, healthyCount } = backend;
-  return element('div', `box backend is-${state}`,
+  return element(
+    'div',
+    `box backend is-${state}`,
     state === 'healthy' && healthyCount === undefined ? mark('quiet', 'no health checks') : mark(state),
     isShared && element('strong', '', percent(share)),
     element('span', '', name),
@@ -68,23 +86,57 @@ function endpointsOf({ nodeCount, healthyCount, discovery }: BackendView): strin
   return nodeCount > 0 ? counted(nodeCount, 'endpoint') : '';
 }
 
-function factsOf({ key, methods, hosts, paths, listeners, conditions, plugins, backends, troubles }: RouteView): HTMLElement {
+function factsOf({
+  key,
+  methods,
+  hosts,
+  paths,
+  listeners,
+  conditions,
+  plugins,
+  backends,
+  troubles,
+}: RouteView): HTMLElement {
   const match = Object.entries({ Id: [key], Listeners: listeners, Methods: methods, Hosts: hosts, Paths: paths });
-  return element('div', 'facts',
-    factList('Route', match.filter(([, values]) => values.length > 0).map(([name, values]) => [quiet(`${name} `), element('code', '', values.join(', '))])),
-    factList('More problems', troubles.slice(SHOWN_TROUBLES).map((text) => [text])),
-    factList('Conditions', conditions.map((condition) => [
-      mark(condition.isGood ? 'healthy' : 'broken'),
-      conditionText(condition),
-      quiet(`${condition.scope ? ` on ${condition.scope}` : ''}: ${condition.message}`),
-    ])),
-    factList('Plugins', plugins.map(({ name, level, isDisabled }) => [name, quiet(` ${originOf(level)}${isDisabled ? ', disabled' : ''}`)])),
-    ...backends.map(({ name, nodes, nodeCount, discovery }) =>
-      factList('Endpoints', nodes.length === 0 && !discovery ? [] : [
-        [name, discovery !== undefined && quiet(` through ${discovery}`)],
-        ...nodes.map(nodeLine),
-        ...(nodeCount > nodes.length ? [[quiet(`and ${nodeCount - nodes.length} more`)]] : []),
+  return element(
+    'div',
+    'facts',
+    factList(
+      'Route',
+      match
+        .filter(([, values]) => values.length > 0)
+        .map(([name, values]) => [quiet(`${name} `), element('code', '', values.join(', '))]),
+    ),
+    factList(
+      'More problems',
+      troubles.slice(SHOWN_TROUBLES).map((text) => [text]),
+    ),
+    factList(
+      'Conditions',
+      conditions.map((condition) => [
+        mark(condition.isGood ? 'healthy' : 'broken'),
+        conditionText(condition),
+        quiet(`${condition.scope ? ` on ${condition.scope}` : ''}: ${condition.message}`),
       ]),
+    ),
+    factList(
+      'Plugins',
+      plugins.map(({ name, level, isDisabled }) => [
+        name,
+        quiet(` ${originOf(level)}${isDisabled ? ', disabled' : ''}`),
+      ]),
+    ),
+    ...backends.map(({ name, nodes, nodeCount, discovery }) =>
+      factList(
+        'Endpoints',
+        nodes.length === 0 && !discovery
+          ? []
+          : [
+              [name, discovery !== undefined && quiet(` through ${discovery}`)],
+              ...nodes.map(nodeLine),
+              ...(nodeCount > nodes.length ? [[quiet(`and ${nodeCount - nodes.length} more`)]] : []),
+            ],
+      ),
     ),
   );
 }

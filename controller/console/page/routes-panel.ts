@@ -7,7 +7,12 @@ import { drawPager, empty, mark, quiet } from './widgets.ts';
 
 export const ROUTES_PER_PAGE = 25;
 
-const FILTERS = [['', 'All'], ['broken', 'Broken'], ['degraded', 'Degraded'], ['healthy', 'Healthy']] as const;
+const FILTERS = [
+  ['', 'All'],
+  ['broken', 'Broken'],
+  ['degraded', 'Degraded'],
+  ['healthy', 'Healthy'],
+] as const;
 
 export function drawRoutes(page: RoutePage, { search, state }: Place, navigate: Navigate): void {
   const { counts, items } = page;
@@ -25,6 +30,8 @@ export function drawRoutes(page: RoutePage, { search, state }: Place, navigate: 
     if (items.length > 0) return items.map(routeRow);
     if (all > 0) return [empty(`No route is ${state}`, 'Choose All to see the others.')];
     if (search.trim() !== '') return [empty('No route matches', `Nothing on this Gateway has all of “${search}”.`)];
-    return [empty('No routes yet', 'Apply an HTTPRoute, an Ingress or an ApisixRoute, or put a route through the Admin API.')];
+    return [
+      empty('No routes yet', 'Apply an HTTPRoute, an Ingress or an ApisixRoute, or put a route through the Admin API.'),
+    ];
   });
 }

@@ -10,7 +10,12 @@ function shareOf(field: 'clientErrors' | 'serverErrors'): (point: TrafficPoint) 
 }
 
 const plots = [
-  new Plot({ title: 'Requests', format: short, floor: 1, series: [{ label: 'per second', tone: 'accent', read: ({ rate }) => rate }] }),
+  new Plot({
+    title: 'Requests',
+    format: short,
+    floor: 1,
+    series: [{ label: 'per second', tone: 'accent', read: ({ rate }) => rate }],
+  }),
   new Plot({
     title: 'Errors',
     format: percent,

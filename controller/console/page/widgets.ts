@@ -36,11 +36,19 @@ export function conditionText({ type, status, reason }: ConditionView): string {
   return `${type}${status === 'True' ? '' : `=${status}`}${reason === type ? '' : ` (${reason})`}`;
 }
 
-export function drawPager(nav: HTMLElement, page: Page<unknown>, limit: number, onMove: (offset: number) => void): void {
+export function drawPager(
+  nav: HTMLElement,
+  page: Page<unknown>,
+  limit: number,
+  onMove: (offset: number) => void,
+): void {
   const { offset, total, items } = page;
   // Not `disabled`, which would drop the focus on reaching the last page.
   const step = (label: string, sign: string, to: number, isPossible: boolean): HTMLElement =>
-    withAttributes(button(label, '', () => isPossible && onMove(to), sign), { 'aria-label': label, 'aria-disabled': !isPossible });
+    withAttributes(
+      button(label, '', () => isPossible && onMove(to), sign),
+      { 'aria-label': label, 'aria-disabled': !isPossible },
+    );
   draw(nav, [offset, total], () =>
     total <= limit && offset === 0
       ? []
