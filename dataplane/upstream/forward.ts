@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { messageOf } from '../config/error.ts';
-import type { Route, UpstreamConfig } from '../config/model.ts';
+import type { Route, Timeouts, UpstreamConfig } from '../config/model.ts';
 import type { LiveExchange, Producer } from '../pipeline/exchange.ts';
 import { errorReply, PLUGIN_FAILED } from '../pipeline/replies.ts';
 import { requestTarget } from '../pipeline/target.ts';
@@ -12,6 +12,8 @@ import { openTunnel } from './tunnel.ts';
 
 const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
 const STATUS_HEADER = 'X-APISIX-Upstream-Status';
+/** In seconds: about the most that a timer can hold. */
+const LONGEST_WAIT = 2_000_000;
 
 interface AttemptRecord {
   readonly address: string;
@@ -167,11 +169,19 @@ export class Forwarder implements UpstreamHandler, Producer {
       headers: exchange.headers,
       bodyLength: exchange.bodyLength,
       upgrade: upgrade?.toLowerCase() === 'websocket' && exchange.route!.websocket ? 'websocket' : undefined,
-      timeouts: this.#route.timeout ?? this.#upstream.timeouts,
+      timeouts: this.#timeouts(),
     };
     this.#bodyPiped = false;
     this.#call = endpoint.transport.send(request, this, fresh);
     if (request.bodyLength !== 0 && this.#call.writable) this.onWritable();
+  }
+
+  /** A route's deadline takes the place of the default bound on silence, which would otherwise cut a longer one short. */
+  #timeouts(): Timeouts {
+    const { timeout, deadline } = this.#route;
+    if (timeout !== undefined) return timeout;
+    const usual = this.#upstream.timeouts;
+    return deadline === undefined || this.#config.timeout !== undefined ? usual : { ...usual, read: LONGEST_WAIT };
   }
 
   #canReplayBody(): boolean {
