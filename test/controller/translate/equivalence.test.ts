@@ -20,10 +20,11 @@ const withSpec = (kind, at, spec) =>
 
 const OPEN = { namespaces: { from: 'All' } };
 const SELECTIVE = { namespaces: { from: 'Selector', selector: { matchLabels: { open: 'yes' } } } };
+const MIRROR = { type: 'RequestMirror', requestMirror: { backendRef: { name: 'api', port: 80 } } };
 const listener = some(
   {
     name: pick('x', 'y'),
-    protocol: pick('HTTP'),
+    protocol: pick('HTTP', 'HTTP', 'TCP'),
     port: pick(80, 81),
     hostname: pick('*.example'),
     allowedRoutes: pick(OPEN, SELECTIVE),
@@ -36,11 +37,14 @@ const backendRef = some(
   'port',
 );
 const rule = some(
-  { backendRefs: few(backendRef), filters: pick([extensionRef('p')], [{ type: 'Unknown' }]) },
+  { backendRefs: few(backendRef), filters: pick([extensionRef('p')], [{ type: 'Unknown' }], [MIRROR]) },
   'backendRefs',
 );
 const parents = some(
-  { parentRefs: few(some({ name: pick('edge'), namespace }, 'name')), hostnames: pick(['a.example'], ['a.test']) },
+  {
+    parentRefs: few(some({ name: pick('edge'), namespace, kind: pick('Gateway', 'ListenerSet') }, 'name')),
+    hostnames: pick(['a.example'], ['a.test']),
+  },
   'parentRefs',
 );
 const plugin = some(
@@ -58,11 +62,30 @@ const grant = namespace.map((from) => ({
   to: [{ group: '', kind: 'Service' }],
 }));
 
+const validation = pick(
+  { hostname: 'a.example', wellKnownCACertificates: 'System' },
+  { hostname: 'a.example', caCertificateRefs: [{ kind: 'Secret', name: 's' }] },
+);
+const openToSets = (item) => ({ ...item, spec: { ...item.spec, allowedListeners: OPEN } });
+const routeOfKind = (kind, at, backendRefs, spec) => ({ ...route(at, [{ backendRefs }], spec), kind });
+
 const anyRoute = made(route, path('r1', 'r2'), few(rule), parents, metadata);
 const wellFormed = fc.oneof(
   { weight: 4, arbitrary: anyRoute },
   made(gatewayClass, pick(undefined, undefined, 'example.com/other')),
   made(gateway, path('edge'), few(listener), metadata),
+  made(gateway, path('edge'), few(listener), metadata).map(openToSets),
+  withSpec(
+    'ListenerSet',
+    path('edge'),
+    some({ parentRef: pick({ name: 'edge', namespace: 'a' }), listeners: few(listener) }, 'parentRef', 'listeners'),
+  ),
+  made(routeOfKind, pick('GRPCRoute', 'TCPRoute'), path('r1'), few(backendRef), parents),
+  withSpec(
+    'BackendTLSPolicy',
+    path('t1', 't2'),
+    some({ targetRefs: few(target), validation }, 'targetRefs', 'validation'),
+  ),
   made(service, path('web', 'api')),
   made(slice, path('s1', 's2'), pick('web', 'api'), few(pick('10.0.0.1', '10.0.0.2'))),
   made((name, open) => resource('Namespace', name, {}, { labels: { open } }), namespace, pick('yes', 'no')),
@@ -112,7 +135,12 @@ const updates = fc.array(fc.tuple(fc.array(event, { maxLength: 5 }), dataPlanes)
 
 const START = putEvents([
   gatewayClass(),
-  gateway('a/edge', [{ name: 'x', protocol: 'HTTP', port: 80, allowedRoutes: OPEN }]),
+  openToSets(
+    gateway('a/edge', [
+      { name: 'x', protocol: 'HTTP', port: 80, allowedRoutes: OPEN },
+      { name: 'y', protocol: 'TCP', port: 82, allowedRoutes: OPEN },
+    ]),
+  ),
   service('a/web'),
   service('b/web'),
 ]);
