@@ -35,6 +35,7 @@ export const KINDS: readonly KindInfo[] = [
   { ...kind('', 'v1', 'Pod', 'pods'), metadataOnly: true },
   kind('discovery.k8s.io', 'v1', 'EndpointSlice', 'endpointslices'),
   kind('networking.k8s.io', 'v1', 'IngressClass', 'ingressclasses', false),
+  kind('networking.k8s.io', 'v1', 'Ingress', 'ingresses'),
 
   kind(GATEWAY_GROUP, 'v1 v1beta1', 'GatewayClass', 'gatewayclasses', false),
   kind(GATEWAY_GROUP, 'v1 v1beta1', 'Gateway', 'gateways'),

@@ -13,6 +13,7 @@ import { grpcRouteKind } from './grpc-route/grpc-route.ts';
 import { httpRouteKind } from './http-route/http-route.ts';
 import { listenerSetKind } from './listener-set/listener-set.ts';
 import { backendTlsPolicyKind } from './policies/backend-tls-policy.ts';
+import { ingressKind } from './ingress/ingress.ts';
 import { backendTrafficPolicyKind } from './policies/backend-traffic-policy.ts';
 import { httpRoutePolicyKind } from './policies/http-route-policy.ts';
 import { pluginConfigKind } from './policies/plugin-config.ts';
@@ -35,6 +36,7 @@ export const KIND_TRANSLATORS: readonly KindTranslator[] = [
   backendTrafficPolicyKind,
   pluginConfigKind,
   ingressClassKind,
+  ingressKind,
   apisixRouteKind,
   apisixUpstreamKind,
   apisixTlsKind,

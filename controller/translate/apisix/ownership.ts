@@ -8,6 +8,7 @@ import { findIngressClass } from './ingress-class.ts';
 /** The reason that APISIX's controller gives, which users' scripts and health checks look for. */
 export const INVALID_SPEC = 'InvalidSpec';
 
+const LEGACY_CLASS_ANNOTATION = 'kubernetes.io/ingress.class';
 const CLASS_FIELD = 'spec.ingressClassName';
 
 export function invalidAt(field: string, message: string): Problem {
@@ -18,8 +19,9 @@ export function acceptedStatus(resource: Resource, problems: Problem[], success:
   return { conditions: [conditionUnless(resource, 'Accepted', problems, withWarnings(success, problems))] };
 }
 
-export function classNameOf({ spec }: Resource): string | undefined {
-  return String((spec as { ingressClassName?: unknown } | undefined)?.ingressClassName ?? '') || undefined;
+export function classNameOf({ kind, metadata, spec }: Resource): string | undefined {
+  const legacy = kind === 'Ingress' ? metadata.annotations?.[LEGACY_CLASS_ANNOTATION] : undefined;
+  return String((spec as { ingressClassName?: unknown } | undefined)?.ingressClassName || legacy || '') || undefined;
 }
 
 /** Undefined when the resource is not ours. When it is but no Gateway serves its class, that is reported. */

@@ -1,15 +1,7 @@
 import { definePlugin, field, type JsonObject, sameSecret } from '../../sdk/index.ts';
+import { readLogin, type Login } from '../authentication/basic-login.ts';
 import { compileAdmission, consumerAuthFields, hideAuthorization } from '../authentication/consumer-auth.ts';
 import type { ConsumerAuthConfig, Verdict } from '../authentication/consumer-auth.ts';
-
-interface Login {
-  username: string;
-  password: string;
-}
-
-const BASIC = /^basic +([a-z0-9+/]+={0,2})$/i;
-/** `echo user:password | base64` encodes a line break too. */
-const FINAL_LINE_BREAK = /\r?\n$/;
 
 export const basicAuth = definePlugin<ConsumerAuthConfig, JsonObject, Login>({
   name: 'basic-auth',
@@ -42,10 +34,3 @@ export const basicAuth = definePlugin<ConsumerAuthConfig, JsonObject, Login>({
     return { rewrite: (exchange) => admit(exchange, verify(exchange.headers.get('authorization'))) };
   },
 });
-
-function readLogin(header: string): Login | undefined {
-  const text = Buffer.from(BASIC.exec(header)?.[1] ?? '', 'base64').toString();
-  const colon = text.indexOf(':');
-  if (colon === -1) return undefined;
-  return { username: text.slice(0, colon), password: text.slice(colon + 1).replace(FINAL_LINE_BREAK, '') };
-}

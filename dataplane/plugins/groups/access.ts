@@ -1,12 +1,14 @@
 import type { AnyPlugin } from '../../sdk/index.ts';
 import { acl } from '../acl/index.ts';
 import { attachConsumerLabel } from '../attach-consumer-label/index.ts';
+import { authRequest } from '../auth-request/index.ts';
 import { basicAuth } from '../basic-auth/index.ts';
 import { consumerRestriction } from '../consumer-restriction/index.ts';
 import { cors } from '../cors/index.ts';
 import { csrf } from '../csrf/index.ts';
 import { forwardAuth } from '../forward-auth/index.ts';
 import { hmacAuth } from '../hmac-auth/index.ts';
+import { htpasswdAuth } from '../htpasswd-auth/index.ts';
 import { ipRestriction } from '../ip-restriction/index.ts';
 import { jweDecrypt } from '../jwe-decrypt/index.ts';
 import { jwtAuth } from '../jwt-auth/index.ts';
@@ -22,12 +24,14 @@ import { uriBlocker } from '../uri-blocker/index.ts';
 export const accessPlugins: AnyPlugin[] = [
   acl,
   attachConsumerLabel,
+  authRequest,
   basicAuth,
   consumerRestriction,
   cors,
   csrf,
   forwardAuth,
   hmacAuth,
+  htpasswdAuth,
   ipRestriction,
   jweDecrypt,
   jwtAuth,

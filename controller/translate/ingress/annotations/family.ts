@@ -1,0 +1,49 @@
+import type { PluginConfigs, SessionPersistence, Timeouts, UpstreamConfig } from '../../../../dataplane/index.ts';
+import type { Problem } from '../../contract.ts';
+import type { Reader } from './reader.ts';
+
+export const APISIX_PREFIX = 'k8s.apisix.apache.org/';
+export const NGINX_PREFIX = 'nginx.ingress.kubernetes.io/';
+
+export interface Canary {
+  header?: { name: string; value?: string; pattern?: string };
+  cookie?: string;
+  weight: number;
+  total: number;
+}
+
+/** What the annotations of one Ingress ask for. */
+export interface Settings {
+  /** Each path has instances of its own. */
+  plugins: PluginConfigs;
+  /** One instance serves all paths, so that they share its counters and logins. */
+  sharedPlugins: PluginConfigs;
+  pluginConfigName?: string;
+  serviceNamespace?: string;
+  /** Over those of a BackendTrafficPolicy. */
+  upstream: Pick<UpstreamConfig, 'scheme' | 'retries' | 'type' | 'key'> & { usesClusterIP?: boolean };
+  timeout?: Timeouts;
+  websocket?: boolean;
+  nginxDefaults: boolean;
+  /** Whose reading of regular expressions in paths it asks for. */
+  regex?: 'apisix' | 'nginx';
+  /** A replacement for the whole path, with the groups of the Ingress's own. */
+  rewriteTarget?: string;
+  httpsRedirect?: 'always' | 'with-tls';
+  appRoot?: string;
+  affinity?: Omit<SessionPersistence, 'type' | 'secret'>;
+  canary?: Canary;
+  /** With an error, every path fails closed. */
+  problems: Problem[];
+}
+
+/** Annotations that are read together. */
+export interface Family {
+  prefix: string;
+  /** The others need the first, unless `apply` reads them without it. */
+  names: string[];
+  /** Whether serving without one of them could let through what it was meant to stop. */
+  guards?: boolean;
+  /** Runs if the Ingress has any of `names`. */
+  apply(reader: Reader, settings: Settings): void;
+}

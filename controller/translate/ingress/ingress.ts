@@ -1,0 +1,63 @@
+import { noteUse, bindToGateway } from '../apisix/ownership.ts';
+import { warningAt } from '../conditions.ts';
+import type { GatewayKey, Status } from '../contract.ts';
+import { defineQuery, originOf, type KindTranslator } from '../engine/index.ts';
+import { routePolicyProblems } from '../policies/http-route-policy.ts';
+import { settingsOf } from './annotations/table.ts';
+import { serviceIdOf } from './behaviour.ts';
+import { joinMain } from './canary.ts';
+import type { IngressContext } from './context.ts';
+import { putRoutes } from './routes.ts';
+import { INGRESS, specOf, type IngressSpec } from './spec.ts';
+import { serveTls } from './tls.ts';
+
+const addressesOf = defineQuery((scope, gateway: GatewayKey) => scope.dataPlane(gateway)?.addresses ?? []);
+
+/** An Ingress has no conditions, so what is wrong with it is only reported. */
+export const ingressKind: KindTranslator = {
+  kind: INGRESS,
+  translate(scope, ingress, output): Status | undefined {
+    const binding = bindToGateway(scope, ingress, output);
+    if (binding === undefined) return undefined;
+    const { gateway } = binding;
+    const spec = specOf(ingress);
+    const settings = settingsOf(scope, ingress);
+    output.report(...spec.problems, ...settings.problems);
+    if (gateway === undefined) return { loadBalancer: {} };
+
+    const context = { scope, output, gateway, ingress, settings };
+    output.feeds(gateway);
+    serveTls(context, spec);
+    if (settings.canary) translateCanary(context, spec);
+    else translateMain(context, spec);
+
+    const addresses = addressesOf(scope, gateway);
+    const points = addresses.map(({ type, value }) => (type === 'IPAddress' ? { ip: value } : { hostname: value }));
+    return { loadBalancer: points.length > 0 ? { ingress: points } : {} };
+  },
+};
+
+function translateMain(context: IngressContext, spec: IngressSpec): void {
+  const { scope, output, gateway, ingress, settings } = context;
+  const { namespace, name } = ingress.metadata;
+  output.report(...routePolicyProblems(scope, ingress));
+  if (settings.pluginConfigName !== undefined) {
+    noteUse(output, { kind: 'ApisixPluginConfig', namespace, name: settings.pluginConfigName }, gateway);
+  }
+  const id = serviceIdOf(context);
+  if (id !== undefined) {
+    const origin = originOf(scope, INGRESS, namespace, name, 'metadata.annotations');
+    output.put(gateway, 'services', { id, origin, plugins: settings.sharedPlugins });
+  }
+  putRoutes(context, spec);
+}
+
+function translateCanary(context: IngressContext, { paths, defaultBackend }: IngressSpec): void {
+  const { output } = context;
+  for (const path of paths) joinMain(context, path);
+  if (defaultBackend !== undefined)
+    output.report(warningAt('Ignored', 'spec.defaultBackend', 'has no effect on a canary'));
+  // Each path has reported the same annotations.
+  const distinct = new Map(output.problems.splice(0).map((problem) => [JSON.stringify(problem), problem]));
+  output.report(...distinct.values());
+}

@@ -1,0 +1,87 @@
+import type { Resource } from '../../resource.ts';
+import type { Problem } from '../contract.ts';
+import { defineShape, is } from '../shape.ts';
+
+export const INGRESS = 'Ingress';
+export const INGRESS_GROUP = 'networking.k8s.io';
+
+type PathType = 'Exact' | 'Prefix' | 'ImplementationSpecific';
+
+export interface IngressPath {
+  field: string;
+  /** `RULE-PATH`, by index. */
+  place: string;
+  /** Empty for any host. */
+  host: string;
+  path: string;
+  pathType: PathType;
+  /** Unchecked, so that a path with a bad backend still takes its requests. */
+  backend: unknown;
+}
+
+export interface TlsEntry {
+  field: string;
+  hosts: string[];
+  secretName?: string;
+}
+
+/** The parts of an Ingress that can be read, and what is wrong with the others. */
+export interface IngressSpec {
+  /** Of every rule, also one without paths. */
+  hosts: string[];
+  paths: IngressPath[];
+  tls: TlsEntry[];
+  defaultBackend?: unknown;
+  problems: Problem[];
+}
+
+const isHost = is.matching(/^((\*\.)?[\w-]+(\.[\w-]+)*)?$/, 'a host name, which may start with *.');
+const anyList = is.list(is.anything);
+
+const checkSpec = defineShape(
+  is.object({ ingressClassName: is.text, defaultBackend: is.anything, rules: anyList, tls: anyList }),
+);
+const checkRule = defineShape<{ host?: string; http?: { paths: unknown[] } }>(
+  is.object({ host: isHost, http: is.object({ paths: anyList }, 'paths') }),
+);
+const checkPath = defineShape<{ path?: string; pathType?: PathType; backend?: unknown }>(
+  is.object({
+    path: is.matching(/^(\/|\^|$)/, 'a path that starts with /'),
+    pathType: is.oneOf('Exact', 'Prefix', 'ImplementationSpecific'),
+    backend: is.anything,
+  }),
+);
+const checkTls = defineShape<{ hosts?: string[]; secretName?: string }>(
+  is.object({ hosts: is.list(isHost), secretName: is.text }),
+);
+
+export function specOf(ingress: Resource): IngressSpec {
+  const { rules, tls, defaultBackend } = (ingress.spec ?? {}) as Record<string, unknown>;
+  const spec: IngressSpec = { hosts: [], paths: [], tls: [], defaultBackend, problems: [] };
+  spec.problems.push(...(checkSpec(ingress.spec ?? {}, 'spec').problems ?? []));
+
+  for (const [ruleIndex, unchecked] of (Array.isArray(rules) ? rules : []).entries()) {
+    const { value: rule, problems } = checkRule(unchecked, `spec.rules[${ruleIndex}]`);
+    spec.problems.push(...(problems ?? []));
+    if (rule === undefined) continue;
+    const host = rule.host?.toLowerCase() ?? '';
+    if (!spec.hosts.includes(host)) spec.hosts.push(host);
+    for (const [index, entry] of (rule.http?.paths ?? []).entries()) {
+      const field = `spec.rules[${ruleIndex}].http.paths[${index}]`;
+      const { value, problems: malformed } = checkPath(entry, field);
+      spec.problems.push(...(malformed ?? []));
+      if (value === undefined) continue;
+      const { path, pathType = 'ImplementationSpecific', backend } = value;
+      const match = path ? { path, pathType } : { path: '/', pathType: 'Prefix' as const };
+      spec.paths.push({ field, place: `${ruleIndex}-${index}`, host, ...match, backend });
+    }
+  }
+
+  for (const [index, entry] of (Array.isArray(tls) ? tls : []).entries()) {
+    const field = `spec.tls[${index}]`;
+    const { value, problems } = checkTls(entry, field);
+    if (problems) spec.problems.push(...problems);
+    else spec.tls.push({ ...value, field, hosts: (value.hosts ?? []).map((host) => host.toLowerCase()) });
+  }
+  return spec;
+}

@@ -1,0 +1,4 @@
+import { fileURLToPath } from 'node:url';
+import { goldenTests } from '../../../support/golden.ts';
+
+goldenTests(fileURLToPath(new URL('golden', import.meta.url)));
