@@ -1,5 +1,6 @@
 import { type Logger, type LoggerOptions, pino, stdTimeFunctions } from 'pino';
 import { UsageError } from './flags.ts';
+import { printable } from './terminal.ts';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 /** Lines are dropped while a stalled reader leaves this much unread. */
@@ -45,5 +46,5 @@ export function readableLine(json: string): string {
     return `${name}=${typeof shown === 'string' && /^[^\s"]+$/.test(shown) ? shown : JSON.stringify(shown)}`;
   });
   const line = [new Date(time).toTimeString().slice(0, 8), String(level).toUpperCase().padEnd(5), msg, ...pairs];
-  return `${line.join(' ').replace(/\p{Cc}/gu, (control) => encodeURIComponent(control))}\n`;
+  return `${printable(line.join(' '))}\n`;
 }

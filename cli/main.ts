@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { messageOf } from '../dataplane/config/error.ts';
 import { HelpRequest, UsageError, formatColumns } from './flags.ts';
+import { printable } from './terminal.ts';
 
 interface Command {
   run(args: string[]): Promise<number>;
@@ -10,6 +11,8 @@ interface Command {
 /** Each is the module of that name, loaded only when chosen: a data plane must not pay for the Kubernetes client. */
 const COMMANDS = new Map([
   ['run', 'Serve manifests from files, with no cluster'],
+  ['check', 'Find what is wrong with manifests, with no cluster'],
+  ['explain', 'Show the route, plugins and backends that a request would meet'],
   ['controller', 'Watch a cluster, push config to data planes and write status'],
   ['dataplane', 'Serve traffic with the config that a controller pushes'],
 ]);
@@ -29,6 +32,8 @@ ${formatColumns([
 
 Examples:
   sluice run -f examples/
+  sluice check -f examples/
+  sluice explain -f examples/ http://localhost/
   sluice dataplane --help
 
 SLUICE_LOG_LEVEL is debug, info (the default), warn or error. SLUICE_LOG_FORMAT is text or json;
@@ -61,7 +66,7 @@ async function main(args: string[]): Promise<number> {
     const isCommand = COMMANDS.has(args[0] ?? '');
     const program = isCommand ? `sluice ${args[0]}` : 'sluice';
     const hint = error instanceof UsageError ? ` (see ${program} --help)` : '';
-    console.error(`${program}: ${messageOf(error)}${hint}`);
+    console.error(`${program}: ${messageOf(error).split('\n').map(printable).join('\n')}${hint}`);
     if (process.env['SLUICE_LOG_LEVEL'] === 'debug') console.error(error);
     return error instanceof UsageError ? 2 : 1;
   }

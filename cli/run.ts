@@ -8,6 +8,7 @@ import { createLogger } from './logging.ts';
 import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { startStandalone } from './run/standalone.ts';
 import { stopSignal } from './signals.ts';
+import { writeLines } from './terminal.ts';
 
 const COMMAND_LINE = {
   usage: 'sluice run [-f FILE|DIR]... [FLAGS]',
@@ -44,16 +45,11 @@ export async function run(args: string[]): Promise<number> {
     dataPlane: dataPlaneOptionsOf(flags),
     admin: adminOptionsOf(flags),
     log,
-    print: (lines) => write(process.stdout, lines),
-    warn: (line) => write(process.stderr, [line]),
+    print: (lines) => writeLines(process.stdout, lines),
+    warn: (line) => writeLines(process.stderr, [line]),
   });
 
   log.info({ signal: await stopping }, 'draining');
   await standalone.stop();
   return 0;
-}
-
-/** Control characters are escaped, so that text from a manifest cannot forge a line or drive the terminal. */
-function write(stream: NodeJS.WriteStream, lines: string[]): void {
-  if (lines.length > 0) stream.write(lines.map((line) => `${line.replace(/\p{Cc}/gu, encodeURIComponent)}\n`).join(''));
 }

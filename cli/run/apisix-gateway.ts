@@ -1,4 +1,5 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
+import { gatewayForApisixObjects } from '../../controller/sources/files/implicit.ts';
 import type { GatewayKey } from '../../controller/translate/contract.ts';
 
 /** Config that names no Gateway. */
@@ -8,7 +9,7 @@ export interface GatewaylessSource {
   attach(publisher: Publisher): void;
 }
 
-/** Chooses the Gateway that serves APISIX's own objects: the one called `apisix`, or else the first by name. */
+/** Keeps APISIX's own objects on the Gateway that is to serve them. */
 export class ApisixGateway {
   current: GatewayKey | undefined;
   readonly #sources: GatewaylessSource[];
@@ -34,8 +35,7 @@ export class ApisixGateway {
   }
 
   #choose(): void {
-    const gateways = [...this.#publishers.keys()].sort();
-    const chosen = gateways.find((gateway) => gateway.endsWith('/apisix')) ?? gateways[0];
+    const chosen = gatewayForApisixObjects([...this.#publishers.keys()]);
     if (chosen === this.current) return;
     this.current = chosen;
     if (chosen !== undefined) for (const source of this.#sources) source.attach(this.#publishers.get(chosen)!);

@@ -14,9 +14,9 @@ export const LISTENER_FLAGS = {
 type ListenerFlags = Record<keyof typeof LISTENER_FLAGS, { host: string; port: number }[]>;
 
 /** Each is named after its flag, which is how a refusal shows it to the user. */
-export function listenersOf(flags: ListenerFlags): Listener[] {
+export function listenersOf(flags: Partial<ListenerFlags>): Listener[] {
   return (['https', 'tls', 'tcp', 'udp'] as const).flatMap((name) =>
-    flags[`${name}-listen`].map(({ host, port }) => ({
+    (flags[`${name}-listen`] ?? []).map(({ host, port }) => ({
       id: `--${name}-listen ${host}:${port}`,
       protocol: name.toUpperCase() as Listener['protocol'],
       address: host,

@@ -1,6 +1,7 @@
 /** Near misses that no data plane knows of, since they were refused on the way to it. */
 import type { Change, Explanation, NearMiss, Origin } from '../../dataplane/index.ts';
 import { keyOf, type Resource } from '../resource.ts';
+import { UNSERVED } from '../status/summary.ts';
 import { describeProblems, errorsIn } from '../translate/conditions.ts';
 import type { Report } from '../translate/contract.ts';
 
@@ -29,7 +30,7 @@ export function findRefused(
     const causes = status === undefined ? problems : errorsIn(problems);
     if (!ROUTING_KIND.test(ref.kind) || known.has(key) || (status !== undefined && causes.length === 0)) return [];
     if ((key === winner && explanation.fault) || !aimsAt(resource.spec, request)) return [];
-    const reason = describeProblems(causes) || 'it names no Gateway or class that is served here';
+    const reason = describeProblems(causes) || UNSERVED;
     const origin = { source, ...ref, field: causes[0]?.field };
     return [{ kind: 'routes', id: key, origin, cause: 'refused', reason }];
   });

@@ -12,8 +12,31 @@ import { findShadows, type Shadow } from './shadows.ts';
 
 const SETTINGS: Settings = { ...DEFAULT_SETTINGS, offline: true };
 
+export async function explainOffline(config: readonly Change[], request: ExplainRequest): Promise<Explanation> {
+  return withOfflineDataPlane(config, (dataPlane) => dataPlane.explain(request));
+}
+
+export async function inspectConfig(config: readonly Change[]): Promise<{ refusals: Refusal[]; shadows: Shadow[] }> {
+  return withOfflineDataPlane(config, (dataPlane) => ({
+    refusals: dataPlane.refusals(),
+    shadows: dataPlane.shadows(),
+  }));
+}
+
+async function withOfflineDataPlane<Result>(
+  config: readonly Change[],
+  ask: (dataPlane: OfflineDataPlane) => Result,
+): Promise<Result> {
+  const dataPlane = new OfflineDataPlane(config);
+  try {
+    return ask(dataPlane);
+  } finally {
+    await dataPlane.close();
+  }
+}
+
 /** A config, compiled as a data plane would compile it, that binds no port and reaches for nothing. */
-export class OfflineDataPlane {
+class OfflineDataPlane {
   readonly #runtime = new Runtime(SETTINGS, pino({ level: 'silent' }));
   readonly #listeners: Listener[];
   /** The objects whose secret references were replaced by made-up values. */

@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, normalize, sep } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { getSystemErrorMap, isDeepStrictEqual } from 'node:util';
 import { keyOfChange, messageOf } from '../../../dataplane/index.ts';
 import {
@@ -13,7 +14,7 @@ import {
 } from './content.ts';
 import { decodeText } from './decode.ts';
 import { ContentError, type Diagnostic, formatLocation } from './diagnostic.ts';
-import { type FoundFile, scan, type Scan } from './scan.ts';
+import { type FoundFile, scan, type Scan, STANDARD_INPUT } from './scan.ts';
 
 const OPEN_FILES = 32;
 /** File times are coarse: a second write this soon after the first may leave them as they were. */
@@ -65,7 +66,8 @@ async function readState({ path, named, stats }: FoundFile, before: FileState = 
   if (signature !== undefined && signature === before.signature) return before;
   const { content } = before;
   try {
-    return { signature, content: readContent(path, decodeText(await readFile(path)), content) };
+    const bytes = await (path === STANDARD_INPUT ? buffer(process.stdin) : readFile(path));
+    return { signature, content: readContent(path, decodeText(bytes), content) };
   } catch (error) {
     if (!(error instanceof ContentError)) return { content, failure: unreadable(path, error) };
     const hadResources = content !== undefined && content.definitions.length + content.objects.length > 0;

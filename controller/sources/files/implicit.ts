@@ -48,6 +48,12 @@ export function implicitResources(defined: Resource[], { controllerName, port }:
   return [gatewayClass, ingressClass, gateway];
 }
 
+/** The one called `apisix`, or else the first by name. */
+export function gatewayForApisixObjects(gateways: readonly string[]): string | undefined {
+  const sorted = gateways.toSorted();
+  return sorted.find((gateway) => gateway.endsWith(`/${NAME}`)) ?? sorted[0];
+}
+
 /** The Gateway called `apisix`, or else the first in the files. */
 function pointerToOneOf(gateways: Resource[]): object {
   const { namespace, name } = (gateways.find(({ metadata }) => metadata.name === NAME) ?? gateways[0]!).metadata;

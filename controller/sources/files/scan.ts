@@ -1,8 +1,10 @@
-import type { Stats } from 'node:fs';
+import { fstatSync, type Stats } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 
 export const MANIFEST_NAME = /\.(?:ya?ml|json)$/i;
+/** In place of a path, for whoever reads the files only once. */
+export const STANDARD_INPUT = '<stdin>';
 
 export interface FoundFile {
   path: string;
@@ -71,7 +73,7 @@ async function list(folder: string, real: string): Promise<Entry[]> {
 
 async function inspect(path: string, real?: string): Promise<Entry> {
   try {
-    const stats = await stat(path);
+    const stats = path === STANDARD_INPUT ? fstatSync(0) : await stat(path);
     // A pipe, as in `-f <(kustomize build)`, has no real path.
     return { path, stats, real: real ?? (await realpath(path).catch(() => resolve(path))) };
   } catch (error) {

@@ -1,6 +1,6 @@
 import { keyOfChange, type Subject } from '../../../dataplane/index.ts';
 import { keyOf } from '../../resource.ts';
-import { type Definition, locate } from './content.ts';
+import { type Definition, locate, type ObjectDefinition } from './content.ts';
 import type { Location } from './diagnostic.ts';
 import type { FileSet } from './file-set.ts';
 
@@ -10,9 +10,13 @@ export function definitionOf({ definitions }: FileSet, { origin }: Subject): Def
   return kind === undefined || name === undefined ? undefined : definitions.get(keyOf({ kind, namespace, name }));
 }
 
-/** Where a config object is written, itself or as a part of a resource. */
-export function locateSubject(files: FileSet, subject: Subject): Location | undefined {
+/** What defines a config object: a resource, or the object itself. */
+export function placeOf(files: FileSet, subject: Subject): Definition | ObjectDefinition | undefined {
   if (subject.origin?.source === 'admin') return undefined;
-  const place = definitionOf(files, subject) ?? files.objects.get(keyOfChange(subject));
+  return definitionOf(files, subject) ?? files.objects.get(keyOfChange(subject));
+}
+
+export function locateSubject(files: FileSet, subject: Subject): Location | undefined {
+  const place = placeOf(files, subject);
   return place && locate(place, subject.origin?.field);
 }

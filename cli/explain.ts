@@ -1,0 +1,48 @@
+import type { Explanation } from '../dataplane/index.ts';
+import { explainFromFiles } from './explain/from-files.ts';
+import { adminUrl, askGateway } from './explain/from-gateway.ts';
+import { REQUEST_FLAGS, requestOf } from './explain/request-flags.ts';
+import { describeExplanation } from './explain/text.ts';
+import { FILE_FLAGS, IMPLICIT_PORT, readFiles, translationOptionsOf } from './file-flags.ts';
+import { text } from './flag-values.ts';
+import { optional, parseFlags, UsageError } from './flags.ts';
+import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
+import { printResult } from './terminal.ts';
+
+const COMMAND_LINE = {
+  usage: 'sluice explain (-f FILE|DIR|- ... | --admin URL) [FLAGS] URL',
+  description: `Shows the listener, route, plugins and backends that a request would meet, and why other routes lose.
+The request is never sent, and no plugin runs.`,
+  flags: {
+    ...REQUEST_FLAGS,
+    admin: optional(adminUrl, 'Ask the gateway with this admin port; its key is SLUICE_VIEWER_KEY or SLUICE_ADMIN_KEY'),
+    gateway: optional(text('NAMESPACE/NAME'), 'The Gateway to ask; by default, the one that serves the request'),
+    ...FILE_FLAGS,
+    'https-listen': LISTENER_FLAGS['https-listen'],
+  },
+  maxPositionals: 1,
+  examples: [
+    'sluice explain -f manifests/ http://shop.example/cart',
+    "sluice explain -f manifests/ -X PUT -H 'X-Canary: yes' http://shop.example/cart",
+    'sluice explain --admin http://127.0.0.1:9180 --output json https://shop.example/cart',
+  ],
+};
+
+export async function run(args: string[]): Promise<number> {
+  const { flags, positionals } = parseFlags(COMMAND_LINE, args);
+  const request = requestOf(positionals[0], flags);
+  if ((flags.admin === undefined) === (flags.file.length === 0)) {
+    throw new UsageError('give either files with -f, or a running gateway with --admin');
+  }
+  let explanation: Explanation;
+  if (flags.admin === undefined) {
+    const url = new URL(request.url);
+    const port = (url.protocol === 'http:' && Number(url.port)) || IMPLICIT_PORT;
+    const options = { ...translationOptionsOf(flags, port), listeners: listenersOf(flags) };
+    explanation = await explainFromFiles(await readFiles(flags), request, flags.gateway, options);
+  } else {
+    explanation = await askGateway(flags.admin, request, flags.gateway);
+  }
+  await printResult(flags.output, explanation, () => describeExplanation(explanation));
+  return 0;
+}

@@ -1,0 +1,98 @@
+import { type Change, keyOfChange, type Refusal } from '../../dataplane/index.ts';
+import { refOf, type ResourceRef } from '../resource.ts';
+import type { Definition } from '../sources/files/content.ts';
+import type { FileSet } from '../sources/files/file-set.ts';
+import { placeOf } from '../sources/files/subjects.ts';
+import { type ConditionGroup, groupsOf, isBad, mayGoUnserved, UNSERVED } from '../status/summary.ts';
+import { errorAt, errorsIn, warningAt } from '../translate/conditions.ts';
+import { type Problem, type Report, UNCLAIMED } from '../translate/contract.ts';
+import { type Finding, findingAt } from './finding.ts';
+import { missingObjects, missingServices } from './references.ts';
+import { meantField, schemaProblems } from './schemas.ts';
+import { describeShadows, type Shadowed } from './shadowed.ts';
+import { type FileTranslationOptions, translateFiles } from './translate-files.ts';
+
+export interface CheckOptions extends FileTranslationOptions {
+  /** Compiles one Gateway's config as its data plane would. */
+  inspect(config: Change[]): Promise<{ refusals: Refusal[]; shadows: Shadowed[] }>;
+}
+
+export interface CheckedResource extends ResourceRef {
+  file: string;
+  /** Empty for a kind that has no status, and for a resource that is not served. */
+  status: ConditionGroup[];
+}
+
+export interface CheckResult {
+  resources: CheckedResource[];
+  /** How many of APISIX's own objects there are. */
+  objects: number;
+  /** By file and line. */
+  problems: Finding[];
+  errors: number;
+  warnings: number;
+}
+
+/** All that can be known to be wrong with the files, with no cluster. */
+export async function checkFiles(files: FileSet, { inspect, ...options }: CheckOptions): Promise<CheckResult> {
+  const { reports, configs } = translateFiles(files, options);
+  const definitions = [...files.definitions.values()];
+  const dangling = missingObjects(files);
+  const batches: Finding[][] = [
+    files.diagnostics,
+    ...dangling.values(),
+    ...definitions.map((each) => problemsOf(each, reports.get(each.key)).map((problem) => findingAt(each, problem))),
+    missingServices(files, [...configs.values()].flat()),
+  ];
+  for (const [gateway, config] of configs) {
+    const { refusals, shadows } = await inspect(config);
+    const isExplained = (refusal: Refusal, place: ReturnType<typeof placeOf>): boolean =>
+      dangling.has(keyOfChange(refusal)) ||
+      (place !== undefined && 'key' in place && errorsIn(reports.get(place.key)?.problems ?? []).length > 0);
+    batches.push(
+      describeRefusals(files, config, refusals, isExplained),
+      describeShadows(files, config, shadows, configs.size > 1 ? ` on Gateway ${gateway}` : ''),
+    );
+  }
+
+  const distinct = new Map(batches.flat().map((finding) => [JSON.stringify(finding), finding]));
+  const problems = [...distinct.values()].sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0));
+  const errors = problems.filter(({ severity }) => severity === 'error').length;
+  const resources = definitions.map(({ key, resource, file }) => {
+    return { ...refOf(resource), file, status: groupsOf(reports.get(key)?.status) };
+  });
+  return { resources, objects: files.objects.size, problems, errors, warnings: problems.length - errors };
+}
+
+function problemsOf(definition: Definition, report: Report | undefined): Problem[] {
+  const ofSchema = schemaProblems(definition);
+  if (report === undefined) return ofSchema;
+  // The schema's word on a field comes with the nearest name, so the translator's on the same one is dropped.
+  const said = new Set(ofSchema.flatMap(({ field, message }) => [field, meantField(field, message)]));
+  const problems = [...ofSchema, ...report.problems.filter(({ field }) => !said.has(field))];
+  if (report.status === undefined && problems.length === 0 && mayGoUnserved(report.ref)) {
+    return [warningAt(UNCLAIMED, '', UNSERVED)];
+  }
+  if (errorsIn(problems).length > 0) return problems;
+  const refusals = groupsOf(report.status)
+    .flatMap(({ conditions }) => conditions)
+    .filter((condition) => condition.type === 'Accepted' && isBad(condition))
+    .filter(({ message }) => !problems.some((problem) => message.includes(problem.message)));
+  return [...problems, ...refusals.map(({ reason, message }) => errorAt(reason, '', message))];
+}
+
+function describeRefusals(
+  files: FileSet,
+  config: Change[],
+  refusals: Refusal[],
+  isExplained: (refusal: Refusal, place: ReturnType<typeof placeOf>) => boolean,
+): Finding[] {
+  const values = new Map(refusals.length === 0 ? [] : config.map((change) => [keyOfChange(change), change.value]));
+  return refusals.flatMap((refusal) => {
+    const value = values.get(keyOfChange(refusal));
+    const place = placeOf(files, { ...refusal, origin: value?.origin });
+    // A fault that the config declares was reported by whatever declared it.
+    if (place === undefined || isExplained(refusal, place) || (value !== undefined && 'fault' in value)) return [];
+    return findingAt(place, errorAt('Refused', value?.origin?.field ?? '', refusal.reason));
+  });
+}

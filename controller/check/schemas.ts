@@ -1,0 +1,70 @@
+import { readFileSync } from 'node:fs';
+import { load } from 'js-yaml';
+import { applySchema, type JsonObject } from '../../dataplane/index.ts';
+import { APISIX_GROUP, type KindInfo, kindOf } from '../kinds.ts';
+import type { Definition } from '../sources/files/content.ts';
+import { errorAt } from '../translate/conditions.ts';
+import type { Problem } from '../translate/contract.ts';
+import { GATEWAY_API_SPECS } from './gateway-api-fields.ts';
+import { KUBERNETES_BODIES, METADATA } from './kubernetes-fields.ts';
+import { fields } from './outline.ts';
+
+/** Built, this file lies one folder deeper. */
+const CRDS = new URL(import.meta.url.endsWith('.ts') ? '../../crds/' : '../../../crds/', import.meta.url);
+
+const schemas = new Map<KindInfo, JsonObject>();
+
+/** What an API server's strict validation would say of a resource. */
+export function schemaProblems(definition: Definition): Problem[] {
+  const { resource } = definition;
+  const info = kindOf(resource.apiVersion, resource.kind)!;
+  if (!schemas.has(info)) schemas.set(info, schemaOf(info));
+  const { errors } = applySchema(schemas.get(info)!, { ...resource, metadata: metadataAsWritten(definition) });
+  // A misspelt field is one mistake, not also a missing one.
+  const meant = new Set(errors.map(({ field, reason }) => meantField(field, reason)));
+  return errors
+    .filter(({ field, reason }) => reason !== 'is required' || !meant.has(field))
+    .map(({ field, reason }) =>
+      errorAt(reason.startsWith('unknown field') ? 'UnknownField' : 'Invalid', field, reason),
+    );
+}
+
+/** The field that a misspelt one was taken for. */
+export function meantField(field: string, message: string): string | undefined {
+  const name = /did you mean "(\w+)"/.exec(message)?.[1];
+  return name && field.replace(/[^.]*$/, name);
+}
+
+/** Of a kind whose fields are not known here, such as a Pod, only the metadata is checked. */
+export function schemaOf(info: KindInfo): JsonObject {
+  const spec = info.group === APISIX_GROUP ? crdSpecOf(info) : GATEWAY_API_SPECS[info.kind];
+  const body = spec === undefined ? KUBERNETES_BODIES[info.kind] : { spec };
+  return { ...fields('apiVersion kind status', { metadata: METADATA, ...body }), additionalProperties: !body };
+}
+
+function crdSpecOf({ plural }: KindInfo): JsonObject {
+  const crd = load(readFileSync(new URL(`${plural}.yaml`, CRDS), 'utf8')) as {
+    spec: { versions: { schema: { openAPIV3Schema: { properties: { spec: JsonObject } } } }[] };
+  };
+  return toJsonSchema(crd.spec.versions[0]!.schema.openAPIV3Schema.properties.spec);
+}
+
+/** In a CRD, an object has only the fields that it lists unless it says otherwise. */
+function toJsonSchema(written: JsonObject): JsonObject {
+  const schema = { ...written };
+  delete schema.format;
+  if (schema['x-kubernetes-int-or-string']) schema.type = ['integer', 'string'];
+  for (const keyword of ['items', 'additionalProperties']) {
+    if (typeof schema[keyword] === 'object') schema[keyword] = toJsonSchema(schema[keyword] as JsonObject);
+  }
+  if (schema.properties === undefined) return schema;
+  const listed = Object.entries(schema.properties as Record<string, JsonObject>);
+  const properties = Object.fromEntries(listed.map(([name, child]) => [name, toJsonSchema(child)]));
+  return { additionalProperties: schema['x-kubernetes-preserve-unknown-fields'] === true, ...schema, properties };
+}
+
+/** Reading a file keeps only the metadata that translation uses, which would hide a misspelt `namespace`. */
+function metadataAsWritten({ document, path }: Definition): unknown {
+  const steps = [...(path.match(/\w+/g) ?? []), 'metadata'];
+  return steps.reduce((value, step) => (value as Record<string, unknown>)[step], document.value);
+}
