@@ -135,7 +135,9 @@ test('Gateways in the files replace the implicit one, and each serves only its o
   expect(await Promise.all(paths.map((path) => ask(path, other)))).toEqual([404, 'canary', 404]);
 
   const metrics = await request(`${/http:\S+/.exec(lines.find((line) => line.startsWith('Health'))!)}/metrics`);
-  const counts = [...metrics.text.matchAll(/^sluice_\w*requests_total\S* (\d+)$/gm)].map(([, count]) => Number(count));
+  const counts = [...metrics.text.matchAll(/^sluice_http_requests_total\S* (\d+)$/gm)].map(([, count]) =>
+    Number(count),
+  );
   expect(counts.reduce((sum, count) => sum + count, 0)).toBe(6);
 });
 

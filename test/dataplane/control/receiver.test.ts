@@ -8,7 +8,7 @@ const route = (id: string, uri = '/'): Change => ({ kind: 'routes', id, value: {
 
 function setUp() {
   const held = new HeldConfig();
-  const apply = vi.fn(async (_changes: Change[]) => []);
+  const apply = vi.fn(async (_changes: Change[], _term: number) => []);
   const receiver = new Receiver(held, apply);
   const push = (fields: Partial<Push>) =>
     receiver.push({ format: 1, stream: 'one', term: 1, version: 1, changes: [], ...fields });
@@ -31,7 +31,7 @@ test('passes on only what a snapshot changes', async () => {
   const { push, apply } = setUp();
   await push({ changes: [route('same'), route('edited'), route('gone')] });
   await push({ stream: 'two', changes: [route('same'), route('edited', '/new'), route('added')] });
-  expect(apply).toHaveBeenLastCalledWith([{ kind: 'routes', id: 'gone' }, route('edited', '/new'), route('added')]);
+  expect(apply).toHaveBeenLastCalledWith([{ kind: 'routes', id: 'gone' }, route('edited', '/new'), route('added')], 1);
 });
 
 test('repeated and overtaken pushes change nothing', async () => {
@@ -70,7 +70,7 @@ test('changes that failed to apply are not acknowledged until they have been', a
   apply.mockRejectedValueOnce(new Error('no worker is running'));
   await expect(push({ changes: [route('a')] })).rejects.toThrow('no worker');
   expect(await push({ base: 1 })).toMatchObject({ outcome: 'live', version: 1 });
-  expect(apply).toHaveBeenLastCalledWith([route('a')]);
+  expect(apply).toHaveBeenLastCalledWith([route('a')], 1);
 });
 
 test('refuses an unknown kind by name and serves the rest', async () => {
@@ -79,6 +79,6 @@ test('refuses an unknown kind by name and serves the rest', async () => {
   expect(await push({ changes: [{ ...widget, value: { id: 'w' } } as Change, route('a')] })).toMatchObject({
     refusals: [{ id: 'w', reason: expect.stringContaining('kind widgets') }],
   });
-  expect(apply).toHaveBeenLastCalledWith([route('a')]);
+  expect(apply).toHaveBeenLastCalledWith([route('a')], 1);
   expect(await push({ base: 1, version: 2, changes: [widget] })).toMatchObject({ refusals: [] });
 });
