@@ -68,6 +68,9 @@ export class Terminator {
     const onSecure = this.#waiting.get(key);
     this.#waiting.delete(key);
     socket.on('error', () => socket.destroy());
+    // A certificate with a wrong signature leaves an error queued in OpenSSL, which Node would take for a failure of the
+    // next read, and so close on a client that may be served without one. Reading the certificate empties the queue.
+    if (socket.authorizationError) socket.getPeerCertificate();
     if (onSecure === undefined) socket.destroy();
     else onSecure(socket);
   }

@@ -7,11 +7,13 @@ import { startGateway } from '../../support/gateway.ts';
 import { newTranslator, putEvents } from '../../support/golden.ts';
 import { gatewayClass, resource, route, service, slice } from './resources.ts';
 
-const authority = await makeCertificate({ names: ['authority'], isCa: true });
+const authority = await makeCertificate({ names: ['authority'], isCa: true, keyType: 'rsa' });
+// It bears the same name, so its certificates fail on their signature and not for want of an issuer.
+const namesake = await makeCertificate({ names: ['authority'], isCa: true, keyType: 'rsa' });
 const [server, client, stranger] = await Promise.all([
-  makeCertificate({ names: ['shop.test'], issuer: authority }),
-  makeCertificate({ names: ['client.test'], issuer: authority }),
-  makeCertificate({ names: ['stranger.test'] }),
+  makeCertificate({ names: ['shop.test'], issuer: authority, keyType: 'rsa' }),
+  makeCertificate({ names: ['client.test'], issuer: authority, keyType: 'rsa' }),
+  makeCertificate({ names: ['stranger.test'], issuer: namesake, keyType: 'rsa' }),
 ]);
 
 const secret = (name, { cert, key }) =>
@@ -69,7 +71,8 @@ test("a port's own authority replaces the default, and only its clients are serv
 
 test('the insecure fallback serves anyone, and the status says so', async () => {
   const { visit, gateway } = await serve({ frontend: { default: demand('ca', 'AllowInsecureFallback') } });
-  expect([await visit(stranger), await visit()]).toEqual(['none', 'none']);
+  const older = { ...stranger, maxVersion: 'TLSv1.2' };
+  expect([await visit(stranger), await visit(older), await visit()]).toEqual(['none', 'none', 'none']);
   expect(gateway.InsecureFrontendValidationMode).toBe('ConfigurationChanged');
 });
 
