@@ -19,6 +19,9 @@ interface ParentRef {
   port?: number;
 }
 
+/** The schemas of the fields by which any route names its parents; `findParents` checks each reference. */
+export const PARENT_FIELDS = { parentRefs: is.anything, useDefaultGateways: is.oneOf('None') };
+
 const checkList = defineShape<{ parentRefs?: unknown[] }>(is.open({ parentRefs: is.list(is.anything) }));
 const checkRef = defineShape<ParentRef>(
   is.object(

@@ -4,7 +4,7 @@ import type { Status } from '../contract.ts';
 import { configId, originOf, seniorityOf, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { useBackend } from '../gateway/backends.ts';
 import { isHostname } from '../gateway/hostnames.ts';
-import { findParents, placementsOf, type Placement } from '../gateway/parents.ts';
+import { findParents, PARENT_FIELDS, placementsOf, type Placement } from '../gateway/parents.ts';
 import { concludeRoute, distinct, type Findings } from '../gateway/route-status.ts';
 import { notePluginConfigUse } from '../policies/plugin-config.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
@@ -13,7 +13,7 @@ import type { RequestTraffic } from './filter-context.ts';
 import { translateMatch, type Match } from './matches.ts';
 
 const checkSpec = defineShape<{ hostnames?: string[]; rules?: unknown[] }>(
-  is.object({ parentRefs: is.anything, hostnames: is.list(isHostname), rules: is.list(is.anything) }),
+  is.object({ ...PARENT_FIELDS, hostnames: is.list(isHostname), rules: is.list(is.anything) }),
   'UnsupportedValue',
 );
 const checkMatchList = defineShape<{ matches?: unknown[] }>(

@@ -5,7 +5,7 @@ import { configId, originOf, seniorityOf, type KindTranslator, type Scope } from
 import { BACKEND_REF, resolveBackend, useBackend, type BackendRef, type ResolvedBackend } from '../gateway/backends.ts';
 import { isHostname } from '../gateway/hostnames.ts';
 import type { GatewayListener } from '../gateway/listeners.ts';
-import { findParents, placementsOf } from '../gateway/parents.ts';
+import { findParents, PARENT_FIELDS, placementsOf } from '../gateway/parents.ts';
 import { concludeRoute, distinct, type Findings } from '../gateway/route-status.ts';
 import type { Traffic } from '../gateway/service-upstream.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
@@ -15,7 +15,7 @@ interface StreamSpec {
   rules: unknown[];
 }
 
-const SPEC = { parentRefs: is.anything, rules: is.list(is.anything, 1) };
+const SPEC = { ...PARENT_FIELDS, rules: is.list(is.anything, 1) };
 const checkPlainSpec = defineShape<StreamSpec>(is.object(SPEC, 'rules'), 'UnsupportedValue');
 const checkTlsSpec = defineShape<StreamSpec>(
   is.object({ ...SPEC, hostnames: is.list(isHostname) }, 'rules'),
