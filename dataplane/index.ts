@@ -13,7 +13,7 @@ export { DISCOVERED_PREFIX, parseKubernetesService } from './config/discovery.ts
 export type { UpstreamHealth } from './sdk/health.ts';
 export { BUCKETS_MS, type RequestCounts, addCounts, emptyCounts, isRequestCounts } from './control/request-counts.ts';
 export { mayAccessHost } from './config/host-access.ts';
-export { hostAccessErrors } from './config/validate-plugins.ts';
+export { hostAccessErrors, metadataHostAccessErrors } from './config/validate-plugins.ts';
 export { isSecretReference, withoutSecrets } from './config/secret-references.ts';
 export type * from './config/explanation.ts';
 export { portOfUrl, readExplainRequest } from './config/explain-request.ts';

@@ -38,6 +38,17 @@ gateway:
       allowedRoutes:
         namespaces:
           from: All
+    # Has no certificate of its own: it shows those of Ingresses and ApisixTls resources.
+    - name: https
+      protocol: HTTPS
+      port: 443
+      tls:
+        mode: Terminate
+        options:
+          sluice/certificates: by-host
+      allowedRoutes:
+        namespaces:
+          from: All
 
 ingressClass:
   create: true

@@ -14,14 +14,22 @@ export interface Claim<Terms> {
 const SEPARATOR = '\t';
 
 const standingOf = (resource: Resource): string => `${seniorityOf(resource)} ${resource.kind}`;
+const notesOn = (scope: Scope, topic: string): string[] => scope.noted(`claims ${topic}`);
+
+function claimIn<Terms>(note: string): Claim<Terms> {
+  return JSON.parse(note.slice(note.lastIndexOf(SEPARATOR) + 1)) as Claim<Terms>;
+}
 
 /** A query, so that a claimant is not translated again for its own claim or a younger one. */
 const claimsBefore = defineQuery((scope, topic: string, standing: string): Claim<unknown>[] =>
-  scope
-    .noted(`claims ${topic}`)
+  notesOn(scope, topic)
     .filter((note) => note < standing)
-    .map((note) => JSON.parse(note.slice(note.lastIndexOf(SEPARATOR) + 1)) as Claim<unknown>),
+    .map(claimIn),
 );
+
+export function oldestClaim<Terms>(scope: Scope, topic: string): Claim<Terms> | undefined {
+  return notesOn(scope, topic).map(claimIn<Terms>)[0];
+}
 
 /** The claims on `topic` of the resources that are older than this one, oldest first. */
 export function olderClaims<Terms>(scope: Scope, resource: Resource, topic: string): Claim<Terms>[] {

@@ -1,11 +1,12 @@
 import {
+  ConfigError,
+  findPlugin,
   hostAccessErrors,
   mayAccessHost,
+  referencesOf,
   unknownPluginFields,
   validatePlugins,
   withoutSecrets,
-  type ConfigError,
-  type Json,
   type JsonObject,
   type PluginConfigs,
   type PluginPlace,
@@ -14,7 +15,8 @@ import { errorAt, warningAt } from './conditions.ts';
 import type { Problem } from './contract.ts';
 import { readSecret } from './core/secrets.ts';
 import { originOf, type Scope } from './engine/index.ts';
-import { defineShape, is } from './shape.ts';
+import { withSecretValues } from './secret-values.ts';
+import { defineShape, is, type Checked } from './shape.ts';
 
 /** The entry of both API versions: v2 has `enable` and names its Secret directly. */
 interface PluginEntry {
@@ -47,42 +49,87 @@ export interface ResolvedPlugins {
   warnings?: Problem[];
 }
 
+/** One plugin, which has a config unless it has a problem. */
+export interface ResolvedPlugin {
+  name: string;
+  field: string;
+  config?: JsonObject;
+  problems: Problem[];
+  warnings: Problem[];
+}
+
 /** Checks a list of plugin entries that stands at `field`, and merges their Secrets in. Of two of a name, the later wins. */
 export function resolvePlugins(scope: Scope, namespace: string, entries: unknown, field: string): ResolvedPlugins {
-  const checked = checkEntries(entries, field);
-  if (checked.problems) return { plugins: {}, problems: checked.problems };
+  const { value, problems } = resolveEachPlugin(scope, namespace, entries, field);
+  if (problems) return { plugins: {}, problems };
+  return {
+    plugins: configsOf(value),
+    problems: value.flatMap((plugin) => plugin.problems),
+    warnings: value.flatMap((plugin) => plugin.warnings),
+  };
+}
 
-  const enabled = [...checked.value.entries()].filter(([, entry]) => entry.enable !== false);
+/** Like `resolvePlugins`, for a caller that judges each plugin by itself. */
+export function resolveEachPlugin(
+  scope: Scope,
+  namespace: string,
+  entries: unknown,
+  field: string,
+  place?: PluginPlace,
+): Checked<ResolvedPlugin[]> {
+  const { value, problems } = checkEntries(entries, field);
+  if (problems) return { problems };
+  const enabled = [...value.entries()].filter(([, entry]) => entry.enable !== false);
   const latest = new Map(enabled.map(([index, entry]) => [entry.name, { entry, at: `${field}[${index}]` }]));
-  const plugins: PluginConfigs = {};
-  const problems: Problem[] = [];
-  const warnings: Problem[] = [];
-  for (const [name, { entry, at }] of latest) {
-    const secretName = typeof entry.secretRef === 'object' ? entry.secretRef.name : entry.secretRef;
-    const secret = secretName ? readSecret(scope, namespace, secretName) : {};
-    if (typeof secret === 'string') {
-      problems.push(errorAt('InvalidSpec', `${at}.secretRef`, `plugin ${name}: ${secret}`));
-      continue;
-    }
-    let config = entry.config ?? {};
-    for (const key of Object.keys(secret).sort()) config = withValue(config, key.split('.'), secret[key]!);
+  return {
+    value: [...latest].map(([name, { entry, at }]) => {
+      const secretName = typeof entry.secretRef === 'object' ? entry.secretRef.name : entry.secretRef;
+      const secret = secretName ? readSecret(scope, namespace, secretName) : {};
+      return resolvePlugin(scope, namespace, { name, field: at, config: entry.config ?? {}, secret }, place);
+    }),
+  };
+}
 
-    const locate = ({ field: path, reason }: ConfigError): [field: string, message: string] => {
-      const inner = path.startsWith(name) ? path.slice(name.length) : '';
-      return [
-        inner === '' ? at : `${at}.config${inner}`,
-        `plugin ${name}: ${withoutSecrets(reason, Object.values(secret))}`,
-      ];
-    };
-    const errors = validatePluginsOf(scope, namespace, { [name]: config });
-    problems.push(...errors.map((error) => errorAt('InvalidSpec', ...locate(error))));
-    if (errors.length > 0) continue;
-    plugins[name] = config;
-    warnings.push(
-      ...unknownPluginFields({ [name]: config }).map((error) => warningAt('UnknownField', ...locate(error))),
-    );
+export interface PluginSource {
+  name: string;
+  field: string;
+  config: JsonObject;
+  /** Values that overwrite those of `config`, or why they cannot be had. */
+  secret: Record<string, string> | string;
+}
+
+export function resolvePlugin(
+  scope: Scope,
+  namespace: string,
+  { name, field, config: given, secret }: PluginSource,
+  place: PluginPlace = {},
+): ResolvedPlugin {
+  const refused = (problems: Problem[]): ResolvedPlugin => ({ name, field, problems, warnings: [] });
+  if (typeof secret === 'string') {
+    return refused([errorAt('InvalidSpec', `${field}.secretRef`, `plugin ${name}: ${secret}`)]);
   }
-  return { plugins, problems, warnings };
+  const plugin = findPlugin(name);
+  const config = withSecretValues(given, secret, (place.onConsumer && plugin?.credential?.schema) || plugin?.schema);
+  const plugins = { [name]: config };
+
+  const locate = ({ field: path, reason }: ConfigError): [field: string, message: string] => {
+    const inner = path.startsWith(name) ? path.slice(name.length) : '';
+    return [
+      inner === '' ? field : `${field}.config${inner}`,
+      `plugin ${name}: ${withoutSecrets(reason, Object.values(secret))}`,
+    ];
+  };
+  const errors = [
+    ...validatePluginsOf(scope, namespace, plugins, place),
+    ...foreignReferences(scope, namespace, plugins),
+  ];
+  if (errors.length > 0) return refused(errors.map((error) => errorAt('InvalidSpec', ...locate(error))));
+  const warnings = unknownPluginFields(plugins, place).map((error) => warningAt('UnknownField', ...locate(error)));
+  return { name, field, config, problems: [], warnings };
+}
+
+export function configsOf(plugins: ResolvedPlugin[]): PluginConfigs {
+  return Object.fromEntries(plugins.flatMap(({ name, config }) => (config ? [[name, config]] : [])));
 }
 
 /** Like `validatePlugins`, but also refuses what this namespace may not do. */
@@ -97,16 +144,19 @@ export function validatePluginsOf(
   return hostAccessErrors(plugins, namespace, place);
 }
 
-/** Copies along the path. A computed key makes an own property even of `__proto__`. */
-function withValue(object: JsonObject, [key = '', ...rest]: string[], value: string): JsonObject {
-  return { ...object, [key]: replaced(Object.hasOwn(object, key) ? object[key] : undefined, rest, value) };
-}
-
-/** A number in the path names an item of a list. */
-function replaced(current: Json | undefined, path: string[], value: string): Json {
-  if (path.length === 0) return value;
-  if (!Array.isArray(current)) return withValue(typeof current === 'object' ? (current ?? {}) : {}, path, value);
-  // An object in a list's place fails the plugin's schema, so a key that names no item is reported.
-  if (!current.some((_, index) => String(index) === path[0])) return withValue({}, path, value);
-  return current.with(Number(path[0]), replaced(current[Number(path[0])], path.slice(1), value));
+/**
+ * The upstreams and client certificates that plugins name by id, and that are not this namespace's. An id that was
+ * made from a resource has its namespace second; any other is the operator's.
+ */
+export function foreignReferences(scope: Scope, namespace: string, plugins: PluginConfigs): ConfigError[] {
+  // Reading a config again is costly, and few have such a field.
+  if (!JSON.stringify(plugins).includes('_id"')) return [];
+  const isOperator = mayAccessHost(originOf(scope, '', namespace), scope.options.hostAccess ?? []);
+  return referencesOf('routes', { plugins }).flatMap(({ kind, id, field }) => {
+    const [, owner] = id.split(':');
+    if (owner === undefined ? isOperator : owner === namespace) return [];
+    const reason = `${kind === 'ssls' ? 'client_cert_id' : 'upstream_id'} ${id} is not of the namespace ${namespace}`;
+    const remedy = owner === undefined ? `; the operator can allow it with --allow-host-access ${namespace}` : '';
+    return [new ConfigError(reason + remedy, field.replace(/^plugins\./, ''))];
+  });
 }

@@ -1,11 +1,15 @@
+import { apisixGlobalRuleKind } from './apisix/global-rule.ts';
 import { ingressClassKind } from './apisix/ingress-class.ts';
 import { apisixPluginConfigKind } from './apisix/plugin-config.ts';
 import { apisixRouteKind } from './apisix/route.ts';
 import { apisixTlsKind } from './apisix/tls.ts';
 import { apisixUpstreamKind } from './apisix/upstream.ts';
+import { apisixConsumerKind } from './consumers/apisix-consumer.ts';
+import { consumerKind } from './consumers/consumer.ts';
 import { discoveredServiceKind } from './core/discovered-services.ts';
 import { endpointSliceKind } from './core/endpoints.ts';
 import type { KindTranslator } from './engine/index.ts';
+import { gatewayProxyKind } from './gateway-proxy/gateway-proxy.ts';
 import { gatewayClassKind } from './gateway/gateway-class.ts';
 import { gatewayKind } from './gateway/gateway.ts';
 import { referenceGrantKind } from './gateway/reference-grant.ts';
@@ -16,6 +20,7 @@ import { backendTlsPolicyKind } from './policies/backend-tls-policy.ts';
 import { ingressKind } from './ingress/ingress.ts';
 import { backendTrafficPolicyKind } from './policies/backend-traffic-policy.ts';
 import { httpRoutePolicyKind } from './policies/http-route-policy.ts';
+import { l4RoutePolicyKind } from './policies/l4-route-policy.ts';
 import { pluginConfigKind } from './policies/plugin-config.ts';
 import { tcpRouteKind, tlsRouteKind, udpRouteKind } from './stream-route/stream-route.ts';
 
@@ -34,12 +39,17 @@ export const KIND_TRANSLATORS: readonly KindTranslator[] = [
   udpRouteKind,
   backendTlsPolicyKind,
   backendTrafficPolicyKind,
+  httpRoutePolicyKind,
+  l4RoutePolicyKind,
   pluginConfigKind,
+  consumerKind,
+  gatewayProxyKind,
   ingressClassKind,
   ingressKind,
   apisixRouteKind,
   apisixUpstreamKind,
   apisixTlsKind,
-  httpRoutePolicyKind,
+  apisixConsumerKind,
+  apisixGlobalRuleKind,
   apisixPluginConfigKind,
 ];

@@ -229,6 +229,8 @@ export interface Consumer extends ConfigObject {
   username: string;
   group_id?: Reference;
   plugins?: PluginConfigs;
+  /** Answers every request that is recognised as this consumer's. */
+  fault?: Fault;
 }
 
 export interface Credential extends ConfigObject {

@@ -29,21 +29,23 @@ export interface PluginReading {
   meta: PluginMeta;
   /** The upstreams that the config names by id. */
   upstreamIds: string[];
+  /** The ssls that its inline upstreams name as client certificates. */
+  sslIds: string[];
   /** The fields that reach the host, each starting with the plugin's name. */
   hostFields: string[];
 }
 
-type Needs = Pick<PluginReading, 'upstreamIds' | 'hostFields'>;
+type Needs = Pick<PluginReading, 'upstreamIds' | 'sslIds' | 'hostFields'>;
 
 /** Applies the plugin's schema and its `check`. Throws a ConfigError. */
 export function readPluginConfig(name: string, input: unknown): PluginReading {
   return withinField(name, () => {
     const plugin = pluginNamed(name);
     const { own, meta } = splitMeta(input);
-    const needs: Needs = { upstreamIds: [], hostFields: [] };
+    const needs: Needs = { upstreamIds: [], sslIds: [], hostFields: [] };
     const config = readUnresolved(plugin.schema, own, (read) => plugin.check?.(read, checkContext(needs)));
     const hostFields = [...fieldsSetIn(config, plugin.hostFields), ...needs.hostFields].map((at) => `${name}.${at}`);
-    return { plugin, config, meta, upstreamIds: needs.upstreamIds, hostFields };
+    return { plugin, config, meta, ...needs, hostFields };
   });
 }
 
@@ -55,7 +57,7 @@ export function readCredentialConfig(name: string, input: unknown): PluginReadin
       throw new ConfigError('is not an authentication plugin, so it has no credentials');
     const { own, meta } = splitMeta(input);
     const config = readUnresolved(plugin.credential.schema, own, (read) => plugin.credential!.check?.(read));
-    return { plugin, config, meta, upstreamIds: [], hostFields: [] };
+    return { plugin, config, meta, upstreamIds: [], sslIds: [], hostFields: [] };
   });
 }
 
@@ -64,7 +66,7 @@ export function readPluginMetadata(name: string, input: unknown): JsonObject {
   return withinField(name, () => {
     const plugin = pluginNamed(name);
     if (plugin.metadataSchema === undefined) throw new ConfigError('takes no metadata');
-    const context = checkContext({ upstreamIds: [], hostFields: [] });
+    const context = checkContext({ upstreamIds: [], sslIds: [], hostFields: [] });
     return readUnresolved(plugin.metadataSchema, input, (read) => plugin.checkMetadata?.(read, context));
   });
 }
@@ -97,7 +99,7 @@ function readMeta(input: unknown): PluginMeta {
   return meta;
 }
 
-function checkContext({ upstreamIds, hostFields }: Needs): CheckContext {
+function checkContext({ upstreamIds, sslIds, hostFields }: Needs): CheckContext {
   return {
     variable: (name) => compileVariable(name).read,
     expression: (expression) => compileExpression(expression).test,
@@ -105,10 +107,14 @@ function checkContext({ upstreamIds, hostFields }: Needs): CheckContext {
     plugin(name, config) {
       const inner = readPluginConfig(name, config);
       upstreamIds.push(...inner.upstreamIds);
+      sslIds.push(...inner.sslIds);
       hostFields.push(...inner.hostFields);
     },
     isAuthentication: (name) => findPlugin(name)?.credential !== undefined,
-    upstream: (config) => checkUpstream(readWithSchema(upstreamSchema, config)),
+    upstream(config) {
+      checkUpstream(readWithSchema(upstreamSchema, config));
+      if (config.tls?.client_cert_id !== undefined) sslIds.push(String(config.tls.client_cert_id));
+    },
     upstreamById: (id) => void upstreamIds.push(String(id)),
   };
 }

@@ -39,8 +39,9 @@ export function referencesOf(kind: ConfigKind, value: object): ObjectReference[]
   for (const site of pluginSitesOf(kind, value)) {
     for (const [name, config] of Object.entries(site.plugins)) {
       errorsOf(() => {
-        for (const id of readPluginAt(site, name, config).upstreamIds)
-          add('upstreams', id, `${site.field}.${name}`, true);
+        const { upstreamIds, sslIds } = readPluginAt(site, name, config);
+        for (const id of upstreamIds) add('upstreams', id, `${site.field}.${name}`, true);
+        for (const id of sslIds) add('ssls', id, `${site.field}.${name}`, true);
       });
     }
   }

@@ -1,7 +1,7 @@
 import { findPlugin } from '../plugins/catalogue.ts';
 import { ConfigError } from './error.ts';
-import { hostAccessError } from './host-access.ts';
-import type { PluginConfigs } from './model.ts';
+import { fieldsSetIn, hostAccessError } from './host-access.ts';
+import type { JsonObject, PluginConfigs } from './model.ts';
 import { readCredentialConfig, readPluginConfig, type PluginReading } from './plugin-config.ts';
 import { errorsOf } from './schema-reader.ts';
 import { isObject, unknownFields } from './schema-walk.ts';
@@ -36,6 +36,15 @@ export function hostAccessErrors(plugins: PluginConfigs, namespace: string, plac
     errorsOf(() => fields.push(...readPluginAt(place, name, config).hostFields));
   }
   return [...new Set(fields)].map((field) => hostAccessError(field, namespace));
+}
+
+/** The same for a plugin's metadata. */
+export function metadataHostAccessErrors(name: string, config: JsonObject, namespace: string): ConfigError[] {
+  const fields = [
+    ...findReferences(config).map(({ field }) => field),
+    ...fieldsSetIn(config, findPlugin(name)?.hostFields),
+  ];
+  return [...new Set(fields)].map((field) => hostAccessError(`${name}.${field}`, namespace));
 }
 
 export function readPluginAt(place: PluginPlace, name: string, config: unknown): PluginReading {

@@ -52,7 +52,7 @@ export function arrive(url: URL, host: string, onPort: readonly Listener[], ssls
   if (!isSecure) return { listener, notes };
   if (listener.protocol === 'TLS') return stop('a TLS listener relays bytes by its stream routes, and reads no HTTP');
 
-  const [ssl] = ssls.forName(listener.id, serverName);
+  const [ssl] = ssls.forName(listener, serverName);
   if (ssl === undefined) return stop(`the TLS handshake fails, as no certificate serves the name "${serverName}"`);
   if (ssl.fault !== undefined) return stop(`the TLS handshake fails: ${ssl.fault.reason}`);
   const ofHost = table.find(host);

@@ -70,7 +70,8 @@ export class Consumers {
     const instances = mergeInstances(group?.instances, own);
     const fault = group?.fault ?? faultFrom(problemOf(instances, kind));
     // Members with no plugins of their own share the group's layer, and so its cached chains.
-    const layer = own.size === 0 && fault === undefined ? group : { instances, fault };
+    const layer =
+      own.size === 0 && (config.fault ?? fault) === undefined ? group : { instances, fault: config.fault ?? fault };
     this.live.set(id, { config, own, layer });
     const identity = { consumer: config, credential: undefined };
     this.#environment.identities.set(config.username, identity);

@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import type { Ssl } from '../config/model.ts';
+import type { Listener, Ssl } from '../config/model.ts';
 import { compareText, NameIndex } from './name-index.ts';
 import type { Refusals } from './refusals.ts';
 
@@ -36,10 +36,14 @@ export class Ssls {
   }
 
   /** What a listener shows for a name. The first sets the rules; any others are its own certificates of other key types. */
-  forName(listenerId: string, name: string): Ssl[] {
-    const named = this.#named.find(name, ({ listeners }) => listeners?.includes(listenerId) ?? true);
+  forName({ id, hostname }: Listener, name: string): Ssl[] {
+    const own = this.#owned.get(id) ?? [];
+    const named = this.#named.find(
+      name,
+      (ssl) =>
+        ssl.listeners?.includes(id) ?? (own.length === 0 || hostname === undefined || narrows(ssl, hostname, name)),
+    );
     if (named !== undefined) return [named];
-    const own = this.#owned.get(listenerId) ?? [];
     if (own.length < 2) return own;
     const bearing = name === '' ? [] : own.filter((ssl) => this.#leafOf(ssl)?.checkHost(name) !== undefined);
     const keyTypes = bearing.map((ssl) => this.#leafOf(ssl)!.publicKey.asymmetricKeyType);
@@ -76,6 +80,15 @@ function namesOf({ sni, snis }: Ssl): string[] {
   return snis ?? (sni === undefined ? [] : [sni]);
 }
 
+/** Whether it serves `name` by a pattern as narrow as a listener's hostname. A wider one leaves the listener its own. */
+function narrows(ssl: Ssl, hostname: string, name: string): boolean {
+  return namesOf(ssl).some((each) => {
+    const pattern = each.toLowerCase();
+    const isNarrowWildcard = hostname[0] === '*' && pattern[0] === '*' && pattern.length >= hostname.length;
+    return pattern === name || (isNarrowWildcard && name.endsWith(pattern.slice(1)));
+  });
+}
+
 function ownersOf(ssl: Ssl): string[] {
   return namesOf(ssl).length === 0 ? (ssl.listeners ?? []) : [];
 }
@@ -84,6 +97,7 @@ function ownersOf(ssl: Ssl): string[] {
 function byPreference(left: Ssl, right: Ssl): number {
   return (
     Number(left.client === undefined) - Number(right.client === undefined) ||
+    Number(left.fault !== undefined) - Number(right.fault !== undefined) ||
     Number(left.listeners === undefined) - Number(right.listeners === undefined) ||
     compareText(left.id, right.id)
   );

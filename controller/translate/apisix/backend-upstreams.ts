@@ -7,24 +7,46 @@ import { defineShared, originOf, type Scope } from '../engine/index.ts';
 import type { Subset } from './upstream-spec.ts';
 import { readApisixUpstream } from './upstream.ts';
 
+type Granularity = 'endpoint' | 'service';
+
 /** A port of a Service, with the settings of the ApisixUpstream of the same name. */
 export const serviceUpstream = defineShared(
   'upstreams',
   'ApisixBackend',
-  (scope, namespace: string, name: string, number: number, granularity: 'endpoint' | 'service', subset?: string) => {
+  (scope, namespace: string, name: string, number: number, granularity: Granularity, subset?: string) => {
     const port = usable(findServicePort(scope, namespace, name, number));
-    const { config, subsets } = usable(
-      readApisixUpstream(scope, namespace, name, number) ?? { config: {}, subsets: [] },
-    );
     const scheme = schemeOf(port);
-    const nodes = granularity === 'service' ? clusterNodes(scope, port) : podNodes(scope, port, subsets, subset);
-    return {
-      origin: originOf(scope, 'Service', namespace, name),
-      ...(scheme && { scheme }),
-      ...withNodes(scope, config, nodes),
-    };
+    return { ...(scheme && { scheme }), ...upstreamOf(scope, port, granularity, subset) };
   },
 );
+
+/** The same for a stream rule, which the port's `appProtocol` does not concern. */
+export const streamUpstream = defineShared(
+  'upstreams',
+  'ApisixStreamBackend',
+  (
+    scope,
+    namespace: string,
+    name: string,
+    number: number,
+    transport: 'TCP' | 'UDP',
+    granularity: Granularity,
+    subset?: string,
+  ): UpstreamConfig => {
+    const port = usable(findServicePort(scope, namespace, name, number, transport));
+    const config = upstreamOf(scope, port, granularity, subset);
+    return config.scheme === 'tls' ? config : { ...config, scheme: transport === 'UDP' ? 'udp' : 'tcp' };
+  },
+);
+
+function upstreamOf(scope: Scope, port: ServicePort, granularity: Granularity, subset?: string): UpstreamConfig {
+  const { namespace, service } = port;
+  const { config, subsets } = usable(
+    readApisixUpstream(scope, namespace, service, port.port) ?? { config: {}, subsets: [] },
+  );
+  const nodes = granularity === 'service' ? clusterNodes(scope, port) : podNodes(scope, port, subsets, subset);
+  return { origin: originOf(scope, 'Service', namespace, service), ...withNodes(scope, config, nodes) };
+}
 
 /** An ApisixUpstream that has nodes of its own. */
 export const externalUpstream = defineShared(

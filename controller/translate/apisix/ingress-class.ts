@@ -1,13 +1,13 @@
 import { APISIX_GROUP, GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
-import { errorAt } from '../conditions.ts';
+import { errorAt, warningAt } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
 import { defineQuery, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
+import { gatewaysNaming, parametersKeyOf, proxyExists, proxyOfClass } from '../gateway-proxy/references.ts';
 import { isOurGateway } from '../gateway/gateway-class.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
 
 const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
-const NAMESPACE_ANNOTATION = 'apisix.apache.org/parameters-namespace';
 const REASON = 'InvalidParameters';
 
 interface Parameters {
@@ -32,16 +32,6 @@ const defaultClassesByController: Index = {
       : [],
 };
 
-const gatewaysByProxy: Index = {
-  kind: 'Gateway',
-  keysOf({ metadata, spec }) {
-    const { infrastructure } = spec as { infrastructure?: { parametersRef?: Record<string, unknown> } };
-    const ref = infrastructure?.parametersRef;
-    const isProxy = ref?.group === APISIX_GROUP && ref.kind === 'GatewayProxy';
-    return isProxy ? [`${metadata.namespace}/${String(ref.name)}`] : [];
-  },
-};
-
 /** One of our IngressClasses, with the Gateway that serves it or the reason that none does. */
 export interface OurClass {
   name: string;
@@ -63,7 +53,12 @@ export const findIngressClass = defineQuery((scope, name: string | undefined): O
 export const ingressClassKind: KindTranslator = {
   kind: 'IngressClass',
   translate(scope, resource, output) {
-    output.report(...(findIngressClass(scope, resource.metadata.name)?.gateway.problems ?? []));
+    const ourClass = findIngressClass(scope, resource.metadata.name);
+    output.report(...(ourClass?.gateway.problems ?? []));
+    const proxy = ourClass && proxyOfClass(resource);
+    if (proxy !== undefined && !proxyExists(scope, proxy)) {
+      output.report(warningAt(REASON, 'spec.parameters', `GatewayProxy ${proxy} does not exist`));
+    }
     return undefined;
   },
 };
@@ -77,16 +72,13 @@ function gatewayOf(scope: Scope, ingressClass: Resource): Checked<GatewayKey> {
   if (problems) return { problems };
   if (value.parameters === undefined) return fallBack(scope, 'no Gateway is named');
 
-  const { apiGroup, kind, name, namespace } = value.parameters;
-  const key = `${ingressClass.metadata.annotations?.[NAMESPACE_ANNOTATION] || namespace || 'default'}/${name}`;
+  const { apiGroup, kind } = value.parameters;
+  const key = parametersKeyOf(ingressClass);
   if (apiGroup === GATEWAY_GROUP && kind === 'Gateway') return ourGateway(scope, key);
   if (apiGroup !== APISIX_GROUP || kind !== 'GatewayProxy') {
     return refusal(`must name a Gateway of ${GATEWAY_GROUP} or a GatewayProxy of ${APISIX_GROUP}`);
   }
-  const oldest = scope
-    .find(gatewaysByProxy, key)
-    .map(({ metadata }) => `${metadata.namespace}/${metadata.name}`)
-    .find((gateway) => isOurGateway(scope, gateway));
+  const [oldest] = gatewaysNaming(scope, key);
   return oldest === undefined ? fallBack(scope, `no Gateway of Sluice names GatewayProxy ${key}`) : { value: oldest };
 }
 

@@ -33,22 +33,29 @@ export interface HttpRule {
   authentication?: Authentication;
 }
 
+/** The connections that a stream rule takes, read apart like the `match` of an HTTP rule. */
+export interface StreamMatch {
+  protocol: 'TCP' | 'UDP';
+  match: { ingressPort: number; host?: string };
+}
+
+export interface StreamRule extends StreamMatch {
+  backend: ServiceBackend;
+  plugins?: unknown;
+}
+
 export const checkRouteSpec = defineShape<object>(
   is.object({ ingressClassName: is.text, http: is.list(is.anything), stream: is.list(is.anything) }),
   INVALID_SPEC,
 );
 
-const serviceBackend = is.object(
-  {
-    serviceName: is.name,
-    servicePort: { ...is.port, type: ['integer', 'string'], minLength: 1 },
-    resolveGranularity: is.oneOf('endpoint', 'endpoints', 'service'),
-    weight: is.integer(0),
-    subset: is.text,
-  },
-  'serviceName',
-  'servicePort',
-);
+const backendFields = {
+  serviceName: is.name,
+  servicePort: { ...is.port, type: ['integer', 'string'], minLength: 1 },
+  resolveGranularity: is.oneOf('endpoint', 'endpoints', 'service'),
+  subset: is.text,
+};
+const serviceBackend = is.object({ ...backendFields, weight: is.integer(0) }, 'serviceName', 'servicePort');
 
 const authentication = is.object(
   {
@@ -78,6 +85,32 @@ export const checkHttpRule = defineShape<HttpRule>(
       authentication,
     },
     'name',
+  ),
+  INVALID_SPEC,
+);
+
+const streamHost = is.matching(/^((\*\.)?[\w-]+(\.[\w-]+)*)?$/, 'a host name, which may start with "*."');
+
+export const checkStreamMatch = defineShape<StreamMatch>(
+  is.open(
+    { protocol: is.oneOf('TCP', 'UDP'), match: is.object({ ingressPort: is.port, host: streamHost }, 'ingressPort') },
+    'protocol',
+    'match',
+  ),
+  INVALID_SPEC,
+);
+
+export const checkStreamRule = defineShape<StreamRule>(
+  is.object(
+    {
+      name: is.name,
+      protocol: is.anything,
+      match: is.anything,
+      backend: is.object(backendFields, 'serviceName', 'servicePort'),
+      plugins: is.anything,
+    },
+    'name',
+    'backend',
   ),
   INVALID_SPEC,
 );

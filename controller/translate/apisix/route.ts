@@ -1,8 +1,9 @@
 import type { Route } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { errorAt, faultOf, warningAt } from '../conditions.ts';
+import { faultOf, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { configId, originOf, seniorityOf, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
+import { labelsOf } from '../labels.ts';
 import { timeoutsOf } from '../upstream-settings.ts';
 import { acceptedStatus, bindToGateway, invalidAt } from './ownership.ts';
 import { checkHttpRule, checkRouteSpec } from './route-spec.ts';
@@ -10,6 +11,7 @@ import { destinationOfRule } from './rule-backends.ts';
 import type { RuleContext } from './rule-context.ts';
 import { translateMatch } from './rule-match.ts';
 import { pluginsOfRule } from './rule-plugins.ts';
+import { translateStreamRules } from './stream-rules.ts';
 
 export const apisixRouteKind: KindTranslator = {
   kind: 'ApisixRoute',
@@ -19,12 +21,12 @@ export const apisixRouteKind: KindTranslator = {
     output.report(...(checkRouteSpec(resource.spec ?? {}, 'spec').problems ?? []));
 
     const { http, stream } = (resource.spec ?? {}) as { http?: unknown; stream?: unknown };
-    if (binding.gateway !== undefined) {
-      output.feeds(binding.gateway);
-      if (Array.isArray(http)) translateRules(scope, resource, output, binding.gateway, http);
-    }
-    if (Array.isArray(stream) && stream.length > 0) {
-      output.report(errorAt('Unsupported', 'spec.stream', 'Sluice does not serve TCP and UDP rules'));
+    const { gateway } = binding;
+    if (gateway !== undefined) {
+      const { namespace = '' } = resource.metadata;
+      output.feeds(gateway);
+      if (Array.isArray(http)) translateRules(scope, resource, output, gateway, http);
+      if (Array.isArray(stream)) translateStreamRules({ scope, output, gateway, namespace }, resource, stream);
     }
     return acceptedStatus(resource, output.problems, 'Every rule is served');
   },
@@ -32,8 +34,6 @@ export const apisixRouteKind: KindTranslator = {
 
 function translateRules(scope: Scope, resource: Resource, output: Output, gateway: GatewayKey, rules: unknown[]): void {
   const { namespace = '', name } = resource.metadata;
-  // In a file, nothing stops a label from being a number.
-  const labels = Object.entries(resource.metadata.labels ?? {}).map(([key, value]) => [key, String(value)] as const);
   const names = new Set<unknown>();
   for (const [index, rule] of rules.entries()) {
     const field = `spec.http[${index}]`;
@@ -50,7 +50,7 @@ function translateRules(scope: Scope, resource: Resource, output: Output, gatewa
       id: configId('ApisixRoute', namespace, name, ...(isNamed ? [ruleName] : ['', index])),
       name: `${namespace}_${name}_${isNamed ? ruleName : index}`,
       origin: originOf(scope, 'ApisixRoute', namespace, name, field),
-      ...(labels.length > 0 && { labels: Object.fromEntries(labels) }),
+      ...labelsOf(resource),
       ...conditions,
       ...(Number.isInteger(priority) && { priority: priority as number }),
       rank: `${seniorityOf(resource)} ${String(index).padStart(5, '0')}`,

@@ -1,16 +1,17 @@
-import type { Backend, Route } from '../../../dataplane/index.ts';
+import type { Backend, Route, UpstreamConfig } from '../../../dataplane/index.ts';
 import { faultOf, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { asksForWebSocket, findServicePort } from '../core/services.ts';
 import type { SharedObject } from '../engine/index.ts';
-import { externalUpstream, serviceUpstream } from './backend-upstreams.ts';
+import { externalUpstream, serviceUpstream, streamUpstream } from './backend-upstreams.ts';
 import { invalidAt, noteUse } from './ownership.ts';
-import type { HttpRule, ServiceBackend } from './route-spec.ts';
+import type { HttpRule, ServiceBackend, StreamMatch } from './route-spec.ts';
 import type { RuleContext } from './rule-context.ts';
 import { DEFAULT_WEIGHT } from './upstream-spec.ts';
 import { readApisixUpstream } from './upstream.ts';
 
 type Target = { upstream: SharedObject; wantsWebSocket?: boolean } | { problem: Problem };
+type Transport = StreamMatch['protocol'];
 type Destination = Pick<Route, 'upstream_id' | 'backends' | 'fault' | 'enable_websocket'>;
 
 /** Where a rule's requests go. A backend that cannot be used keeps its share of them, and answers it with a fault. */
@@ -51,15 +52,32 @@ function splitOver({ output, field }: RuleContext, backends: Backend[]): Destina
   return { fault: faultOf([problem]) };
 }
 
-function findService(context: RuleContext, backend: ServiceBackend, field: string): Target {
+/** An ApisixUpstream's scheme may be one that the rule's traffic cannot travel by. */
+function schemeProblem(name: string, scheme: UpstreamConfig['scheme'], transport?: Transport): string | undefined {
+  if (scheme === undefined || scheme === 'http') return undefined;
+  const wanted = scheme === 'udp' ? 'UDP' : scheme === 'tcp' || scheme === 'tls' ? 'TCP' : undefined;
+  if (wanted === transport) return undefined;
+  return `ApisixUpstream ${name} has the scheme ${scheme}, which ${transport ?? 'HTTP'} rules cannot use`;
+}
+
+/** `transport` is that of a stream rule. */
+export function findService(
+  context: RuleContext,
+  backend: ServiceBackend,
+  field: string,
+  transport?: Transport,
+): Target {
   const { scope, output, namespace } = context;
   const { serviceName: name, servicePort } = backend;
   noteUse(output, { kind: 'ApisixUpstream', namespace, name }, context.gateway);
   // The name of a port has a letter in it, so digits alone are a number that was quoted.
-  const port = findServicePort(scope, namespace, name, /^\d+$/.test(`${servicePort}`) ? +servicePort : servicePort);
+  const wanted = /^\d+$/.test(`${servicePort}`) ? +servicePort : servicePort;
+  const port = findServicePort(scope, namespace, name, wanted, transport);
   if (typeof port === 'string') return { problem: invalidAt(field, port) };
   const settings = readApisixUpstream(scope, namespace, name, port.port);
   if (typeof settings === 'string') return { problem: invalidAt(field, settings) };
+  const misfit = schemeProblem(`${namespace}/${name}`, settings?.config.scheme, transport);
+  if (misfit !== undefined) return { problem: invalidAt(field, misfit) };
 
   const granularity = backend.resolveGranularity === 'service' ? 'service' : 'endpoint';
   const hasOneAddress = port.clusterIP !== undefined || port.externalName !== undefined || scope.options.standalone;
@@ -77,6 +95,9 @@ function findService(context: RuleContext, backend: ServiceBackend, field: strin
   if (subset !== undefined && !settings?.subsets.some((known) => known.name === subset)) {
     ignoreSubset(`no ApisixUpstream ${namespace}/${name} defines subset ${subset}`);
   }
+  if (transport !== undefined) {
+    return { upstream: streamUpstream(namespace, name, port.port, transport, granularity, subset) };
+  }
   const upstream = serviceUpstream(namespace, name, port.port, granularity, subset);
   return { upstream, wantsWebSocket: asksForWebSocket(port) };
 }
@@ -88,5 +109,6 @@ function findExternal({ scope, output, gateway, namespace }: RuleContext, name: 
   if (typeof found === 'string') return { problem: invalidAt(field, found) };
   if ((found.config.nodes ?? found.config.discovery_type) === undefined)
     return { problem: invalidAt(field, `${label} has no externalNodes or discovery`) };
-  return { upstream: externalUpstream(namespace, name) };
+  const misfit = schemeProblem(`${namespace}/${name}`, found.config.scheme);
+  return misfit ? { problem: invalidAt(field, misfit) } : { upstream: externalUpstream(namespace, name) };
 }

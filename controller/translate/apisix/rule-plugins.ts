@@ -1,12 +1,14 @@
 import type { PluginConfigs } from '../../../dataplane/index.ts';
+import { APISIX_GROUP } from '../../kinds.ts';
 import { warningAt } from '../conditions.ts';
-import { resolvePlugins, validatePluginsOf, type ResolvedPlugins } from '../plugin-entries.ts';
+import { whyNotPermitted } from '../cross-namespace.ts';
+import { foreignReferences, resolvePlugins, validatePluginsOf, type ResolvedPlugins } from '../plugin-entries.ts';
 import { invalidAt, noteUse } from './ownership.ts';
 import { readApisixPluginConfig } from './plugin-config.ts';
 import type { Authentication, HttpRule } from './route-spec.ts';
 import type { RuleContext } from './rule-context.ts';
 
-const AUTHENTICATION_PLUGINS = new Map([
+export const AUTHENTICATION_PLUGINS = new Map([
   ['keyAuth', 'key-auth'],
   ['basicAuth', 'basic-auth'],
   ['jwtAuth', 'jwt-auth'],
@@ -34,8 +36,12 @@ function inheritedPlugins(context: RuleContext, rule: HttpRule): ResolvedPlugins
   const name = rule.plugin_config_name;
   if (!name) return { plugins: {}, problems: [] };
   const namespace = rule.plugin_config_namespace || context.namespace;
-  noteUse(context.output, { kind: 'ApisixPluginConfig', namespace, name }, context.gateway);
-  const plugins = readApisixPluginConfig(context.scope, namespace, name);
+  const target = { kind: 'ApisixPluginConfig', namespace, name };
+  noteUse(context.output, target, context.gateway);
+  const from = { group: APISIX_GROUP, kind: 'ApisixRoute', namespace: context.namespace };
+  const plugins =
+    whyNotPermitted(context.scope, from, { group: APISIX_GROUP, ...target }) ??
+    readApisixPluginConfig(context.scope, namespace, name);
   const field = `${context.field}.plugin_config_name`;
   if (typeof plugins === 'string') return { plugins: {}, problems: [invalidAt(field, plugins)] };
   // What another namespace may do, this one does not gain by naming its plugin config.
@@ -56,6 +62,6 @@ function authenticationPlugin(context: RuleContext, authentication: Authenticati
 }
 
 function checked({ scope, namespace }: RuleContext, plugins: PluginConfigs, field: string): ResolvedPlugins {
-  const errors = validatePluginsOf(scope, namespace, plugins);
+  const errors = [...validatePluginsOf(scope, namespace, plugins), ...foreignReferences(scope, namespace, plugins)];
   return { plugins, problems: errors.map(({ message }) => invalidAt(field, `plugin ${message}`)) };
 }

@@ -1,9 +1,17 @@
-import { validateObject, type UpstreamConfig, type UpstreamNode, type UpstreamTls } from '../../../dataplane/index.ts';
+import {
+  parseKubernetesService,
+  validateObject,
+  type UpstreamConfig,
+  type UpstreamNode,
+} from '../../../dataplane/index.ts';
+import { APISIX_GROUP } from '../../kinds.ts';
 import { describeProblems, errorsIn, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
-import { readSecret } from '../core/secrets.ts';
 import { readService } from '../core/services.ts';
+import { whyNotPermitted } from '../cross-namespace.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
+import { labelsOf } from '../labels.ts';
+import { readKeyPair } from '../tls/key-pairs.ts';
 import { settingFieldOf, upstreamConfigOf } from '../upstream-settings.ts';
 import { acceptedStatus, claimUsed, invalidAt } from './ownership.ts';
 import {
@@ -36,7 +44,7 @@ export const readApisixUpstream = defineQuery(
     const { problems, ...resolved } =
       port === undefined ? resolve(scope, namespace, spec) : resolvePort(scope, namespace, spec, port);
     const errors = errorsIn(problems);
-    return errors.length > 0 ? invalid(errors) : resolved;
+    return errors.length > 0 ? invalid(errors) : { ...resolved, config: { ...labelsOf(resource), ...resolved.config } };
   },
 );
 
@@ -88,9 +96,11 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
     if (externalNodes !== undefined) problems.push(invalidAt('spec.discovery', 'cannot be set with externalNodes'));
   }
   if (tlsSecret !== undefined) {
-    const tls = clientCertificateOf(scope, tlsSecret.namespace, tlsSecret.name);
-    if (typeof tls === 'string') problems.push(invalidAt('spec.tlsSecret', tls));
-    else config.tls = { ...config.tls, ...tls };
+    const pair =
+      refusalOf(scope, namespace, { kind: 'Secret', ...tlsSecret }) ??
+      readKeyPair(scope, tlsSecret.namespace, tlsSecret.name);
+    if (typeof pair === 'string') problems.push(invalidAt('spec.tlsSecret', pair));
+    else config.tls = { ...config.tls, client_cert: pair.cert, client_key: pair.key };
   }
   if (externalNodes !== undefined) {
     const found = externalNodes.map((entry) => externalNodeOf(scope, namespace, entry, config.scheme));
@@ -106,15 +116,15 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
       .replace(/^tls\.client.*/, 'tlsSecret');
     problems.push(invalidAt(settingFieldOf('spec', setting), reason));
   }
+  if (problems.length === 0 && discovery?.type === 'kubernetes') {
+    const refusal = refusalOf(scope, namespace, { kind: 'Service', ...parseKubernetesService(discovery.serviceName) });
+    if (refusal !== undefined) problems.push(invalidAt('spec.discovery.serviceName', refusal));
+  }
   return { config, subsets, problems };
 }
 
-function clientCertificateOf(scope: Scope, namespace: string, name: string): UpstreamTls | string {
-  const secret = readSecret(scope, namespace, name);
-  if (typeof secret === 'string') return secret;
-  if (secret.cert && secret.key) return { client_cert: secret.cert, client_key: secret.key };
-  if (secret['tls.crt'] && secret['tls.key']) return { client_cert: secret['tls.crt'], client_key: secret['tls.key'] };
-  return `Secret ${namespace}/${name} needs the keys cert and key, or tls.crt and tls.key`;
+function refusalOf(scope: Scope, namespace: string, to: Parameters<typeof whyNotPermitted>[2]): string | undefined {
+  return whyNotPermitted(scope, { group: APISIX_GROUP, kind: 'ApisixUpstream', namespace }, to);
 }
 
 function externalNodeOf(

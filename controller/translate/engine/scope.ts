@@ -11,7 +11,7 @@ export interface Index {
 /** All that translation may read. Each read is tracked, so that the reader runs again when the answer changes. */
 export interface Scope {
   readonly options: TranslateOptions;
-  /** Its shape is unchecked. Changes to its `status` alone are not tracked. */
+  /** Its shape is unchecked. Changes to its `status` alone are not tracked, but for a Service. */
   get(kind: string, namespace: string | undefined, name: string): Resource | undefined;
   /** Oldest first, then by namespace and name. */
   find(index: Index, key: string): Resource[];

@@ -156,5 +156,7 @@ export class Store implements Scope {
 
 /** A resource without what a status write changes, so that our own writes cause no work. */
 function substanceOf(resource: Resource): object {
-  return { ...resource, status: null, metadata: { ...resource.metadata, resourceVersion: null, managedFields: null } };
+  // A Service's status is not ours, and holds its addresses.
+  const status = resource.kind === 'Service' ? resource.status : null;
+  return { ...resource, status, metadata: { ...resource.metadata, resourceVersion: null, managedFields: null } };
 }

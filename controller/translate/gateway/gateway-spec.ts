@@ -1,7 +1,8 @@
 import { APISIX_GROUP } from '../../kinds.ts';
 import { errorAt, errorsIn, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { defineQuery } from '../engine/index.ts';
+import { defineQuery, type Scope } from '../engine/index.ts';
+import { proxyExists } from '../gateway-proxy/references.ts';
 import { defineShape, is } from '../shape.ts';
 import { addressProblems, isAddress, type AddressSpec } from './addresses.ts';
 import { allowedNamespacesBy, type AllowedNamespaces } from './allowed-namespaces.ts';
@@ -53,7 +54,7 @@ export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | u
   const { value: spec, problems: malformed } = checkSpec(scope.get('Gateway', namespace, name)!.spec, 'spec');
   if (malformed) return { listeners: [], problems: malformed, isServed: false };
 
-  const problems = parameterProblems(spec);
+  const problems = parameterProblems(scope, namespace, spec);
   if (classProblems(scope, spec.gatewayClassName).length > 0) {
     problems.push(errorAt('Invalid', 'spec.gatewayClassName', `GatewayClass ${spec.gatewayClassName} is not accepted`));
   }
@@ -71,13 +72,15 @@ export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | u
   return { listeners, problems, isServed: errorsIn(problems).length === 0, allowedListeners };
 });
 
-function parameterProblems({ infrastructure }: GatewaySpec): Problem[] {
+function parameterProblems(scope: Scope, namespace: string, { infrastructure }: GatewaySpec): Problem[] {
   const ref = infrastructure?.parametersRef;
   const field = 'spec.infrastructure.parametersRef';
   if (ref === undefined) return [];
   if (ref.group !== APISIX_GROUP || ref.kind !== 'GatewayProxy') {
     return [errorAt('InvalidParameters', field, `${ref.group}/${ref.kind} is not a kind that a Gateway can refer to`)];
   }
-  const message = `Sluice needs no GatewayProxy and does not read ${ref.name}; any plugins in it have no effect`;
-  return [warningAt('ParametersIgnored', field, message)];
+  if (proxyExists(scope, `${namespace}/${ref.name}`)) return [];
+  // Its plugins may guard access. Files, though, often leave out what only a cluster needs.
+  const problemAt = scope.options.standalone ? warningAt : errorAt;
+  return [problemAt('InvalidParameters', field, `GatewayProxy ${namespace}/${ref.name} does not exist`)];
 }

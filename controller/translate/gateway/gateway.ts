@@ -2,6 +2,7 @@ import type { Resource } from '../../resource.ts';
 import { condition, conditionUnless, describeProblems, withWarnings } from '../conditions.ts';
 import type { Condition, DataPlaneState } from '../contract.ts';
 import type { KindTranslator } from '../engine/index.ts';
+import { gatewayAddressesOf } from '../gateway-proxy/addresses.ts';
 import { listenerSetTopic } from '../listener-set/listener-set.ts';
 import { readOverrides } from './dataplane-overrides.ts';
 import { readGateway, type GatewayView } from './gateway-spec.ts';
@@ -19,7 +20,7 @@ export const gatewayKind: KindTranslator = {
     if (view === undefined) return undefined;
     output.ownedGateway = key;
     output.feeds(key);
-    if (view.isServed) putListeners(scope, key, view.listeners, output);
+    const lostHosts = view.isServed ? putListeners(scope, key, view.listeners, output) : [];
     const unresolved = putBackendCertificate(scope, key, output);
     output.report(...view.problems, ...(readOverrides(resource).problems ?? []), ...unresolved);
 
@@ -32,14 +33,14 @@ export const gatewayKind: KindTranslator = {
     const accepted = acceptanceOf(resource, { ...view, listeners });
     const programmed = programmingOf(resource, accepted, state);
     return {
-      addresses: state?.addresses ?? [],
+      addresses: gatewayAddressesOf(scope, resource, state?.addresses ?? []),
       conditions: [
         accepted,
         programmed,
         conditionUnless(resource, 'ResolvedRefs', unresolved, 'Every reference is resolved'),
         ...insecureModeConditions(scope, resource, key),
       ],
-      listeners: listenerStatuses(scope, resource, listeners, programmed),
+      listeners: listenerStatuses(scope, resource, listeners, programmed, lostHosts),
       attachedListenerSets: scope.tally(listenerSetTopic(key)),
     };
   },

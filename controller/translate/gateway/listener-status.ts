@@ -1,6 +1,6 @@
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
-import { condition, conditionUnless, describeProblems, errorAt } from '../conditions.ts';
+import { condition, conditionUnless, describeProblems, errorAt, withWarnings } from '../conditions.ts';
 import type { Condition, DataPlaneState, Problem, Status } from '../contract.ts';
 import type { Scope } from '../engine/index.ts';
 import { overlapOf } from './listener-conflicts.ts';
@@ -29,11 +29,13 @@ export function listenerStatuses(
   resource: Resource,
   listeners: GatewayListener[],
   programmed: Condition,
+  lostHosts: Problem[],
 ): Status['listeners'] {
   return listeners.map((listener) => {
     const { conflicted, resolvedRefs } = listener.problems;
+    const lost = lostHosts.filter(({ field }) => field.startsWith(listener.field));
     const conditions = [
-      conditionUnless(resource, 'Accepted', obstaclesOf(listener), 'The listener is valid'),
+      conditionUnless(resource, 'Accepted', obstaclesOf(listener), withWarnings('The listener is valid', lost)),
       conflicted[0] === undefined
         ? condition(resource, 'Conflicted', false, 'NoConflicts', 'No other listener conflicts with it')
         : condition(resource, 'Conflicted', true, conflicted[0].reason, describeProblems(conflicted)),

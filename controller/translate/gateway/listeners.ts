@@ -4,6 +4,7 @@ import { errorAt, faultOf } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { configId, originOf, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
+import { CERTIFICATES_BY_HOST, claimListenerHost } from '../tls/hosts.ts';
 import { allowedNamespacesBy, type AllowedNamespaces } from './allowed-namespaces.ts';
 import { isObjectRef, resolveCertificate, type KeyPair, type ObjectRef } from './certificates.ts';
 import { applyClientValidation } from './gateway-tls.ts';
@@ -23,7 +24,7 @@ interface ListenerSpec {
   port: number;
   protocol: string;
   hostname?: string;
-  tls?: { mode?: 'Terminate' | 'Passthrough'; certificateRefs?: ObjectRef[] };
+  tls?: { mode?: 'Terminate' | 'Passthrough'; certificateRefs?: ObjectRef[]; options?: Record<string, string> };
   allowedRoutes?: { namespaces?: AllowedNamespaces; kinds?: { group?: string; kind: string }[] };
 }
 
@@ -37,7 +38,7 @@ const checkListener = defineShape<ListenerSpec>(
       tls: is.object({
         mode: is.oneOf('Terminate', 'Passthrough'),
         certificateRefs: is.list(isObjectRef),
-        options: is.object({}),
+        options: is.object({ [CERTIFICATES_BY_HOST.option]: is.oneOf(CERTIFICATES_BY_HOST.value) }),
       }),
       allowedRoutes: is.object({
         namespaces: allowedNamespacesBy('All', 'Same', 'Selector'),
@@ -71,7 +72,7 @@ export interface GatewayListener {
   routeKinds: string[];
   routeNamespaces: AllowedNamespaces;
   tls?: ListenerTls;
-  /** For a listener that terminates TLS; empty when any of its references fails. */
+  /** For a listener that has its own; empty when any of its references fails. */
   certificates?: KeyPair[];
   /** By the condition that they decide. */
   problems: { accepted: Problem[]; conflicted: Problem[]; resolvedRefs: Problem[] };
@@ -85,8 +86,14 @@ export function lacksCertificate({ certificates }: GatewayListener): boolean {
   return certificates?.length === 0;
 }
 
-/** Opens the valid ones, with their certificates. */
-export function putListeners(scope: Scope, gateway: GatewayKey, listeners: GatewayListener[], output: Output): void {
+/** Opens the valid ones, with their certificates. Reports and returns the hostnames that something older holds. */
+export function putListeners(
+  scope: Scope,
+  gateway: GatewayKey,
+  listeners: GatewayListener[],
+  output: Output,
+): Problem[] {
+  const lostHosts: Problem[] = [];
   for (const listener of listeners.filter(isValid)) {
     const { id, name, protocol, port, hostname, tls, owner, field, certificates = [] } = listener;
     const origin = originOf(scope, owner.kind, owner.namespace, owner.name, field);
@@ -103,7 +110,13 @@ export function putListeners(scope: Scope, gateway: GatewayKey, listeners: Gatew
     for (const [index, pair] of certificates.entries()) {
       output.put(gateway, 'ssls', { id: `${id}.${index}`, ...pair, listeners: [id], origin });
     }
+    if (hostname === undefined || listener.certificates === undefined) continue;
+    const resource = scope.get(owner.kind, owner.namespace, owner.name)!;
+    const loss = claimListenerHost(scope, output, gateway, resource, { hostname, certificates, field });
+    if (loss !== undefined) lostHosts.push(loss);
   }
+  output.report(...lostHosts);
+  return lostHosts;
 }
 
 /** Reads a `spec.listeners` that has passed `isListenerList`. A repeated name is a problem of the owner's. */
@@ -146,12 +159,17 @@ function readListener(scope: Scope, owner: ListenerOwner, spec: { name: string }
     problems,
   };
   if (tls?.mode === 'Passthrough') listener.tls = { mode: 'passthrough' };
-  else if (terminates(value)) listener.certificates = certificatesOf(scope, listener, tls?.certificateRefs ?? []);
+  else if (needsCertificate(value)) listener.certificates = certificatesOf(scope, listener, tls?.certificateRefs ?? []);
   return listener;
 }
 
 function terminates({ protocol, tls }: ListenerSpec): boolean {
   return (protocol === 'HTTPS' || protocol === 'TLS') && tls?.mode !== 'Passthrough';
+}
+
+function needsCertificate(spec: ListenerSpec): boolean {
+  const { certificateRefs = [], options = {} } = spec.tls ?? {};
+  return terminates(spec) && (certificateRefs.length > 0 || !(CERTIFICATES_BY_HOST.option in options));
 }
 
 function refusalsOf(scope: Scope, spec: ListenerSpec, field: string): Problem[] {
@@ -168,7 +186,7 @@ function refusalsOf(scope: Scope, spec: ListenerSpec, field: string): Problem[] 
       'UnsupportedProtocol',
     );
   } else if (terminates(spec)) {
-    if (!tls?.certificateRefs?.length) refuse('tls.certificateRefs', 'is required');
+    if (needsCertificate(spec) && !tls?.certificateRefs?.length) refuse('tls.certificateRefs', 'is required');
   } else if (protocol === 'HTTPS') {
     refuse('tls.mode', 'HTTPS cannot pass through; use the protocol TLS');
   } else if (protocol !== 'TLS' && tls !== undefined) {

@@ -98,7 +98,7 @@ const exists = defineQuery((scope, kind: string, key: string): boolean => {
   return scope.get(kind, namespace, name) !== undefined;
 });
 
-const gatewayNamed = defineQuery((scope, namespace: string, name: string): GatewayKey => {
+export const gatewayNamed = defineQuery((scope, namespace: string, name: string): GatewayKey => {
   const { standalone, defaultGateway } = scope.options;
   const meansDefault =
     standalone && defaultGateway?.endsWith(`/${name}`) && !exists(scope, 'Gateway', `${namespace}/${name}`);

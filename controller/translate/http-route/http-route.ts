@@ -6,6 +6,7 @@ import { useBackend } from '../gateway/backends.ts';
 import { isHostname } from '../gateway/hostnames.ts';
 import { findParents, PARENT_FIELDS, placementsOf, type Placement } from '../gateway/parents.ts';
 import { concludeRoute, distinct, type Findings } from '../gateway/route-status.ts';
+import { applyRoutePolicies, routePolicyProblems } from '../policies/http-route-policy.ts';
 import { notePluginConfigUse } from '../policies/plugin-config.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
 import { translateAction, type Action } from './action.ts';
@@ -26,7 +27,7 @@ const orDefault = (list: unknown[] | undefined): unknown[] => (list?.length ? li
 
 /** One match of one rule. It has no config when the match itself is invalid. */
 interface Entry extends Findings {
-  served?: { config: Route; action: Action };
+  served?: { config: Route; action: Action; ruleName?: string };
 }
 
 /** All that sets a GRPCRoute apart from an HTTPRoute. */
@@ -55,7 +56,7 @@ function translateRoute(scope: Scope, route: Resource, dialect: Dialect, output:
     ? [{ invalid: problems, unresolved: [] }]
     : orDefault(spec.rules).flatMap((rule, index) => translateRule(scope, route, dialect, rule, index));
   for (const placement of placementsOf(parents, hostnames)) {
-    for (const { served } of entries) if (served) place(output, route, placement, served.config, served.action);
+    for (const { served } of entries) if (served) place(scope, output, route, placement, served);
   }
   const findings = {
     invalid: distinct(entries.flatMap(({ invalid }) => invalid)),
@@ -90,14 +91,22 @@ function translateRule(
       ...(traffic === 'http' && { enable_websocket: true }),
       ...action.config,
     };
-    return { invalid: action.invalid, unresolved: action.unresolved, served: { config, action } };
+    const ruleName = (rule as { name?: string }).name;
+    const unresolved = [...action.unresolved, ...routePolicyProblems(scope, route, ruleName)];
+    return { invalid: action.invalid, unresolved, served: { config, action, ruleName } };
   });
 }
 
-function place(output: Output, route: Resource, placement: Placement, config: Route, action: Action): void {
+function place(
+  scope: Scope,
+  output: Output,
+  route: Resource,
+  placement: Placement,
+  { config, action, ruleName }: NonNullable<Entry['served']>,
+): void {
   const { gateway, listenerIds, hostnames } = placement;
   output.put(gateway, 'routes', {
-    ...config,
+    ...applyRoutePolicies(scope, output, gateway, route, config, ruleName),
     listeners: listenerIds,
     ...(hostnames.length > 0 && { hosts: hostnames }),
   });

@@ -23,7 +23,7 @@ export const listenerSetKind: KindTranslator = {
     }
     const { gateway, problems } = view;
     output.feeds(gateway);
-    putListeners(scope, gateway, view.listeners, output);
+    const lostHosts = putListeners(scope, gateway, view.listeners, output);
 
     const listeners = view.listeners.map((listener) => withRefusal(listener, scope.dataPlane(gateway)));
     output.report(...problems, ...listeners.flatMap((listener) => Object.values(listener.problems).flat()));
@@ -31,7 +31,10 @@ export const listenerSetKind: KindTranslator = {
     if (accepted.status === 'True') output.note(listenerSetTopic(gateway));
     const programmed =
       accepted.status === 'True' ? programmingOf(scope, resource, gateway) : { ...accepted, type: 'Programmed' };
-    return { conditions: [accepted, programmed], listeners: listenerStatuses(scope, resource, listeners, programmed) };
+    return {
+      conditions: [accepted, programmed],
+      listeners: listenerStatuses(scope, resource, listeners, programmed, lostHosts),
+    };
   },
 };
 

@@ -16,6 +16,7 @@ import {
 } from './route-targets.ts';
 
 const KIND = 'HTTPRoutePolicy';
+const TARGETS = { HTTPRoute: GATEWAY_GROUP, Ingress: 'networking.k8s.io' };
 
 interface Policy {
   name: string;
@@ -64,6 +65,7 @@ function policiesOn(
 }
 
 function appliedTo(scope: Scope, { kind, metadata }: Resource, rule: string | undefined): Policy[] {
+  if (!Object.hasOwn(TARGETS, kind)) return [];
   return policiesOn(scope, metadata.namespace ?? '', { kind, name: metadata.name }, rule).applied;
 }
 
@@ -72,7 +74,7 @@ export function routePolicyProblems(scope: Scope, resource: Resource, rule?: str
   return appliedTo(scope, resource, rule)
     .filter(({ problems }) => problems.length > 0)
     .map(({ name, problems }) =>
-      errorAt('InvalidPolicy', '', `${KIND} ${name} is invalid (${describeProblems(problems)})`),
+      errorAt('InvalidPolicy', '', `${KIND} ${resource.metadata.namespace}/${name} is invalid (${describeProblems(problems)})`),
     );
 }
 
@@ -102,7 +104,7 @@ export function applyRoutePolicies(
 
 export const httpRoutePolicyKind = routePolicyTranslator({
   kind: KIND,
-  targets: { HTTPRoute: GATEWAY_GROUP, Ingress: 'networking.k8s.io' },
+  targets: TARGETS,
   problemsOf: (scope, namespace, name) => readPolicy(scope, namespace, name).problems,
   problemsOn(scope, { metadata: { namespace = '', name } }, target, field) {
     const { kind, sectionName } = target;
@@ -112,14 +114,14 @@ export const httpRoutePolicyKind = routePolicyTranslator({
       problems.push(warningAt('Ignored', `${field}.sectionName`, 'the policy applies to the whole Ingress'));
     } else if (sectionName) {
       rules = rules.filter((rule) => rule === sectionName);
-      const message = `HTTPRoute ${target.name} has no rule named ${sectionName}`;
+      const message = `HTTPRoute ${namespace}/${target.name} has no rule named ${sectionName}`;
       if (rules.length === 0) problems.push(errorAt('TargetNotFound', `${field}.sectionName`, message));
     }
     const winner = rules
       .map((rule) => policiesOn(scope, namespace, target, rule))
       .find(({ losers }) => losers.some((loser) => loser.name === name))?.winner;
     if (winner === undefined) return problems;
-    const message = `${KIND} ${winner.name} is older and sets the priority ${winner.priority} on the same target`;
+    const message = `${KIND} ${namespace}/${winner.name} is older and sets the priority ${winner.priority} on the same target`;
     return [...problems, errorAt('Conflicted', field, message)];
   },
 });

@@ -1,6 +1,6 @@
 /** What the policies that attach to routes have in common. */
 import type { Resource } from '../../resource.ts';
-import { errorAt, warningAt } from '../conditions.ts';
+import { conditionUnless, errorAt, warningAt, withWarnings } from '../conditions.ts';
 import { UNCLAIMED, type GatewayKey, type Problem } from '../contract.ts';
 import type { Index, KindTranslator, Output, Scope } from '../engine/index.ts';
 import { is } from '../shape.ts';
@@ -74,7 +74,9 @@ export function routePolicyTranslator(definition: RoutePolicyKind): KindTranslat
           output.feeds(gateway);
         }
       }
-      return ancestorsStatus(scope, policy, problemsByGateway);
+      return ancestorsStatus(scope, problemsByGateway, (problems) => [
+        conditionUnless(policy, 'Accepted', problems, withWarnings('The policy is applied', problems)),
+      ]);
     },
   };
 }

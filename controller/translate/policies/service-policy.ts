@@ -1,13 +1,11 @@
 /** What the kinds of policy that target a Service share: precedence, conflicts and ancestors. */
-import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { Condition, GatewayKey, Problem, Status } from '../contract.ts';
 import { readService, type ServicePort } from '../core/services.ts';
 import type { Index, Output, Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
-
-const MAX_ANCESTORS = 16;
+import { ancestorsStatus } from './ancestors.ts';
 
 interface TargetRef {
   group?: string;
@@ -71,19 +69,7 @@ export class ServicePolicies {
         output.feeds(gateway);
       }
     }
-    if (problemsByGateway.size === 0) return undefined;
-
-    const gateways = [...problemsByGateway.keys()].sort().slice(0, MAX_ANCESTORS);
-    return {
-      ancestors: gateways.map((gateway) => {
-        const [namespace, name] = gateway.split('/');
-        return {
-          ancestorRef: { group: GATEWAY_GROUP, kind: 'Gateway', namespace, name },
-          controllerName: scope.options.controllerName,
-          conditions: conditionsOf(problemsByGateway.get(gateway)!),
-        };
-      }),
-    };
+    return ancestorsStatus(scope, problemsByGateway, conditionsOf);
   }
 
   #oldest(scope: Scope, namespace: string, service: string, section?: string): string | undefined {

@@ -8,6 +8,7 @@ import type { GatewayListener } from '../gateway/listeners.ts';
 import { findParents, PARENT_FIELDS, placementsOf } from '../gateway/parents.ts';
 import { concludeRoute, distinct, type Findings } from '../gateway/route-status.ts';
 import type { Traffic } from '../gateway/service-upstream.ts';
+import { applyL4Policy, l4PolicyProblems } from '../policies/l4-route-policy.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
 
 interface StreamSpec {
@@ -80,7 +81,7 @@ function streamRouteKind(
       const targets = [...(sorts.size > 0 ? sorts : [usual])].map((traffic) => {
         const target = targetOf(scope, route, spec.rules[0], traffic);
         for (const placement of placementsOf(parents, hostnames, (listener) => trafficOn(listener) === traffic)) {
-          output.put(placement.gateway, 'stream_routes', {
+          const config: StreamRoute = {
             id: configId(kind, namespace, name, traffic),
             name: `${namespace}_${name}_0`,
             origin: originOf(scope, kind, namespace, name, 'spec.rules[0]'),
@@ -88,7 +89,12 @@ function streamRouteKind(
             ...(placement.hostnames.length > 0 && { snis: placement.hostnames }),
             rank: seniorityOf(route),
             ...target.config,
-          });
+          };
+          output.put(
+            placement.gateway,
+            'stream_routes',
+            applyL4Policy(scope, output, placement.gateway, route, config),
+          );
           for (const backend of target.backends) useBackend(output, placement.gateway, backend);
         }
         return target;
@@ -101,7 +107,10 @@ function streamRouteKind(
           errorAt('UnsupportedValue', 'spec.rules[1]', 'is never reached: the first rule takes all traffic'),
         );
       }
-      const unresolved = distinct(targets.flatMap((target) => target.unresolved));
+      const unresolved = distinct([
+        ...targets.flatMap((target) => target.unresolved),
+        ...l4PolicyProblems(scope, route),
+      ]);
       return concludeRoute(scope, route, parents, { invalid, unresolved, hasValidRule }, output);
     },
   };

@@ -9,6 +9,9 @@ import { fingerprintOf, namesOf, type KeyPair } from './key-pairs.ts';
 
 const REASON = 'HostConflict';
 
+/** The entry of a listener's `tls.options` by which it needs no certificate of its own, and shows only these. */
+export const CERTIFICATES_BY_HOST = { option: 'sluice/certificates', value: 'by-host' };
+
 export interface Certificate {
   /** Of the ssl; see `configId`. */
   id: string;

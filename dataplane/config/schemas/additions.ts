@@ -127,6 +127,7 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
     fields: {
       username: field.text('Names the consumer.'),
       group_id: field.reference('The consumer group that it belongs to.'),
+      fault,
     },
   },
   credentials: {

@@ -45,7 +45,7 @@ export class TlsFront implements Front {
       this.#relay(handshake.socket, listener, serverName);
       return handshake.finish();
     }
-    const shown = this.#context.ssls.forName(listener.id, serverName);
+    const shown = this.#context.ssls.forName(listener, serverName);
     const [ssl] = shown;
     const started =
       ssl !== undefined &&

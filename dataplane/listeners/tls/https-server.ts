@@ -68,7 +68,7 @@ export class HttpsServer extends HttpServer {
     }
     if (requiredAuthority(listener) !== undefined && !identity.meets(listener.tls!.client!)) return OUTDATED;
 
-    const [ssl] = this.#ssls.forName(listener.id, host);
+    const [ssl] = this.#ssls.forName(listener, host);
     if (ssl?.fault !== undefined) return MISDIRECTED;
     if (ssl?.client === undefined) return undefined;
     if (ssl.id !== shown.id) return host === serverName ? OUTDATED : MISDIRECTED;

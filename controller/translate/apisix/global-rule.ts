@@ -1,0 +1,26 @@
+import type { KindTranslator } from '../engine/index.ts';
+import { serveGlobalPlugins } from '../global-plugins.ts';
+import { resolveEachPlugin } from '../plugin-entries.ts';
+import { defineShape, is } from '../shape.ts';
+import { acceptedStatus, bindToGateway, INVALID_SPEC } from './ownership.ts';
+
+const checkSpec = defineShape<{ plugins: unknown }>(
+  is.object({ ingressClassName: is.text, plugins: is.anything }, 'plugins'),
+  INVALID_SPEC,
+);
+
+export const apisixGlobalRuleKind: KindTranslator = {
+  kind: 'ApisixGlobalRule',
+  translate(scope, resource, output) {
+    const binding = bindToGateway(scope, resource, output);
+    if (binding === undefined) return undefined;
+    if (binding.gateway !== undefined) {
+      const { value, problems } = checkSpec(resource.spec ?? {}, 'spec');
+      const plugins = problems
+        ? { problems }
+        : resolveEachPlugin(scope, resource.metadata.namespace ?? '', value.plugins, 'spec.plugins');
+      output.report(...serveGlobalPlugins(scope, output, binding.gateway, resource, plugins));
+    }
+    return acceptedStatus(resource, output.problems, 'The plugins run for every request');
+  },
+};

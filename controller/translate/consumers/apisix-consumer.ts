@@ -1,0 +1,27 @@
+import { acceptedStatus, bindToGateway, INVALID_SPEC } from '../apisix/ownership.ts';
+import type { KindTranslator } from '../engine/index.ts';
+import { defineShape, is } from '../shape.ts';
+import { resolveAuthParameter } from './auth-parameter.ts';
+import { serveConsumer } from './serve.ts';
+
+const checkSpec = defineShape<object>(
+  is.object({ ingressClassName: is.text, authParameter: is.anything, plugins: is.anything }),
+  INVALID_SPEC,
+);
+
+export const apisixConsumerKind: KindTranslator = {
+  kind: 'ApisixConsumer',
+  translate(scope, resource, output) {
+    const binding = bindToGateway(scope, resource, output);
+    if (binding === undefined) return undefined;
+    if (binding.gateway !== undefined) {
+      const spec = (resource.spec ?? {}) as Record<string, unknown>;
+      serveConsumer(scope, output, binding.gateway, resource, {
+        plugins: spec.plugins,
+        malformed: checkSpec(spec, 'spec').problems ?? [],
+        ownCredential: resolveAuthParameter(scope, output, resource.metadata.namespace ?? '', spec.authParameter),
+      });
+    }
+    return acceptedStatus(resource, output.problems, 'The consumer is served');
+  },
+};

@@ -1,0 +1,127 @@
+import type { JsonObject } from '../../../dataplane/index.ts';
+import { APISIX_GROUP, GATEWAY_GROUP } from '../../kinds.ts';
+import type { Resource } from '../../resource.ts';
+import { condition, describeProblems, errorAt, errorsIn, warningAt, withWarnings } from '../conditions.ts';
+import { UNCLAIMED, type GatewayKey } from '../contract.ts';
+import { readSecret } from '../core/secrets.ts';
+import { whyNotPermitted, whyNotGranted } from '../cross-namespace.ts';
+import { configId, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
+import { isOurGateway } from '../gateway/gateway-class.ts';
+import { gatewayNamed } from '../gateway/parents.ts';
+import { resolvePlugin, type ResolvedPlugin } from '../plugin-entries.ts';
+import { defineShape, is } from '../shape.ts';
+import { ON_CONSUMER, serveConsumer, type ConsumerParts } from './serve.ts';
+
+const KIND = 'Consumer';
+
+interface CredentialSpec {
+  type: string;
+  name?: string;
+  config?: JsonObject;
+  secretRef?: { name: string; namespace?: string };
+}
+
+const checkGatewayRef = defineShape<{ gatewayRef: { name: string; namespace?: string } }>(
+  is.open(
+    {
+      gatewayRef: is.object(
+        { group: is.oneOf(GATEWAY_GROUP), kind: is.oneOf('Gateway'), namespace: is.text, name: is.name },
+        'name',
+      ),
+    },
+    'gatewayRef',
+  ),
+  'InvalidSpec',
+);
+const checkSpec = defineShape<object>(
+  is.object({ gatewayRef: is.anything, credentials: is.list(is.anything), plugins: is.anything }),
+  'InvalidSpec',
+);
+const checkCredential = defineShape<CredentialSpec>(
+  is.object(
+    {
+      type: is.oneOf('key-auth', 'basic-auth', 'jwt-auth', 'hmac-auth'),
+      name: is.text,
+      config: is.open({}),
+      secretRef: is.object({ name: is.name, namespace: is.text }, 'name'),
+    },
+    'type',
+  ),
+  'InvalidSpec',
+);
+
+export const consumerKind: KindTranslator = {
+  kind: KIND,
+  translate(scope, resource, output) {
+    const { namespace = '' } = resource.metadata;
+    const { value, problems } = checkGatewayRef(resource.spec ?? {}, 'spec');
+    output.report(...(problems ?? []));
+    if (value !== undefined) {
+      const gateway = gatewayNamed(scope, value.gatewayRef.namespace || namespace, value.gatewayRef.name);
+      if (!isOurGateway(scope, gateway)) {
+        const message = `Gateway ${gateway} does not exist or is not served by Sluice`;
+        output.report(warningAt(UNCLAIMED, 'spec.gatewayRef', message));
+        return undefined;
+      }
+      join(scope, output, gateway, resource);
+    }
+    // The words of APISIX's controller, which users' scripts look for.
+    const errors = errorsIn(output.problems);
+    const [reason, message] =
+      errors.length > 0
+        ? ['ResourceSyncAbort', describeProblems(errors)]
+        : ['ResourceSynced', withWarnings('Successfully', output.problems)];
+    return { conditions: [condition(resource, 'Available', errors.length === 0, reason, message)] };
+  },
+};
+
+function join(scope: Scope, output: Output, gateway: GatewayKey, resource: Resource): void {
+  const from = { group: APISIX_GROUP, kind: KIND, namespace: resource.metadata.namespace ?? '' };
+  const [namespace = '', name = ''] = gateway.split('/');
+  const refusal = whyNotPermitted(scope, from, { group: GATEWAY_GROUP, kind: 'Gateway', namespace, name });
+  if (refusal !== undefined) {
+    output.feeds(gateway);
+    return output.report(errorAt('RefNotPermitted', 'spec.gatewayRef', refusal));
+  }
+  const { credentials, plugins } = resource.spec as Record<string, unknown>;
+  serveConsumer(scope, output, gateway, resource, {
+    plugins,
+    malformed: checkSpec(resource.spec, 'spec').problems ?? [],
+    credentials: Array.isArray(credentials) ? credentialsOf(scope, output, resource, credentials) : [],
+  });
+}
+
+function credentialsOf(
+  scope: Scope,
+  output: Output,
+  { metadata: { namespace = '', name } }: Resource,
+  entries: unknown[],
+): ConsumerParts['credentials'] {
+  const names = new Set<string>();
+  return entries.flatMap((entry, index) => {
+    const field = `spec.credentials[${index}]`;
+    const { value, problems } = checkCredential(entry, field);
+    output.report(...(problems ?? []));
+    if (value === undefined) return [];
+    const suffix = value.name && !names.has(value.name) ? [value.name] : ['', index];
+    names.add(value.name ?? '');
+    return [
+      { id: configId(KIND, namespace, name, ...suffix), plugin: resolveCredential(scope, namespace, value, field) },
+    ];
+  });
+}
+
+function resolveCredential(scope: Scope, namespace: string, spec: CredentialSpec, field: string): ResolvedPlugin {
+  const { type: name, config = {}, secretRef } = spec;
+  if (secretRef === undefined) return resolvePlugin(scope, namespace, { name, field, config, secret: {} }, ON_CONSUMER);
+
+  const target = { kind: 'Secret', namespace: secretRef.namespace || namespace, name: secretRef.name };
+  const secret =
+    whyNotGranted(scope, { group: APISIX_GROUP, kind: KIND, namespace }, target) ??
+    readSecret(scope, target.namespace, target.name);
+  const resolved = resolvePlugin(scope, namespace, { name, field, config: {}, secret }, ON_CONSUMER);
+  if (Object.keys(config).length > 0) {
+    resolved.warnings.push(warningAt('Ignored', `${field}.config`, 'has no effect, since secretRef gives every field'));
+  }
+  return resolved;
+}

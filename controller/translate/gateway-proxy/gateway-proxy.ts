@@ -1,0 +1,72 @@
+import type { JsonObject } from '../../../dataplane/index.ts';
+import { findIngressClass } from '../apisix/ingress-class.ts';
+import { acceptedStatus, INVALID_SPEC } from '../apisix/ownership.ts';
+import { warningAt } from '../conditions.ts';
+import { UNCLAIMED, type GatewayKey, type Problem } from '../contract.ts';
+import type { KindTranslator, Scope } from '../engine/index.ts';
+import { distinct } from '../gateway/route-status.ts';
+import { serveGlobalPlugins } from '../global-plugins.ts';
+import { resolveEachPlugin } from '../plugin-entries.ts';
+import { defineShape, is } from '../shape.ts';
+import { proxyAddressProblems } from './addresses.ts';
+import { servePluginMetadata } from './plugin-metadata.ts';
+import { classesByProxy, gatewaysNaming } from './references.ts';
+
+interface ProxySpec {
+  provider?: unknown;
+  plugins?: { name?: string; enabled?: boolean; config?: unknown }[];
+  pluginMetadata?: Record<string, JsonObject>;
+}
+
+const checkSpec = defineShape<ProxySpec>(
+  is.object({
+    provider: is.anything,
+    plugins: is.list(is.object({ name: is.name, enabled: is.boolean, config: is.anything })),
+    pluginMetadata: is.map(is.anything),
+    statusAddress: is.anything,
+    publishService: is.anything,
+  }),
+  INVALID_SPEC,
+);
+
+export const gatewayProxyKind: KindTranslator = {
+  kind: 'GatewayProxy',
+  translate(scope, proxy, output) {
+    const { namespace = '', name } = proxy.metadata;
+    const gateways = gatewaysOf(scope, `${namespace}/${name}`);
+    if (gateways.length === 0) {
+      output.report(warningAt(UNCLAIMED, '', 'no Gateway or IngressClass that Sluice serves names it'));
+      return undefined;
+    }
+
+    const { value: spec = {}, problems: malformed } = checkSpec(proxy.spec ?? {}, 'spec');
+    const entries = (spec.plugins ?? []).map(({ enabled = false, ...entry }) => ({ ...entry, enable: enabled }));
+    const plugins = malformed ? { problems: malformed } : resolveEachPlugin(scope, namespace, entries, 'spec.plugins');
+    const problems = gateways.flatMap((gateway) => [
+      ...serveGlobalPlugins(scope, output, gateway, proxy, plugins),
+      ...Object.entries(spec.pluginMetadata ?? {}).flatMap((entry) =>
+        servePluginMetadata(scope, output, gateway, proxy, entry),
+      ),
+    ]);
+    // Each Gateway finds the proxy's own problems.
+    output.report(...distinct(problems));
+    output.report(...proxyAddressProblems(scope, proxy), ...idleFields(spec));
+    return acceptedStatus(proxy, output.problems, `It applies to Gateway ${gateways.join(', ')}`);
+  },
+};
+
+/** Those that name it, and those that serve an IngressClass which does. */
+function gatewaysOf(scope: Scope, proxy: string): GatewayKey[] {
+  const ofClasses = scope
+    .find(classesByProxy, proxy)
+    .flatMap(({ metadata }) => findIngressClass(scope, metadata.name)?.gateway.value ?? []);
+  return [...new Set([...gatewaysNaming(scope, proxy), ...ofClasses])].sort();
+}
+
+function idleFields({ provider, plugins = [] }: ProxySpec): Problem[] {
+  const problems = plugins.flatMap(({ enabled }, index) =>
+    enabled === undefined ? warningAt('Ignored', `spec.plugins[${index}]`, 'does not run without enabled: true') : [],
+  );
+  if (provider === undefined) return problems;
+  return [warningAt('Ignored', 'spec.provider', 'has no effect, since Sluice runs its own data plane'), ...problems];
+}

@@ -1,0 +1,70 @@
+import type { StreamRoute } from '../../../dataplane/index.ts';
+import { GATEWAY_GROUP } from '../../kinds.ts';
+import type { Resource } from '../../resource.ts';
+import { describeProblems, errorAt, faultOf, warningAt } from '../conditions.ts';
+import type { GatewayKey, Problem } from '../contract.ts';
+import { defineQuery, type Output, type Scope } from '../engine/index.ts';
+import type { ResolvedPlugins } from '../plugin-entries.ts';
+import { defineShape, is } from '../shape.ts';
+import { resolveStreamPlugins } from '../stream-plugins.ts';
+import { isTargetRefList, noteTarget, policiesByRoute, routePolicyTranslator, targetKey } from './route-targets.ts';
+
+const KIND = 'L4RoutePolicy';
+
+const checkSpec = defineShape<{ plugins?: unknown }>(
+  is.object({ targetRefs: isTargetRefList, plugins: is.anything }, 'targetRefs'),
+);
+const byRoute = policiesByRoute(KIND);
+
+const readPolicy = defineQuery((scope, namespace: string, name: string): ResolvedPlugins => {
+  const { value, problems } = checkSpec(scope.get(KIND, namespace, name)?.spec, 'spec');
+  if (problems) return { plugins: {}, problems };
+  const resolved = resolveStreamPlugins(scope, namespace, value.plugins ?? [], 'spec.plugins');
+  return { ...resolved, problems: resolved.problems.map((problem) => ({ ...problem, reason: 'Invalid' })) };
+});
+
+/** The oldest, valid or not: an invalid one may be what guards the route. */
+const winnerOn = defineQuery(
+  (scope, namespace: string, kind: string, name: string): string | undefined =>
+    scope.find(byRoute, targetKey(namespace, kind, name))[0]?.metadata.name,
+);
+
+/** Why a TCPRoute, UDPRoute or TLSRoute turns its clients away, for its own report. */
+export function l4PolicyProblems(scope: Scope, { kind, metadata: { namespace = '', name } }: Resource): Problem[] {
+  const winner = winnerOn(scope, namespace, kind, name);
+  const problems = winner === undefined ? [] : readPolicy(scope, namespace, winner).problems;
+  if (problems.length === 0) return [];
+  return [errorAt('InvalidPolicy', '', `${KIND} ${namespace}/${winner} is invalid (${describeProblems(problems)})`)];
+}
+
+/** The route with its policy's plugins. */
+export function applyL4Policy(
+  scope: Scope,
+  output: Output,
+  gateway: GatewayKey,
+  resource: Resource,
+  route: StreamRoute,
+): StreamRoute {
+  const { namespace = '', name } = resource.metadata;
+  noteTarget(output, gateway, resource);
+  const winner = winnerOn(scope, namespace, resource.kind, name);
+  if (winner === undefined) return route;
+  const problems = l4PolicyProblems(scope, resource);
+  if (problems.length > 0) return { ...route, fault: faultOf(problems) };
+  return { ...route, plugins: readPolicy(scope, namespace, winner).plugins };
+}
+
+export const l4RoutePolicyKind = routePolicyTranslator({
+  kind: KIND,
+  targets: { TCPRoute: GATEWAY_GROUP, UDPRoute: GATEWAY_GROUP, TLSRoute: GATEWAY_GROUP },
+  problemsOf(scope, namespace, name) {
+    const { problems, warnings = [] } = readPolicy(scope, namespace, name);
+    return [...problems, ...warnings];
+  },
+  problemsOn(scope, { metadata: { namespace = '', name } }, target, field) {
+    const winner = winnerOn(scope, namespace, target.kind, target.name);
+    if (winner !== name) return [errorAt('Conflicted', field, `${KIND} ${namespace}/${winner} is older and has the same target`)];
+    if (!target.sectionName) return [];
+    return [warningAt('Ignored', `${field}.sectionName`, 'the policy applies to the whole route')];
+  },
+});
