@@ -1,11 +1,14 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
-import type { Listener } from '../../dataplane/index.ts';
+import type { Change, Listener } from '../../dataplane/index.ts';
 import { hostPort } from '../flag-values.ts';
 import { repeatable } from '../flags.ts';
 import type { GatewaylessSource } from './apisix-gateway.ts';
 
 export const LISTENER_FLAGS = {
-  'https-listen': repeatable(hostPort, 'Also serves routes over TLS, with the certificates of the ssls'),
+  'https-listen': repeatable(
+    hostPort,
+    'Also serves routes over TLS, with the certificates of Ingresses, ApisixTls and ssls',
+  ),
   'tls-listen': repeatable(hostPort, 'Serves stream routes over TLS, with the certificates of the ssls'),
   'tcp-listen': repeatable(hostPort, 'Serves stream routes over TCP'),
   'udp-listen': repeatable(hostPort, 'Serves stream routes over UDP'),
@@ -25,10 +28,15 @@ export function listenersOf(flags: Partial<ListenerFlags>): Listener[] {
   );
 }
 
-/** The listeners of the command line. They go wherever APISIX's own objects go. */
+/**
+ * The listeners of the command line. The implicit Gateway declares them as its own. When the files define a Gateway
+ * instead, they go wherever APISIX's own objects go.
+ */
 export class ExtraListeners implements GatewaylessSource {
   readonly name = 'flags';
   readonly #listeners: Listener[];
+  #adopted = new Map<string, Listener>();
+  #published: Listener[] = [];
   #publisher: Publisher | undefined;
 
   constructor(listeners: Listener[]) {
@@ -36,20 +44,42 @@ export class ExtraListeners implements GatewaylessSource {
   }
 
   attach(publisher: Publisher): void {
-    this.#publisher?.apply(
-      this.name,
-      this.#listeners.map(({ id }) => ({ kind: 'listeners', id })),
-    );
+    this.#publish([]);
     this.#publisher = publisher;
-    publisher.apply(
-      this.name,
-      this.#listeners.map((value) => ({ kind: 'listeners', id: value.id, value })),
-    );
+    this.#publish(this.#unadopted());
+  }
+
+  /** Takes those that the implicit Gateway declares, by their ids there. */
+  setAdopted(adopted: Map<string, Listener>): void {
+    const hasChanged = adopted.size !== this.#adopted.size;
+    this.#adopted = adopted;
+    if (hasChanged) this.#publish(this.#unadopted());
+  }
+
+  /** What a listener of a Gateway binds, when it stands for a flag. */
+  addressOf(id: string): string | undefined {
+    return this.#adopted.get(id)?.address;
   }
 
   /** Throws for one that could not be opened. */
   check(): void {
-    const refusal = this.#publisher?.refusals().find(({ id }) => this.#listeners.some((each) => each.id === id));
-    if (refusal !== undefined) throw new Error(`${refusal.id}: ${refusal.reason}`);
+    for (const { id, reason } of this.#publisher?.refusals() ?? []) {
+      const listener = this.#adopted.get(id) ?? this.#listeners.find((each) => each.id === id);
+      if (listener !== undefined) throw new Error(`${listener.id}: ${reason}`);
+    }
+  }
+
+  #unadopted(): Listener[] {
+    const adopted = [...this.#adopted.values()];
+    return this.#listeners.filter((listener) => !adopted.includes(listener));
+  }
+
+  #publish(listeners: Listener[]): void {
+    const gone = this.#published.filter((listener) => !listeners.includes(listener));
+    this.#publisher?.apply(this.name, [
+      ...gone.map(({ id }): Change => ({ kind: 'listeners', id })),
+      ...listeners.map((value): Change => ({ kind: 'listeners', id: value.id, value })),
+    ]);
+    this.#published = listeners;
   }
 }

@@ -21,12 +21,12 @@ export class LocalDataPlanes {
   readonly #seats: Seat[] = [];
   readonly #started: DataPlaneHost[] = [];
   readonly #startHost: () => Promise<DataPlaneHost>;
-  readonly #address: string;
+  readonly #addressOf: (listenerId: string) => string;
 
-  /** Listeners that name none bind `address`. */
-  constructor(startHost: () => Promise<DataPlaneHost>, address: string) {
+  /** Listeners that name none bind what `addressOf` gives. */
+  constructor(startHost: () => Promise<DataPlaneHost>, addressOf: (listenerId: string) => string) {
     this.#startHost = startHost;
-    this.#address = address;
+    this.#addressOf = addressOf;
   }
 
   /** Starts the first data plane ahead of its Gateway, so that bad settings stop the command. */
@@ -60,7 +60,13 @@ export class LocalDataPlanes {
         if (kind !== 'listeners' || !value) continue;
         const refusal = publisher.refusals().find((each) => each.kind === kind && each.id === id)?.reason;
         const port = refusal === undefined ? await (await host).askOne('portOf', id) : undefined;
-        states.push({ gateway, protocol: value.protocol, address: value.address ?? this.#address, port, refusal });
+        states.push({
+          gateway,
+          protocol: value.protocol,
+          address: value.address ?? this.#addressOf(id),
+          port,
+          refusal,
+        });
       }
     }
     return states;
@@ -90,6 +96,6 @@ export class LocalDataPlanes {
 
   #bind(change: Change): Change {
     if (change.kind !== 'listeners' || !change.value) return change;
-    return { ...change, value: { ...change.value, address: change.value.address ?? this.#address } };
+    return { ...change, value: { ...change.value, address: change.value.address ?? this.#addressOf(change.id) } };
   }
 }

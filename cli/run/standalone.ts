@@ -5,7 +5,7 @@ import { ConsoleState } from '../../controller/console/state.ts';
 import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
-import { IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
+import { adoptedListeners, IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
 import { startDataPlaneHost } from '../../dataplane/control/host.ts';
 import { startStatusServer } from '../../dataplane/control/status-server.ts';
 import type { Listener } from '../../dataplane/index.ts';
@@ -20,7 +20,7 @@ import { ReportPrinter } from './report-printer.ts';
 export interface StandaloneOptions {
   paths: string[];
   listen: { host: string; port: number };
-  /** Further ones, for APISIX's own objects. */
+  /** Further ones. */
   listeners?: Listener[];
   controllerName: string;
   dataPlane: DataPlaneOptions;
@@ -38,16 +38,25 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   // Loaded only when asked for, as the store is a native module.
   const admin = options.admin && (await (await import('../admin/service.ts')).openAdminService(options.admin, log));
   const fileObjects = new FileObjects({ print, warn });
+  const extraListeners = new ExtraListeners(options.listeners ?? []);
+  const implicitOptions = { controllerName, port: listen.port, listeners: options.listeners };
   const source = new FileSource({
     paths,
     onObjects: (objects) => fileObjects.update(objects),
-    supplement: (defined) => implicitResources(defined, { controllerName, port: listen.port }),
+    supplement(defined) {
+      const implicit = implicitResources(defined, implicitOptions);
+      extraListeners.setAdopted(adoptedListeners(implicit, implicitOptions));
+      return implicit;
+    },
     onDiagnostic: (diagnostic) => warn(formatDiagnostic(diagnostic)),
     onMended: (file) => warn(`${file}: the error is gone`),
   });
   const printer = new ReportPrinter((ref, field) => source.locate(ref, field));
   const { statusListen, ...hostOptions } = dataPlane;
-  const dataPlanes = new LocalDataPlanes(() => startDataPlaneHost({ ...hostOptions, log }), listen.host);
+  const dataPlanes = new LocalDataPlanes(
+    () => startDataPlaneHost({ ...hostOptions, log }),
+    (id) => extraListeners.addressOf(id) ?? listen.host,
+  );
   let isLive = false;
   const status = await startStatusServer({
     listen: statusListen,
@@ -56,7 +65,6 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     metrics: () => dataPlanes.metrics(),
   });
 
-  const extraListeners = new ExtraListeners(options.listeners ?? []);
   const apisixGateway = new ApisixGateway([extraListeners, fileObjects, ...(admin ? [admin.catalogue] : [])]);
   const consoleState = admin && new ConsoleState({ troubled: () => reconciler.troubled(), files: () => source.files });
   const reconciler: Reconciler = new Reconciler({

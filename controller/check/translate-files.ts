@@ -2,7 +2,12 @@ import type { Change, Listener } from '../../dataplane/index.ts';
 import type { Troubled } from '../explain/refused.ts';
 import { keyOf, refOf, type Resource } from '../resource.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
-import { gatewayForApisixObjects, IMPLICIT_GATEWAY, implicitResources } from '../sources/files/implicit.ts';
+import {
+  adoptedListeners,
+  gatewayForApisixObjects,
+  IMPLICIT_GATEWAY,
+  implicitResources,
+} from '../sources/files/implicit.ts';
 import type { DataPlaneState, GatewayKey, Report, TranslateOptions } from '../translate/contract.ts';
 import { requestedAddresses } from '../translate/gateway/addresses.ts';
 import { Translator } from '../translate/translator.ts';
@@ -10,7 +15,7 @@ import { Translator } from '../translate/translator.ts';
 export interface FileTranslationOptions extends Pick<TranslateOptions, 'controllerName' | 'requireReferenceGrants'> {
   /** Of the implicit Gateway's listener. */
   port: number;
-  /** Further ones, for APISIX's own objects. */
+  /** Further ones. When absent, one for HTTPS, as the chart's Gateway has. */
   listeners?: Listener[];
 }
 
@@ -24,10 +29,12 @@ export interface FileTranslation {
 /** What `sluice run` would make of the files, once each Gateway's data plane had started. */
 export function translateFiles(
   files: FileSet,
-  { port, listeners = [], ...options }: FileTranslationOptions,
+  { port, listeners = [{ id: 'https', protocol: 'HTTPS', port: 443 }], ...options }: FileTranslationOptions,
 ): FileTranslation {
   const defined = Array.from(files.definitions.values(), ({ resource }) => resource);
-  const implicit = implicitResources(defined, { controllerName: options.controllerName, port });
+  const implicitOptions = { controllerName: options.controllerName, port, listeners };
+  const implicit = implicitResources(defined, implicitOptions);
+  const adopted = [...adoptedListeners(implicit, implicitOptions).values()];
   const resources = new Map([...implicit, ...defined].map((resource) => [keyOf(refOf(resource)), resource]));
   const translator = new Translator({ ...options, defaultGateway: IMPLICIT_GATEWAY, standalone: true });
   const first = translator.update(Array.from(resources.values(), (resource) => ({ ref: refOf(resource), resource })));
@@ -41,7 +48,9 @@ export function translateFiles(
 
   const host = gatewayForApisixObjects(first.addedGateways);
   const apisixObjects = [
-    ...listeners.map((value): Change => ({ kind: 'listeners', id: value.id, value })),
+    ...listeners
+      .filter((each) => !adopted.includes(each))
+      .map((value): Change => ({ kind: 'listeners', id: value.id, value })),
     ...Array.from(files.objects.values(), ({ change }) => change),
   ];
   const configOf = (gateway: GatewayKey): Change[] => [

@@ -1,5 +1,8 @@
+import type { Listener } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
+import { configId } from '../../translate/engine/index.ts';
+import { CERTIFICATES_BY_HOST } from '../../translate/tls/hosts.ts';
 
 const NAME = 'apisix';
 const NAMESPACE = 'default';
@@ -10,10 +13,13 @@ export const IMPLICIT_GATEWAY = `${NAMESPACE}/${NAME}`;
 export interface ImplicitOptions {
   controllerName: string;
   port: number;
+  /** Those of the command line, besides the HTTP listener on `port`. */
+  listeners?: Listener[];
 }
 
 /** The classes and the Gateway that let a file with nothing but a route be served. */
-export function implicitResources(defined: Resource[], { controllerName, port }: ImplicitOptions): Resource[] {
+export function implicitResources(defined: Resource[], options: ImplicitOptions): Resource[] {
+  const { controllerName } = options;
   const ofKind = (kind: string): Resource[] => defined.filter((resource) => resource.kind === kind);
   const gatewayClass: Resource = {
     apiVersion: `${GATEWAY_GROUP}/v1`,
@@ -42,10 +48,36 @@ export function implicitResources(defined: Resource[], { controllerName, port }:
     metadata: { namespace: NAMESPACE, name: NAME },
     spec: {
       gatewayClassName: ourClasses[0] ?? NAME,
-      listeners: [{ name: 'http', protocol: 'HTTP', port, allowedRoutes: { namespaces: { from: 'All' } } }],
+      listeners: [...listenersByName(options)].map(([name, listener]) => listenerSpecOf(name, listener)),
     },
   };
   return [gatewayClass, ingressClass, gateway];
+}
+
+/** The listeners of `options` that the Gateway among `implicit` declares, if there is one, by the ids that they get. */
+export function adoptedListeners(implicit: Resource[], options: ImplicitOptions): Map<string, Listener> {
+  if (!implicit.some(({ kind }) => kind === 'Gateway')) return new Map();
+  const adopted = [...listenersByName(options)].filter(([, listener]) => options.listeners?.includes(listener));
+  return new Map(adopted.map(([name, listener]) => [configId('Gateway', NAMESPACE, NAME, name), listener]));
+}
+
+/** `http`, `https`, `https-2` and so on. A Gateway knows no addresses, so it takes only the first on each port. */
+function listenersByName({ port, listeners = [] }: ImplicitOptions): Map<string, Listener> {
+  const named = new Map<string, Listener>([['http', { id: 'http', protocol: 'HTTP', port }]]);
+  for (const listener of listeners) {
+    const earlier = [...named.values()];
+    const isUdp = listener.protocol === 'UDP';
+    if (earlier.some((each) => each.port === listener.port && (each.protocol === 'UDP') === isUdp)) continue;
+    const count = earlier.filter(({ protocol }) => protocol === listener.protocol).length;
+    named.set(listener.protocol.toLowerCase() + (count === 0 ? '' : `-${count + 1}`), listener);
+  }
+  return named;
+}
+
+function listenerSpecOf(name: string, { protocol, port }: Listener): object {
+  const tls = { options: { [CERTIFICATES_BY_HOST.option]: CERTIFICATES_BY_HOST.value } };
+  const terminates = protocol === 'HTTPS' || protocol === 'TLS';
+  return { name, protocol, port, ...(terminates && { tls }), allowedRoutes: { namespaces: { from: 'All' } } };
 }
 
 /** The one called `apisix`, or else the first by name. */

@@ -25,7 +25,11 @@ export function classNameOf({ kind, metadata, spec }: Resource): string | undefi
 }
 
 /** Undefined when the resource is not ours. When it is but no Gateway serves its class, that is reported. */
-export function bindToGateway(scope: Scope, resource: Resource, output: Output): { gateway?: GatewayKey } | undefined {
+export function bindToGateway(
+  scope: Scope,
+  resource: Resource,
+  output: Output,
+): { className: string; gateway?: GatewayKey } | undefined {
   const name = classNameOf(resource);
   const ourClass = findIngressClass(scope, name);
   if (ourClass === undefined) {
@@ -37,7 +41,7 @@ export function bindToGateway(scope: Scope, resource: Resource, output: Output):
     const message = `IngressClass ${ourClass.name} has no Gateway (${describeProblems(problems)})`;
     output.report(errorAt('NoGateway', CLASS_FIELD, message));
   }
-  return { gateway };
+  return { className: ourClass.name, gateway };
 }
 
 function whyIgnored(className: string | undefined): string {

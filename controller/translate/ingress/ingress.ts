@@ -1,7 +1,8 @@
 import { noteUse, bindToGateway } from '../apisix/ownership.ts';
 import { warningAt } from '../conditions.ts';
-import type { GatewayKey, Status } from '../contract.ts';
-import { defineQuery, originOf, type KindTranslator } from '../engine/index.ts';
+import type { Status } from '../contract.ts';
+import { originOf, type KindTranslator } from '../engine/index.ts';
+import { ingressAddressesOf } from '../gateway-proxy/addresses.ts';
 import { routePolicyProblems } from '../policies/http-route-policy.ts';
 import { settingsOf } from './annotations/table.ts';
 import { serviceIdOf } from './behaviour.ts';
@@ -10,8 +11,6 @@ import type { IngressContext } from './context.ts';
 import { putRoutes } from './routes.ts';
 import { INGRESS, specOf, type IngressSpec } from './spec.ts';
 import { serveTls } from './tls.ts';
-
-const addressesOf = defineQuery((scope, gateway: GatewayKey) => scope.dataPlane(gateway)?.addresses ?? []);
 
 /** An Ingress has no conditions, so what is wrong with it is only reported. */
 export const ingressKind: KindTranslator = {
@@ -31,7 +30,7 @@ export const ingressKind: KindTranslator = {
     if (settings.canary) translateCanary(context, spec);
     else translateMain(context, spec);
 
-    const addresses = addressesOf(scope, gateway);
+    const addresses = ingressAddressesOf(scope, gateway, binding.className, ingress.metadata.namespace ?? '');
     const points = addresses.map(({ type, value }) => (type === 'IPAddress' ? { ip: value } : { hostname: value }));
     return { loadBalancer: points.length > 0 ? { ingress: points } : {} };
   },

@@ -74,7 +74,11 @@ export function routePolicyProblems(scope: Scope, resource: Resource, rule?: str
   return appliedTo(scope, resource, rule)
     .filter(({ problems }) => problems.length > 0)
     .map(({ name, problems }) =>
-      errorAt('InvalidPolicy', '', `${KIND} ${resource.metadata.namespace}/${name} is invalid (${describeProblems(problems)})`),
+      errorAt(
+        'InvalidPolicy',
+        '',
+        `${KIND} ${resource.metadata.namespace}/${name} is invalid (${describeProblems(problems)})`,
+      ),
     );
 }
 

@@ -63,7 +63,8 @@ export const l4RoutePolicyKind = routePolicyTranslator({
   },
   problemsOn(scope, { metadata: { namespace = '', name } }, target, field) {
     const winner = winnerOn(scope, namespace, target.kind, target.name);
-    if (winner !== name) return [errorAt('Conflicted', field, `${KIND} ${namespace}/${winner} is older and has the same target`)];
+    if (winner !== name)
+      return [errorAt('Conflicted', field, `${KIND} ${namespace}/${winner} is older and has the same target`)];
     if (!target.sectionName) return [];
     return [warningAt('Ignored', `${field}.sectionName`, 'the policy applies to the whole route')];
   },

@@ -65,3 +65,7 @@ metadata: { name: tuned }
 spec:
   controllerName: apisix.apache.org/apisix-ingress-controller
   parametersRef: { group: example.com, kind: Tuning, name: fast }
+---
+apiVersion: apisix.apache.org/v1alpha1
+kind: GatewayProxy
+metadata: {namespace: shop, name: proxy}

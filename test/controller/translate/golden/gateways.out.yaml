@@ -89,7 +89,7 @@ reports:
         - type: IPAddress
           value: 10.1.0.1
       conditions:
-        - "Accepted=True Accepted @2: The Gateway is valid, but spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read proxy; any plugins in it have no effect"
+        - "Accepted=True Accepted @2: The Gateway is valid"
         - "Programmed=True Programmed @2: A data plane serves the config"
         - "ResolvedRefs=True ResolvedRefs @2: Every reference is resolved"
       listeners:
@@ -106,8 +106,6 @@ reports:
             - "ResolvedRefs=True ResolvedRefs @2: Every reference is resolved"
             - "Programmed=True Programmed @2: A data plane serves the config"
       attachedListenerSets: 0
-    problems:
-      - "warning ParametersIgnored spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read proxy; any plugins in it have no effect"
   Gateway/shop/mixed:
     gateways: shop/mixed
     status:
@@ -279,3 +277,8 @@ reports:
         - name: UDPRoute
     problems:
       - "error InvalidParameters spec.parametersRef: a GatewayClass takes no parameters"
+  GatewayProxy/shop/proxy:
+    gateways: shop/live
+    status:
+      conditions:
+        - "Accepted=True Accepted: It applies to Gateway shop/live"

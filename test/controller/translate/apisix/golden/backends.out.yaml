@@ -153,12 +153,12 @@ config:
             port: 80
             weight: 1
       - id: "ApisixBackend:shop:web:81:endpoint:"
+        scheme: https
         origin:
           source: kubernetes
           kind: Service
           namespace: shop
           name: web
-        scheme: https
         nodes:
           - host: 10.0.0.1
             port: 8081

@@ -128,7 +128,7 @@ reports:
     status:
       addresses: []
       conditions:
-        - "Accepted=True Accepted: The Gateway is valid, but spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read shared; any plugins in it have no effect"
+        - "Accepted=True Accepted: The Gateway is valid"
         - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
         - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
       listeners:
@@ -145,8 +145,14 @@ reports:
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
             - "Programmed=False Pending: Waiting for a data plane to acknowledge the config"
       attachedListenerSets: 0
+  GatewayProxy/edge/shared:
+    gateways: edge/internal
+    status:
+      conditions:
+        - "Accepted=True Accepted: It applies to Gateway edge/internal"
+  IngressClass/lone-proxy:
     problems:
-      - "warning ParametersIgnored spec.infrastructure.parametersRef: Sluice needs no GatewayProxy and does not read shared; any plugins in it have no effect"
+      - "warning InvalidParameters spec.parameters: GatewayProxy default/lone does not exist"
   IngressClass/lost:
     problems:
       - "error InvalidParameters spec.parameters: Gateway edge/absent does not exist or is not served by Sluice"

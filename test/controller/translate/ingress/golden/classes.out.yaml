@@ -135,5 +135,5 @@ reports:
           - ip: 192.0.2.1
           - hostname: lb.test
     problems:
-      - "warning NoListener spec.tls: Gateway edge/public declares no HTTPS listener; add one"
+      - "warning NoListener spec.tls: Gateway edge/public has no HTTPS listener; add one"
       - "error InvalidCertificateRef spec.tls[0].secretName: Secret shop/absent does not exist"
