@@ -1,19 +1,19 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
+import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { stringify } from 'yaml';
 import { startBackend } from '../test/support/backend.ts';
 import { request } from '../test/support/client.ts';
 import { GROUPS, startIdentityProvider } from '../test/support/identity-provider.ts';
 import { CLI, freePort } from '../test/support/process.ts';
-import { runProgram, scratchFolder, startProgram } from './support/programs.ts';
+import { launchBrowser } from './support/browser.ts';
+import { scratchFolder, startProgram } from './support/programs.ts';
 
 let browser: Browser;
 
 beforeAll(async () => {
-  const executablePath = (await runProgram(['sh', '-c', 'command -v chromium'])).trim();
-  browser = await chromium.launch({ executablePath });
+  browser = await launchBrowser();
 });
 afterAll(() => browser?.close());
 

@@ -7,6 +7,8 @@ import { HTTP_LISTENER, applyRoute, dataPlanePods, gateway, gatewayUrl } from '.
 import { CHART, createHelm } from './support/helm.ts';
 import { CONTROLLER_PODS, RELEASE, createRestrictedNamespace, startClusterWithSluice } from './support/installation.ts';
 import { failuresDuring } from './support/load.ts';
+import { enterPodAt } from './support/network.ts';
+import { runProgram } from './support/programs.ts';
 import { httpRoute, parentCondition } from './support/routes.ts';
 import { statusOf } from './support/sluice.ts';
 import { deployEcho, echoDeployment, podsOf, rolledOut } from './support/workloads.ts';
@@ -59,6 +61,39 @@ describe('once installed', () => {
   test('the notes show the next command, and helm test passes', async () => {
     expect(sluice.notes).toContain('wait --for=condition=Programmed gateway/apisix');
     expect(await sluice.helm('test', RELEASE)).toMatch(/Phase:\s+Succeeded/);
+  });
+
+  test("the console is on the leader's loopback with the key of the notes, and a standby points there", async () => {
+    const [, secret, template] = /get secret (\S+) -o go-template='(.*)'/.exec(sluice.notes)!;
+    const key = (await kubectl('get', 'secret', secret, '-o', `go-template=${template}`)).trim();
+    const { holderIdentity } = (await kubectl.get(`lease/${/get lease (\S+)/.exec(sluice.notes)![1]}`)).spec;
+    const pods = await podsOf(kubectl, CONTROLLER_PODS);
+    const [leader, standby] = [true, false].map((leads) =>
+      pods.find(({ metadata }) => leads === (metadata.name === holderIdentity)),
+    );
+    async function ask(pod, path, options = {}) {
+      const args = JSON.stringify([`http://127.0.0.1:9180${path}`, { ...options, headers: { 'x-api-key': key } }]);
+      const script = `fetch(...${args}).then((response) => response.text()).then(console.log)`;
+      return runProgram([...enterPodAt(pod.status.podIP), process.execPath, '-e', script]);
+    }
+
+    expect(await ask(leader, '/console/')).toContain('<title>Sluice</title>');
+    expect(await ask(leader, '/console/main.js')).toContain('console/overview');
+    const inSync = {
+      name: expect.stringMatching(/^dataplane-apisix-/),
+      version: expect.any(Number),
+      rate: expect.any(Number),
+    };
+    await expect
+      .poll(async () => JSON.parse(await ask(leader, '/v1/console/overview')).gateway.pods, { interval: 1000 })
+      .toMatchObject([inSync, inSync]);
+    expect(
+      JSON.parse(await ask(leader, '/v1/explain', { method: 'POST', body: '{"url":"http://a.test/"}' })).fault.status,
+    ).toBe(404);
+    expect(JSON.parse(await ask(standby, '/v1/console/overview')).command).toMatch(
+      `port-forward pod/${holderIdentity} 9180`,
+    );
+    await expect(statusOf(`http://${leader.status.podIP}:9180/console/`)).rejects.toThrow();
   });
 
   test("the examples serve traffic at the Gateway's address", async () => {

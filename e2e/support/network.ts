@@ -48,6 +48,11 @@ export async function createPodNetwork(): Promise<PodNetwork> {
   return network;
 }
 
+/** Prefixes a command so that it runs in the network of the pod at `address`, as a port-forward's far end does. */
+export function enterPodAt(address: string) {
+  return [...networks].find((network) => network.address === address)!.enter;
+}
+
 export async function removeAllPodNetworks() {
   await Promise.all([...networks].map((network) => network.remove()));
 }

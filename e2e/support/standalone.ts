@@ -5,19 +5,23 @@ import { scratchFolder, startProgram } from './programs.ts';
 import { statusOf } from './sluice.ts';
 
 /** `sluice run` with its Admin API, for the rest of the test file. */
-export async function startStandalone({ workers = 1, env = {} } = {}) {
+export async function startStandalone({ workers = 1, env = {}, args = [] as string[] } = {}) {
   const [listen, status, admin] = [await freePort(), await freePort(), await freePort()].map(
     (port) => `127.0.0.1:${port}`,
   );
   const key = randomUUID();
   const flags = [`--listen=${listen}`, `--status-listen=${status}`, `--admin-listen=${admin}`, `--workers=${workers}`];
-  const program = startProgram([process.execPath, CLI, 'run', ...flags, `--data-dir=${scratchFolder('store')}`], {
-    name: `sluice ${listen}`,
-    env: { SLUICE_ADMIN_KEY: key, SLUICE_LOG_FORMAT: 'json', ...env },
-  });
+  const program = startProgram(
+    [process.execPath, CLI, 'run', ...flags, ...args, `--data-dir=${scratchFolder('store')}`],
+    {
+      name: `sluice ${listen}`,
+      env: { SLUICE_ADMIN_KEY: key, SLUICE_LOG_FORMAT: 'json', ...env },
+    },
+  );
   await program.waitUntil(async () => (await statusOf(`http://${status}/readyz`)) === 200);
   return {
     program,
+    adminUrl: `http://${admin}`,
     request: (path: string, options?: RequestOptions) => request(`http://${listen}${path}`, options),
     /** Resolves once the route is live. */
     async putRoute(id: string, route: object) {
