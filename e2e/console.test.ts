@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { notLeading } from '../cli/admin/cluster-console.ts';
 import { launchBrowser } from './support/browser.ts';
 import { scratchFolder } from './support/programs.ts';
 import { startStandalone } from './support/standalone.ts';
@@ -119,4 +120,12 @@ test('it keeps what it knew while the connection is lost, and comes back by itse
   await page.context().setOffline(false);
   await expect.poll(textOf('#connection')).toBe('Live');
   expect(await page.locator('#notice').isVisible()).toBe(false);
+});
+
+test("it shows a standby's command for reaching the leader", async () => {
+  const { status, body } = notLeading('sluice-1', 9180, 'edge').response;
+  await page.route('**/v1/**', (route) => route.fulfill({ status, json: body }));
+  await page.reload();
+  await expect.poll(textOf('#notice code')).toBe('kubectl -n edge port-forward pod/sluice-1 9180');
+  expect(await textOf('#notice strong')()).toMatch(/^This replica stands by;.* instead\.\s*$/);
 });

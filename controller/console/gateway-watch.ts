@@ -14,6 +14,7 @@ import { checkedNodesOf } from './backend-view.ts';
 import { conditionsOf } from './conditions.ts';
 import { type Facts, GLOBAL_RULES } from './facts.ts';
 import { labelOfListener, labelOfObject } from './labels.ts';
+import { type BySeverity, bySeverity } from './resource-problems.ts';
 import { RouteIndex } from './route-index.ts';
 import { Sampler } from './sampler.ts';
 import type { GatewayView, ProblemView } from './views.ts';
@@ -29,7 +30,7 @@ export class GatewayWatch {
   readonly #globalRules = new Map<string, PluginSet>();
   #refusals = new Map<string, Refusal>();
   #health = new Map<string, UpstreamHealth>();
-  #problems: ProblemView[] | undefined;
+  #problems: BySeverity | undefined;
   #isRefusalsStale = true;
 
   constructor(name: GatewayKey, publisher: Publisher, report: Facts['report']) {
@@ -81,19 +82,19 @@ export class GatewayWatch {
   }
 
   /** What the data planes report, as opposed to translation. */
-  problems(): ProblemView[] {
-    return (this.#problems ??= this.#findProblems());
+  problems(): BySeverity {
+    return (this.#problems ??= bySeverity(this.#findProblems()));
   }
 
   #findProblems(): ProblemView[] {
     const problems: ProblemView[] = [];
-    const add = (subject: string, reason: string, message: string, field?: string): void => {
-      problems.push({ severity: 'error', subject, reason, field, message, gateway: this.#name });
+    const add = (subject: string, reason: string, message: string, more: Partial<ProblemView> = {}): void => {
+      problems.push({ severity: 'error', subject, reason, message, gateway: this.#name, ...more });
     };
     for (const [pod, { error }] of this.#publisher.targets()) if (error) add(`Pod ${pod}`, 'Unreachable', error);
     for (const refusal of this.#refusals.values()) {
       const value = this.#facts.get(refusal.kind, refusal.id);
-      add(labelOfObject(refusal, value), 'RefusedByDataPlane', refusal.reason, value?.origin?.field);
+      add(labelOfObject(refusal, value), 'RefusedByDataPlane', refusal.reason, { field: value?.origin?.field });
     }
     for (const [key, health] of this.#health) {
       const failing = checkedNodesOf(health).filter((node) => node.health === 'unhealthy');
@@ -101,7 +102,8 @@ export class GatewayWatch {
       const [kind, ...rest] = key.split('/');
       const ref = { kind: kind as ConfigKind, id: rest.join('/') };
       const message = `Health checks fail at ${failing.length} of ${health.nodes.length} endpoints, such as ${failing[0].address}`;
-      add(labelOfObject(ref, this.#facts.get(ref.kind, ref.id)), 'Unhealthy', message);
+      const severity = failing.length < health.nodes.length ? 'warning' : 'error';
+      add(labelOfObject(ref, this.#facts.get(ref.kind, ref.id)), 'Unhealthy', message, { severity });
     }
     return problems;
   }

@@ -5,10 +5,22 @@ import { conditionsOf } from './conditions.ts';
 import { labelOfResource } from './labels.ts';
 import type { ProblemView } from './views.ts';
 
+export interface BySeverity {
+  errors: ProblemView[];
+  warnings: ProblemView[];
+}
+
+export function bySeverity(problems: ProblemView[]): BySeverity {
+  return {
+    errors: problems.filter(({ severity }) => severity === 'error'),
+    warnings: problems.filter(({ severity }) => severity === 'warning'),
+  };
+}
+
 /** What translation finds wrong, sorted only when it has changed. */
 export class ResourceProblems {
   readonly #byResource = new Map<string, ProblemView[]>();
-  #sorted: { errors: ProblemView[]; warnings: ProblemView[] } | undefined;
+  #sorted: BySeverity | undefined;
 
   take(report: Report): void {
     const key = keyOf(report.ref);
@@ -18,25 +30,23 @@ export class ResourceProblems {
     this.#sorted = undefined;
   }
 
-  list(): { errors: ProblemView[]; warnings: ProblemView[] } {
+  list(): BySeverity {
     if (this.#sorted !== undefined) return this.#sorted;
     const all = [...this.#byResource].sort(([left], [right]) => compareText(left, right)).flatMap(([, each]) => each);
-    return (this.#sorted = {
-      errors: all.filter(({ severity }) => severity === 'error'),
-      warnings: all.filter(({ severity }) => severity === 'warning'),
-    });
+    return (this.#sorted = bySeverity(all));
   }
 }
 
 /** A condition such as Programmed can fail with nothing in the resource to mend, and so with no Problem. */
-function problemsOf({ ref, status, problems }: Report): ProblemView[] {
+function problemsOf({ ref, status, problems, gateways }: Report): ProblemView[] {
   const subject = labelOfResource(ref);
+  const gateway = gateways.length === 1 ? gateways[0] : undefined;
   const views: ProblemView[] = problems.map(({ severity, reason, field, message }) => {
-    return { severity, subject, reason, field: field || undefined, message };
+    return { severity, subject, reason, field: field || undefined, message, gateway };
   });
   const failed = conditionsOf(status).find(({ isGood }) => !isGood);
   if (failed === undefined || problems.some(({ severity }) => severity === 'error')) return views;
   const { reason, message } = failed;
   if (problems.some((problem) => message.includes(problem.message))) return views;
-  return [{ severity: reason === 'Pending' ? 'warning' : 'error', subject, reason, message }, ...views];
+  return [{ severity: reason === 'Pending' ? 'warning' : 'error', subject, reason, message, gateway }, ...views];
 }

@@ -45,8 +45,8 @@ export class ConsoleState {
   async problems(range: Range): Promise<Page<ProblemView>> {
     const watches = [...this.gateways.values()];
     await Promise.all(watches.map((watch) => watch.refresh()));
-    const { errors, warnings } = this.#problems.list();
-    return pageOf([errors, ...watches.map((watch) => watch.problems()), warnings], range);
+    const parts = [this.#problems.list(), ...watches.map((watch) => watch.problems())];
+    return pageOf([...parts.map(({ errors }) => errors), ...parts.map(({ warnings }) => warnings)], range);
   }
 
   close(): void {

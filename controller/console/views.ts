@@ -27,7 +27,7 @@ export interface ProblemView {
   reason: string;
   field?: string;
   message: string;
-  /** Absent unless a data plane reports it. */
+  /** Absent when it concerns none, or several. */
   gateway?: string;
 }
 

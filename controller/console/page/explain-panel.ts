@@ -95,10 +95,7 @@ function factsOf({
       ...nearMisses.map((miss) => [labelOf(miss), quiet(`: ${miss.reason}`)]),
       ...(omittedNearMisses > 0 ? [[quiet(`and ${omittedNearMisses} more`)]] : []),
     ]),
-    factList(
-      'Notes',
-      notes.map((note) => [note]),
-    ),
+    notes.length > 0 && element('p', 'notes', notes.join(' ')),
   );
 }
 
