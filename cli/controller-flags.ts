@@ -35,6 +35,7 @@ function matching(placeholder: string, pattern: string, example: string): ValueT
 const namespace = matching('NAMESPACE', LABEL, 'shop');
 const gatewayKey = matching('NAMESPACE/GATEWAY', `${LABEL}/${DOMAIN}`, 'default/apisix');
 const leaseKey = matching('NAMESPACE/NAME', `${LABEL}/${DOMAIN}`, 'sluice/sluice-controller');
+const serviceKey = matching('NAMESPACE/SERVICE', `${LABEL}/${LABEL}`, 'sluice/sluice-webhook');
 const controllerName = matching('DOMAIN/PATH', `${DOMAIN}/[\\w/.~%!$&'()*+,;=:-]+`, 'example.com/sluice');
 
 const dataPlane: ValueType<{ gateway: GatewayKey; url: URL }> = {
@@ -79,6 +80,8 @@ const FLAGS = {
   ...PLUGIN_MODULE_FLAGS,
   ...ADMIN_FLAGS,
   'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds; without it, only the console is served'),
+  'webhook-listen': optional(hostPort, 'Serve the validating webhook here'),
+  'webhook-service': optional(serviceKey, "The webhook's Service; a Secret of that name keeps its certificate"),
   'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),
 };
 
@@ -109,6 +112,10 @@ export function parseControllerFlags(args: string[]): ControllerFlags {
     }
   } else if (flags['admin-listen'] === undefined) {
     throw new UsageError('--admin-gateway needs --admin-listen');
+  }
+
+  if ((flags['webhook-listen'] === undefined) !== (flags['webhook-service'] === undefined)) {
+    throw new UsageError('--webhook-listen and --webhook-service go together');
   }
 
   const watched = flags['watch-namespace'];

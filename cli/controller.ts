@@ -20,6 +20,7 @@ import { ControllerTerm, type TermOptions, translateOptionsOf } from './controll
 import { createLogger } from './logging.ts';
 import { pushTokenOf } from './push-token.ts';
 import { stopSignal } from './signals.ts';
+import { startWebhook } from './webhook.ts';
 
 const FIRST_CONTACT_TIMEOUT_MS = 10_000;
 
@@ -59,11 +60,14 @@ async function control(
   const fed = flags['admin-gateway'];
   const admin = adminOptions && fed ? await ClusterAdmin.start(adminOptions, fed, endpoints, log) : undefined;
   const adminPort = admin ?? (adminOptions && (await serveWithoutStore(adminOptions, endpoints, log)));
+  const webhook = await startWebhook(options);
   const metrics = createControllerMetrics(() => current);
   const server = await startStatusServer({
     listen: flags['status-listen'],
     log,
     whyUnready() {
+      const obstacle = webhook?.whyUnready();
+      if (obstacle !== undefined) return obstacle;
       if (current) return current.isListed ? undefined : 'the resources have not all been listed yet';
       if (admin?.isListing) return 'the resources have not all been listed yet';
       return election?.hasSeenLease ? undefined : 'the Lease has not been read yet';
@@ -96,6 +100,7 @@ async function control(
   observe();
   await (election ? election.run(lead, stop.signal) : lead(0, stop.signal));
   await server.close();
+  await webhook?.close();
   await adminPort?.close();
 }
 

@@ -159,6 +159,13 @@ podSecurityContext:
   fsGroup: 65532
   seccompProfile: {type: RuntimeDefault}
 
+# Makes kubectl apply refuse a route, Ingress or APISIX resource whose own config is invalid.
+webhook:
+  enabled: false
+  # With Fail, nobody can change those kinds while no controller is up.
+  failurePolicy: Ignore
+  timeoutSeconds: 3
+
 # Lets only the controller reach a data plane's control port, and closes the ports that are not in use.
 networkPolicy:
   enabled: false

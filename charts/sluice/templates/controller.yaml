@@ -71,6 +71,10 @@ spec:
             - --lease={{ .Release.Namespace }}/{{ $name }}
             - --lease-duration={{ $controller.leaseDuration }}
             - --status-listen=[::]:9093
+            {{- if .Values.webhook.enabled }}
+            - --webhook-listen=[::]:9443
+            - --webhook-service={{ .Release.Namespace }}/{{ include "sluice.name" . }}-webhook
+            {{- end }}
             {{- if include "sluice.consoleAlone" . }}
             - --admin-listen=127.0.0.1:9180
             {{- end }}
@@ -99,6 +103,9 @@ spec:
             {{- end }}
           ports:
             - {name: status, containerPort: 9093}
+            {{- if .Values.webhook.enabled }}
+            - {name: webhook, containerPort: 9443}
+            {{- end }}
             {{- if .Values.adminApi.enabled }}
             - {name: admin, containerPort: 9180}
             {{- end }}

@@ -12,6 +12,9 @@ spec:
   ingress:
     - ports:
         - {port: status}
+        {{- if .Values.webhook.enabled }}
+        - {port: webhook}
+        {{- end }}
         {{- if .Values.adminApi.enabled }}
         - {port: admin}
         {{- end }}

@@ -43,6 +43,10 @@ function translateMain(context: IngressContext, spec: IngressSpec): void {
   if (settings.pluginConfigName !== undefined) {
     noteUse(output, { kind: 'ApisixPluginConfig', namespace, name: settings.pluginConfigName }, gateway);
   }
+  if (settings.httpsRedirect !== undefined && 'http-filters' in settings.plugins) {
+    const message = "the redirect to HTTPS replaces the plugin config's http-filters on the hosts that have it";
+    output.report(warningAt('Conflicted', 'metadata.annotations', message));
+  }
   const id = serviceIdOf(context);
   if (id !== undefined) {
     const origin = originOf(scope, INGRESS, namespace, name, 'metadata.annotations');

@@ -3,8 +3,7 @@ import { checkTlsListener } from '../apisix/listeners.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
 import { configId, defineQuery } from '../engine/index.ts';
-import { readGateway } from '../gateway/gateway-spec.ts';
-import { isValid } from '../gateway/listeners.ts';
+import { openListeners } from '../listener-set/listener-set-spec.ts';
 import { serveCertificate } from '../tls/hosts.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
 import type { IngressContext } from './context.ts';
@@ -16,7 +15,7 @@ const HTTPS_PORT = 443;
 const REDIRECT_PRIORITY = 4900;
 
 const httpsPortOf = defineQuery((scope, gateway: GatewayKey): number | undefined => {
-  const listeners = readGateway(scope, gateway)?.listeners.filter(isValid) ?? [];
+  const listeners = openListeners(scope, gateway);
   const ports = listeners.filter(({ protocol }) => protocol === 'HTTPS').map(({ port }) => port);
   return ports.includes(HTTPS_PORT) ? HTTPS_PORT : ports[0];
 });
