@@ -1,12 +1,9 @@
-import { validateObject, type Ssl } from '../../../dataplane/index.ts';
 import { errorAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
-import { readSecret } from '../core/secrets.ts';
-import { defineQuery, type Scope } from '../engine/index.ts';
+import type { Scope } from '../engine/index.ts';
 import { is } from '../shape.ts';
+import { readKeyPair, type KeyPair } from '../tls/key-pairs.ts';
 import { mayRefer } from './reference-grant.ts';
-
-export type KeyPair = Pick<Ssl, 'cert' | 'key'>;
 
 export interface ObjectRef {
   group?: string;
@@ -22,15 +19,6 @@ export interface Referrer {
 }
 
 export const isObjectRef = is.object({ group: is.text, kind: is.text, name: is.name, namespace: is.name }, 'name');
-
-/** A Secret's certificate and key, or a sentence that says why they cannot be used. */
-const readKeyPair = defineQuery((scope, namespace: string, name: string): KeyPair | string => {
-  const values = readSecret(scope, namespace, name);
-  if (typeof values === 'string') return values;
-  const pair = { cert: values['tls.crt'] ?? '', key: values['tls.key'] ?? '' };
-  if (validateObject('ssls', { id: 'candidate', listeners: ['any'], ...pair }).length === 0) return pair;
-  return `Secret ${namespace}/${name} must have a PEM certificate in tls.crt and its key in tls.key`;
-});
 
 /** What `from` gets from the reference at `field`. `reason` is given for every fault but a missing grant. */
 export function resolveCertificate(

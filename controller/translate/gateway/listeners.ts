@@ -5,8 +5,9 @@ import type { GatewayKey, Problem } from '../contract.ts';
 import { configId, originOf, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
 import { CERTIFICATES_BY_HOST, claimListenerHost } from '../tls/hosts.ts';
+import type { KeyPair } from '../tls/key-pairs.ts';
 import { allowedNamespacesBy, type AllowedNamespaces } from './allowed-namespaces.ts';
-import { isObjectRef, resolveCertificate, type KeyPair, type ObjectRef } from './certificates.ts';
+import { isObjectRef, resolveCertificate, type ObjectRef } from './certificates.ts';
 import { applyClientValidation } from './gateway-tls.ts';
 import { isHostname } from './hostnames.ts';
 
