@@ -1,6 +1,7 @@
 /**
  * wasmoon's build of Lua 5.4, instantiated without wasmoon's JavaScript. That would give it files and a memory that
- * grows, and starts asynchronously, which validation cannot wait for.
+ * grows, and starts asynchronously, which validation cannot wait for. The imports and exports used here are not wasmoon's
+ * public interface, so package.json pins its exact version.
  */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
