@@ -5,12 +5,14 @@ import { request } from '../test/support/client.ts';
 import { freePort } from '../test/support/process.ts';
 import { startCluster } from './support/cluster.ts';
 import { startEtcd } from './support/etcd.ts';
+import { gateway } from './support/gateways.ts';
 import { NODE_ADDRESS } from './support/network.ts';
 import { runProgram, tool } from './support/programs.ts';
 import { httpRoute, parentCondition, serviceAt } from './support/routes.ts';
 import { startController, startDataPlane, statusOf } from './support/sluice.ts';
 
 const BACKEND_PORT = 8080;
+const ADMIN_ENVIRONMENT = { SLUICE_ADMIN_KEY: ADMIN_KEY, SLUICE_STORE_KEYS: 'a-store-key-for-tests' };
 
 let cluster;
 
@@ -36,10 +38,7 @@ test('a write is live whichever of two replicas takes it, and outlives the leade
       '--admin-gateway=default/apisix',
       `--etcd=${etcd.url}`,
     ];
-    const program = await startController(flags, {
-      SLUICE_ADMIN_KEY: ADMIN_KEY,
-      SLUICE_STORE_KEYS: 'a-store-key-for-tests',
-    });
+    const program = await startController(flags, ADMIN_ENVIRONMENT);
     return { ...program, origin: `http://${listen}`, admin: adminClient(`http://${listen}`) };
   }
   const leader = await startReplica();
@@ -66,6 +65,40 @@ test('a write is live whichever of two replicas takes it, and outlives the leade
   await kubectl('delete', 'httproute/cluster');
   await expect.poll(() => served('/cluster')).toBe(404);
   expect(await served('/2')).toBe(200);
+});
+
+test("a controller that starts without etcd serves its other Gateways, and keeps the Admin API's whole", async () => {
+  const { kubectl } = cluster;
+  const [etcd, fed, other] = await Promise.all([startEtcd(), startDataPlane(), startDataPlane()]);
+  const upstream = upstreamOf(await startBackend({ host: NODE_ADDRESS, port: BACKEND_PORT }));
+  await kubectl('apply', '-f', 'e2e/manifests/gateway.yaml');
+  const { spec } = await kubectl.get('gateway/apisix');
+  await kubectl.apply({ ...gateway('other'), spec }, ...serviceAt('web', BACKEND_PORT));
+  const listen = `127.0.0.1:${await freePort()}`;
+  const admin = adminClient(`http://${listen}`);
+  const flags = [
+    `--kubeconfig=${cluster.kubeconfig}`,
+    `--dataplane=default/apisix=${fed.controlUrl}`,
+    `--dataplane=default/other=${other.controlUrl}`,
+    `--admin-listen=${listen}`,
+    '--admin-gateway=default/apisix',
+    `--etcd=${etcd.url}`,
+  ];
+  const first = await startController(flags, ADMIN_ENVIRONMENT);
+  expect((await admin('PUT', '/routes/kept', { uri: '/kept', upstream })).status).toBe(201);
+  await Promise.all([first.stop(), etcd.stop()]);
+
+  await startController(flags, ADMIN_ENVIRONMENT);
+  await kubectl.apply(httpRoute('meanwhile', { gateways: ['apisix', 'other'] }));
+  await expect.poll(() => statusOf(`${other.url}/meanwhile`)).toBe(200);
+  expect(await statusOf(`${fed.url}/kept`)).toBe(200);
+  expect((await admin('GET', '/routes')).json.error_msg).toContain('cannot use etcd');
+  expect((await admin('DELETE', '/routes/kept')).json.stored).toBe(false);
+
+  await etcd.restart();
+  await expect.poll(() => statusOf(`${fed.url}/meanwhile`)).toBe(200);
+  expect(await statusOf(`${fed.url}/kept`)).toBe(200);
+  expect((await admin('DELETE', '/routes/kept')).status).toBe(200);
 });
 
 test('the chart gives the Admin API a volume or an etcd, and refuses replicas without one', async () => {

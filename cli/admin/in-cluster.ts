@@ -25,7 +25,8 @@ export class ClusterAdmin {
     others: Endpoint[],
     log: Logger,
   ): Promise<ClusterAdmin> {
-    const service = await openAdminService(options, log);
+    // The controller's other Gateways do not depend on the store.
+    const service = await openAdminService(options, log, { outlastsOutage: true });
     // Not through the log, since a line may hold a new key.
     for (const line of await service.listen(others)) console.log(line);
     return new ClusterAdmin(service, gateway, log);

@@ -25,7 +25,11 @@ export interface AdminService {
 }
 
 /** Opens the store. The port stays closed until `listen`, so that no write meets a config that is half known. */
-export async function openAdminService(options: AdminOptions, log: Logger): Promise<AdminService> {
+export async function openAdminService(
+  options: AdminOptions,
+  log: Logger,
+  { outlastsOutage = false } = {},
+): Promise<AdminService> {
   const { store, folder } = await storeOf(options, log);
   let catalogue: Catalogue | undefined;
   let server: RunningServer | undefined;
@@ -37,7 +41,7 @@ export async function openAdminService(options: AdminOptions, log: Logger): Prom
 
   try {
     catalogue = new Catalogue(store, new Keyring(await storeKeysOf(options, folder)), log);
-    await catalogue.open();
+    await (outlastsOutage ? catalogue.openOrKeepTrying() : catalogue.open());
   } catch (error) {
     await close();
     throw error;

@@ -6,10 +6,11 @@ import { Notices } from './notices.ts';
 import { type ObjectKind, type ObjectRef, changeOf } from './objects/object.ts';
 import { ObjectSet } from './objects/object-set.ts';
 import { type Edit, type Entry, Records } from './records.ts';
-import type { Store } from './store/contract.ts';
+import { type Store, StoreError, StoreOutage } from './store/contract.ts';
 import type { Keyring } from './store/keyring.ts';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const REOPEN_PAUSE_MS = 1000;
 
 /** The Admin API's own objects: what is stored and has not expired, kept published to one Gateway. */
 export class Catalogue {
@@ -23,6 +24,10 @@ export class Catalogue {
   readonly #log: Logger;
   readonly #timers = new Map<string, NodeJS.Timeout>();
   #queue: Promise<unknown> = Promise.resolve();
+  /** Undefined once the store has been read. */
+  #whyUnread: string | undefined = 'the store has not been read yet';
+  #reopening: NodeJS.Timeout | undefined;
+  #isClosed = false;
 
   constructor(store: Store, keyring: Keyring, log: Logger) {
     this.#store = store;
@@ -37,13 +42,23 @@ export class Catalogue {
   }
 
   async open(): Promise<void> {
-    const moved = await this.inTurn(() =>
-      this.#records.open({
+    await this.inTurn(async () => {
+      const moved = await this.#records.open({
         onEdits: (edits) => this.#apply(edits),
         onNotice: (text) => this.notices.take(text),
-      }),
-    );
-    if (moved > 0) this.#log.info({ objects: moved }, 'every stored object is now under the first store key');
+      });
+      if (moved > 0) this.#log.info({ objects: moved }, 'every stored object is now under the first store key');
+      this.#whyUnread = undefined;
+      this.delivery.markListed();
+    });
+  }
+
+  /** Like `open`, but a store that is out of reach is tried again in the background, until it answers. */
+  async openOrKeepTrying(): Promise<void> {
+    await this.open().catch((error: unknown) => {
+      if (!(error instanceof StoreOutage)) throw error;
+      this.#openLater(error);
+    });
   }
 
   attach(publisher: Publisher): void {
@@ -59,8 +74,9 @@ export class Catalogue {
   }
 
   /** Resolves once what other replicas have written is known here. */
-  refresh(): Promise<void> {
-    return this.#store.refresh();
+  async refresh(): Promise<void> {
+    if (this.#whyUnread !== undefined) throw new StoreError(this.#whyUnread);
+    await this.#store.refresh();
   }
 
   /** Runs `work` after all work that came before it. */
@@ -85,9 +101,26 @@ export class Catalogue {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
+    clearTimeout(this.#reopening);
     await this.#queue;
     await this.#store.close();
     for (const timer of this.#timers.values()) clearTimeout(timer);
+  }
+
+  #openLater(error: unknown): void {
+    if (this.#isClosed) return;
+    const reason = messageOf(error);
+    if (reason !== this.#whyUnread) {
+      this.#log.error({ reason }, "cannot read the Admin API's store; its Gateway keeps the config that it has");
+    }
+    this.#whyUnread = reason;
+    this.#reopening = setTimeout(() => {
+      this.open().then(
+        () => this.#log.info("read the Admin API's store"),
+        (later: unknown) => this.#openLater(later),
+      );
+    }, REOPEN_PAUSE_MS).unref();
   }
 
   #apply(edits: Edit[]): void {

@@ -19,6 +19,7 @@ export class Delivery {
   #sent = { revision: 0, version: 0 };
   #receipt = NO_RECEIPT;
   #awaitedOn: Publisher | undefined;
+  #isListed = false;
 
   constructor(notices: Notices) {
     this.#notices = notices.on('receipt', (receipt) => this.#take(receipt));
@@ -29,7 +30,18 @@ export class Delivery {
     this.detach();
     this.publisher = publisher;
     this.send(everything, this.#sent.revision);
-    publisher.markListed(ADMIN_SOURCE);
+    if (this.#isListed) publisher.markListed(ADMIN_SOURCE);
+  }
+
+  /** Until the store has been read its Gateway is pushed nothing, or the data planes would lose what is stored. */
+  markListed(): void {
+    this.#isListed = true;
+    this.publisher?.markListed(ADMIN_SOURCE);
+  }
+
+  /** The stored objects that data planes refused when they last acknowledged a revision. */
+  get refusals(): Refusal[] {
+    return this.#receipt.refusals;
   }
 
   detach(): void {

@@ -22,7 +22,10 @@ export interface StoreListener {
 
 /** Durable text records that change in numbered commits. */
 export interface Store {
-  /** Resolves once the listener has a snapshot. It then gets every commit in order, whoever made it. */
+  /**
+   * Resolves once the listener has a snapshot. It then gets every commit in order, whoever made it. After a StoreOutage
+   * it may be called again.
+   */
   open(listener: StoreListener): Promise<void>;
   /** Resolves once the listener has every commit that was made before the call. */
   refresh(): Promise<void>;
@@ -48,6 +51,9 @@ export class StoreError extends Error {
     this.isUncertain = isUncertain;
   }
 }
+
+/** The store's server cannot be reached or cannot work, which may pass by itself. */
+export class StoreOutage extends StoreError {}
 
 /** The one record that a store keeps for itself. */
 export function encodeHead(revision: number): string {

@@ -1,6 +1,6 @@
 import { Agent, type Dispatcher } from 'undici';
 import { messageOf } from '../../../dataplane/index.ts';
-import { StoreError } from './contract.ts';
+import { StoreError, StoreOutage } from './contract.ts';
 
 const CONNECT_TIMEOUT_MS = 2000;
 const ANSWER_TIMEOUT_MS = 5000;
@@ -102,7 +102,8 @@ export class EtcdClient {
   #explain(error: unknown, member: number, changes: boolean): StoreError {
     const code = (error as NodeJS.ErrnoException).code ?? '';
     const mayHaveArrived = error instanceof StoreError ? error.isUncertain : AFTER_SENDING.test(code);
-    return new StoreError(`cannot use etcd at ${this.#access.urls[member]}: ${messageOf(error) || code}`, {
+    const Failure = error instanceof Rejection ? StoreError : StoreOutage;
+    return new Failure(`cannot use etcd at ${this.#access.urls[member]}: ${messageOf(error) || code}`, {
       cause: error,
       isUncertain: changes && (mayHaveArrived || error instanceof SyntaxError),
     });

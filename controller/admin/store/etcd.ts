@@ -47,6 +47,7 @@ export class EtcdStore implements Store {
   /** The commit that the listener has, by our count and by etcd's. */
   #head = { revision: 0, modRevision: 0 };
   #watch = new AbortController();
+  #isFollowing = false;
   #isClosed = false;
 
   constructor(access: EtcdAccess, prefix: string, log: Logger) {
@@ -58,7 +59,8 @@ export class EtcdStore implements Store {
   async open(listener: StoreListener): Promise<void> {
     this.#listener = listener;
     await this.#reload(await this.#read('head'));
-    void this.#follow();
+    if (!this.#isFollowing) void this.#follow();
+    this.#isFollowing = true;
   }
 
   async refresh(): Promise<void> {
