@@ -1,4 +1,5 @@
 import { ConfigError, type Json, type JsonObject } from '../../sdk/index.ts';
+import { writeExactJson } from '../ai/exact-json.ts';
 import { isJsonObject, valueAt } from '../ai/json.ts';
 
 type Render = (values: JsonObject) => Json;
@@ -31,5 +32,5 @@ function compileText(text: string): Render {
 
 function asText(value: Json | undefined): string {
   if (value === undefined || value === null) return '';
-  return typeof value === 'string' ? value : JSON.stringify(value);
+  return typeof value === 'string' ? value : writeExactJson(value);
 }

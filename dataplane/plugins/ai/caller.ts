@@ -70,7 +70,7 @@ export class Caller {
     const limits = new CallLimits(exchange, this.#config, record, this.#log);
     try {
       if (call.isStreamed) limits.startDeadline();
-      await instance.authorize?.(call, this.#http);
+      if (instance.authorize) await limits.within(instance.authorize(call, this.#http));
       const { url, method, headers, body } = call;
       const response = await this.#http.stream(url, { method, headers, body, signal: limits.signal });
       record.progress(response.status);

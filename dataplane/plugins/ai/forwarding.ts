@@ -1,17 +1,17 @@
 /** What of the client's own headers and query a provider may see. */
 import { type Exchange, HeaderList } from '../../sdk/index.ts';
-import { HIDE_CREDENTIAL } from '../authentication/consumer-auth.ts';
+import { CREDENTIAL_REMOVERS } from '../authentication/consumer-auth.ts';
 
 const CREDENTIALS =
-  /^(?:(?:proxy-)?authorization|cookie|(?:x-(?:goog-)?)?api-?key|x-(?:access|auth|id|refresh)-token|x-userinfo|x-amz-.*)$/;
+  /^(?:(?:proxy-)?authorization|cookie|(?:x-(?:goog-)?)?api-?key|x-(?:access|auth|id|raw-id|refresh)-token|x-userinfo|x-amz-.*)$/;
 /** These choose who pays, among the accounts that the gateway's key reaches. */
 const ACCOUNTS = /^(?:openai-(?:organization|project)|x-goog-user-project)$/;
 const TRANSPORT = /^(?:host|accept-encoding|content-.*|digest|trailer|proxy-connection|x-http-method-override)$/;
 const CREDENTIAL_ARGUMENTS = /^(?:api[-_]?key|key|jwt|access_token)$/i;
 
-/** Removes the credential that the client authenticated with, wherever its plugin was told to look for it. */
+/** Removes the credentials that the client authenticated with, wherever their plugins were told to look for them. */
 export function hideCredential(exchange: Exchange): void {
-  exchange.get(HIDE_CREDENTIAL)?.(exchange);
+  for (const remove of exchange.get(CREDENTIAL_REMOVERS) ?? []) remove(exchange);
 }
 
 export function forwardedHeaders({ headers }: Exchange): HeaderList {

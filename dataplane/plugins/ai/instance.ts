@@ -1,6 +1,7 @@
 import { ConfigError, type Exchange, type HeaderList, isSecretReference, type JsonObject } from '../../sdk/index.ts';
 import { anthropicOverChat } from './conversions/anthropic.ts';
 import type { Conversion } from './conversions/conversion.ts';
+import { writeExactJson } from './exact-json.ts';
 import { forwardedHeaders, forwardQuery, hideCredential } from './forwarding.ts';
 import { merged, stringOf } from './json.ts';
 import { anthropicMessages } from './protocols/anthropic-messages.ts';
@@ -94,7 +95,7 @@ export class Instance {
     body = ownForm?.request ?? provider.trimBody?.(body, url) ?? body;
     const method = protocol === passthrough ? exchange.method : 'POST';
     const headers = this.#headersFor(exchange, isConverted);
-    return { url, method, headers, body: JSON.stringify(body), protocol, conversion, model, isStreamed };
+    return { url, method, headers, body: writeExactJson(body), protocol, conversion, model, isStreamed };
   }
 
   #applyConfig(given: JsonObject, protocol: Protocol, limitField: string): JsonObject {

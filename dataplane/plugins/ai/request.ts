@@ -1,6 +1,7 @@
 /** The client's request, as all the AI plugins read it. */
 import { type Exchange, field, type JsonObject, Slot } from '../../sdk/index.ts';
-import { isJsonObject, parseJson } from './json.ts';
+import { parseExactJson, writeExactJson } from './exact-json.ts';
+import { isJsonObject } from './json.ts';
 import { anthropicMessages } from './protocols/anthropic-messages.ts';
 import { bedrockConverse } from './protocols/bedrock-converse.ts';
 import { openaiChat } from './protocols/openai-chat.ts';
@@ -37,14 +38,14 @@ export async function readAiRequest(exchange: Exchange, config: BodyLimit): Prom
   const source = await exchange.readBody(config.max_req_body_size);
   const earlier = exchange.get(PARSED);
   // TextDecoder drops a byte order mark, which would otherwise hide a prompt from the guard but not from a backend.
-  const body = earlier?.source === source ? earlier.body : parseJson(new TextDecoder().decode(source));
+  const body = earlier?.source === source ? earlier.body : parseExactJson(new TextDecoder().decode(source));
   if (!isJsonObject(body) || Object.keys(body).length === 0) return undefined;
   exchange.set(PARSED, { source, body });
   return { body, protocol: DETECTION_ORDER.find((protocol) => protocol.matches(exchange.path, body)) ?? passthrough };
 }
 
 export function replaceBody(exchange: Exchange, body: JsonObject): void {
-  const source = Buffer.from(JSON.stringify(body));
+  const source = Buffer.from(writeExactJson(body));
   exchange.setBody(source);
   exchange.headers.set('Content-Type', 'application/json');
   exchange.set(PARSED, { source, body });

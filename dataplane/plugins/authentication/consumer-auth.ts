@@ -25,8 +25,15 @@ export function realmField(realm: string): Schema {
   });
 }
 
-/** Removes the caller's credential, for a plugin that sends a request with a body on to a third party. */
-export const HIDE_CREDENTIAL = new Slot<(exchange: Exchange) => void>();
+type Remover = (exchange: Exchange) => void;
+
+/** For a plugin that sends a request with a body on to a third party. A caller may have passed several methods. */
+export const CREDENTIAL_REMOVERS = new Slot<readonly Remover[]>();
+
+export function noteCredential(exchange: Exchange, remove: Remover): void {
+  if (exchange.bodyLength === 0) return;
+  exchange.set(CREDENTIAL_REMOVERS, [...(exchange.get(CREDENTIAL_REMOVERS) ?? []), remove]);
+}
 
 /** Who the caller is, or the message of the 401. */
 export type Verdict = Identity | string;
@@ -39,7 +46,7 @@ export function compileAdmission(
   scheme: string,
   { anonymous_consumer: anonymous, hide_credentials: hides, realm }: ConsumerAuthConfig,
   context: Pick<PluginContext, 'consumer'>,
-  hide: (exchange: Exchange) => void,
+  hide: Remover,
 ): (exchange: Exchange, verdict: Verdict) => Reply | void {
   const challenge = { 'WWW-Authenticate': `${scheme} realm="${realm}"` };
   return (exchange, verdict) => {
@@ -48,7 +55,7 @@ export function compileAdmission(
     }
     if (typeof verdict === 'string') return jsonReply(401, { message: verdict }, challenge);
     if (hides) hide(exchange);
-    else if (exchange.bodyLength !== 0) exchange.set(HIDE_CREDENTIAL, hide);
+    else noteCredential(exchange, hide);
     return identify(exchange, verdict);
   };
 }

@@ -1,5 +1,6 @@
 import { compileHeaderRemover, ConfigError, definePlugin, field, isSecretReference } from '../../sdk/index.ts';
-import { type JsonObject, jsonReply } from '../../sdk/index.ts';
+import { type Exchange, type JsonObject, jsonReply } from '../../sdk/index.ts';
+import { noteCredential } from '../authentication/consumer-auth.ts';
 import { decodeBase64, withoutBearer } from '../authentication/tokens.ts';
 import { decrypt, parseJwe } from './jwe.ts';
 
@@ -47,8 +48,13 @@ export const jweDecrypt = definePlugin<Config, JsonObject, JweCredential>({
   },
   create(config, context) {
     const removeForged = compileHeaderRemover([config.forward_header]);
+    const hide = ({ headers }: Exchange): void => {
+      headers.delete(config.header);
+      headers.delete(config.forward_header);
+    };
     return {
-      rewrite({ headers }) {
+      rewrite(exchange) {
+        const { headers } = exchange;
         const token = headers.get(config.header);
         if (token === undefined) return config.strict ? MISSING_TOKEN : removeForged(headers);
         const jwe = parseJwe(withoutBearer(token));
@@ -60,6 +66,7 @@ export const jweDecrypt = definePlugin<Config, JsonObject, JweCredential>({
         const content = decrypt(jwe, keyOf(entry.config));
         if (content === undefined) return jsonReply(400, { message: 'failed to decrypt JWE token' });
         removeForged(headers);
+        noteCredential(exchange, hide);
         return headers.append(config.forward_header, content);
       },
     };

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { Exchange, PluginContext } from '../../../sdk/index.ts';
 import type { CallRecord } from '../call-record.ts';
 import type { CallConfig } from '../schema.ts';
@@ -44,6 +45,12 @@ export class CallLimits {
     if (limit === undefined || this.signal.aborted) return;
     const left = Math.min(Math.max(limit - this.#record.elapsedMs, 0), MAX_TIMER_MS);
     this.#deadline ??= setTimeout(() => this.exceed('max_stream_duration_ms', 504), left);
+  }
+
+  /** Stops waiting when the call ends. `work` itself goes on, since other calls may share it. */
+  async within(work: Promise<void>): Promise<void> {
+    await Promise.race([work, this.signal.aborted || once(this.signal, 'abort')]);
+    this.signal.throwIfAborted();
   }
 
   /** Ends the call, and gives the error to throw. */

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { writeExactJson } from '../exact-json.ts';
 import { isJsonObject, parseJson } from '../json.ts';
 import type { Answer } from './answer.ts';
 import { PendingBytes } from './framing.ts';
@@ -26,7 +27,7 @@ export async function readWhole({ status, body, conversion, config, record, limi
   const read = conversion?.readsConverted ? converted : answer;
   if (read !== undefined && status < 300) record.readAnswer(read);
   if (converted === undefined) return bytes;
-  const output = Buffer.from(JSON.stringify(converted));
+  const output = Buffer.from(writeExactJson(converted));
   if (output.length > (config.max_response_bytes ?? Infinity)) throw limits.exceed('max_response_bytes');
   return output;
 }

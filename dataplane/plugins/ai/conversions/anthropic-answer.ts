@@ -1,7 +1,8 @@
 /** An OpenAI chat completion, or its parts, as an Anthropic message. */
 import { randomUUID } from 'node:crypto';
 import type { Json, JsonObject } from '../../../sdk/index.ts';
-import { objectOf, objectsOf, parseJson, stringOf } from '../json.ts';
+import { parseExactJson } from '../exact-json.ts';
+import { objectOf, objectsOf, stringOf } from '../json.ts';
 import { openaiChat, reasoningOf } from '../protocols/openai-chat.ts';
 import { textOf } from '../protocols/protocol.ts';
 
@@ -78,7 +79,7 @@ export function messageOfCompletion(completion: JsonObject, names: ToolNames): J
   const text = textOf(message.content ?? message.refusal, '');
   const calls = objectsOf(message.tool_calls).map((call) => ({
     ...toolUseOf(call, names),
-    input: objectOf(parseJson(stringOf(objectOf(call.function).arguments))),
+    input: objectOf(parseExactJson(stringOf(objectOf(call.function).arguments))),
   }));
   return {
     ...emptyMessageOf(completion),

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { Json, JsonObject } from '../../../sdk/index.ts';
 import { countOf, isJsonObject, objectOf, objectsOf, stringOf, withoutAbsent } from '../json.ts';
 import { textOf } from '../protocols/protocol.ts';
+import { writeExactJson } from '../exact-json.ts';
 import { BadAiRequest } from '../request.ts';
 
 const TOOL_CHOICES = new Map([
@@ -101,7 +102,7 @@ function assistantMessageOf(blocks: JsonObject[]): JsonObject {
     .map(({ id, name, input }) => ({
       id: stringOf(id),
       type: 'function',
-      function: { name: chatToolName(name), arguments: JSON.stringify(input ?? {}) },
+      function: { name: chatToolName(name), arguments: writeExactJson(input ?? {}) },
     }));
   return calls.length === 0
     ? { role: 'assistant', content }

@@ -1,10 +1,10 @@
 import { createHash, createHmac, generateKeyPairSync } from 'node:crypto';
-import { jwtVerify } from 'jose';
+import { CompactEncrypt, jwtVerify } from 'jose';
 import { expect, test } from 'vitest';
 import { Instance } from '../../../../dataplane/plugins/ai/instance.ts';
 import { readAiRequest } from '../../../../dataplane/plugins/ai/request.ts';
 import { HeaderList } from '../../../../dataplane/sdk/index.ts';
-import { CHAT, json, startAiProxy, startAiRoute, startProvider } from '../../../support/ai-provider.ts';
+import { CHAT, completion, json, startAiProxy, startAiRoute, startProvider } from '../../../support/ai-provider.ts';
 import { put } from '../../../support/gateway.ts';
 import { refusalOf } from '../../../support/plugin-route.ts';
 
@@ -23,7 +23,7 @@ test.each([
   ['openai', '', '/', CHAT, 'api.openai.com/v1/chat/completions'],
   ['openai', '', '/', INPUT, 'api.openai.com/v1/embeddings'],
   ['deepseek', '', '/v1/messages', CHAT, 'api.deepseek.com/chat/completions'],
-  ['aimlapi', '', '/', CHAT, 'api.aimlapi.com/chat/completions'],
+  ['aimlapi', '', '/', CHAT, 'api.aimlapi.com/v1/chat/completions'],
   ['anthropic', '', '/v1/messages', CHAT, 'api.anthropic.com/v1/messages'],
   ['openrouter', '', '/', CHAT, 'openrouter.ai/api/v1/chat/completions'],
   ['gemini', '', '/', CHAT, 'generativelanguage.googleapis.com/v1beta/openai/chat/completions'],
@@ -112,7 +112,16 @@ test("the client's credentials stay behind, and the provider's account stays hid
     },
     { changes: [put('consumers', { id: 'c', username: 'c', plugins: { 'key-auth': { key: 'private' } } })] },
   );
-  const names = ['authorization', 'cookie', 'x-api-key', 'api-key', 'x-pass', 'openai-project', 'x-amz-security-token'];
+  const names = [
+    'authorization',
+    'cookie',
+    'x-api-key',
+    'api-key',
+    'x-pass',
+    'openai-project',
+    'x-amz-security-token',
+    'x-raw-id-token',
+  ];
   const { headers } = await gateway.post(CHAT, '/', {
     ...Object.fromEntries(names.map((name) => [name, 'private'])),
     'x-trace': 't',
@@ -126,6 +135,45 @@ test("the client's credentials stay behind, and the provider's account stays hid
     '3',
   ]);
   expect(provider.connections).toBe(1);
+});
+
+test('the credential of each method that a client passed stays behind', async () => {
+  const secret = 'k'.repeat(32);
+  const provider = await startProvider();
+  const plugins = { 'key-auth': { key: 'private' }, 'jwe-decrypt': { key: 'kid', secret } };
+  const gateway = await startAiRoute(
+    {
+      'key-auth': { header: 'X-Pass' },
+      'jwe-decrypt': { header: 'X-Sealed', forward_header: 'X-Opened' },
+      'ai-proxy': provider.config,
+    },
+    { changes: [put('consumers', { id: 'c', username: 'c', plugins })] },
+  );
+  const token = await new CompactEncrypt(Buffer.from('private'))
+    .setProtectedHeader({ alg: 'dir', enc: 'A256GCM', kid: 'kid' })
+    .encrypt(Buffer.from(secret));
+  expect((await gateway.post(CHAT, '/', { 'x-pass': 'private', 'x-sealed': token })).status).toBe(200);
+  expect(Object.keys(provider.calls[0].headers).join()).not.toMatch(/x-(pass|sealed|opened)/);
+});
+
+test('whole numbers keep every digit, through a decorator and a conversion', async () => {
+  const call = { id: 't', function: { name: 'f', arguments: '{"id":9007199254740993}' } };
+  const gateway = await startAiProxy(
+    json(completion({ tool_calls: [call] })),
+    {},
+    {
+      'ai-prompt-decorator': { prepend: [{ role: 'system', content: 'Be brief' }] },
+    },
+  );
+  const post = (path, body) => gateway.request(path, { method: 'POST', body });
+  const fields = String.raw`"seed":-9223372036854775807,"note":"\":12345678901234567891\\","top_p":0.1234567890123456`;
+  await post('/', `{"messages":[],${fields}}`);
+  expect(gateway.calls[0].text).toContain(fields);
+
+  const use = '{"type":"tool_use","id":"t","name":"f","input":{"id":18446744073709551615}}';
+  const { text } = await post('/v1/messages', `{"messages":[{"role":"assistant","content":[${use}]}]}`);
+  expect(gateway.calls[1].text).toContain('18446744073709551615');
+  expect(text).toContain('"input":{"id":9007199254740993}');
 });
 
 test('a request that cannot be served says why', async () => {
@@ -216,4 +264,14 @@ test("Vertex AI's token is fetched once for many requests, and again after a fai
   expect(gateway.calls.map(({ headers }) => headers.authorization.slice(7))).toEqual(['brief', 'long', 'long', 'long']);
   const { payload } = await jwtVerify(new URLSearchParams(tokens.calls[2].text).get('assertion'), publicKey);
   expect(payload).toMatchObject({ iss: account.client_email, aud: tokens.url });
+
+  const silent = await startProvider(() => {});
+  const waiting = await startAiProxy(undefined, {
+    provider: 'vertex-ai',
+    auth: { gcp: { service_account_json: JSON.stringify({ ...account, token_uri: silent.url }) } },
+    max_stream_duration_ms: 50,
+  });
+  expect((await waiting.post({ ...CHAT, stream: true })).status).toBe(504);
+  await expect.poll(() => silent.calls).toHaveLength(1);
+  silent.calls[0].response.end();
 });
