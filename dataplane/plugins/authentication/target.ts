@@ -1,5 +1,5 @@
 import type { Exchange } from '../../sdk/index.ts';
-import { splitTarget } from '../url-text.ts';
+import { encodePath, splitTarget } from '../url-text.ts';
 
 /** A dot segment or a doubled slash, in any spelling. */
 const NEEDS_RESOLVING = /(?:\/|%2f)(?:(?:\.|%2e){1,2}(?:\/|%2f|$)|\/|%2f)/i;
@@ -9,19 +9,7 @@ const ORIGIN = /^\w+:\/\/[^/?]*/;
  * The path and query as the client sent them, with dot segments and doubled slashes resolved as they are for the
  * backend. Otherwise `/public/../admin` would be judged as one path and served as another.
  */
-export function resolvedTarget({ target }: Exchange): string {
+export function resolvedTarget({ target, path: resolved }: Exchange): string {
   const [path, query] = splitTarget(target.replace(ORIGIN, ''));
-  return (NEEDS_RESOLVING.test(path) ? resolve(path) : path || '/') + (query === '' ? '' : `?${query}`);
-}
-
-function resolve(path: string): string {
-  const segments: string[] = [];
-  let endsInSlash = false;
-  for (const segment of path.split(/\/|%2f/i)) {
-    const dots = segment.replace(/%2e/gi, '.');
-    endsInSlash = dots === '' || dots === '.' || dots === '..';
-    if (dots === '..') segments.pop();
-    else if (!endsInSlash) segments.push(segment);
-  }
-  return `/${[...segments, ...(endsInSlash ? [''] : [])].join('/')}`;
+  return (NEEDS_RESOLVING.test(path) ? encodePath(resolved) : path || '/') + (query === '' ? '' : `?${query}`);
 }

@@ -1,11 +1,9 @@
-import { messageOf, Slot, type Exchange, type PluginContext, type Reply } from '../../sdk/index.ts';
+import { Slot, type Exchange, type PluginContext, type Reply } from '../../sdk/index.ts';
 import { delay } from '../delay.ts';
-import { compileFailure, rejectionOf } from '../limiting/refusals.ts';
+import { type Outcome, RuleLimiter } from '../limiting/rule-limiter.ts';
 import { compileLimits, type Limit } from './limits.ts';
 import type { LimitConnConfig } from './schema.ts';
 import { FULL, type Seat, type SeatStore } from './seat-store.ts';
-
-type Outcome = Reply | undefined | Promise<Reply | undefined>;
 
 interface Visit {
   seats: Seat[];
@@ -15,28 +13,22 @@ interface Visit {
 }
 
 /** Seats each request under a config's limits, until it ends. */
-export class ConnectionLimiter {
+export class ConnectionLimiter extends RuleLimiter<Limit> {
   readonly #store: SeatStore;
-  readonly #limits: Limit[];
-  readonly #rejection: Reply;
-  readonly #fail: (reason: string) => Reply | undefined;
   readonly #adapts: boolean;
   readonly #visit = new Slot<Visit>();
   #unitDelayMs: number;
 
   constructor(config: LimitConnConfig, context: PluginContext, store: SeatStore) {
+    super('limit-conn', compileLimits(config, context, context.scope), config, context);
     this.#store = store;
-    this.#limits = compileLimits(config, context, context.scope);
-    this.#rejection = rejectionOf(config);
-    this.#fail = compileFailure('limit-conn', config, context);
     this.#adapts = !config.only_use_default_delay;
     this.#unitDelayMs = config.default_conn_delay * 1000;
   }
 
-  admit(exchange: Exchange): Outcome {
-    const visit: Visit = { seats: [], delayMs: 0, admitted: false, ended: false };
-    exchange.set(this.#visit, visit);
-    return this.#applyFrom(0, exchange, visit);
+  override admit(exchange: Exchange): Outcome {
+    exchange.set(this.#visit, { seats: [], delayMs: 0, admitted: false, ended: false });
+    return super.admit(exchange);
   }
 
   release(exchange: Exchange): void {
@@ -50,44 +42,32 @@ export class ConnectionLimiter {
     if (served >= 0) this.#unitDelayMs = (this.#unitDelayMs + served) / 2;
   }
 
-  #applyFrom(start: number, exchange: Exchange, visit: Visit): Outcome {
-    let anyApplied = start > 0;
-    for (let index = start; index < this.#limits.length; index++) {
-      const limit = this.#limits[index]!;
-      const key = limit.key(exchange);
-      if (key === undefined) continue;
-      anyApplied = true;
-
-      const conn = limit.conn(exchange);
-      const burst = limit.burst(exchange);
-      if (conn === undefined || burst === undefined) {
-        const failure = this.#fail(`the request's ${conn === undefined ? 'conn' : 'burst'} is not a valid number`);
-        if (failure !== undefined) return failure;
-        continue;
-      }
-
-      const seat = { table: limit.table, key, capacity: conn + burst };
-      const count = this.#store.take(seat);
-      if (typeof count !== 'number') {
-        return count.then(
-          (known) => this.#sit(visit, seat, known, conn) ?? this.#applyFrom(index + 1, exchange, visit),
-          (error: unknown) => this.#fail(messageOf(error)),
-        );
-      }
-      const rejection = this.#sit(visit, seat, count, conn);
-      if (rejection !== undefined) return rejection;
+  protected apply(limit: Limit, key: string, exchange: Exchange): Outcome {
+    const conn = limit.conn(exchange);
+    const burst = limit.burst(exchange);
+    if (conn === undefined || burst === undefined) {
+      return this.fail(`the request's ${conn === undefined ? 'conn' : 'burst'} is not a valid number`);
     }
-    if (!anyApplied) return this.#fail('the request has the key of no rule');
+    const visit = exchange.get(this.#visit)!;
+    const seat = { table: limit.table, key, capacity: conn + burst };
+    const count = this.#store.take(seat);
+    return typeof count === 'number'
+      ? this.#sit(visit, seat, count, conn)
+      : count.then((known) => this.#sit(visit, seat, known, conn));
+  }
+
+  protected override passed(exchange: Exchange): Outcome {
+    const visit = exchange.get(this.#visit)!;
     visit.admitted = true;
     return visit.delayMs < 1 ? undefined : delay(exchange, visit.delayMs);
   }
 
   #sit(visit: Visit, seat: Seat, count: number, conn: number): Reply | undefined {
-    if (count === FULL) return this.#rejection;
+    if (count === FULL) return this.rejection;
     if (visit.ended) {
       // The client left while the store was asked, so the log phase is over.
       this.#store.leave(seat);
-      return this.#rejection;
+      return this.rejection;
     }
     visit.seats.push(seat);
     visit.delayMs += this.#unitDelayMs * Math.floor((count - 1) / conn);
