@@ -39,13 +39,10 @@ export const credentialSchema = field.object(
     secret: field.text('The shared secret, for the HS algorithms.'),
     base64_secret: field.boolean('The secret is written in base64.', { default: false }),
     public_key: field.text('The public key in PEM, for the other algorithms.'),
-    exp: field.integer(
-      "Seconds that the issuer of tokens should let them live. Only a token's own `exp` is enforced.",
-      {
-        minimum: 1,
-        default: 86400,
-      },
-    ),
+    exp: field.integer("No effect: a note for the issuer of tokens. Only a token's own `exp` is enforced.", {
+      minimum: 1,
+      default: 86400,
+    }),
     lifetime_grace_period: field.integer('Seconds by which `exp` and `nbf` may be missed.', { minimum: 0, default: 0 }),
   },
   { required: ['key'] },

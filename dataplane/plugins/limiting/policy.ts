@@ -52,7 +52,7 @@ export const policyFields: Record<string, Schema> = {
     maximum: 2 ** 31 - 1,
     default: 10_000,
   }),
-  redis_keepalive_pool: field.integer('The most idle connections to a server. A worker never needs more than one.', {
+  redis_keepalive_pool: field.integer('No effect: a worker needs only one connection to a server.', {
     minimum: 1,
     default: 100,
   }),
@@ -61,7 +61,7 @@ export const policyFields: Record<string, Schema> = {
     field.string('A node.', { pattern: NODE, expected: 'an address, as host:port' }),
     { minItems: 1 },
   ),
-  redis_cluster_name: field.string('A label for the cluster. The nodes alone identify it.'),
+  redis_cluster_name: field.string('No effect: the nodes alone identify the cluster.'),
   redis_cluster_ssl: field.boolean("Uses TLS to the cluster's nodes.", off),
   redis_cluster_ssl_verify: field.boolean('Checks their certificates.', off),
   redis_sentinels: field.list(
