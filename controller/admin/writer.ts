@@ -1,4 +1,4 @@
-import { type ConfigError, type JsonObject, type Refusal, type Ssl } from '../../dataplane/index.ts';
+import { type ConfigError, type JsonObject, type Refusal, type Ssl, keyOfChange } from '../../dataplane/index.ts';
 import type { Catalogue } from './catalogue.ts';
 import type { ConfigView } from './config-view.ts';
 import { ApiError } from './http/endpoint.ts';
@@ -6,6 +6,7 @@ import { MAX_BODY_BYTES } from './http/json-body.ts';
 import { errorsOfObject, warningsOfObject } from './objects/check.ts';
 import { brokenReferences, conflictsOf, whyInUse } from './objects/integrity.ts';
 import { NOUNS, type ObjectRef, changeOf } from './objects/object.ts';
+import { holdsHiddenSecret, HIDDEN } from './objects/redact.ts';
 import type { Edit, Entry } from './records.ts';
 import { MAX_WRITES, StoreError } from './store/contract.ts';
 
@@ -47,6 +48,7 @@ export class Writer {
       let previous: Entry | undefined;
       let entry!: Entry;
       let missing: ConfigError[] = [];
+      const refusedBefore = new Set(this.#catalogue.delivery.refusals.map(keyOfChange));
       const revision = await this.#catalogue.commit((next) => {
         this.#requireOwn(ref);
         previous = this.#catalogue.get(ref);
@@ -66,6 +68,12 @@ export class Writer {
       if (refusal !== undefined && !isEarly) await this.#undo(entry, previous, refusal);
       const warnings = [...missing, ...warningsOfObject(entry)].map(({ message }) => message);
       if (refusal !== undefined) warnings.push(`the data plane cannot serve it yet: ${refusal}`);
+      const hurt = refusals.filter(
+        (each) => !refusedBefore.has(keyOfChange(each)) && keyOfChange(each) !== keyOfChange(ref),
+      );
+      for (const { kind, id, reason } of hurt.slice(0, MAX_ERRORS_SHOWN)) {
+        warnings.push(`the data plane can no longer serve ${kind}/${id}: ${reason}`);
+      }
       return { entry, isNew: previous === undefined, warnings };
     });
   }
@@ -117,6 +125,9 @@ export class Writer {
 
   /** Throws for what must be refused, and answers with the plugins' references that lead nowhere. */
   #check(entry: Entry): ConfigError[] {
+    if (holdsHiddenSecret(entry)) {
+      throw new ApiError(400, `a secret field is ${HIDDEN}, as a hidden one is shown; give its real value`);
+    }
     const errors = errorsOfObject(entry);
     if (errors.length > 0) throw invalid(errors);
     if (sizeOf(entry.value) > MAX_BODY_BYTES) {

@@ -1,6 +1,7 @@
 import { messageOf, withinField } from '../config/error.ts';
 import type { ConfigKind, Fault, Route } from '../config/model.ts';
 import { EMPTY_CHAIN, type CompiledBackend } from '../pipeline/chain.ts';
+import { carries } from '../upstream/connect-schemes.ts';
 import type { ManagedUpstream } from '../upstream/managed-upstream.ts';
 import { faultFrom } from './chains.ts';
 import type { Environment } from './environment.ts';
@@ -8,6 +9,16 @@ import type { Environment } from './environment.ts';
 /** A backend that holds its upstream until it is released. */
 export interface Destination extends CompiledBackend {
   readonly upstream: ManagedUpstream | undefined;
+}
+
+/** Why an upstream that a route names, or has through its service, cannot carry that route's traffic. */
+export function schemeProblemOf({ upstream }: Destination, route: 'routes' | 'stream_routes'): string | undefined {
+  const scheme = upstream?.config?.scheme;
+  const isStream = carries('tcp', scheme) || carries('udp', scheme);
+  // Any other scheme is a messaging system's, which is served over HTTP.
+  if (route === 'routes' ? carries('http', scheme) || !isStream : isStream) return undefined;
+  const name = upstream!.id === undefined ? "the service's upstream" : `upstreams/${upstream!.id}`;
+  return `${name} has the scheme ${scheme}, which is ${isStream ? 'only' : 'not'} for stream routes`;
 }
 
 /** The upstream that an object names or has inline; as in APISIX, the id wins. `previous` is released. */

@@ -4,7 +4,7 @@ import type { Exchange, Identity } from '../sdk/exchange.ts';
 import { buildChain, failingChain, faultFrom } from './chains.ts';
 import { isAuthentication } from './claims.ts';
 import type { Consumers } from './consumers.ts';
-import { updateDestination, type Destination } from './destination.ts';
+import { schemeProblemOf, updateDestination, type Destination } from './destination.ts';
 import type { Environment } from './environment.ts';
 import { disposeInstances, mergeInstances, problemOf, updateInstances, type Instances } from './plugin-instances.ts';
 import type { PluginLayer, PluginSets } from './plugin-sets.ts';
@@ -72,15 +72,19 @@ export class LiveRoute implements CompiledRoute {
       faultFrom(serviceIsMissing ? `services/${serviceId} does not exist` : problemOf(this.instances, 'routes'));
     this.chain = this.fault === undefined ? buildChain(this.instances.values()) : EMPTY_CHAIN;
     if (config.session_persistence !== undefined) {
-      const destinations = this.backends?.shares ?? (this.destination ? [this.destination] : []);
-      this.#sessions = new Sessions(config.session_persistence, destinations);
+      this.#sessions = new Sessions(config.session_persistence, this.destinations);
     }
+  }
+
+  get destinations(): readonly Destination[] {
+    return this.backends?.shares ?? (this.destination ? [this.destination] : []);
   }
 
   /** What is wrong with it, less the faults that its own config declares. */
   problems(): (string | undefined)[] {
     if (this.config.fault !== undefined) return [];
-    return [this.fault?.reason, ...(this.backends?.problems ?? [this.destination?.fault?.reason])];
+    const schemes = this.destinations.map((each) => schemeProblemOf(each, 'routes'));
+    return [this.fault?.reason, ...(this.backends?.problems ?? [this.destination?.fault?.reason]), ...schemes];
   }
 
   pickBackend(exchange: Exchange): CompiledBackend | undefined {

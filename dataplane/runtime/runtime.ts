@@ -82,11 +82,12 @@ export class Runtime implements Routing {
   apply(changes: readonly Change[]): void {
     const upstreams = latest(changes, 'upstreams');
     const deletedUpstreams: Latest<'upstreams'> = new Map([...upstreams].filter(([, value]) => value === undefined));
+    const rescheming = this.#changingScheme(upstreams);
     this.#each('plugin_metadata', latest(changes, 'plugin_metadata'), (id, value) => this.#updateMetadata(id, value));
     this.#each('ssls', latest(changes, 'ssls'), (id, value) => this.ssls.update(id, value));
     this.#each('upstreams', upstreams, (id, value) => value && this.#updateUpstream(id, value));
     this.#applyConsumers(changes);
-    this.#applyRoutes(changes);
+    this.#applyRoutes(changes, rescheming);
     const globalRules = latest(changes, 'global_rules');
     this.#each('global_rules', globalRules, (id, value) => this.globalRules.update(id, value));
     if (globalRules.size > 0) this.globalChain = this.globalRules.combinedChain();
@@ -135,7 +136,17 @@ export class Runtime implements Routing {
     this.#each('credentials', credentials, (id, value) => value && table.updateCredential(id, value));
   }
 
-  #applyRoutes(changes: readonly Change[]): void {
+  /** The upstreams that something names already, and whose new scheme may suit it better or worse. */
+  #changingScheme(upstreams: Latest<'upstreams'>): Set<string> {
+    const ids = new Set<string>();
+    for (const [id, value] of upstreams) {
+      const held = this.#environment.upstreams.findById(id);
+      if (held !== undefined && value !== undefined && held.config?.scheme !== value.scheme) ids.add(id);
+    }
+    return ids;
+  }
+
+  #applyRoutes(changes: readonly Change[], rescheming: ReadonlySet<string>): void {
     const table = this.#routes;
     const routes = latest(changes, 'routes');
     const streamRoutes = latest(changes, 'stream_routes');
@@ -148,6 +159,8 @@ export class Runtime implements Routing {
       addUnchanged(routes, table.byPluginConfig.of(id), table.live);
       this.#pluginConfigs.update(id, value);
     });
+    addUnchanged(routes, usersOf(rescheming, table.live), table.live);
+    addUnchanged(streamRoutes, usersOf(rescheming, this.streamRoutes.live), this.streamRoutes.live);
     this.#each('routes', routes, (id, value) => table.update(id, value));
     this.#each('stream_routes', streamRoutes, (id, value) => this.streamRoutes.update(id, value));
   }
@@ -194,6 +207,14 @@ function latest<Kind extends ConfigKind>(changes: readonly Change[], kind: Kind)
     if (change.kind === kind) objects.set(change.id, change.value as ConfigKinds[Kind] | undefined);
   }
   return objects;
+}
+
+/** A scheme seldom changes, so a search costs less than an index would. */
+function usersOf(upstreams: ReadonlySet<string>, live: ReadonlyMap<string, Pick<LiveRoute, 'destinations'>>): string[] {
+  if (upstreams.size === 0) return [];
+  return [...live].flatMap(([id, { destinations }]) =>
+    destinations.some(({ upstream }) => upstreams.has(upstream?.id ?? '')) ? [id] : [],
+  );
 }
 
 /** Has `dependants` compiled again from the config they have, unless they are changing anyway. */

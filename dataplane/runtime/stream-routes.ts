@@ -6,7 +6,7 @@ import { compileIpMatcher } from '../sdk/ip.ts';
 import { carries } from '../upstream/connect-schemes.ts';
 import { buildChain, faultFrom } from './chains.ts';
 import { Dependants } from './dependants.ts';
-import { type Destination, updateDestination } from './destination.ts';
+import { type Destination, schemeProblemOf, updateDestination } from './destination.ts';
 import type { Environment } from './environment.ts';
 import { compareText, NameIndex } from './name-index.ts';
 import { disposeInstances, type Instances, mergeInstances, problemOf, updateInstances } from './plugin-instances.ts';
@@ -89,9 +89,14 @@ class LiveStreamRoute implements CompiledRoute {
     );
   }
 
+  get destinations(): readonly Destination[] {
+    return this.#backends?.shares ?? (this.#destination ? [this.#destination] : []);
+  }
+
   problems(): (string | undefined)[] {
     if (this.config.fault !== undefined) return [];
-    return [this.fault?.reason, ...(this.#backends?.problems ?? [this.#destination?.fault?.reason])];
+    const schemes = this.destinations.map((each) => schemeProblemOf(each, 'stream_routes'));
+    return [this.fault?.reason, ...(this.#backends?.problems ?? [this.#destination?.fault?.reason]), ...schemes];
   }
 
   pickBackend(): CompiledBackend | undefined {

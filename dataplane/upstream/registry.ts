@@ -41,6 +41,11 @@ export class UpstreamRegistry {
 
   readonly dial = (host: string, port: number): HostPort => dialAddress(host, port, this.#network.overrides);
 
+  /** Undefined unless it is defined or held. */
+  findById(id: string): ManagedUpstream | undefined {
+    return this.#named.get(id);
+  }
+
   /** The upstream of this id, which need not exist yet. It follows every later change, so its holders need not. */
   holdById(reference: Reference): ManagedUpstream {
     const id = String(reference);

@@ -6,14 +6,25 @@ const PAGE_SIZES = { min: 10, max: 500 };
 
 type Filter = (value: Partial<Route>) => boolean;
 
+interface Paging {
+  page: number;
+  page_size: number;
+}
+
+interface Listing extends Partial<Paging> {
+  total: number;
+  count: number;
+  list: Item[];
+}
+
 /** `total` and `count` are both the number that pass the filters, on whatever page. */
-export function listPage(objects: Visible[], request: AdminRequest): { total: number; count: number; list: Item[] } {
+export function listPage(objects: Visible[], request: AdminRequest): Listing {
   const filters = filtersOf(request.query);
   const found = objects.filter(({ value }) => filters.every((passes) => passes(value as Partial<Route>)));
-  const range = rangeOf(request.query);
-  found.sort((left, right) => (range ? newestFirst(left.value, right.value) : 0) || (left.id < right.id ? -1 : 1));
-  const page = range ? found.slice(...range) : found;
-  return { total: found.length, count: found.length, list: page.map((object) => object.show(request.role)) };
+  const paging = pagingOf(request.query);
+  found.sort((left, right) => (paging ? newestFirst(left.value, right.value) : 0) || (left.id < right.id ? -1 : 1));
+  const page = paging ? found.slice((paging.page - 1) * paging.page_size, paging.page * paging.page_size) : found;
+  return { total: found.length, count: found.length, ...paging, list: page.map((object) => object.show(request.role)) };
 }
 
 function filtersOf(query: URLSearchParams): Filter[] {
@@ -45,7 +56,7 @@ function hasLabel({ labels = {} }: Partial<Route>, label: string): boolean {
   return Object.entries(labels).some(([name, value]) => label === name || label === `${name}:${value}`);
 }
 
-function rangeOf(query: URLSearchParams): [start: number, end: number] | undefined {
+function pagingOf(query: URLSearchParams): Paging | undefined {
   if (!query.get('page') && !query.get('page_size')) return undefined;
   const page = Number(query.get('page') || 1);
   const size = Number(query.get('page_size') || PAGE_SIZES.min);
@@ -53,8 +64,7 @@ function rangeOf(query: URLSearchParams): [start: number, end: number] | undefin
   if (!Number.isInteger(size) || size < PAGE_SIZES.min || size > PAGE_SIZES.max) {
     throw new ApiError(400, `page_size must be between ${PAGE_SIZES.min} and ${PAGE_SIZES.max}`);
   }
-  const start = (Math.max(page, 1) - 1) * size;
-  return [start, start + size];
+  return { page: Math.max(page, 1), page_size: size };
 }
 
 function newestFirst(left: JsonObject, right: JsonObject): number {

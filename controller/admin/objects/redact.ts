@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { type Json, type JsonObject, findPlugin } from '../../../dataplane/index.ts';
 import { type ApisixObject, isJsonObject } from './object.ts';
 
@@ -20,6 +21,17 @@ export function withoutSecrets(object: ApisixObject, { allPluginText = false } =
   }
   hideWithin(value, allPluginText);
   return value;
+}
+
+/** Whether an object was copied from what hides its secrets. Stored, it would make the mask a working key. */
+export function holdsHiddenSecret(object: ApisixObject): boolean {
+  const text = JSON.stringify(withoutPrivateKeys(object));
+  if (!text.includes(`"${HIDDEN}"`)) return false;
+  // A mask in any other field is just text, and is what survives the hiding.
+  const marker = `"${randomUUID()}"`;
+  const marked = text.replaceAll(`:"${HIDDEN}"`, `:${marker}`);
+  const hidden = JSON.stringify(withoutSecrets({ ...object, value: JSON.parse(marked) as JsonObject }));
+  return hidden.split(marker).length < marked.split(marker).length;
 }
 
 /** Upstreams and plugins also stand within plugins: as `name: config`, or as a workflow's `[name, config]`. */

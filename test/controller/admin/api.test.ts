@@ -201,3 +201,47 @@ spec:
   await admin('DELETE', '/routes/own');
   expect((await admin('DELETE', '/upstreams/own')).json.error_msg).toMatch(/route \[file\] is still using/);
 });
+
+test('does not take the mask of a secret for the secret', async () => {
+  const { admin, viewer } = await startAdminGateway();
+  await admin('PUT', '/consumers', { username: 'jack', plugins: { 'key-auth': { key: 'hush' } } });
+  const { plugins } = (await viewer('GET', '/consumers/jack')).json.value;
+  const { status, json } = await admin('PUT', '/consumers', { username: 'jack', plugins });
+  expect([status, json.error_msg]).toEqual([400, expect.stringContaining('give its real value')]);
+  const masking = { 'response-rewrite': { body: '******' }, csrf: { key: 'hush' } };
+  expect((await admin('PUT', '/routes/1', { uri: '/', plugins: masking })).status).toBe(201);
+});
+
+test("tells at once of an upstream whose scheme does not suit a route's traffic", async () => {
+  const { admin } = await startAdminGateway();
+  await admin('PUT', '/upstreams/u', { ...upstream, scheme: 'tcp' });
+  await admin('PUT', '/services/s', { upstream: { ...upstream, scheme: 'https' } });
+  const route = () => admin('PUT', '/routes/1', { uri: '/', upstream_id: 'u' });
+  expect((await route()).json.error_msg).toMatch(/upstreams\/u has the scheme tcp, which is only for stream routes/);
+  expect((await admin('PUT', '/stream_routes/1', { service_id: 's' })).json.error_msg).toMatch(
+    /service's upstream has the scheme https, which is not for stream routes/,
+  );
+
+  const warningsFor = async (scheme) => (await admin('PATCH', '/upstreams/u', { scheme })).json.warnings;
+  await warningsFor('http');
+  expect((await route()).status).toBe(201);
+  const broken = [expect.stringMatching(/can no longer serve routes\/1: upstreams\/u has the scheme udp/)];
+  expect(await warningsFor('udp')).toEqual(broken);
+  expect(await warningsFor('https')).toBeUndefined();
+  expect(await warningsFor('udp')).toEqual(broken);
+});
+
+test("keeps a client certificate that a plugin's upstream uses", async () => {
+  const { admin } = await startAdminGateway();
+  const { cert, key } = await makeCertificate();
+  await admin('PUT', '/ssls/c', { type: 'client', cert, key });
+  const share = { upstream: { ...upstream, scheme: 'https', tls: { client_cert_id: 'c' } } };
+  const plugins = { 'traffic-split': { rules: [{ weighted_upstreams: [share] }] } };
+  await admin('PUT', '/routes/1', { uri: '/', upstream, plugins });
+  expect((await admin('DELETE', '/ssls/c')).json.error_msg).toMatch(/plugin in route \[1\] is still using/);
+});
+
+test('says which page a list is', async () => {
+  const { admin } = await startAdminGateway();
+  expect((await admin('GET', '/routes?page=2')).json).toEqual({ total: 0, count: 0, page: 2, page_size: 10, list: [] });
+});
