@@ -13,6 +13,9 @@ import type { IngressContext } from './context.ts';
 import { twinsOf, type Twin } from './neighbours.ts';
 import { INGRESS, INGRESS_GROUP, type IngressPath } from './spec.ts';
 
+/** These fail a main Ingress closed, but say nothing of who may call a canary. */
+const MAIN_SUFFICES = /use-regex|rewrite|backend-protocol/;
+
 /** One of the routes that a path becomes. They are tried in order. */
 export interface Branch {
   /** Absent for the last, which takes what is left. */
@@ -41,9 +44,7 @@ function ignoredAnnotations(main: Twin, canary: Twin): Problem[] {
       .filter((name) => !name.startsWith('canary') && name !== 'svc-namespace')
       .map((name) => prefix + name)
       .filter((key) => key in ours && ours[key] !== theirs[key])
-      .map((key) =>
-        annotationProblem(UNSUPPORTED_ANNOTATION, key, cause, guards && !/use-regex|rewrite|protocol/.test(key)),
-      ),
+      .map((key) => annotationProblem(UNSUPPORTED_ANNOTATION, key, cause, guards && !MAIN_SUFFICES.test(key))),
   );
 }
 
