@@ -70,7 +70,7 @@ function whyIgnored(apiVersion: string, kind: string): string | undefined {
   const namesake = KINDS.find((info) => info.kind.toLowerCase() === kind.toLowerCase());
   if (namesake) return `${ignored}; did you mean ${namesake.kind} (${preferredVersion(namesake)})?`;
   const group = apiVersion.split('/')[0];
-  return group === GATEWAY_GROUP || group === APISIX_GROUP || kind === 'Ingress' ? ignored : undefined;
+  return group === GATEWAY_GROUP || group === APISIX_GROUP ? ignored : undefined;
 }
 
 function toResource(object: Fields, info: KindInfo, refuse: Refuse): Resource {
