@@ -2,6 +2,9 @@ import { HeaderList, headerKey } from '../sdk/headers.ts';
 import { ProtocolError } from './error.ts';
 
 const DECIMAL = /^\d{1,15}$/;
+/** Removing a header searches them all, so without these bounds one head could take a tenth of a second. */
+const MAX_FIELDS = 1024;
+const MAX_CONNECTION_OPTIONS = 64;
 const SPACE = 32;
 const TAB = 9;
 
@@ -67,6 +70,7 @@ export class FieldSection {
       }
       fields.push(name, key, value);
     }
+    if (fields.length > 3 * MAX_FIELDS) throw new ProtocolError(`there are over ${MAX_FIELDS} headers`, 431);
     if (this.chunked && this.contentLength !== -1) {
       throw new ProtocolError('Content-Length and Transfer-Encoding are both present');
     }
@@ -88,7 +92,9 @@ export class FieldSection {
   }
 
   #readConnection(value: string, upgrade: string | undefined): void {
-    for (const part of value.split(',')) {
+    const parts = value.split(',');
+    if (parts.length > MAX_CONNECTION_OPTIONS) throw new ProtocolError('the Connection header names too many options');
+    for (const part of parts) {
       const option = trimmed(part, 0, part.length).toLowerCase();
       if (option === 'close') this.close = true;
       else if (option === 'keep-alive') this.keepAlive = true;

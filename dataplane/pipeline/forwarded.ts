@@ -3,6 +3,10 @@ import { compileIpMatcher } from '../sdk/ip.ts';
 import { isIP } from 'node:net';
 import type { Settings } from '../settings.ts';
 
+/** CGI and WSGI servers read `_` in a name as `-`, and would take these for the gateway's own. */
+const LOOKALIKE =
+  /^(?=.*_)(?:x[-_]forwarded[-_](?:for|proto|host|port)|x[-_]real[-_]ip|content_length|transfer_encoding)$/;
+
 /** Decides what is believed of a request's X-Forwarded-* and X-Real-IP, before any plugin reads them. */
 export class ForwardedPolicy {
   readonly #isTrusted: (address: string) => boolean;
@@ -23,6 +27,9 @@ export class ForwardedPolicy {
 
   #applyToClaims(exchange: Exchange, authority: string): void {
     const { headers, connection } = exchange;
+    for (const key of headers.fields.filter((field, index) => index % 3 === 1 && LOOKALIKE.test(field))) {
+      headers.delete(key);
+    }
     const realIp = headers.get('x-real-ip');
     if (realIp !== undefined && isIP(realIp) !== 0 && this.#givesRealIp(connection.remoteAddress)) {
       exchange.clientAddress = realIp;
@@ -48,6 +55,7 @@ function hasClaims(fields: readonly string[]): boolean {
       case 'forwarded':
         return true;
     }
+    if (fields[index]!.includes('_')) return true;
   }
   return false;
 }

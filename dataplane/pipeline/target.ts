@@ -1,7 +1,9 @@
 import { ProtocolError } from '../http1/error.ts';
 
 /** Plain segments with single slashes, none starting with a dot: nothing to decode or resolve. */
-const PLAIN_PATH = /^(?:\/[!"$&-\-0-~][!"$&-.0-~]*)*\/?$/;
+const PLAIN_PATH = /^(?:\/[!"$&-\-0-[\]-~][!"$&-.0-[\]-~]*)*\/?$/;
+/** A dot segment to servers that split at a backslash, or cut a segment at a semicolon; but to no other. */
+const DISPUTED_DOTS = /(?:^|\\)\.\.?[;\\]|\\\.\.?$/;
 const NOT_IN_TARGET = /[^\x21\x22\x24-\x7e]/;
 const NOT_IN_TARGET_RUNS = /[^\x21\x22\x24-\x7e]+/g;
 const NOT_IN_PATH = /[^A-Za-z0-9\-._~!$&'()*+,;=:@/]/g;
@@ -25,16 +27,18 @@ export function normalisePath(raw: string): NormalPath {
   const parts = raw.replace(/%(..)/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))).split('/');
   const segments: string[] = [];
   for (const part of parts) {
+    if (DISPUTED_DOTS.test(part)) throw new ProtocolError('the path holds a dot segment beside a ; or a backslash');
     if (part === '..' && segments.pop() === undefined) throw new ProtocolError('the path climbs above the root');
     if (part !== '' && !isDotSegment(part)) segments.push(part);
   }
   const last = parts.at(-1)!;
   if (segments.length > 0 && (last === '' || isDotSegment(last))) segments.push('');
   const bytes = `/${segments.join('/')}`;
-  // The client's own escapes are kept where they can be: to some backends %2F is not a slash.
+  // The client's own escapes are kept where they can be: to some backends %2F is not a slash. To others a bare
+  // backslash is one.
   const encoded = parts.some(isDotSegment)
     ? bytes.replace(NOT_IN_PATH, escapeByte)
-    : escapeHighBytes(raw.replace(/\/{2,}/g, '/'));
+    : escapeHighBytes(raw.replace(/\/{2,}/g, '/').replaceAll('\\', '%5C'));
   return { path: Buffer.from(bytes, 'latin1').toString(), encoded };
 }
 

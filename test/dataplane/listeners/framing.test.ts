@@ -38,6 +38,8 @@ describe('a request that could be read two ways is refused, and its connection c
     ['CONNECT', 'CONNECT a:1 HTTP/1.1\r\nHost: a\r\n\r\n', 405],
     ['an unknown expectation', post('Expect: magic'), 417],
     ['an oversized head', post(`X-A: ${'a'.repeat(40_000)}`), 431],
+    ['too many headers', post(`${'a:\r\n'.repeat(1024)}b:`), 431],
+    ['too many connection options', post(`Connection: ${'a,'.repeat(64)}b`), 400],
     ['HTTP/3.0', 'GET / HTTP/3.0\r\nHost: a\r\n\r\n', 505],
   ])('%s', async (_name, text, status) => {
     const served = [];

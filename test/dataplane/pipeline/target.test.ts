@@ -1,8 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hostOf, isPlainPath, normalisePath, requestTarget } from '../../../dataplane/pipeline/target.ts';
+import { seeded } from '../../support/seeded.ts';
 
 test.each([
+  ['/a\\b', '/a\\b', '/a%5Cb'],
+  ['/a;v=1/..b;c', '/a;v=1/..b;c', '/a;v=1/..b;c'],
   ['//a///b/', '/a/b/', '/a/b/'],
   ['/public/../admin', '/admin', '/admin'],
   ['/public/%2e%2E/admin', '/admin', '/admin'],
@@ -17,6 +20,14 @@ test.each([
   expect(normalisePath(raw)).toEqual({ path, encoded });
 });
 
+test.each(['/a/..;/b', '/a/%2e%2e%3bx/b', '/.;/b', '/a/..\\b', '/a\\../b', '/a%5c..%5Cb'])(
+  '%s is refused, since only some backends would resolve it',
+  (raw) => {
+    expect(isPlainPath(raw)).toBe(false);
+    expect(() => normalisePath(raw)).toThrow(/dot segment/);
+  },
+);
+
 test('the shortcut for plain paths agrees with normalising, and what is forwarded means what was matched', () => {
   const piece = fc.constantFrom('/', '/', '.', '..', 'a', '%2e', '%2f', '%25', ';', '\\', '#', '%');
   fc.assert(
@@ -30,9 +41,10 @@ test('the shortcut for plain paths agrees with normalising, and what is forwarde
         return void expect(error).toHaveProperty('status', 400);
       }
       expect(normalisePath(normal.encoded)).toEqual(normal);
-      expect(unescape(normal.encoded).split('/')).not.toContain('..');
+      expect(unescape(normal.encoded)).not.toMatch(/[/\\]\.\.?(?:[/\\;]|$)/);
+      expect(new URL(normal.encoded, 'http://backend').pathname).toBe(normal.encoded);
     }),
-    { seed: 1, numRuns: 2000 },
+    seeded(2000),
   );
 });
 
