@@ -1,7 +1,10 @@
 import { X509Certificate } from 'node:crypto';
-import type { Listener, Ssl } from '../config/model.ts';
+import type { Fault, Listener, Ssl } from '../config/model.ts';
+import { findReferences } from '../config/secret-references.ts';
 import { compareText, NameIndex } from './name-index.ts';
 import type { Refusals } from './refusals.ts';
+
+const UNRESOLVED: Fault = { status: 500, reason: 'it holds a reference that is not resolved' };
 
 /** The ssl objects. Nothing is parsed until a client asks for it, so thousands of them cost little to load. */
 export class Ssls {
@@ -18,7 +21,7 @@ export class Ssls {
 
   update(id: string, change: Ssl | undefined): void {
     const previous = this.#live.get(id);
-    const ssl = change?.status === 0 ? undefined : change;
+    const ssl = change === undefined || change.status === 0 ? undefined : faultedIfUnresolved(change);
     this.#refusals.set('ssls', id, []);
     if (previous !== undefined) this.#unlist(previous);
     if (ssl === undefined) return void this.#live.delete(id);
@@ -45,6 +48,9 @@ export class Ssls {
     );
     if (named !== undefined) return [named];
     if (own.length < 2) return own;
+    // Its names are not known, so it may be the one for this name.
+    const unread = own.find(({ fault }) => fault === UNRESOLVED);
+    if (unread !== undefined) return [unread];
     const bearing = name === '' ? [] : own.filter((ssl) => this.#leafOf(ssl)?.checkHost(name) !== undefined);
     const keyTypes = bearing.map((ssl) => this.#leafOf(ssl)!.publicKey.asymmetricKeyType);
     return bearing.length === 0 ? [own[0]!] : bearing.filter((_, index) => keyTypes.indexOf(keyTypes[index]) === index);
@@ -74,6 +80,12 @@ export class Ssls {
     }
     return this.#leaves.get(ssl);
   }
+}
+
+/** It keeps its names, or they would fall to a wildcard that may ask for no client certificate. */
+function faultedIfUnresolved(ssl: Ssl): Ssl {
+  const { cert, key, certs, keys, client } = ssl;
+  return findReferences([cert, key, certs, keys, client]).length === 0 ? ssl : { ...ssl, fault: UNRESOLVED };
 }
 
 function namesOf({ sni, snis }: Ssl): string[] {

@@ -5,6 +5,7 @@ import { ConfigError, definePlugin, field } from '../../../dataplane/sdk/index.t
 import { startBackend } from '../../support/backend.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 import { put, remove, routeTo, startGateway } from '../../support/gateway.ts';
+import { listener, startGatewayWith } from '../../support/secure.ts';
 
 const schema = field.object('', { url: field.httpUrl(''), size: field.integer(''), file: field.text('') });
 registerPlugin(
@@ -110,6 +111,32 @@ test("an upstream's client certificate and an ssl can be references", async () =
   expect((await request('/')).text).toBe('DNS:gateway');
   await apply(using({ client_cert: '$env://PAIR/cert', client_key: '$env://PAIR/none' }));
   expect((await request('/')).status).toBe(500);
+});
+
+test.each(['cert', 'key', 'ca'])('an ssl whose %s is not resolved keeps its name from a wildcard', async (part) => {
+  const { cert, key } = await makeCertificate({ names: ['*.test'] });
+  const own = { cert, key, ca: cert, [part]: '$secret://vault/none/a/b' };
+  const backend = await startBackend();
+  const gateway = await startGatewayWith([
+    listener('https', 'HTTPS'),
+    put('ssls', { id: 'a', snis: ['*.test'], cert, key }),
+    put('ssls', { id: 'b', snis: ['bank.test'], cert: own.cert, key: own.key, client: { ca: own.ca } }),
+    routeTo(backend.address),
+  ]);
+  await expect(gateway.get('bank.test')).rejects.toThrow(/unrecognized name/);
+  expect((await gateway.get('shop.test', { headers: { host: 'bank.test' } })).status).toBe(421);
+  expect(backend.connections).toBe(0);
+  expect((await gateway.get('shop.test')).status).toBe(200);
+});
+
+test("a listener's own certificate that is not resolved does not give way to its others", async () => {
+  const { cert, key } = await makeCertificate({ names: ['*.shop.test'] });
+  const gateway = await startGatewayWith([
+    listener('https', 'HTTPS'),
+    put('ssls', { id: 'a', listeners: ['https'], cert, key }),
+    put('ssls', { id: 'b', listeners: ['https'], cert: '$env://NO_SUCH_CERT', key, client: { ca: cert } }),
+  ]);
+  await expect(gateway.get('pay.shop.test')).rejects.toThrow(/unrecognized name/);
 });
 
 test.each([[{ url: '$env://PLAIN' }], [{ file: 'access.log' }]])('a namespace needs leave for %j', async (config) => {
