@@ -1,6 +1,7 @@
 import type { TLSSocket } from 'node:tls';
 import type { ExplainRequest } from '../config/explanation.ts';
 import { readMethod } from '../http1/request-head.ts';
+import { BodyBudget } from '../pipeline/body-budget.ts';
 import type { Downstream } from '../pipeline/downstream.ts';
 import { type ExchangeHost, LiveExchange } from '../pipeline/exchange.ts';
 import { ForwardedPolicy } from '../pipeline/forwarded.ts';
@@ -14,7 +15,11 @@ function noClient(): never {
   throw new Error('a request that is only explained has no client');
 }
 
-const HOST: ExchangeHost = { maxBufferedBodyBytes: Infinity, onPluginError: noClient, onFinish: noClient };
+const HOST: ExchangeHost = {
+  bodyBudget: new BodyBudget(Infinity, Infinity),
+  onPluginError: noClient,
+  onFinish: noClient,
+};
 
 /** The exchange that a listener would make of what curl sends. Throws a ProtocolError where a listener would. */
 export function imagineExchange(request: ExplainRequest, localPort: number, settings: Settings): LiveExchange {
