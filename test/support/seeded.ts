@@ -1,6 +1,5 @@
-/** Options for fast-check. `npm run fuzz` multiplies the runs and takes a new seed, which a failure prints. */
+/** Options for fast-check: the same cases on every run, unless `npm run fuzz` gives a seed and multiplies the runs. */
 export function seeded(numRuns: number) {
-  const scale = Number(process.env.SLUICE_FUZZ_SCALE ?? 1);
-  const seed = Number(process.env.SLUICE_FUZZ_SEED ?? (scale === 1 ? 1 : Date.now()));
-  return { numRuns: numRuns * scale, seed };
+  const { SLUICE_FUZZ_SCALE: scale = 1, SLUICE_FUZZ_SEED: seed = 1 } = process.env;
+  return { numRuns: Math.ceil(numRuns * Number(scale)), seed: Number(seed) };
 }

@@ -6,6 +6,7 @@ import type { Change } from '../../../dataplane/config/model.ts';
 import type { Push } from '../../../dataplane/config/push.ts';
 import { HeldConfig } from '../../../dataplane/control/held-config.ts';
 import { Receiver } from '../../../dataplane/control/receiver.ts';
+import { seeded } from '../../support/seeded.ts';
 
 const route = (id: string, uri = '/'): Change => ({ kind: 'routes', id, value: { id, uri } });
 const deletion = (id: string): Change => ({ kind: 'routes', id });
@@ -213,5 +214,5 @@ test('converges after any mix of changes, failures and restarts', async () => {
     expect(publisher.acknowledgedVersion).toBe(publisher.version);
     publisher.close();
   });
-  await fc.assert(converges, { seed: 1, numRuns: 100 });
+  await fc.assert(converges, seeded(100));
 });

@@ -4,6 +4,7 @@ import { keyOf, refOf } from '../../../controller/resource.ts';
 import { referencesOf, validateObject } from '../../../dataplane/index.ts';
 import { newTranslator, putEvents } from '../../support/golden.ts';
 import { extensionRef, gateway, gatewayClass, resource, route, service, slice } from './resources.ts';
+import { seeded } from '../../support/seeded.ts';
 
 const pick = fc.constantFrom;
 const namespace = pick('a', 'b');
@@ -189,5 +190,5 @@ test('after any changes, translation equals a fresh one, is sound, and holds not
     expect(held).toEqual({ config: {}, reports: {} });
     expect(translator.size).toBe(0);
   });
-  fc.assert(property, { seed: 20261220, numRuns: 50 });
+  fc.assert(property, seeded(50));
 });

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { APISIX_SHAPES } from '../../../dataplane/config/schemas/apisix.ts';
 import { referencesOf, schemaOf, validateObject, withDefaults } from '../../../dataplane/index.ts';
+import { seeded } from '../../support/seeded.ts';
 
 const nodes = { 'blue.test:80': 1 };
 const route = { id: 'r', uri: '/a', upstream: { nodes } };
@@ -110,7 +111,7 @@ describe('validateObject', () => {
       fc.property(fc.constantFrom(...names), fc.jsonValue(), (name, value) => {
         for (const error of validateObject('routes', { ...route, [name]: value })) expect(error.reason).not.toBe('');
       }),
-      { seed: 1, numRuns: 500 },
+      seeded(500),
     );
   });
 

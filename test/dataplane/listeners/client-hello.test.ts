@@ -4,6 +4,7 @@ import tls from 'node:tls';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { INCOMPLETE, MALFORMED, readServerName } from '../../../dataplane/listeners/tls/client-hello.ts';
+import { seeded } from '../../support/seeded.ts';
 
 async function helloFor(servername: string): Promise<Buffer> {
   const socket: Duplex = new Duplex({ read() {}, write: (chunk) => socket.emit('sent', chunk) });
@@ -43,5 +44,5 @@ it('gives nothing but a host name for a damaged hello', () => {
     const name = readServerName(bytes);
     if (typeof name === 'string') expect(name).toMatch(/^[\w.-]*$/);
   });
-  fc.assert(holds, { seed: 1, numRuns: 1000 });
+  fc.assert(holds, seeded(1000));
 });

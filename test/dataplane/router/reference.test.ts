@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { PathTree } from '../../../dataplane/router/path-tree.ts';
 import { Router } from '../../../dataplane/router/router.ts';
 import { fakeExchange } from '../../support/exchange.ts';
+import { seeded } from '../../support/seeded.ts';
 
 const some = (item) => fc.array(item, { minLength: 1, maxLength: 3 });
 const maybe = (item) => fc.option(item, { nil: undefined, freq: 2 });
@@ -99,7 +100,7 @@ it('agrees with a scan of every route, after any series of changes', () => {
         requests.map((one) => naiveMatch([...entries.values()], one)),
       );
     }),
-    { seed: 11, numRuns: 250 },
+    seeded(250),
   );
 });
 
@@ -114,6 +115,6 @@ it('leaves no node behind in a path tree', () => {
       }
       expect(tree.isEmpty).toBe(true);
     }),
-    { seed: 5 },
+    seeded(100),
   );
 });

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fakeExchange } from '../../support/exchange.ts';
 import { nodes, owners, put, remove, route, startRuntime } from './rig.ts';
+import { seeded } from '../../support/seeded.ts';
 
 const nextPort = (matched) => matched.pickBackend().upstream.pick(fakeExchange())?.port;
 const A = { 'probe-a': {} };
@@ -167,6 +168,6 @@ test('any history of changes ends as its snapshot would, and holds nothing more'
       const expected = describe(stepwise);
       expect(describe(startRuntime(batches.flat()))).toEqual(expected);
     }),
-    { seed: 1, numRuns: 80 },
+    seeded(80),
   );
 });

@@ -2,6 +2,7 @@ import { BlockList } from 'node:net';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { compileIpMatcher } from '../../../dataplane/sdk/index.ts';
+import { seeded } from '../../support/seeded.ts';
 
 it.each([
   ['10.0.0.9/8', '10.255.0.1', true],
@@ -36,6 +37,6 @@ it.each([
         probes.map((probe) => reference.check(probe, family)),
       );
     }),
-    { seed: 3 },
+    seeded(100),
   );
 });

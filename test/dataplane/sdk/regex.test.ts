@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { compileRegex, compileReplacement, RegexLimitError } from '../../../dataplane/sdk/index.ts';
+import { seeded } from '../../support/seeded.ts';
 
 // An empty look-ahead changes no match, but sends a pattern to the backtracking engine.
 describe.each(['', '(?=)'])('PCRE spellings, with the suffix "%s"', (suffix) => {
@@ -74,7 +75,7 @@ it("agrees with JavaScript's engine on generated patterns", () => {
         samples.map((text) => [text.search(native) !== -1, text.replace(native, '<$&>')]),
       );
     }),
-    { seed: 7, numRuns: 400 },
+    seeded(400),
   );
 });
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { WeightedRoundRobin } from '../../../dataplane/sdk/round-robin.ts';
+import { seeded } from '../../support/seeded.ts';
 
 const robin = (weights, previous?) =>
   new WeightedRoundRobin(
@@ -20,7 +21,7 @@ test('any window of one cycle holds each value exactly its weight times', () => 
       );
       expect(weights.map((_, index) => picks.filter((pick) => pick === String(index)).length)).toEqual(weights);
     }),
-    { seed: 1, numRuns: 500 },
+    seeded(500),
   );
 });
 

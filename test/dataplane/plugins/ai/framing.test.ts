@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ServerSentEvents } from '../../../../dataplane/plugins/ai/answers/framing.ts';
+import { seeded } from '../../../support/seeded.ts';
 
 test('events come out whole and at once, with any line ending, however the bytes are cut', () => {
   const texts = fc.array(fc.stringMatching(/^[a-zé€{}]{1,9}$/), { minLength: 1 });
@@ -17,5 +18,5 @@ test('events come out whole and at once, with any line ending, however the bytes
       expect(events.map((event) => framing.dataOf(event)).filter(Boolean)).toEqual(data.map((text) => `${text}\nend`));
     },
   );
-  fc.assert(property, { seed: 7 });
+  fc.assert(property, seeded(100));
 });
