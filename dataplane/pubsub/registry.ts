@@ -1,3 +1,4 @@
+import { preload } from '../sdk/preload.ts';
 import type { PubSubDefinition } from '../sdk/pubsub.ts';
 import { kafka } from './kafka/index.ts';
 
@@ -23,6 +24,12 @@ export function registerPubSub(system: PubSubDefinition): () => void {
 
 export function findPubSub(scheme: string | undefined): PubSubDefinition | undefined {
   return systems.get(scheme);
+}
+
+/** Does nothing for a scheme that the proxy itself speaks. */
+export function preloadPubSub(scheme: string | undefined): void {
+  const system = systems.get(scheme);
+  if (system !== undefined) preload(import('./conversation.ts').then(() => system.preload?.()));
 }
 
 export function listSchemes(): string[] {

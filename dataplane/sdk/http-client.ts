@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { buildConnector, Client } from 'undici';
 import { HeaderList } from './headers.ts';
+import { preload } from './preload.ts';
 
 /** Where connections to a host and port go, once the operator's `--resolve` is applied. */
 export type Dial = (host: string, port: number) => { host: string; port: number };
@@ -59,6 +60,7 @@ export class HttpClient {
   constructor(options: HttpClientOptions, dial: Dial) {
     this.#options = options;
     this.#dial = dial;
+    preload(import('undici'));
   }
 
   get #timeout(): number {

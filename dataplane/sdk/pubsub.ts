@@ -34,6 +34,8 @@ export interface PubSubOptions<Name extends string = string> {
   /** The commands' messages, in proto3. */
   messages: string;
   commands: Record<Name, PubSubCommand>;
+  /** Runs whenever an upstream of this scheme is configured, to load a heavy library ahead of the first client. */
+  preload?(): Promise<unknown>;
   /** Runs for each client, after the route's plugins and before the upgrade. It should connect only when asked. */
   open(
     upstream: PubSubUpstream,

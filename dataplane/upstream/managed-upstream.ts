@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import { messageOf, withinField } from '../config/error.ts';
 import type { Timeouts, UpstreamConfig } from '../config/model.ts';
 import { refuseUnresolved } from '../config/secret-references.ts';
+import { preloadPubSub } from '../pubsub/registry.ts';
 import { Slot, type Exchange } from '../sdk/exchange.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
 import { buildEndpoints, type HeldEndpoint, type Network } from './endpoints.ts';
@@ -86,6 +87,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   configure(config: UpstreamConfig | undefined): void {
     refuseUnresolved(config?.tls, 'tls');
     this.#rebuild(config ?? {});
+    preloadPubSub(config?.scheme);
     this.config = config;
     this.timeouts = config?.timeout === undefined ? DEFAULT_TIMEOUTS : { ...DEFAULT_TIMEOUTS, ...config.timeout };
   }

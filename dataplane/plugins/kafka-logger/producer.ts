@@ -1,5 +1,6 @@
 import type { Producer } from '@platformatic/kafka';
 import type { Dial } from '../../sdk/index.ts';
+import { preload } from '../../sdk/preload.ts';
 import { clientOptions, reasonOf } from '../kafka/connection.ts';
 import type { Config } from './schema.ts';
 
@@ -36,6 +37,7 @@ export class LogProducer {
   constructor(config: Config, dial: Dial) {
     this.#config = config;
     this.#dial = dial;
+    preload(import('@platformatic/kafka'));
   }
 
   async send(entries: string[]): Promise<void> {

@@ -1,4 +1,5 @@
 import { definePlugin, EXTERNAL_USER, type RequestHandler } from '../../sdk/index.ts';
+import { preload } from '../../sdk/preload.ts';
 import { checkConfig } from './check.ts';
 import type { Config } from './config.ts';
 import { schema } from './schema.ts';
@@ -20,10 +21,11 @@ export const openidConnect = definePlugin<Config>({
   ],
   check: checkConfig,
   create(config, context) {
+    // jose and openid-client come with it, and most gateways need neither.
+    preload(Promise.all([import('./authenticator.ts'), import('undici')]));
     let authenticate: RequestHandler | undefined;
     const rewrite: RequestHandler = (exchange) => {
       if (authenticate !== undefined) return authenticate(exchange);
-      // jose and openid-client come with it, and most gateways need neither.
       return import('./authenticator.ts').then(({ createAuthenticator }) =>
         (authenticate ??= createAuthenticator(config, context))(exchange),
       );

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { messageOf, type PluginContext } from '../../sdk/index.ts';
+import { preload } from '../../sdk/preload.ts';
 import { createClient, type RedisClient, type RedisOptions } from './options.ts';
 
 export type { RedisOptions };
@@ -22,6 +23,7 @@ export class RedisConnection {
   constructor(options: RedisOptions, dial: PluginContext['dial']) {
     this.#options = options;
     this.#dial = dial;
+    preload(import('ioredis'));
   }
 
   /** Rejects, within the timeouts, when Redis cannot be reached or refuses the command. */

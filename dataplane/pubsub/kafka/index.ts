@@ -13,6 +13,7 @@ export const kafka = definePubSub({
     kafka_fetch: { number: 33, request: 'CmdKafkaFetch', response: 'KafkaFetchResp' },
     kafka_list_offset: { number: 34, request: 'CmdKafkaListOffset', response: 'KafkaListOffsetResp' },
   },
+  preload: () => import('./reader.ts'),
   async open(upstream, exchange) {
     const { KafkaReader } = await import('./reader.ts');
     const reader = new KafkaReader(upstream, exchange.get(KAFKA_SASL));
