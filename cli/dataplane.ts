@@ -1,6 +1,7 @@
 import { DEFAULT_MAX_PUSH_BYTES, startControlServer } from '../dataplane/control/control-server.ts';
 import { startDataPlaneHost } from '../dataplane/control/host.ts';
 import { followCredentials, readCredentials } from '../dataplane/control/push-credentials.ts';
+import { outliveStrayRejections } from '../dataplane/control/stray-rejections.ts';
 import { loadPluginModules } from '../dataplane/modules/load.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
 import { aboveZero, hostPort, size, text } from './flag-values.ts';
@@ -37,6 +38,7 @@ export async function run(args: string[]): Promise<number> {
     throw new UsageError('give --token-file or --credentials-dir, not both');
   const credentials = folder ? readCredentials(folder) : { token: pushTokenOf(flags) };
   const log = createLogger();
+  outliveStrayRejections(log);
   const stopping = stopSignal();
 
   const options = dataPlaneOptionsOf(flags);

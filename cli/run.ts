@@ -1,4 +1,5 @@
 import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
+import { outliveStrayRejections } from '../dataplane/control/stray-rejections.ts';
 import { loadPluginModules } from '../dataplane/modules/load.ts';
 import { ADMIN_FLAGS, adminOptionsOf } from './admin-flags.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
@@ -33,6 +34,7 @@ export async function run(args: string[]): Promise<number> {
   const { flags } = parseFlags(COMMAND_LINE, args);
   await loadPluginModules(flags['plugin-module']);
   const log = createLogger();
+  outliveStrayRejections(log);
   const stopping = stopSignal();
   // A reader that has gone away, such as `head`, must not take the gateway with it.
   process.stdout.on('error', () => {});

@@ -3,7 +3,9 @@ import { pino } from 'pino';
 import { loadPluginModules } from '../modules/load.ts';
 import { forwardSharedTasks } from '../sdk/shared-task.ts';
 import { Channel, type Message } from './channel.ts';
+import { answerLostHandoffs } from './lost-handoffs.ts';
 import { type Question, answer } from './questions.ts';
+import { outliveStrayRejections } from './stray-rejections.ts';
 import type { WorkerStart } from './worker-process.ts';
 import { Worker } from './worker.ts';
 
@@ -21,6 +23,8 @@ const log = pino(
   { level: logLevel, base: undefined, timestamp: false, formatters: { level: (level) => ({ level }) } },
   { write: (line) => channel.notify('log', line) },
 );
+outliveStrayRejections(log);
+answerLostHandoffs();
 forwardSharedTasks((name, input) => channel.call('task', { name, input }));
 const worker: Worker = new Worker(settings, log, (lines) => channel.notify('accessLog', lines));
 

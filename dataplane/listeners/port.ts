@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import net from 'node:net';
 import type { Listener } from '../config/model.ts';
 import { TcpFront } from '../stream/tcp-front.ts';
-import { countConnection } from './connection-counts.ts';
+import { admitConnection, MAX_CLIENTS } from './connection-counts.ts';
 import { Connections } from './connections.ts';
 import { type BoundPort, type Family, familyOf, type Front, type PortContext } from './front.ts';
 import { HttpFront } from './http-front.ts';
 import { TlsFront } from './tls/front.ts';
 
 const BACKLOG = 4096;
+const WARNING_INTERVAL_MS = 10_000;
 
 /** One bound TCP port, shared by the listeners on it. It stays bound when they change their protocol. */
 export class Port implements BoundPort {
@@ -17,11 +18,11 @@ export class Port implements BoundPort {
   readonly #connections = new Connections();
   #family: Family | undefined;
   #front: Front | undefined;
+  #warnedAt = -Infinity;
 
   constructor(context: PortContext) {
     this.#context = context;
-    this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#front!.accept(socket));
-    this.#server.on('connection', countConnection);
+    this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#accept(socket));
   }
 
   get number(): number | undefined {
@@ -54,5 +55,13 @@ export class Port implements BoundPort {
   close(graceMs: number): Promise<void> {
     this.#server.close();
     return this.#connections.close(graceMs);
+  }
+
+  #accept(socket: net.Socket): void {
+    if (admitConnection(socket)) return this.#front!.accept(socket);
+    socket.destroy();
+    if (performance.now() - this.#warnedAt < WARNING_INTERVAL_MS) return;
+    this.#warnedAt = performance.now();
+    this.#context.log.warn({ clients: MAX_CLIENTS }, 'turning clients away; raise the limit on open files');
   }
 }
