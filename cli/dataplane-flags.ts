@@ -38,6 +38,11 @@ export const DATA_PLANE_FLAGS = {
     `${DEFAULT_SETTINGS.maxBufferedBodyBytes / 1024 ** 2}m`,
     'The largest request body that a plugin or a condition may read',
   ),
+  'max-buffered-total-size': withDefault(
+    limit,
+    `${DEFAULT_SETTINGS.maxBufferedTotalBytes / 1024 ** 2}m`,
+    'The most that one worker holds of such bodies at once',
+  ),
   'head-timeout': withDefault(timeout, `${DEFAULT_SETTINGS.headTimeoutMs / 1000}s`, 'Time to send a request head'),
   'client-timeout': withDefault(
     timeout,
@@ -74,6 +79,7 @@ export function dataPlaneOptionsOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): 
       accessLog: flags['access-log'],
       maxHeadBytes: flags['max-head-size'],
       maxBufferedBodyBytes: flags['max-buffered-body-size'],
+      maxBufferedTotalBytes: flags['max-buffered-total-size'],
       headTimeoutMs: flags['head-timeout'],
       clientTimeoutMs: flags['client-timeout'],
       keepAliveTimeoutMs: flags['keep-alive-timeout'],

@@ -22,6 +22,8 @@ export interface Settings {
   maxHeadBytes: number;
   /** The most of a request body that is held in memory for a plugin or a `post_arg` variable. */
   maxBufferedBodyBytes: number;
+  /** The same for all requests of a worker together; never less than two of the largest. */
+  maxBufferedTotalBytes: number;
   headTimeoutMs: number;
   /** How long a client may stay silent within a body, or leave a response unread. */
   clientTimeoutMs: number;
@@ -46,6 +48,7 @@ export const DEFAULT_SETTINGS: Settings = {
   pluginModules: [],
   maxHeadBytes: 32 * 1024,
   maxBufferedBodyBytes: 64 * 1024 * 1024,
+  maxBufferedTotalBytes: 256 * 1024 * 1024,
   headTimeoutMs: 30_000,
   clientTimeoutMs: 60_000,
   keepAliveTimeoutMs: 75_000,

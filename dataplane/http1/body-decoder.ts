@@ -56,6 +56,18 @@ export class BodyDecoder {
     return undefined;
   }
 
+  /**
+   * All of the body in `bytes`, as one piece that is worth keeping. Views of tiny chunks would each cost far more than
+   * their size, and keep the framing around them in memory.
+   */
+  gather(bytes: Buffer, start: number, end: number): Buffer | undefined {
+    const first = this.next(bytes, start, end);
+    if (first === undefined || (this.offset === end && 2 * first.length > end - start)) return first;
+    const pieces = [first];
+    for (let piece; (piece = this.next(bytes, this.offset, end)) !== undefined;) pieces.push(piece);
+    return pieces.length === 1 && 2 * first.length > this.offset - start ? first : Buffer.concat(pieces);
+  }
+
   #takeData(bytes: Buffer, end: number): Buffer {
     const start = this.offset;
     const size = Math.min(this.#remaining, end - start);

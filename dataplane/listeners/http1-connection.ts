@@ -216,7 +216,7 @@ export class Http1Connection implements Downstream, ClientConnection {
   }
 
   #readBodyPiece(input: Buffer): void {
-    const chunk = this.#body.next(input, this.#offset, input.length);
+    const chunk = this.#body.gather(input, this.#offset, input.length);
     this.bytesReceived += this.#body.offset - this.#offset;
     this.#offset = this.#body.offset;
     if (this.#state === 'skipping-body') {

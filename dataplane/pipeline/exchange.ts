@@ -1,13 +1,13 @@
-import type { Duplex, Readable, Transform } from 'node:stream';
-import { messageOf } from '../config/error.ts';
+import type { Duplex, Readable } from 'node:stream';
 import type { Exchange, Reply, ResponseHead } from '../sdk/exchange.ts';
-import { HeaderList } from '../sdk/headers.ts';
+import { HeaderList, validKey } from '../sdk/headers.ts';
 import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_WATCHERS } from '../sdk/taps.ts';
-import { BodyFilters } from './body-filters.ts';
+import { type BodyBudget, BodyRefusedError } from './body-budget.ts';
+import { type BodyFilter, BodyFilters, checkFilter } from './body-filters.ts';
 import { type Chain, EMPTY_CHAIN } from './chain.ts';
 import type { Downstream, DownstreamEvents, IncomingRequest } from './downstream.ts';
 import { errorReply, PLUGIN_FAILED } from './replies.ts';
-import { BodyTooLargeError } from './request-body.ts';
+import { bodyOf, discard, relay } from './reply-body.ts';
 import { RequestState } from './request-state.ts';
 
 /** nginx's code for a client that left before it was answered. It is only ever logged. */
@@ -21,7 +21,7 @@ export interface Producer {
 }
 
 export interface ExchangeHost {
-  readonly maxBufferedBodyBytes: number;
+  readonly bodyBudget: BodyBudget;
   onPluginError(exchange: LiveExchange, plugin: string, error: unknown): void;
   onFinish(exchange: LiveExchange): void;
 }
@@ -47,7 +47,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   #abortController: AbortController | undefined;
 
   constructor(request: IncomingRequest, downstream: Downstream, host: ExchangeHost) {
-    super(request, downstream, host.maxBufferedBodyBytes);
+    super(request, downstream, host.bodyBudget);
     this.#host = host;
   }
 
@@ -58,6 +58,8 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   }
 
   setResponseHeader(name: string, value: string): void {
+    // Now, while the plugin at fault can be named and nothing has been sent.
+    validKey(name);
     (this.#presetHeaders ??= []).push(name, value);
   }
 
@@ -67,20 +69,19 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 
   /** Answers from the gateway itself, unless a response has begun. */
   reply(reply: Reply): void {
-    const { status, body = '' } = reply;
-    const stream = typeof body === 'string' || Buffer.isBuffer(body) ? undefined : body;
-    if (this.response !== undefined) return void stream?.on('error', ignore).destroy();
+    const { status } = reply;
+    const body = bodyOf(reply);
+    if (this.response !== undefined) return discard(body);
     const headers =
       reply.headers instanceof HeaderList
         ? new HeaderList([...reply.headers.fields])
         : HeaderList.from(reply.headers ?? {});
     if (reply.takeOver !== undefined) return reply.takeOver(this.takeOver(status, headers));
-    if (stream !== undefined) return this.#replyWithStream(status, headers, stream);
+    if (!Buffer.isBuffer(body)) return this.#replyWithStream(status, headers, body);
 
-    const bytes = typeof body === 'string' ? Buffer.from(body) : (body as Buffer);
-    if (bytes.length > 0 && !headers.has('content-type')) headers.append('Content-Type', 'text/plain; charset=utf-8');
-    if (!this.beginResponse({ status, headers, bodyLength: bytes.length, source: 'gateway' })) return;
-    if (bytes.length > 0) this.writeResponse(bytes, false);
+    if (body.length > 0 && !headers.has('content-type')) headers.append('Content-Type', 'text/plain; charset=utf-8');
+    if (!this.beginResponse({ status, headers, bodyLength: body.length, source: 'gateway' })) return;
+    if (body.length > 0) this.writeResponse(body, false);
     this.endResponse(undefined);
   }
 
@@ -96,7 +97,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 
   failInPlugin(plugin: string, error: unknown): void {
     if (this.finished) return;
-    if (error instanceof BodyTooLargeError) return this.onRequestError(413, error.message);
+    if (error instanceof BodyRefusedError) return this.onRequestError(error.status, error.message);
     this.#host.onPluginError(this, plugin, error);
     this.fail(PLUGIN_FAILED, `plugin ${plugin} failed`);
   }
@@ -105,7 +106,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   beginResponse(response: ResponseHead): boolean {
     this.response = response;
     let { bodyLength } = response;
-    let filters: (Transform & { bodyLength?: number })[] | undefined;
+    let filters: BodyFilter[] | undefined;
     let plugin = 'response';
     try {
       this.#watchers = this.get(RESPONSE_WATCHERS)?.flatMap((watch) => watch(response) ?? []);
@@ -121,6 +122,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
           plugin = step.plugin;
           const filter = step.run(this, response);
           if (!filter) continue;
+          checkFilter(filter);
           (filters ??= []).push(filter);
           bodyLength = filter.bodyLength ?? -1;
         }
@@ -133,6 +135,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
       const { status } = response;
       if (!Number.isInteger(status) || status < 200 || status > 999)
         throw new RangeError(`${status} is no final status`);
+      if (!(response.headers instanceof HeaderList)) throw new TypeError("a response's headers must be a HeaderList");
     } catch (error) {
       for (const filter of filters ?? []) filter.destroy();
       this.#failInFilter(plugin, error);
@@ -169,15 +172,15 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 
   /** Hands the client's connection over. The exchange ends when that closes. */
   takeOver(status: number, headers: HeaderList): Duplex {
+    const socket = this.downstream.takeOver();
     this.response = { status, headers, bodyLength: 0, source: this.producer === undefined ? 'gateway' : 'upstream' };
     if (this.#presetHeaders !== undefined) setAll(headers, this.#presetHeaders);
-    return this.downstream.takeOver();
+    return socket;
   }
 
   onBody(chunk: Buffer): void {
-    const body = this.requestBody!;
     try {
-      if (!body.push(chunk)) throw new BodyTooLargeError(body.limit);
+      this.requestBody!.push(chunk);
     } catch (error) {
       this.failInPlugin('body watcher', error);
     }
@@ -213,17 +216,8 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   }
 
   #replyWithStream(status: number, headers: HeaderList, body: Readable): void {
-    this.producer = { pause: () => body.pause(), resume: () => body.resume(), abort: () => body.destroy() };
-    body.on('error', (error) => this.fail(PLUGIN_FAILED, messageOf(error)));
-    if (!this.beginResponse({ status, headers, bodyLength: -1, source: 'gateway' })) return;
-    body.on('data', (chunk: Buffer | string) => {
-      this.writeResponse(Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk), false);
-    });
-    body.on('end', () => this.endResponse(undefined));
-    body.on('close', () => {
-      if (!body.readableEnded) this.fail(PLUGIN_FAILED, 'the response was cut off');
-    });
-    body.resume();
+    this.producer = { pause: () => body.pause(), resume: () => body.resume(), abort: () => discard(body) };
+    if (this.beginResponse({ status, headers, bodyLength: -1, source: 'gateway' })) relay(body, this);
   }
 
   /** The 500 goes out unfiltered, since filtering is what failed. */
@@ -239,7 +233,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     this.#end(undefined);
   }
 
-  #startFilters(filters: Transform[]): void {
+  #startFilters(filters: BodyFilter[]): void {
     this.#filters = new BodyFilters(filters, {
       write: (chunk) => this.finished || this.#send(chunk, false),
       end: (trailers) => this.#end(trailers),
@@ -300,5 +294,3 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 function setAll(headers: HeaderList, pairs: string[]): void {
   for (let index = 0; index < pairs.length; index += 2) headers.set(pairs[index]!, pairs[index + 1]!);
 }
-
-function ignore(): void {}

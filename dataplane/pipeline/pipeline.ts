@@ -3,12 +3,14 @@ import type { Fault } from '../config/model.ts';
 import { findPubSub } from '../pubsub/registry.ts';
 import { servePubSub } from '../pubsub/serve.ts';
 import type { Exchange, Reply } from '../sdk/exchange.ts';
+import { headerKey } from '../sdk/headers.ts';
 import { MIRRORS } from '../sdk/taps.ts';
 import type { Settings } from '../settings.ts';
 import { carries } from '../upstream/connect-schemes.ts';
 import type { LiveUpstream } from '../upstream/contract.ts';
 import { Forwarder } from '../upstream/forward.ts';
 import { startMirror } from '../upstream/mirror.ts';
+import { BodyBudget } from './body-budget.ts';
 import { NEEDS_BODY, type Routing, type Step } from './chain.ts';
 import type { Downstream, IncomingRequest } from './downstream.ts';
 import { type ExchangeHost, LiveExchange } from './exchange.ts';
@@ -40,7 +42,7 @@ export type Forward = (exchange: LiveExchange, upstream: LiveUpstream) => void;
 
 /** Takes each request through the router and the plugins to a backend. */
 export class Pipeline implements ExchangeHost {
-  readonly maxBufferedBodyBytes: number;
+  readonly bodyBudget: BodyBudget;
   readonly #routing: Routing;
   readonly #forwarded: ForwardedPolicy;
   readonly #failures: FailureLog;
@@ -49,7 +51,7 @@ export class Pipeline implements ExchangeHost {
   readonly #log: Logger;
 
   constructor(routing: Routing, settings: Settings, log: Logger, observer?: Observer, forward: Forward = forwardHttp) {
-    this.maxBufferedBodyBytes = settings.maxBufferedBodyBytes;
+    this.bodyBudget = new BodyBudget(settings.maxBufferedBodyBytes, settings.maxBufferedTotalBytes);
     this.#routing = routing;
     this.#forwarded = new ForwardedPolicy(settings);
     this.#failures = new FailureLog(log);
@@ -111,7 +113,8 @@ export class Pipeline implements ExchangeHost {
         }
       }
       plugin = 'proxy';
-      proxy(exchange, this.#forward, this.#log);
+      // A plugin that reads the body without waiting for it can have ended the exchange.
+      if (!exchange.finished) proxy(exchange, this.#forward, this.#log);
     } catch (error) {
       exchange.failInPlugin(plugin, error);
     }
@@ -182,8 +185,15 @@ function proxy(exchange: LiveExchange, forward: Forward, log: Logger): void {
 }
 
 function forwardHttp(exchange: LiveExchange, upstream: LiveUpstream): void {
+  if (exchange.method !== exchange.incoming.method && !isMethod(exchange.method)) {
+    throw new TypeError(`${JSON.stringify(exchange.method)} is not a valid method`);
+  }
   nameClient(exchange);
   const mirrors = exchange.get(MIRRORS);
   if (mirrors !== undefined) for (const order of mirrors) startMirror(exchange, order);
   new Forwarder(exchange, upstream).start();
+}
+
+function isMethod(method: unknown): boolean {
+  return typeof method === 'string' && headerKey(method) !== undefined;
 }

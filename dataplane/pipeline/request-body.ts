@@ -1,20 +1,20 @@
 import type { HeaderList } from '../sdk/headers.ts';
+import { type BodyBudget, tooLarge } from './body-budget.ts';
 import type { Downstream } from './downstream.ts';
 
 /** A streamed body up to this size is remembered, so that a retry can send it again. */
 const MAX_REPLAY_BYTES = 64 * 1024;
+const MAX_REPLAY_CHUNKS = 1024;
+/** So much of each buffered body is outside the budget, so that large bodies cannot shut small ones out. */
+const UNBUDGETED_BYTES = 64 * 1024;
+/** About what a Buffer costs beyond its bytes. */
+const CHUNK_OVERHEAD_BYTES = 200;
+const CUT_SHORT = 'the request ended before its body did';
 
 export interface BodySink {
   /** False asks for a pause, until `resume`. */
   write(chunk: Buffer): boolean;
   end(trailers: HeaderList | undefined): void;
-}
-
-export class BodyTooLargeError extends Error {
-  constructor(limit: number) {
-    super(`the request body is over ${limit} bytes`);
-    this.name = 'BodyTooLargeError';
-  }
 }
 
 /** The body of one request: streamed to one sink at a time, or buffered. */
@@ -27,6 +27,9 @@ export class RequestBody {
   #replay: Buffer[] | undefined = [];
   #received = 0;
   #ended = false;
+  #cancelled = false;
+  #budget: BodyBudget | undefined;
+  #budgeted = 0;
   #trailers: HeaderList | undefined;
   #buffering: Promise<Buffer> | undefined;
   #rejectBuffering: ((error: Error) => void) | undefined;
@@ -45,13 +48,22 @@ export class RequestBody {
     watcher(undefined);
   }
 
-  buffer(limit: number): Promise<Buffer> {
+  buffer(limit: number, budget: BodyBudget): Promise<Buffer> {
     this.#buffering ??= new Promise((resolve, reject) => {
+      // By now the connection may carry another request, whose body must not be touched.
+      if (this.#cancelled && !this.#ended) throw new Error(CUT_SHORT);
+      if (this.#sink !== undefined || this.#replay === undefined) throw new Error('the body has gone to the backend');
       const chunks: Buffer[] = [];
+      let cost = 0;
+      this.#budget = budget;
       this.#rejectBuffering = reject;
       this.limit = Math.min(this.limit, limit);
       this.pipeTo({
-        write: (chunk) => chunks.push(chunk) > 0,
+        write: (chunk) => {
+          cost += chunk.length + CHUNK_OVERHEAD_BYTES;
+          this.#charge(cost - UNBUDGETED_BYTES - this.#budgeted);
+          return chunks.push(chunk) > 0;
+        },
         end: () => resolve((this.buffered = Buffer.concat(chunks.splice(0)))),
       });
     });
@@ -82,15 +94,14 @@ export class RequestBody {
     this.#downstream.pauseBody();
   }
 
-  /** False when the chunk takes the body over its limit. */
-  push(chunk: Buffer): boolean {
+  /** Throws a BodyRefusedError when the chunk takes the body over a limit. */
+  push(chunk: Buffer): void {
     this.#received += chunk.length;
-    if (this.#received > this.limit) return false;
-    if (this.#received > MAX_REPLAY_BYTES) this.#replay = undefined;
+    if (this.#received > this.limit) throw tooLarge(this.limit);
+    if (this.#received > MAX_REPLAY_BYTES || this.#replay?.length === MAX_REPLAY_CHUNKS) this.#replay = undefined;
     this.#replay?.push(chunk);
     for (const watcher of this.#watchers) watcher(chunk);
     if (this.#sink?.write(chunk) === false) this.#downstream.pauseBody();
-    return true;
   }
 
   end(trailers: HeaderList | undefined): void {
@@ -105,6 +116,14 @@ export class RequestBody {
   /** The exchange is over: lets go of whoever waits for the body. */
   cancel(): void {
     this.#sink = undefined;
-    if (!this.#ended) this.#rejectBuffering?.(new Error('the request ended before its body did'));
+    this.#cancelled = true;
+    this.#budget?.giveBack(this.#budgeted);
+    if (!this.#ended) this.#rejectBuffering?.(new Error(CUT_SHORT));
+  }
+
+  #charge(bytes: number): void {
+    if (bytes <= 0 || this.#cancelled) return;
+    this.#budget!.take(bytes);
+    this.#budgeted += bytes;
   }
 }

@@ -1,8 +1,9 @@
 import type { Attempt, ConnectionInfo, Identity, Slot, UpstreamHandle, VariableValue } from '../sdk/exchange.ts';
 import type { HeaderList } from '../sdk/headers.ts';
+import { type BodyBudget, tooLarge } from './body-budget.ts';
 import type { CompiledRoute } from './chain.ts';
 import type { Downstream, IncomingRequest } from './downstream.ts';
-import { BodyTooLargeError, RequestBody } from './request-body.ts';
+import { RequestBody } from './request-body.ts';
 import { hostOf, isPlainPath, normalisePath, normaliseQuery } from './target.ts';
 
 const NO_BODY = Buffer.alloc(0);
@@ -39,17 +40,17 @@ export class RequestState {
   /** Undefined when the request has no body. */
   requestBody: RequestBody | undefined;
   readonly downstream: Downstream;
-  readonly #maxBufferedBytes: number;
+  readonly #bodyBudget: BodyBudget;
   #variables: Map<string, VariableValue> | undefined;
   #slots: Map<Slot<unknown>, unknown> | undefined;
 
   /** Throws a ProtocolError for a path or host that has no sound meaning. */
-  constructor(request: IncomingRequest, downstream: Downstream, maxBufferedBytes: number) {
+  constructor(request: IncomingRequest, downstream: Downstream, bodyBudget: BodyBudget) {
     const { connection } = downstream;
     const { target } = request;
     this.incoming = request;
     this.downstream = downstream;
-    this.#maxBufferedBytes = maxBufferedBytes;
+    this.#bodyBudget = bodyBudget;
     this.connection = connection;
     this.httpVersion = request.httpVersion;
     this.scheme = connection.tls === undefined ? 'http' : 'https';
@@ -75,14 +76,16 @@ export class RequestState {
   }
 
   async readBody(limit = Infinity): Promise<Buffer> {
-    const bound = Math.min(limit, this.#maxBufferedBytes);
-    if (this.bodyLength > bound) throw new BodyTooLargeError(bound);
-    const body = this.body ?? (await this.requestBody!.buffer(bound));
+    const bound = Math.min(limit, this.#bodyBudget.perBody);
+    if (this.bodyLength > bound) throw tooLarge(bound);
+    const body = this.body ?? (await this.requestBody!.buffer(bound, this.#bodyBudget));
     this.bodyLength = body.length;
     return body;
   }
 
   setBody(body: Buffer): void {
+    // The length of anything else is not its size in bytes, and the backend would lose the framing.
+    if (!Buffer.isBuffer(body)) throw new TypeError('setBody takes a Buffer');
     this.requestBody ??= new RequestBody(this.downstream);
     this.requestBody.buffered = body;
     this.bodyLength = body.length;
@@ -91,7 +94,7 @@ export class RequestState {
   }
 
   limitBody(limit: number): void {
-    if (this.bodyLength > limit) throw new BodyTooLargeError(limit);
+    if (this.bodyLength > limit) throw tooLarge(limit);
     if (this.requestBody !== undefined) this.requestBody.limit = Math.min(this.requestBody.limit, limit);
   }
 

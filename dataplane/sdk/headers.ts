@@ -21,6 +21,8 @@ export function headerKey(name: string): string | undefined {
 
 /** Text as header bytes (UTF-8, a character per byte). Control characters are percent-encoded, so none ends a line. */
 export function encodeHeaderValue(text: string): string {
+  // Types are not checked in a user's module, and a number would fail only when it is sent.
+  if (typeof text !== 'string') text = String(text);
   if (!NOT_PRINTABLE_ASCII.test(text)) return text;
   return Buffer.from(text.replace(CONTROL_CHARACTERS, encodeURIComponent)).toString('latin1');
 }
@@ -116,7 +118,8 @@ export class HeaderList {
   }
 }
 
-function validKey(name: string): string {
+/** Throws for a name that is not valid. */
+export function validKey(name: string): string {
   const key = headerKey(name);
   if (key === undefined) throw new TypeError(`${JSON.stringify(name)} is not a valid header name`);
   return key;

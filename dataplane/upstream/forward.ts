@@ -5,7 +5,7 @@ import type { LiveExchange, Producer } from '../pipeline/exchange.ts';
 import { errorReply, PLUGIN_FAILED } from '../pipeline/replies.ts';
 import { requestTarget } from '../pipeline/target.ts';
 import type { Exchange } from '../sdk/exchange.ts';
-import { encodeHeaderValue, type HeaderList, headerKey } from '../sdk/headers.ts';
+import { encodeHeaderValue, type HeaderList } from '../sdk/headers.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
 import type { UpstreamCall, UpstreamFailure, UpstreamHandler } from './transport.ts';
 import { openTunnel } from './tunnel.ts';
@@ -54,9 +54,6 @@ export class Forwarder implements UpstreamHandler, Producer {
 
   start(): void {
     const exchange = this.#exchange;
-    if (exchange.method !== exchange.incoming.method && headerKey(exchange.method) === undefined) {
-      throw new TypeError(`${JSON.stringify(exchange.method)} is not a valid method`);
-    }
     exchange.producer = this;
     exchange.attempts = this.#attempts;
     if (this.#route.deadline?.request) this.#armRequestDeadline(this.#route.deadline.request);

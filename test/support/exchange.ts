@@ -1,3 +1,4 @@
+import { BodyBudget } from '../../dataplane/pipeline/body-budget.ts';
 import type { Downstream } from '../../dataplane/pipeline/downstream.ts';
 import { LiveExchange } from '../../dataplane/pipeline/exchange.ts';
 import { HeaderList } from '../../dataplane/sdk/index.ts';
@@ -31,7 +32,7 @@ export function fakeExchange({ method = 'GET', target = '/', headers = {}, body,
       upgrade: undefined,
     },
     { connection } as Downstream,
-    { maxBufferedBodyBytes: Infinity, onPluginError() {}, onFinish() {} },
+    { bodyBudget: new BodyBudget(Infinity, Infinity), onPluginError() {}, onFinish() {} },
   );
   exchange.listenerId = 'http';
   if (body !== undefined) exchange.setBody(Buffer.from(body));
