@@ -4,15 +4,24 @@ import { CLI, freePort } from '../../test/support/process.ts';
 import { scratchFolder, startProgram } from './programs.ts';
 import { statusOf } from './sluice.ts';
 
+interface StandaloneOptions {
+  workers?: number;
+  env?: Record<string, string>;
+  args?: string[];
+  /** The limit on open files of each of its processes. */
+  maxFiles?: number;
+}
+
 /** `sluice run` with its Admin API, for the rest of the test file. */
-export async function startStandalone({ workers = 1, env = {}, args = [] as string[] } = {}) {
+export async function startStandalone({ workers = 1, env = {}, args = [], maxFiles }: StandaloneOptions = {}) {
   const [listen, status, admin] = [await freePort(), await freePort(), await freePort()].map(
     (port) => `127.0.0.1:${port}`,
   );
   const key = randomUUID();
   const flags = [`--listen=${listen}`, `--status-listen=${status}`, `--admin-listen=${admin}`, `--workers=${workers}`];
+  const limits = maxFiles === undefined ? [] : ['prlimit', `--nofile=${maxFiles}`];
   const program = startProgram(
-    [process.execPath, CLI, 'run', ...flags, ...args, `--data-dir=${scratchFolder('store')}`],
+    [...limits, process.execPath, CLI, 'run', ...flags, ...args, `--data-dir=${scratchFolder('store')}`],
     {
       name: `sluice ${listen}`,
       env: { SLUICE_ADMIN_KEY: key, SLUICE_LOG_FORMAT: 'json', ...env },
@@ -21,6 +30,8 @@ export async function startStandalone({ workers = 1, env = {}, args = [] as stri
   await program.waitUntil(async () => (await statusOf(`http://${status}/readyz`)) === 200);
   return {
     program,
+    port: Number(listen!.split(':')[1]),
+    statusUrl: `http://${status}`,
     adminUrl: `http://${admin}`,
     request: (path: string, options?: RequestOptions) => request(`http://${listen}${path}`, options),
     /** Resolves once the route is live. */
