@@ -55,7 +55,7 @@ export class ControllerTerm {
     this.source = new KubernetesSource(client, { log, namespaces });
     this.statuses = new StatusWriter(client, this.source, { controllerName, log });
     this.#events = new EventRecorder(client, this.source, log);
-    this.console = flags['admin-listen'] && new ConsoleState({ troubled: () => this.#reconciler.troubled() });
+    this.console = flags['admin-listen'] && new ConsoleState({ translated: () => this.#reconciler.translated });
     this.#provisioner =
       settings &&
       new Provisioner(client, this.source, {

@@ -74,8 +74,9 @@ export class Reconciler {
     this.#channels.get(gateway)?.describe(description);
   }
 
-  troubled(): ReturnType<Translator['troubled']> {
-    return this.#translator.troubled();
+  /** The resources as they were last translated. */
+  get translated(): Pick<Translator, 'resource' | 'troubled'> {
+    return this.#translator;
   }
 
   /** Data planes keep the config that they have. */

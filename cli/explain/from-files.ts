@@ -13,12 +13,12 @@ export async function explainFromFiles(
   gateway: string | undefined,
   options: FileTranslationOptions,
 ): Promise<Explanation> {
-  const { configs, troubled } = translateFiles(files, options);
+  const { configs, translated } = translateFiles(files, options);
   const gateways = new Map<string, ExplainableGateway>();
   for (const [key, config] of configs) {
     gateways.set(key, { config: { list: () => config }, explain: (asked) => explainOffline(config, asked) });
   }
-  const surroundings = { gateways: () => gateways, troubled: () => troubled, files: () => files };
+  const surroundings = { gateways: () => gateways, translated: () => translated, files: () => files };
   const explanation = await explainRequest(request, gateway, surroundings);
   // What could not be read may be the very route that was meant.
   const errors = files.diagnostics.filter(({ severity }) => severity === 'error');

@@ -66,7 +66,8 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   });
 
   const apisixGateway = new ApisixGateway([extraListeners, fileObjects, ...(admin ? [admin.catalogue] : [])]);
-  const consoleState = admin && new ConsoleState({ troubled: () => reconciler.troubled(), files: () => source.files });
+  const consoleState =
+    admin && new ConsoleState({ translated: () => reconciler.translated, files: () => source.files });
   const reconciler: Reconciler = new Reconciler({
     source,
     translate: { controllerName, defaultGateway: IMPLICIT_GATEWAY, standalone: true },

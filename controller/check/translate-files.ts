@@ -1,5 +1,5 @@
 import type { Change, Listener } from '../../dataplane/index.ts';
-import type { Troubled } from '../explain/refused.ts';
+import type { Translated } from '../explain/explain.ts';
 import { keyOf, refOf, type Resource } from '../resource.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
 import {
@@ -23,7 +23,7 @@ export interface FileTranslation {
   /** By resource key, those of the implicit resources included. */
   reports: Map<string, Report>;
   configs: Map<GatewayKey, Change[]>;
-  troubled: Troubled[];
+  translated: Translated;
 }
 
 /** What `sluice run` would make of the files, once each Gateway's data plane had started. */
@@ -58,7 +58,7 @@ export function translateFiles(
     ...(gateway === host ? apisixObjects : []),
   ];
   const configs = new Map(first.addedGateways.map((gateway) => [gateway, configOf(gateway)]));
-  return { reports, configs, troubled: translator.troubled() };
+  return { reports, configs, translated: translator };
 }
 
 /** Whether an address is granted cannot be known from files, so it is taken to be. */

@@ -1,8 +1,17 @@
-import { type Change, type ExplainRequest, type Explanation, portOfUrl, type Subject } from '../../dataplane/index.ts';
+import {
+  type Change,
+  type ExplainRequest,
+  type Explanation,
+  portOfUrl,
+  type Route,
+  type Subject,
+} from '../../dataplane/index.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
 import { locateSubject } from '../sources/files/subjects.ts';
 import type { GatewayKey } from '../translate/contract.ts';
-import { findRefused, type Troubled } from './refused.ts';
+import type { Translator } from '../translate/translator.ts';
+import { tracePluginConfigs } from './plugin-configs.ts';
+import { findRefused } from './refused.ts';
 
 /** Each is asked in turn when the user names none. */
 const MAX_GATEWAYS_ASKED = 16;
@@ -12,10 +21,12 @@ export interface ExplainableGateway {
   explain(request: ExplainRequest): Explanation | Promise<Explanation>;
 }
 
+export type Translated = Pick<Translator, 'resource' | 'troubled'>;
+
 /** What a controller knows that its data planes do not. */
 export interface Surroundings {
   gateways(): ReadonlyMap<GatewayKey, ExplainableGateway>;
-  troubled?(): Troubled[];
+  translated?(): Translated;
   files?(): FileSet | undefined;
 }
 
@@ -44,7 +55,10 @@ export async function explainRequest(
   if (silent.length > 0) best.notes.push(`These Gateways could not be asked: ${silent.join(', ')}.`);
   const config = gateways.get(best.gateway)?.config.list() ?? [];
   const files = surroundings.files?.();
-  best.nearMisses.unshift(...findRefused(best, surroundings.troubled?.() ?? [], config, files ? 'file' : 'kubernetes'));
+  const translated = surroundings.translated?.();
+  const route = config.find(({ kind, id }) => kind === 'routes' && id === best.route?.id)?.value;
+  if (route !== undefined) tracePluginConfigs(best, route as Route, (ref) => translated?.resource(ref));
+  best.nearMisses.unshift(...findRefused(best, translated?.troubled() ?? [], config, files ? 'file' : 'kubernetes'));
   if (files !== undefined)
     for (const subject of subjectsOf(best)) Object.assign(subject, locateSubject(files, subject));
   return best;

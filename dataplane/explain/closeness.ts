@@ -19,7 +19,11 @@ export function pathFits(pattern: PathPattern, path: string): boolean {
 
 export function isSlipFor(given: string, written: string): boolean {
   const allowed = Math.min(MAX_SLIPS, Math.floor((written.length - 1) / CHARACTERS_PER_SLIP));
-  return Math.abs(given.length - written.length) <= allowed && distance(given, written) <= allowed;
+  if (Math.abs(given.length - written.length) > allowed) return false;
+  const edits = distance(given, written);
+  // Two swapped letters are two edits, but one slip.
+  const isSwap = edits === 2 && [...given].sort().join('') === [...written].sort().join('');
+  return (isSwap ? 1 : edits) <= allowed;
 }
 
 /** Why a path that does not fit is almost right; undefined when it is simply another. */

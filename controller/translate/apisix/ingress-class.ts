@@ -32,6 +32,8 @@ const defaultClassesByController: Index = {
       : [],
 };
 
+const allGateways: Index = { kind: 'Gateway', keysOf: () => [''] };
+
 /** One of our IngressClasses, with the Gateway that serves it or the reason that none does. */
 export interface OurClass {
   name: string;
@@ -85,7 +87,18 @@ function gatewayOf(scope: Scope, ingressClass: Resource): Checked<GatewayKey> {
 function fallBack(scope: Scope, cause: string): Checked<GatewayKey> {
   const { defaultGateway } = scope.options;
   if (defaultGateway === undefined) return refusal(`${cause}, and the controller has no default Gateway`);
-  return ourGateway(scope, defaultGateway);
+  const isReplaced = scope.options.standalone && !isOurGateway(scope, defaultGateway);
+  return ourGateway(scope, (isReplaced && standInFor(scope, defaultGateway)) || defaultGateway);
+}
+
+/** Files with Gateways of their own have no implicit one. Its namesake takes its place, or else the first by name. */
+function standInFor(scope: Scope, implicit: GatewayKey): GatewayKey | undefined {
+  const ours = scope
+    .find(allGateways, '')
+    .map(({ metadata }) => `${metadata.namespace}/${metadata.name}`)
+    .filter((gateway) => isOurGateway(scope, gateway))
+    .sort();
+  return ours.find((gateway) => gateway.endsWith(implicit.slice(implicit.indexOf('/')))) ?? ours[0];
 }
 
 function ourGateway(scope: Scope, key: GatewayKey): Checked<GatewayKey> {

@@ -59,12 +59,15 @@ export class Engine {
     return this.#settle();
   }
 
+  resource({ kind, namespace, name }: ResourceRef): Resource | undefined {
+    return this.#store.get(kind, namespace, name);
+  }
+
   /** The resources that have problems, or that are not ours. */
   troubled(): { resource: Resource; report: Report }[] {
     return [...this.#resources.values()].flatMap(({ committed: { outcome } }) => {
       if (outcome === undefined || (outcome.report.problems.length === 0 && outcome.report.status)) return [];
-      const { kind, namespace, name } = outcome.report.ref;
-      return { resource: this.#store.get(kind, namespace, name)!, report: outcome.report };
+      return { resource: this.resource(outcome.report.ref)!, report: outcome.report };
     });
   }
 
