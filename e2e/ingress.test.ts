@@ -12,26 +12,22 @@ import { startController, startDataPlane } from './support/sluice.ts';
 const CONFIGURATION = 'validatingwebhookconfiguration/sluice-webhook.default';
 const LEADER = '127.0.0.2';
 const STANDBY = '127.0.0.1';
-const LISTENERS = [
-  { name: 'http', protocol: 'HTTP', port: 80 },
-  { name: 'https', protocol: 'HTTPS', port: 443, tls: { certificateRefs: [{ name: 'fallback' }] } },
-];
+const VALUES = ['--set=webhook.enabled=true', '--set=watchNamespaces={shop}'];
 let kubectl, dataPlane, startReplica, leader, standby;
 
 beforeAll(async () => {
   const cluster = await startCluster();
   ({ kubectl } = cluster);
+  await kubectl.createNamespace('shop');
   [dataPlane] = await Promise.all([startDataPlane(), cluster.installGatewayApi('standard')]);
-  await kubectl.apply(tlsSecret('fallback', await makeCertificate()));
-  const values = ['--set=webhook.enabled=true', `--set-json=gateway.listeners=${JSON.stringify(LISTENERS)}`];
-  await createHelm(cluster.kubeconfig, 'default')('install', 'sluice', CHART, ...values);
+  await createHelm(cluster.kubeconfig, 'default')('install', 'sluice', CHART, ...VALUES);
   // In place of kube-proxy, this leads the API server to the replica that does not lead.
   const alias = { spec: { type: 'ExternalName', externalName: 'localhost', clusterIP: null, clusterIPs: null } };
   await kubectl('patch', 'service/sluice-webhook', '--type=merge', `--patch=${JSON.stringify(alias)}`);
 
   const { args } = (await kubectl.get('deployment/sluice-controller')).spec.template.spec.containers[0];
   const flags = [
-    ...args.filter((arg) => /^--(controller-name|default-gateway|lease|webhook-service)=/.test(arg)),
+    ...args.filter((arg) => /^--(controller-name|default-gateway|lease|watch-namespace|webhook-service)=/.test(arg)),
     `--kubeconfig=${cluster.kubeconfigFor(await kubectl('create', 'token', 'sluice-controller'))}`,
     `--dataplane=default/apisix=${dataPlane.controlUrl}`,
   ];
@@ -39,10 +35,6 @@ beforeAll(async () => {
   leader = await startReplica(LEADER);
   standby = await startReplica(STANDBY);
 });
-
-function tlsSecret(name, { cert, key }) {
-  return { apiVersion: 'v1', kind: 'Secret', metadata: { name }, stringData: { 'tls.crt': cert, 'tls.key': key } };
-}
 
 function ingress(name, annotations, spec = {}) {
   const backend = { service: { name: 'web', port: { number: 80 } } };
@@ -72,7 +64,7 @@ test('an Ingress gets its address once it serves HTTPS, and plain requests are r
   const { port } = await startBackend({ host: NODE_ADDRESS });
   const { cert, key } = await makeCertificate({ names: ['shop.test'] });
   await kubectl.apply(
-    tlsSecret('shop', { cert, key }),
+    { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'shop' }, stringData: { 'tls.crt': cert, 'tls.key': key } },
     { apiVersion: 'v1', kind: 'Service', metadata: { name: 'web' }, spec: { ports: [{ port: 80 }] } },
     {
       apiVersion: 'discovery.k8s.io/v1',
