@@ -15,7 +15,7 @@ import { errorAt, warningAt } from './conditions.ts';
 import type { Problem } from './contract.ts';
 import { readSecret } from './core/secrets.ts';
 import { originOf, type Scope } from './engine/index.ts';
-import { withSecretValues } from './secret-values.ts';
+import { secretPartsOf, withSecretValues } from './secret-values.ts';
 import { defineShape, is, type Checked } from './shape.ts';
 
 /** The entry of both API versions: v2 has `enable` and names its Secret directly. */
@@ -116,7 +116,7 @@ export function resolvePlugin(
     const inner = path.startsWith(name) ? path.slice(name.length) : '';
     return [
       inner === '' ? field : `${field}.config${inner}`,
-      `plugin ${name}: ${withoutSecrets(reason, Object.values(secret))}`,
+      `plugin ${name}: ${withoutSecrets(reason, secretPartsOf(secret))}`,
     ];
   };
   const errors = [

@@ -32,12 +32,25 @@ function typed(text: string, schemas: Schema[], current?: Json): Json {
   const declared = schemas.flatMap(alternativesOf).flatMap(typesOf);
   // Where the schema is silent, as within a workflow's actions, the value that is replaced tells.
   const types = declared.length > 0 || current === undefined ? declared : [typeOf(current)];
-  if (types.length === 0 || types.includes('string')) return text;
   const parsed = parseJson(text);
+  // Where a number may also be text, the text is usually meant to hold a variable.
+  const isNumber = typeof parsed === 'number' && types.includes('number') && String(parsed) === text.trim();
+  if (!isNumber && (types.length === 0 || types.includes('string'))) return text;
   if (parsed !== undefined && types.includes(typeOf(parsed))) return parsed;
   if (!types.includes('array') || text.trimStart().startsWith('[')) return text;
-  const items = text.split(/[,\n]/).map((item) => item.trim());
-  return items.filter((item) => item !== '').map((item, index) => typed(item, childSchemas(schemas, `${index}`)));
+  return itemsOf(text).map((item, index) => typed(item, childSchemas(schemas, `${index}`)));
+}
+
+function itemsOf(text: string): string[] {
+  return text.split(/[,\n]/).flatMap((item) => item.trim() || []);
+}
+
+/** All that a message must not quote: each value, and each item that may have been cut from one. */
+export function secretPartsOf(values: Record<string, string>): string[] {
+  return Object.values(values).flatMap((text) => {
+    const parsed = parseJson(text);
+    return [text, ...(Array.isArray(parsed) ? parsed.filter((item) => typeof item === 'string') : itemsOf(text))];
+  });
 }
 
 function childSchemas(schemas: Schema[], step: string): Schema[] {

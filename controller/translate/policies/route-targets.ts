@@ -67,7 +67,13 @@ export function routePolicyTranslator(definition: RoutePolicyKind): KindTranslat
         const problems =
           gateways.length > 0
             ? definition.problemsOn(scope, policy, ref, field)
-            : [warningAt(UNCLAIMED, field, `${ref.kind} ${ref.name} does not exist or is not served by Sluice`)];
+            : [
+                warningAt(
+                  UNCLAIMED,
+                  field,
+                  `${ref.kind} ${namespace}/${ref.name} does not exist or is not served by Sluice`,
+                ),
+              ];
         output.report(...problems);
         for (const gateway of gateways) {
           problemsByGateway.set(gateway, [...(problemsByGateway.get(gateway) ?? own), ...problems]);
