@@ -1,4 +1,6 @@
 import type { HealthChecks, Timeouts, UpstreamConfig } from '../../dataplane/index.ts';
+import { warningAt } from './conditions.ts';
+import type { Problem } from './contract.ts';
 import { isDuration, secondsOf } from './duration.ts';
 import { is } from './shape.ts';
 
@@ -109,6 +111,18 @@ export function upstreamConfigOf(settings: UpstreamSettings): UpstreamConfig {
     key: hashing?.key,
     checks: healthCheck && checksOf(healthCheck.active, healthCheck.passive),
   });
+}
+
+/** Warns of the settings under `spec` that count only together with another. */
+export function idleSettings({ loadbalancer, passHost, upstreamHost }: UpstreamSettings): Problem[] {
+  const problems: Problem[] = [];
+  if (loadbalancer?.key && loadbalancer.type !== 'chash') {
+    problems.push(warningAt('Ignored', 'spec.loadbalancer.key', 'has no effect unless type is chash'));
+  }
+  if (upstreamHost && passHost !== 'rewrite') {
+    problems.push(warningAt('Ignored', 'spec.upstreamHost', 'has no effect unless passHost is rewrite'));
+  }
+  return problems;
 }
 
 function checksOf(active: ActiveProbe, passive: Probe | undefined): HealthChecks {

@@ -12,7 +12,7 @@ import { whyNotPermitted } from '../cross-namespace.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
 import { labelsOf } from '../labels.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
-import { settingFieldOf, upstreamConfigOf } from '../upstream-settings.ts';
+import { idleSettings, settingFieldOf, upstreamConfigOf } from '../upstream-settings.ts';
 import { acceptedStatus, claimUsed, invalidAt } from './ownership.ts';
 import {
   checkUpstreamSpec,
@@ -89,7 +89,7 @@ function resolvePort(scope: Scope, namespace: string, spec: ApisixUpstreamSpec, 
 function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Resolution {
   const { tlsSecret, discovery, externalNodes, subsets = [] } = spec;
   const config = upstreamConfigOf(spec);
-  const problems: Problem[] = [];
+  const problems = idleSettings(spec);
   if (discovery !== undefined) {
     Object.assign(config, { discovery_type: discovery.type, service_name: discovery.serviceName });
     if (discovery.args !== undefined) config.discovery_args = discovery.args;
@@ -116,7 +116,7 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
       .replace(/^tls\.client.*/, 'tlsSecret');
     problems.push(invalidAt(settingFieldOf('spec', setting), reason));
   }
-  if (problems.length === 0 && discovery?.type === 'kubernetes') {
+  if (errorsIn(problems).length === 0 && discovery?.type === 'kubernetes') {
     const refusal = refusalOf(scope, namespace, { kind: 'Service', ...parseKubernetesService(discovery.serviceName) });
     if (refusal !== undefined) problems.push(invalidAt('spec.discovery.serviceName', refusal));
   }

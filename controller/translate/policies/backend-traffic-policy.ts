@@ -4,7 +4,13 @@ import type { GatewayKey, Problem } from '../contract.ts';
 import type { ServicePort } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
-import { settingFieldOf, UPSTREAM_SETTINGS, upstreamConfigOf, type UpstreamSettings } from '../upstream-settings.ts';
+import {
+  idleSettings,
+  settingFieldOf,
+  UPSTREAM_SETTINGS,
+  upstreamConfigOf,
+  type UpstreamSettings,
+} from '../upstream-settings.ts';
 import { ServicePolicies } from './service-policy.ts';
 
 const KIND = 'BackendTrafficPolicy';
@@ -20,7 +26,7 @@ const readSettings = defineQuery(
     const config = upstreamConfigOf(value);
     const errors = validateObject('upstreams', { ...config, id: 'policy', nodes: [] });
     const invalid = errors.map(({ field, reason }) => errorAt('Invalid', settingFieldOf('spec', field), reason));
-    return { config, problems: invalid };
+    return { config, problems: [...invalid, ...idleSettings(value)] };
   },
 );
 

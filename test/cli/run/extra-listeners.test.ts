@@ -32,7 +32,7 @@ spec:
 
 async function run(httpsPort: number) {
   const standalone = await startStandalone({
-    paths: [scratchFolder({ 'shop.yaml': MANIFESTS }).path],
+    paths: [scratchFolder({ 'shop.yaml': MANIFESTS }).root],
     listen: { host: '127.0.0.1', port: 0 },
     listeners: listenersOf({ 'https-listen': [{ host: '127.0.0.1', port: httpsPort }] }),
     controllerName: DEFAULT_CONTROLLER_NAME,

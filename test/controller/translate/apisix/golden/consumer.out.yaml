@@ -32,9 +32,11 @@ config:
           k8s/controller-name: apisix.apache.org/apisix-ingress-controller
           manager-by: apisix-ingress-controller
         create_time: 1767225600
-        fault:
-          status: 500
-          reason: "spec.plugins[0].config.count: plugin limit-count: must be a whole number from 1 to 2^53 - 1, or hold a variable"
+        plugins:
+          limit-count:
+            time_window: 60
+            count: 5
+            key: "42"
     credentials:
       - id: Consumer:blog:jane:own
         origin:
@@ -103,6 +105,4 @@ reports:
     gateways: edge/public
     status:
       conditions:
-        - "Available=False ResourceSyncAbort: spec.plugins[0].config.count: plugin limit-count: must be a whole number from 1 to 2^53 - 1, or hold a variable"
-    problems:
-      - "error InvalidSpec spec.plugins[0].config.count: plugin limit-count: must be a whole number from 1 to 2^53 - 1, or hold a variable"
+        - "Available=True ResourceSynced: Successfully"

@@ -173,7 +173,7 @@ reports:
             - "Accepted=True Accepted: The policy is applied"
   HTTPRoutePolicy/shop/idle:
     problems:
-      - "warning Unclaimed spec.targetRefs[0]: Ingress absent does not exist or is not served by Sluice"
+      - "warning Unclaimed spec.targetRefs[0]: Ingress shop/absent does not exist or is not served by Sluice"
   Ingress/shop/store:
     gateways: edge/public
     status:

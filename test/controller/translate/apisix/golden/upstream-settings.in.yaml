@@ -35,3 +35,11 @@ spec:
     - {name: top-level, match: {paths: [/]}, backends: [{serviceName: web, servicePort: 80}]}
     - {name: port-level, match: {paths: [/live]}, backends: [{serviceName: web, servicePort: live, subset: green}]}
     - {name: invalid-port, match: {paths: [/admin]}, backends: [{serviceName: web, servicePort: 82}]}
+---
+apiVersion: apisix.apache.org/v2
+kind: ApisixUpstream
+metadata: {namespace: shop, name: idle}
+spec:
+  ingressClassName: apisix
+  upstreamHost: shop.test
+  loadbalancer: {type: roundrobin, key: uri}

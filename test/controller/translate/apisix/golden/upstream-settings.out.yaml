@@ -111,6 +111,13 @@ reports:
         - 'Accepted=False InvalidSpec: spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite")'
     problems:
       - 'error InvalidSpec spec.http[2].backends[0]: ApisixUpstream shop/web is invalid (spec.portLevelSettings[1].upstreamHost: is required when pass_host is "rewrite")'
+  ApisixUpstream/shop/idle:
+    status:
+      conditions:
+        - "Accepted=True Accepted: The settings are valid, but spec.loadbalancer.key: has no effect unless type is chash; spec.upstreamHost: has no effect unless passHost is rewrite"
+    problems:
+      - "warning Ignored spec.loadbalancer.key: has no effect unless type is chash"
+      - "warning Ignored spec.upstreamHost: has no effect unless passHost is rewrite"
   ApisixUpstream/shop/web:
     gateways: edge/public
     status:
