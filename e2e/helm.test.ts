@@ -115,7 +115,10 @@ describe('once installed', () => {
     await expect.poll(async () => (await echoOf(`${url}/shop`, { 'x-tester': 'yes' })).pod).toMatch(/^canary-/);
     expect((await echoOf(`${url}/api/orders`)).pod).toMatch(/^stable-/);
     expect(await statusOf(`${url}/api/internal`)).toBe(403);
-    expect((await kubectl.get('gateway/apisix')).status.listeners).toMatchObject([{ name: 'http', attachedRoutes: 3 }]);
+    expect((await kubectl.get('gateway/apisix')).status.listeners).toMatchObject([
+      { name: 'http', attachedRoutes: 3 },
+      { name: 'https', attachedRoutes: 3 },
+    ]);
   });
 
   describe('two Gateways in two namespaces', () => {
