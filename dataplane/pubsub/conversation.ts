@@ -17,7 +17,12 @@ const HEARTBEAT_MS = 30_000;
 
 /** Completes the handshake, and answers the client's commands in order until the socket closes. */
 export function converse(socket: Duplex, exchange: Exchange, codec: Codec, session: PubSubSession, log: Logger): void {
-  const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_FRAME_BYTES });
+  const server = new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    autoPong: false,
+    maxPayload: MAX_FRAME_BYTES,
+  });
   server.on('headers', (lines) => lines.push(...fieldLines(exchange.response!.headers).split('\r\n').slice(0, -1)));
   const request = { method: 'GET', url: exchange.target, headers: exchange.headers.toObject() };
   server.handleUpgrade(request as unknown as IncomingMessage, socket, Buffer.alloc(0), (client) => {
@@ -53,6 +58,8 @@ class Conversation {
       client.ping();
     }, HEARTBEAT_MS);
     client.on('close', () => clearInterval(heartbeat));
+    // ws would answer every ping, and queue the answers without end for a client that does not read.
+    client.on('ping', (data) => client.bufferedAmount < MAX_FRAME_BYTES && client.pong(data));
     client.on('pong', () => (this.#wasHeard = true));
     // ws has already begun to close, with the code that says why.
     client.on('error', (error) => this.#log.info({ reason: error.message }, 'closing a PubSub socket'));

@@ -1,9 +1,11 @@
 import { once } from 'node:events';
+import { Duplex } from 'node:stream';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { validateObject } from '../../../dataplane/index.ts';
+import { converse } from '../../../dataplane/pubsub/conversation.ts';
 import { messagesIn } from '../../../dataplane/pubsub/kafka/records.ts';
 import { registerPubSub } from '../../../dataplane/pubsub/registry.ts';
-import { definePubSub, PubSubError } from '../../../dataplane/sdk/index.ts';
+import { definePubSub, HeaderList, PubSubError } from '../../../dataplane/sdk/index.ts';
 import { connect } from '../../../examples/pubsub/client.mjs';
 import { closedAddress } from '../../support/backend.ts';
 import { put, routeTo, startGateway } from '../../support/gateway.ts';
@@ -150,4 +152,16 @@ test.each([
   [{ scheme: 'kafka', tls: { client_cert_id: 'one' } }, /^tls.client_cert_id: /],
 ])('an upstream with %j is refused', (fields, message) => {
   expect(validateObject('upstreams', { id: '1', nodes: { 'a:1': 1 }, ...fields })[0]?.message).toMatch(message);
+});
+
+test('pongs do not pile up for a client that pings and never reads', async () => {
+  const socket = new Duplex({ read() {}, write() {} });
+  onTestFinished(() => void socket.destroy());
+  const handshake = { upgrade: 'websocket', 'sec-websocket-version': '13', 'sec-websocket-key': `${'A'.repeat(22)}==` };
+  converse(socket, { target: '/', headers: HeaderList.from(handshake), response: { headers: new HeaderList() } });
+  const ping = Buffer.concat([Buffer.from([0x89, 0x80 | 125]), Buffer.alloc(4 + 125)]);
+  socket.push(Buffer.concat(Array(2000).fill(ping)));
+  await expect.poll(() => socket.readableLength).toBe(0);
+  await expect.poll(() => socket.writableLength).toBeGreaterThan(60_000);
+  expect(socket.writableLength).toBeLessThan(70_000);
 });
