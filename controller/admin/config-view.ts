@@ -1,4 +1,4 @@
-import { type Change, type ConfigKind, type JsonObject, type Origin } from '../../dataplane/index.ts';
+import { type Change, type ConfigKind, type JsonObject, type Listener, type Origin } from '../../dataplane/index.ts';
 import type { Catalogue } from './catalogue.ts';
 import type { Role } from './http/endpoint.ts';
 import type { ObjectKind, ObjectRef } from './objects/object.ts';
@@ -75,6 +75,10 @@ export class ConfigView implements Neighbours {
     const own = this.#catalogue.list(kind).filter(({ id }) => !this.foreign(kind, id));
     const foreign = this.#allForeign().filter((change) => change.kind === kind);
     return [...own.map(visibleEntry), ...foreign.map(visibleForeign)];
+  }
+
+  listeners(): Listener[] {
+    return this.#allForeign().flatMap(({ kind, value }) => (kind === 'listeners' && value) || []);
   }
 
   #allForeign(): Change[] {

@@ -4,6 +4,7 @@ import type { ConfigView } from './config-view.ts';
 import { ApiError } from './http/endpoint.ts';
 import { MAX_BODY_BYTES } from './http/json-body.ts';
 import { errorsOfObject, warningsOfObject } from './objects/check.ts';
+import { whyWithoutEffect } from './objects/effect.ts';
 import { brokenReferences, conflictsOf, whyInUse } from './objects/integrity.ts';
 import { NOUNS, type ObjectRef, changeOf } from './objects/object.ts';
 import { holdsHiddenSecret, HIDDEN } from './objects/redact.ts';
@@ -62,18 +63,19 @@ export class Writer {
         return [entry];
       });
       const refusals = await this.#live(revision, signal);
-      const refusal = refusals.find(({ kind, id }) => kind === ref.kind && id === ref.id)?.reason;
+      const own = refusals.find(({ kind, id }) => kind === ref.kind && id === ref.id);
       // As in APISIX, an object may come before a secret or a plugin's upstream that it names.
       const isEarly = missing.length > 0 || SECRET_REFERENCE.test(JSON.stringify(entry.value));
-      if (refusal !== undefined && !isEarly) await this.#undo(entry, previous, refusal);
-      const warnings = [...missing, ...warningsOfObject(entry)].map(({ message }) => message);
-      if (refusal !== undefined) warnings.push(`the data plane cannot serve it yet: ${refusal}`);
-      const hurt = refusals.filter(
-        (each) => !refusedBefore.has(keyOfChange(each)) && keyOfChange(each) !== keyOfChange(ref),
-      );
-      for (const { kind, id, reason } of hurt.slice(0, MAX_ERRORS_SHOWN)) {
-        warnings.push(`the data plane can no longer serve ${kind}/${id}: ${reason}`);
-      }
+      if (own !== undefined && !isEarly) await this.#undo(entry, previous, own.reason);
+      const others = refusals.filter((each) => each !== own && !refusedBefore.has(keyOfChange(each)));
+      const warnings = [
+        ...[...missing, ...warningsOfObject(entry)].map(({ message }) => message),
+        own && `the data plane cannot serve it yet: ${own.reason}`,
+        ...others
+          .slice(0, MAX_ERRORS_SHOWN)
+          .map(({ kind, id, reason }) => `the data plane can no longer serve ${kind}/${id}: ${reason}`),
+        whyWithoutEffect(entry, () => this.#view.listeners()),
+      ].filter((warning) => warning !== undefined);
       return { entry, isNew: previous === undefined, warnings };
     });
   }

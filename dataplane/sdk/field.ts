@@ -32,7 +32,12 @@ export const headerName = builder({
   pattern: "^[!#$%&'*+.^_`|~0-9A-Za-z-]+$",
   expected: 'a valid header name',
 });
-export const httpUrl = builder({ type: 'string', pattern: '^https?://[^\\s/]\\S*$', expected: 'an http or https URL' });
+/** A user and password in it would not be sent, and would show wherever the URL does. */
+export const httpUrl = builder({
+  type: 'string',
+  pattern: '^https?://[^\\s/?#@]+(?:[/?#]\\S*)?$',
+  expected: 'an http or https URL, without a user or password',
+});
 export const method = builder({
   type: 'string',
   enum: ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS', 'CONNECT', 'TRACE', 'PURGE'],

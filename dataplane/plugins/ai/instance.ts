@@ -1,4 +1,5 @@
 import { ConfigError, type Exchange, type HeaderList, isSecretReference, type JsonObject } from '../../sdk/index.ts';
+import { checkUrl } from '../authentication/service.ts';
 import { anthropicOverChat } from './conversions/anthropic.ts';
 import type { Conversion } from './conversions/conversion.ts';
 import { writeExactJson } from './exact-json.ts';
@@ -39,10 +40,7 @@ export function checkInstance(config: InstanceConfig): void {
 }
 
 export function checkEndpoint(endpoint: string, field: string): void {
-  if (isSecretReference(endpoint)) return;
-  if (!URL.canParse(endpoint)) throw new ConfigError('is not a valid URL', field);
-  const { username, password } = new URL(endpoint);
-  if (username || password) throw new ConfigError('must not hold a user or password; use auth.header', field);
+  if (!isSecretReference(endpoint)) checkUrl(field, endpoint);
 }
 
 /** One model at one provider. */

@@ -1,4 +1,5 @@
-import { ConfigError, definePlugin, field } from '../../sdk/index.ts';
+import { definePlugin, field } from '../../sdk/index.ts';
+import { checkUrl } from '../authentication/service.ts';
 import { BatchQueue, type BatchSettings } from '../logging/batch-queue.ts';
 import { compileEntrySettings, entryHandlers } from '../logging/entries.ts';
 import { compileFormats } from '../logging/format.ts';
@@ -39,7 +40,7 @@ export const httpLogger = definePlugin<Config, BatchMetadata>({
   metadataSchema: batchMetadataSchema,
   secretFields: ['auth_header'],
   check(config, context) {
-    if (!URL.canParse(config.uri)) throw new ConfigError('is not a valid URL', 'uri');
+    checkUrl('uri', config.uri);
     compileEntrySettings(config, context);
   },
   checkMetadata: (metadata, compiler) => void compileFormats(metadata, compiler),

@@ -3,6 +3,7 @@ import { adminClient, startAdminGateway, upstreamOf } from '../../support/admin.
 import { startBackend } from '../../support/backend.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 import { request } from '../../support/client.ts';
+import { freePort } from '../../support/process.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 const upstream = { nodes: { '127.0.0.1:1': 1 } };
@@ -22,6 +23,13 @@ test('refuses each bad write by name, and changes nothing', async () => {
     ['PATCH', '/routes/1', '{"__proto__":{"a":1}}', 400, /__proto__/],
     ['PUT', '/routes/1', { uri: '/', upstrem: upstream }, 400, /upstrem: unknown field; did you mean "upstream"/],
     ['PUT', '/routes/1', { uri: '/', plugins: { 'limit-count': { count: 0 } } }, 400, /plugins\.limit-count/],
+    [
+      'PUT',
+      '/routes/1',
+      { uri: '/', plugins: { 'http-logger': { uri: 'http://a:b@127.0.0.1:1' } } },
+      400,
+      /uri: .*without a user or password$/,
+    ],
     ['PUT', '/routes/1', { uri: '/', script: 'return 1' }, 400, /script: .*use plugins/],
     ['PUT', '/routes/1', { uri: '/', upstream, origin: { source: 'file' } }, 400, /origin: unknown field/],
     ['PUT', '/routes/1', { uri: '/', upstream_id: 9 }, 400, /upstream_id: upstream \[9\] does not exist/],
@@ -244,4 +252,24 @@ test("keeps a client certificate that a plugin's upstream uses", async () => {
 test('says which page a list is', async () => {
   const { admin } = await startAdminGateway();
   expect((await admin('GET', '/routes?page=2')).json).toEqual({ total: 0, count: 0, page: 2, page_size: 10, list: [] });
+});
+
+test('warns of an object that nothing serves', async () => {
+  const folder = scratchFolder({
+    'gateway.yaml': `
+apiVersion: gateway.networking.k8s.io/v1
+kind: Gateway
+metadata: { name: apisix }
+spec:
+  gatewayClassName: apisix
+  listeners: [{ name: web, protocol: HTTP, port: ${await freePort()} }, { name: raw, protocol: TCP, port: ${await freePort()} }]`,
+  });
+  const { admin } = await startAdminGateway({ paths: [folder.root] });
+  const { cert, key } = await makeCertificate();
+  const warningsOf = async (path, body) => (await admin('PUT', path, body)).json.warnings?.join();
+  expect(await warningsOf('/ssls/1', { sni: 'a.test', cert, key })).toContain('no HTTPS or TLS listener');
+  expect(await warningsOf('/stream_routes/1', { upstream })).toBeUndefined();
+  expect(await warningsOf('/stream_routes/1', { upstream, server_port: 1 })).toContain('UDP listener on port 1;');
+  expect(await warningsOf('/stream_routes/1', { upstream, sni: 'a.test' })).toContain('no TLS listener');
+  expect(await warningsOf('/protos/1', { content: 'syntax = "proto3";' })).toContain('only stored');
 });

@@ -92,7 +92,7 @@ test('options, then llm_options, then request_body shape the body', async () => 
 test.each([
   [{ provider: 'openai-compatible' }, 'override.endpoint: is required'],
   [{ provider: 'azure-openai' }, 'override.endpoint: is required'],
-  [{ provider: 'openai', override: { endpoint: 'http://a:b@models.example' } }, 'must not hold a user'],
+  [{ provider: 'openai', override: { endpoint: 'http://a:b@models.example' } }, 'without a user or password'],
   [{ provider: 'vertex-ai' }, 'provider_conf: needs project_id'],
   [{ provider: 'vertex-ai', auth: { gcp: {} } }, 'auth.gcp.service_account_json: is required'],
   [{ provider: 'bedrock', provider_conf: { region: 'r1' } }, 'auth.aws: is required'],
