@@ -2,12 +2,14 @@ import { once } from 'node:events';
 import { request } from 'node:https';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { PUSH_PATH, PUSH_SERVER_NAME } from '../dataplane/index.ts';
+import { ADMIN_KEY, adminClient } from '../test/support/admin.ts';
 import { startCluster } from './support/cluster.ts';
+import { startEtcd } from './support/etcd.ts';
 import { HTTP_LISTENER, applyRoute, dataPlanePods, gateway, gatewayUrl } from './support/gateways.ts';
 import { CHART, createHelm } from './support/helm.ts';
 import { CONTROLLER_PODS, RELEASE, createRestrictedNamespace, startClusterWithSluice } from './support/installation.ts';
 import { failuresDuring } from './support/load.ts';
-import { enterPodAt } from './support/network.ts';
+import { enterPodAt, NODE_ADDRESS } from './support/network.ts';
 import { runProgram } from './support/programs.ts';
 import { httpRoute, parentCondition } from './support/routes.ts';
 import { statusOf } from './support/sluice.ts';
@@ -205,6 +207,26 @@ describe('once installed', () => {
       await expect.poll(images, { timeout: 150_000 }).toEqual(Array(4).fill('sluice:next'));
     });
     expect(lost).toEqual([]);
+  });
+
+  test("with adminApi's values, a write through the Service is live on the release's Gateway", async () => {
+    const etcd = await startEtcd({ host: NODE_ADDRESS });
+    const keys = [`admin-key=${ADMIN_KEY}`, 'store-keys=a-store-key-for-tests'];
+    await kubectl('create', 'secret', 'generic', 'admin-keys', ...keys.map((entry) => `--from-literal=${entry}`));
+    const values = ['enabled=true', 'keysSecret=admin-keys', `etcd.endpoints={${etcd.url}}`];
+    await sluice.deploy(
+      'upgrade',
+      { ...sluice.image, id: 'next' },
+      ...values.map((value) => `--set=adminApi.${value}`),
+    );
+
+    const admin = adminClient(`http://${(await kubectl.get('service/sluice-admin')).spec.clusterIP}:9180`);
+    const route = { uri: '/written', plugins: { mocking: { response_example: '{}' } } };
+    // An old replica, which knows nothing of the store, may lead for a moment yet. A repeated PUT answers 200.
+    await expect.poll(async () => (await admin('PUT', '/routes/1', route)).status, { timeout: 90_000 }).toBe(200);
+    expect(await statusOf(`${url}/written`)).toBe(200);
+    expect((await admin('DELETE', '/routes/1')).status).toBe(200);
+    expect(await statusOf(`${url}/written`)).toBe(404);
   });
 
   test('helm uninstall leaves no workload of Sluice, in any namespace', async () => {

@@ -5,13 +5,15 @@ import { freePort } from '../../test/support/process.ts';
 import { scratchFolder, startProgram, tool } from './programs.ts';
 
 interface EtcdOptions {
+  /** Where clients reach it. */
+  host?: string;
   /** In PEM. Clients must then show a certificate of the same authority. */
   tls?: { ca: string; cert: string; key: string };
 }
 
-export async function startEtcd({ tls }: EtcdOptions = {}) {
+export async function startEtcd({ host = '127.0.0.1', tls }: EtcdOptions = {}) {
   const folder = scratchFolder('etcd');
-  const newUrl = async () => `${tls ? 'https' : 'http'}://127.0.0.1:${await freePort()}`;
+  const newUrl = async () => `${tls ? 'https' : 'http'}://${host}:${await freePort()}`;
   const files = Object.entries(tls ? { 'trusted-ca': tls.ca, cert: tls.cert, key: tls.key } : {});
   for (const [name, pem] of files) writeFileSync(join(folder, name), pem);
   const flags = [
