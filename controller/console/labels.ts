@@ -1,13 +1,10 @@
 import type { Change, Listener, Origin } from '../../dataplane/index.ts';
-import { type ResourceRef, keyOf } from '../resource.ts';
+import type { ResourceRef } from '../resource.ts';
+import { nameOfResource } from '../status/summary.ts';
 
 export function resourceOf(origin: Origin | undefined): ResourceRef | undefined {
   if (origin?.kind === undefined || origin.name === undefined) return undefined;
   return { kind: origin.kind, namespace: origin.namespace, name: origin.name };
-}
-
-export function labelOfResource(ref: ResourceRef): string {
-  return keyOf(ref).replace('/', ' ');
 }
 
 /** Names a config object as its author knows it: by its resource, or else by its name and id. */
@@ -16,7 +13,7 @@ export function labelOfObject(
   value?: { origin?: Origin; name?: string },
 ): string {
   const resource = resourceOf(value?.origin);
-  if (resource !== undefined) return labelOfResource(resource);
+  if (resource !== undefined) return nameOfResource(resource);
   const noun = kind.replace(/s$/, '').replace('_', ' ');
   return value?.name && value.name !== id ? `${noun} ${value.name} (${id})` : `${noun} ${id}`;
 }

@@ -1,8 +1,8 @@
 import { keyOf } from '../resource.ts';
+import { nameOfResource } from '../status/summary.ts';
 import type { Report } from '../translate/contract.ts';
 import { compareText } from '../translate/engine/scope.ts';
 import { conditionsOf } from './conditions.ts';
-import { labelOfResource } from './labels.ts';
 import type { ProblemView } from './views.ts';
 
 export interface BySeverity {
@@ -39,7 +39,7 @@ export class ResourceProblems {
 
 /** A condition such as Programmed can fail with nothing in the resource to mend, and so with no Problem. */
 function problemsOf({ ref, status, problems, gateways }: Report): ProblemView[] {
-  const subject = labelOfResource(ref);
+  const subject = nameOfResource(ref);
   const gateway = gateways.length === 1 ? gateways[0] : undefined;
   const views: ProblemView[] = problems.map(({ severity, reason, field, message }) => {
     return { severity, subject, reason, field: field || undefined, message, gateway };

@@ -11,7 +11,7 @@ export interface Page<Item> {
 }
 
 export interface ConditionView {
-  /** The listener or the parent that it is about. */
+  /** Such as `on infra/public` or `listener http`. */
   scope?: string;
   type: string;
   status: string;

@@ -116,7 +116,7 @@ function factsOf({
       conditions.map((condition) => [
         mark(condition.isGood ? 'healthy' : 'broken'),
         conditionText(condition),
-        quiet(`${condition.scope ? ` on ${condition.scope}` : ''}: ${condition.message}`),
+        quiet(`${condition.scope ? ` ${condition.scope}` : ''}: ${condition.message}`),
       ]),
     ),
     factList(
