@@ -58,6 +58,8 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     (id) => extraListeners.addressOf(id) ?? listen.host,
   );
   let isLive = false;
+  /** Held back at the start, so that a port in use is one line and not also the conditions that follow from it. */
+  let firstReports: string[] = [];
   const status = await startStatusServer({
     listen: statusListen,
     log,
@@ -88,7 +90,9 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     },
     onReports(reports) {
       consoleState?.submit(reports);
-      print(reports.flatMap((report) => printer.linesFor(report)));
+      const lines = reports.flatMap((report) => printer.linesFor(report));
+      if (isLive) print(lines);
+      else firstReports = firstReports.concat(lines);
     },
   });
   const stop = async (): Promise<void> => {
@@ -104,10 +108,13 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     await reconciler.start();
     await reconciler.settled();
     extraListeners.check();
-    const serving = describeListeners(await dataPlanes.listeners());
+    const listeners = await dataPlanes.listeners();
+    // With no valid listener, the conditions are what says why.
+    if (listeners.length === 0) print(firstReports);
+    const serving = describeListeners(listeners);
     const adminLines = admin && consoleState ? await admin.listen(consoleEndpoints(() => consoleState)) : [];
     isLive = true;
-    print([`Health and metrics are on ${status.url}`, ...adminLines, ...serving]);
+    print([...firstReports, `Health and metrics are on ${status.url}`, ...adminLines, ...serving]);
   } catch (error) {
     await stop();
     throw error;

@@ -1,6 +1,7 @@
+import { nearestName } from '../../../dataplane/index.ts';
 import { APISIX_GROUP, GATEWAY_GROUP, type KindInfo, kindOf, KINDS } from '../../kinds.ts';
 import type { ObjectMeta, Resource } from '../../resource.ts';
-import { ContentError } from './diagnostic.ts';
+import { ContentError, type Diagnostic } from './diagnostic.ts';
 import type { Document } from './documents.ts';
 import type { DocumentFormat, Reading } from './format.ts';
 import { lineOf } from './lines.ts';
@@ -50,8 +51,8 @@ function collect(document: Document, value: unknown, path: string, reading: Read
 
   const info = kindOf(apiVersion, kind);
   if (!info) {
-    const message = whyIgnored(apiVersion, kind);
-    if (message) reading.notes.push({ severity: 'warning', message, path: `${path}.kind` });
+    const note = whyIgnored(apiVersion, kind);
+    if (note) reading.notes.push({ ...note, path: `${path}.kind` });
   } else if (info.versions.includes(apiVersion.slice(apiVersion.indexOf('/') + 1))) {
     reading.resources.push({ resource: toResource(value, info, refuse), path });
   } else {
@@ -65,12 +66,18 @@ function preferredVersion({ group, versions }: KindInfo): string {
 }
 
 /** Nothing is said of a Deployment and the like, which nobody expects a gateway to act on. */
-function whyIgnored(apiVersion: string, kind: string): string | undefined {
+function whyIgnored(apiVersion: string, kind: string): Pick<Diagnostic, 'severity' | 'message'> | undefined {
   const ignored = `${kind} (${apiVersion}) is not a kind that Sluice reads, so it has no effect`;
-  const namesake = KINDS.find((info) => info.kind.toLowerCase() === kind.toLowerCase());
-  if (namesake) return `${ignored}; did you mean ${namesake.kind} (${preferredVersion(namesake)})?`;
-  const group = apiVersion.split('/')[0];
-  return group === GATEWAY_GROUP || group === APISIX_GROUP ? ignored : undefined;
+  const group = apiVersion.includes('/') ? apiVersion.split('/')[0] : '';
+  const isRouting = group === GATEWAY_GROUP || group === APISIX_GROUP;
+  const siblings = KINDS.filter((info) => info.group === group).map((info) => info.kind);
+  const name = (isRouting && nearestName(kind.normalize('NFKC'), siblings)) || kind;
+  const meant = KINDS.find((info) => info.kind.toLowerCase() === name.toLowerCase());
+  if (meant === undefined)
+    return isRouting || kind === 'Ingress' ? { severity: 'warning', message: ignored } : undefined;
+  // An API server would refuse a misspelt kind. A namesake in another group is most often another controller's.
+  const severity = meant.group === group ? 'error' : 'warning';
+  return { severity, message: `${ignored}; did you mean ${meant.kind} (${preferredVersion(meant)})?` };
 }
 
 function toResource(object: Fields, info: KindInfo, refuse: Refuse): Resource {

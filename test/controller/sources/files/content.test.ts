@@ -97,6 +97,15 @@ test.each<[string, string | Buffer, number, RegExp]>([
   expect(() => read(content)).toThrow(expect.objectContaining({ line, message: expect.stringMatching(cause) }));
 });
 
+test.each([
+  ['gateway.networking.k8s.io/v1', 'HTTPRoutes', 'error'],
+  ['gateway.networking.k8s.io/v1', 'ＨＴＴＰＲｏｕｔｅ', 'error'],
+  ['networking.istio.io/v1', 'Gateway', 'warning'],
+])('in %s, the kind %s gets the severity %s', (apiVersion, kind, severity) => {
+  const { diagnostics } = read(`apiVersion: ${apiVersion}\nkind: ${kind}`);
+  expect(diagnostics).toMatchObject([{ severity, message: expect.stringContaining('did you mean') }]);
+});
+
 test('a kind or version that will not be served is pointed out, and the rest of the file is used', () => {
   const { definitions, diagnostics } = read(`apiVersion: gateway.networking.k8s.io/v1
 kind: HttpRoute
@@ -107,7 +116,7 @@ kind: ApisixRoute
 ${SERVICE}`);
   expect(definitions.map(({ key }) => key)).toEqual(['Service/default/shop']);
   expect(diagnostics).toMatchObject([
-    { line: 2, severity: 'warning', message: expect.stringContaining('did you mean HTTPRoute') },
+    { line: 2, severity: 'error', message: expect.stringContaining('did you mean HTTPRoute') },
     { line: 4, severity: 'error', message: expect.stringContaining('reads apisix.apache.org/v2') },
   ]);
 });
