@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../config/error.ts';
 import type { Identity } from '../sdk/exchange.ts';
+import type { PluginContext } from '../sdk/plugin.ts';
 import type { UpstreamRegistry } from '../upstream/registry.ts';
 import type { CredentialIndex } from './credential-index.ts';
 import type { Redact, Refusals } from './refusals.ts';
@@ -21,7 +22,7 @@ export interface Environment {
   /** The namespaces that may reach the host. */
   readonly hostAccess: readonly string[];
   readonly redact: Redact;
-  readonly hasRoute: (id: string) => boolean;
+  readonly hasRoute: PluginContext['hasRoute'];
 }
 
 /** Holds clean-ups back until a change is complete, so that what the old and the new config share is never dropped. */

@@ -53,7 +53,7 @@ export class Runtime implements Routing {
       metadata: new Map(),
       hostAccess: settings.hostAccess,
       redact,
-      hasRoute: (id) => this.#routes.live.has(id),
+      hasRoute: (id, kind) => (kind === 'stream_routes' ? this.streamRoutes : this.#routes).live.has(id),
     };
     this.#environment = environment;
     this.globalRules = new PluginSets('global_rules', environment);

@@ -67,7 +67,7 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   /** The current credential of this plugin whose `credential.key` is `key`. */
   credential(key: string): CredentialEntry<CredentialConfig> | undefined;
   consumer(username: string): Identity | undefined;
-  hasRoute(id: string): boolean;
+  hasRoute(id: string, kind?: 'routes' | 'stream_routes'): boolean;
   /** Makes an instance of another plugin, for this one to call. `key` tells it from its siblings. */
   plugin(name: string, config: JsonObject, key: string): Handlers;
   upstream(config: UpstreamConfig): UpstreamHandle;

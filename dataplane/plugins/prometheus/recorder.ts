@@ -66,7 +66,7 @@ export class Recorder {
     const kept: Series[] = [];
     for (const routes of [this.#routes, this.#streamRoutes]) {
       for (const [id, route] of routes) {
-        const isGone = id !== '' && !route.isStream && !this.context.hasRoute(id);
+        const isGone = id !== '' && !this.context.hasRoute(id, route.isStream ? 'stream_routes' : 'routes');
         for (const [consumer, byNode] of route.series) {
           const isOrphan = isGone || (consumer !== '' && this.context.consumer(consumer) === undefined);
           for (const [key, series] of byNode) {

@@ -92,11 +92,12 @@ test('says which nodes pass their health checks', async () => {
   await expect.poll(() => scrape('upstream_status')).toEqual([line(up, 1), line(down, 0)]);
 });
 
-test('counts the connections of a stream route', async () => {
+test('counts the connections of a stream route, until it is deleted', async () => {
   const backend = await startBackend();
   const gateway = await startGatewayWith([
     listener('tcp', 'TCP'),
-    put('stream_routes', { id: 'db', plugins: { prometheus: {} }, upstream: { nodes: { [backend.address]: 1 } } }),
+    put('services', { id: 's', plugins: { prometheus: {} } }),
+    put('stream_routes', { id: 'db', service_id: 's', upstream: { nodes: { [backend.address]: 1 } } }),
   ]);
   const accepted = once(backend.server, 'connection');
   const client = await connect(gateway.port);
@@ -104,6 +105,8 @@ test('counts the connections of a stream route', async () => {
   client.socket.end();
   await expect.poll(() => scrape('stream_connection_total')).toEqual(['{route="db"} 1']);
   expect(await scrape('http_status')).toEqual([]);
+  await gateway.apply(remove('stream_routes', 'db'));
+  expect(await scrape('stream_connection_total')).toEqual([]);
 });
 
 test("reports a model's tokens and times from the request's variables", async () => {
