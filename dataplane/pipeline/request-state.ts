@@ -21,6 +21,7 @@ export class RequestState {
   method: string;
   readonly target: string;
   path: string;
+  readonly originalPath: string;
   query: string;
   readonly host: string;
   readonly headers: HeaderList;
@@ -66,7 +67,7 @@ export class RequestState {
     const mark = target.indexOf('?');
     const rawPath = mark === -1 ? target : target.slice(0, mark);
     const normal = isPlainPath(rawPath) ? undefined : normalisePath(rawPath);
-    this.path = normal === undefined ? rawPath : normal.path;
+    this.path = this.originalPath = normal === undefined ? rawPath : normal.path;
     this.upstreamPath = normal === undefined ? rawPath : normal.encoded;
     this.query = mark === -1 ? '' : normaliseQuery(target.slice(mark + 1));
   }

@@ -81,6 +81,8 @@ export interface Exchange {
   readonly target: string;
   /** Decoded, with dot segments resolved and slashes merged. A plugin that rewrites the path also updates this. */
   path: string;
+  /** What `path` was before any plugin rewrote it. */
+  readonly originalPath: string;
   /** Still encoded, without the `?`. What stands here is sent to the backend. */
   query: string;
   /** Lower case, without a port. */

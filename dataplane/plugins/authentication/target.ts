@@ -9,7 +9,7 @@ const ORIGIN = /^\w+:\/\/[^/?]*/;
  * The path and query as the client sent them, with dot segments and doubled slashes resolved as they are for the
  * backend. Otherwise `/public/../admin` would be judged as one path and served as another.
  */
-export function resolvedTarget({ target, path: resolved }: Exchange): string {
+export function resolvedTarget({ target, originalPath }: Exchange): string {
   const [path, query] = splitTarget(target.replace(ORIGIN, ''));
-  return (NEEDS_RESOLVING.test(path) ? encodePath(resolved) : path || '/') + (query === '' ? '' : `?${query}`);
+  return (NEEDS_RESOLVING.test(path) ? encodePath(originalPath) : path || '/') + (query === '' ? '' : `?${query}`);
 }
