@@ -6,6 +6,13 @@ import { measure } from './load.mjs';
 import { freePort, startServer } from './processes.mjs';
 import { formatTable, summarise } from './summary.mjs';
 
+async function startFromCommand(setting, core) {
+  const port = await freePort();
+  const command = await setting.prepare({ ...setting, port });
+  const url = `${setting.certificate ? 'https://localhost' : 'http://127.0.0.1'}:${port}${setting.path}`;
+  return { port, url, pid: await startServer({ ...setting, command, core, url }) };
+}
+
 /**
  * Starts the scenario's contenders in front of one backend: the chosen peers, or its own `variants` of Sluice.
  * The first is the yardstick.
@@ -16,13 +23,10 @@ export async function startProxies({ scenario, peers, cores, folder }) {
   const certificate = scenario.tls ? await makeCertificate(folder) : undefined;
   const proxies = [];
   for (const contender of scenario.variants ?? peers) {
-    const port = await freePort();
     const own = await mkdtemp(join(folder, 'proxy-'));
-    const setting = { ...scenario, ...contender, folder: own, port, backendPort, certificate };
-    const command = await contender.prepare(setting);
-    const url = `${certificate ? 'https://localhost' : 'http://127.0.0.1'}:${port}${scenario.path}`;
-    const pid = await startServer({ name: contender.name, command, core: cores.proxy, url, headers, bodyBytes });
-    proxies.push({ ...setting, pid, url, headers, core: cores.load, samples: [] });
+    const setting = { ...scenario, ...contender, folder: own, backendPort, certificate, headers, bodyBytes };
+    const started = await (contender.start ?? startFromCommand)(setting, cores.proxy);
+    proxies.push({ ...setting, ...started, core: cores.load, samples: [] });
   }
   return proxies;
 }

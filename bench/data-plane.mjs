@@ -56,6 +56,7 @@ export async function startDataPlane(core) {
   await body.dump();
 
   return {
+    pid: job.child.pid,
     port,
     push,
     readyMs: performance.now() - start,

@@ -1,33 +1,25 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { putRoute } from '../admin.mjs';
-import { httpRoute, manyRoutes } from '../manifests.mjs';
-import sluice from '../peers/sluice.mjs';
-import { freePort } from '../processes.mjs';
+import { CHANGES_PER_SECOND, churn } from '../churn.mjs';
+import { startDataPlane } from '../data-plane.mjs';
 
-const CHANGES_PER_SECOND = 50;
-const path = '/route-5000/item';
-const manifests = manyRoutes(10_000);
-const adminPort = await freePort();
-
-/** Every tenth change replaces the very route that the load goes through. */
-async function churn({ backendPort }, seconds) {
-  const start = performance.now();
-  const writes = [];
-  for (let index = 0; index < CHANGES_PER_SECOND * seconds; index++) {
-    await delay(start + (index * 1000) / CHANGES_PER_SECOND - performance.now());
-    const [id, uri] = index % 10 === 0 ? ['loaded', path] : [`other-${index}`, `/other-${index}/${start}`];
-    writes.push(putRoute(adminPort, id, uri, backendPort, `change ${start} ${index}`).catch((error) => error));
-  }
-  const failure = (await Promise.all(writes)).find(Boolean);
-  if (failure) throw failure;
+function putOf(backendPort, id, uri, desc) {
+  return { kind: 'routes', id, value: { id, uri, desc, upstream: { nodes: { [`127.0.0.1:${backendPort}`]: 1 } } } };
 }
 
+async function start({ routes, backendPort, path }, core) {
+  const dataPlane = await startDataPlane(core);
+  const ids = Array.from({ length: routes }, (_, index) => `route-${index}`);
+  await dataPlane.push(ids.map((id) => putOf(backendPort, id, `/${id}/*`)));
+  return { ...dataPlane, url: `http://127.0.0.1:${dataPlane.port}${path}` };
+}
+
+const meanwhile = churn(({ push, backendPort }, ...route) => push([putOf(backendPort, ...route)]));
+
 export default {
-  description: `one route; one among 10,000; and the same with ${CHANGES_PER_SECOND} Admin API writes a second`,
-  path,
+  description: `a data plane with one route, with 10,000, and with ${CHANGES_PER_SECOND} changes pushed each second`,
+  path: '/route-0/item',
   variants: [
-    { ...sluice, name: '1 route', manifests: [httpRoute('route-5000')] },
-    { ...sluice, name: '10,000 routes', manifests },
-    { ...sluice, name: 'with changes', manifests, flags: [`--admin-listen=127.0.0.1:${adminPort}`], meanwhile: churn },
+    { name: '1 route', start, routes: 1 },
+    { name: '10,000 routes', start, routes: 10_000 },
+    { name: 'with changes', start, routes: 10_000, meanwhile },
   ],
 };
