@@ -15,6 +15,9 @@ notes: |
   provider, or requests with different `Authorization`; `$consumer_group_id` in `cache_key` lets a group share. A HEAD is
   answered from a kept GET. The body of a POST counts only if `cache_key` has `$request_body`.
 
+  Callers whom only forward-auth or opa identify, by a cookie, are **not** told apart. Put the cookie in `cache_key`, as
+  `$cookie_session`, or have the backend answer with `Cache-Control: private`.
+
   `PURGE` on the same route drops a resource, for all callers and variants, in every worker of the pod that gets it: 200,
   or 404 if none was kept. Anyone whom the route admits can send it; list the route's `methods` to prevent that.
 shows: The second request is answered from the cache, until a purge.
