@@ -1,3 +1,5 @@
+import { parseJson } from './sdk/json.ts';
+
 const TIMEOUT_MS = 3000;
 const MAX_BODY_BYTES = 16 * 1024 * 1024;
 
@@ -17,10 +19,5 @@ export async function fetchJson(
     if ((size += chunk.length) > MAX_BODY_BYTES) throw new Error(`the answer is over ${MAX_BODY_BYTES} bytes`);
     chunks.push(chunk);
   }
-  try {
-    return { status: response.statusCode, body: JSON.parse(Buffer.concat(chunks).toString()) };
-  } catch {
-    // The parser's message would quote the body, which may hold a secret.
-    return { status: response.statusCode, body: undefined };
-  }
+  return { status: response.statusCode, body: parseJson(Buffer.concat(chunks).toString()) };
 }

@@ -19,3 +19,4 @@ export type * from './config/explanation.ts';
 export { portOfUrl, readExplainRequest } from './config/explain-request.ts';
 export { nameOfSubject } from './config/subject-name.ts';
 export { applySchema } from './config/schema-reader.ts';
+export { isJsonObject, parseJson } from './sdk/json.ts';

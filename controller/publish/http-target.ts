@@ -4,14 +4,15 @@ import {
   type ExplainRequest,
   type Explanation,
   HEALTH_PATH,
-  PUSH_PATH,
+  isRequestCounts,
+  parseJson,
   type Push,
+  PUSH_PATH,
   type PushResult,
   type PushTarget,
   type RequestCounts,
   TRAFFIC_PATH,
   type UpstreamHealth,
-  isRequestCounts,
 } from '../../dataplane/index.ts';
 
 const CONNECT_TIMEOUT_MS = 2000;
@@ -43,49 +44,53 @@ export class HttpPushTarget implements PushTarget {
   }
 
   async push(push: Push): Promise<PushResult> {
-    const { statusCode, body } = await this.#connection().request({
-      method: 'POST',
-      path: PUSH_PATH,
-      headers: this.#headers,
-      body: JSON.stringify(push),
-      headersTimeout: ANSWER_TIMEOUT_MS + push.changes.length * TIMEOUT_PER_CHANGE_MS,
-    });
-    const answer = parseAnswer(await body.text());
-    if (statusCode === 200 && isResult(answer)) return answer;
+    const timeoutMs = ANSWER_TIMEOUT_MS + push.changes.length * TIMEOUT_PER_CHANGE_MS;
+    const { status, answer } = await this.#ask(PUSH_PATH, push, timeoutMs);
+    if (status === 200 && isResult(answer)) return answer;
     const reason =
       typeof answer['error'] === 'string' ? answer['error'] : 'this is not the control port of a data plane';
-    throw new (statusCode === 401 ? TokenRefused : Error)(`${this.#origin} answered ${statusCode}: ${reason}`);
+    throw new (status === 401 ? TokenRefused : Error)(`${this.#origin} answered ${status}: ${reason}`);
   }
 
   async traffic(): Promise<RequestCounts> {
-    const options = { method: 'GET', path: TRAFFIC_PATH, headers: this.#headers, headersTimeout: ANSWER_TIMEOUT_MS };
-    const { statusCode, body } = await this.#connection().request(options);
-    const counts = parseAnswer(await body.text());
-    if (statusCode === 200 && isRequestCounts(counts)) return counts;
-    throw new Error(`${this.#origin} answered ${statusCode} without its request counts`);
+    const { status, answer } = await this.#ask(TRAFFIC_PATH);
+    if (status === 200 && isRequestCounts(answer)) return answer;
+    throw new Error(`${this.#origin} answered ${status} without its request counts`);
   }
 
   async health(): Promise<UpstreamHealth[]> {
-    const options = { method: 'GET', path: HEALTH_PATH, headers: this.#headers, headersTimeout: ANSWER_TIMEOUT_MS };
-    const { statusCode, body } = await this.#connection().request(options);
-    const { upstreams } = parseAnswer(await body.text());
-    if (statusCode === 200 && Array.isArray(upstreams)) return upstreams as UpstreamHealth[];
-    throw new Error(`${this.#origin} answered ${statusCode}`);
+    const { status, answer } = await this.#ask(HEALTH_PATH);
+    if (status === 200 && Array.isArray(answer['upstreams'])) return answer['upstreams'] as UpstreamHealth[];
+    throw new Error(`${this.#origin} answered ${status}`);
   }
 
   async explain(request: ExplainRequest): Promise<Explanation> {
-    const options = { method: 'POST', path: EXPLAIN_PATH, headers: this.#headers, headersTimeout: ANSWER_TIMEOUT_MS };
-    const { statusCode, body } = await this.#connection().request({ ...options, body: JSON.stringify(request) });
-    const answer = parseAnswer(await body.text());
+    const { status, answer } = await this.#ask(EXPLAIN_PATH, request);
     const hasLists = ['plugins', 'backends', 'nearMisses', 'notes'].every((field) => Array.isArray(answer[field]));
-    if (statusCode === 200 && hasLists) return answer as unknown as Explanation;
-    throw new Error(`${this.#origin} answered ${statusCode} without an explanation`);
+    if (status === 200 && hasLists) return answer as unknown as Explanation;
+    throw new Error(`${this.#origin} answered ${status} without an explanation`);
   }
 
   /** Drops the connection. A later push opens another. */
   close(): void {
     void this.#client?.destroy();
     this.#client = undefined;
+  }
+
+  /** Posts `question`, or without one gets. An answer that is no JSON object has no fields. */
+  async #ask(
+    path: string,
+    question?: object,
+    headersTimeout = ANSWER_TIMEOUT_MS,
+  ): Promise<{ status: number; answer: Record<string, unknown> }> {
+    const { statusCode, body } = await this.#connection().request({
+      method: question === undefined ? 'GET' : 'POST',
+      path,
+      headers: this.#headers,
+      body: question && JSON.stringify(question),
+      headersTimeout,
+    });
+    return { status: statusCode, answer: Object(parseJson(await body.text())) as Record<string, unknown> };
   }
 
   #connection(): Client {
@@ -95,14 +100,6 @@ export class HttpPushTarget implements PushTarget {
       maxResponseSize: MAX_ANSWER_BYTES,
     });
     return this.#client;
-  }
-}
-
-function parseAnswer(text: string): Record<string, unknown> {
-  try {
-    return Object(JSON.parse(text)) as Record<string, unknown>;
-  } catch {
-    return {};
   }
 }
 

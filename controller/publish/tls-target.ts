@@ -54,23 +54,25 @@ export class TlsPushTarget implements PushTarget {
   }
 
   async traffic(): Promise<RequestCounts> {
-    if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
-    return this.#session.target.traffic();
+    return this.#reached().traffic();
   }
 
   async health(): Promise<UpstreamHealth[]> {
-    if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
-    return this.#session.target.health();
+    return this.#reached().health();
   }
 
   async explain(request: ExplainRequest): Promise<Explanation> {
-    if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
-    return this.#session.target.explain(request);
+    return this.#reached().explain(request);
   }
 
   close(): void {
     this.#closed = true;
     this.#session?.target.close();
+  }
+
+  #reached(): HttpPushTarget {
+    if (this.#session === undefined) throw new Error(`${this.#url} has not been reached yet`);
+    return this.#session.target;
   }
 
   #targetFor({ certificate, token }: PushCredential): HttpPushTarget {

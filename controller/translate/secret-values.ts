@@ -1,5 +1,5 @@
 /** Puts a Secret's values into a plugin's config. A Secret holds only text, so each takes the type of its field. */
-import type { Json, JsonObject } from '../../dataplane/index.ts';
+import { isJsonObject, type Json, type JsonObject, parseJson } from '../../dataplane/index.ts';
 
 type Schema = JsonObject;
 
@@ -23,7 +23,7 @@ function replaced(current: Json | undefined, [step, ...rest]: string[], text: st
   if (Array.isArray(current) && current.some((_, index) => String(index) === step)) {
     return current.with(Number(step), replaced(current[Number(step)], rest, text, children));
   }
-  const object = isObject(current) ? current : {};
+  const object = isJsonObject(current) ? current : {};
   return { ...object, [step]: replaced(Object.hasOwn(object, step) ? object[step] : undefined, rest, text, children) };
 }
 
@@ -57,14 +57,14 @@ function childSchemas(schemas: Schema[], step: string): Schema[] {
   return schemas
     .flatMap(alternativesOf)
     .map(({ properties, items, additionalProperties }) => {
-      if (isObject(properties) && Object.hasOwn(properties, step)) return properties[step];
+      if (isJsonObject(properties) && Object.hasOwn(properties, step)) return properties[step];
       return Array.isArray(items) ? items[Number(step)] : (items ?? additionalProperties);
     })
-    .filter(isObject);
+    .filter(isJsonObject);
 }
 
 function alternativesOf(schema: Schema): Schema[] {
-  const parts = [schema.allOf, schema.anyOf, schema.oneOf, schema.then, schema.else].flat().filter(isObject);
+  const parts = [schema.allOf, schema.anyOf, schema.oneOf, schema.then, schema.else].flat().filter(isJsonObject);
   return [schema, ...parts.flatMap(alternativesOf)];
 }
 
@@ -76,16 +76,4 @@ function typesOf({ type, enum: choices }: Schema): string[] {
 function typeOf(value: Json): string {
   if (value === null) return 'string';
   return Array.isArray(value) ? 'array' : typeof value;
-}
-
-function parseJson(text: string): Json | undefined {
-  try {
-    return JSON.parse(text) as Json;
-  } catch {
-    return undefined;
-  }
-}
-
-function isObject(value: Json | undefined): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

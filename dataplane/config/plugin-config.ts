@@ -3,13 +3,13 @@ import { compileExpression } from '../expr/expression.ts';
 import { compileTemplate } from '../expr/template.ts';
 import { compileVariable } from '../expr/variables.ts';
 import { findPlugin, listPlugins } from '../plugins/catalogue.ts';
+import { isJsonObject } from '../sdk/json.ts';
 import type { AnyPlugin, CheckContext } from '../sdk/plugin.ts';
 import { ConfigError, withinField } from './error.ts';
 import { fieldsSetIn } from './host-access.ts';
 import type { Expression, JsonObject } from './model.ts';
 import { unknownName } from './nearest-name.ts';
 import { readWithSchema } from './schema-reader.ts';
-import { isObject } from './schema-walk.ts';
 import { pluginMetaSchema } from './schemas/plugin-meta.ts';
 import { upstreamSchema } from './schemas/upstream.ts';
 import { readUnresolved } from './unresolved-config.ts';
@@ -84,13 +84,13 @@ function pluginNamed(name: string): AnyPlugin {
 }
 
 function splitMeta(input: unknown): { own: unknown; meta: PluginMeta } {
-  if (!isObject(input) || input._meta === undefined) return { own: input, meta: {} };
+  if (!isJsonObject(input) || input._meta === undefined) return { own: input, meta: {} };
   const { _meta, ...own } = input;
   return { own, meta: withinField('_meta', () => readMeta(_meta)) };
 }
 
 function readMeta(input: unknown): PluginMeta {
-  if (isObject(input) && input.pre_function !== undefined) {
+  if (isJsonObject(input) && input.pre_function !== undefined) {
     throw new ConfigError('Lua functions are not supported here', 'pre_function');
   }
   const meta = readWithSchema<PluginMeta>(pluginMetaSchema, input);

@@ -1,5 +1,6 @@
+import { isJsonObject } from '../sdk/json.ts';
 import type { ConfigKind } from './model.ts';
-import { isObject, joinField } from './schema-walk.ts';
+import { joinField } from './schema-walk.ts';
 import { replaceReferences, type FoundReference } from './secret-references.ts';
 
 const ROUTE_LIKE = [['plugins'], ['backends'], ['upstream', 'tls']];
@@ -28,7 +29,7 @@ export function secretReferencesOf(kind: ConfigKind, value: unknown): FoundRefer
 
 function replaceAt<Value>(value: Value, [key, ...rest]: string[], field: string, replace: Replace): Value {
   if (key === undefined) return replaceReferences(value, field, replace);
-  if (!isObject(value) || value[key] === undefined) return value;
+  if (!isJsonObject(value) || value[key] === undefined) return value;
   const replaced = replaceAt(value[key], rest, joinField(field, key), replace);
   return replaced === value[key] ? value : { ...value, [key]: replaced };
 }

@@ -1,10 +1,11 @@
 /** Turns ajv's errors into plain words. No message holds a value from the config, since any might be a secret. */
 import type { ErrorObject } from 'ajv';
+import { isJsonObject } from '../sdk/json.ts';
 import type { Schema } from '../sdk/plugin.ts';
 import { ConfigError } from './error.ts';
 import type { JsonObject } from './model.ts';
 import { unknownName } from './nearest-name.ts';
-import { fieldNames, isObject, joinField } from './schema-walk.ts';
+import { fieldNames, joinField } from './schema-walk.ts';
 
 const TYPE_WORDS: Record<string, string> = {
   string: 'a string',
@@ -158,7 +159,7 @@ function amount(count: number, data: unknown): string {
 
 function conditionOf(condition: Schema): string {
   const clauses = Object.entries(condition.properties ?? {}).flatMap(([name, rule]) =>
-    isObject(rule) && rule.const !== undefined ? [`${name} is ${JSON.stringify(rule.const)}`] : [],
+    isJsonObject(rule) && rule.const !== undefined ? [`${name} is ${JSON.stringify(rule.const)}`] : [],
   );
   return clauses.length === 0 ? '' : ` when ${clauses.join(' and ')}`;
 }

@@ -1,13 +1,9 @@
+import { isJsonObject } from '../sdk/json.ts';
 import type { Schema } from '../sdk/plugin.ts';
 import { ConfigError } from './error.ts';
-import type { JsonObject } from './model.ts';
 import { unknownName } from './nearest-name.ts';
 
 const MAX_DEPTH = 100;
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 export function joinField(parent: string, key: string | number): string {
   if (typeof key === 'number') return `${parent}[${key}]`;
@@ -38,9 +34,11 @@ export function unknownFields(schema: Schema | undefined, value: unknown, field 
   if (Array.isArray(value)) {
     return value.flatMap((item, index) => unknownFields(childSchema(schema, index), item, joinField(field, index)));
   }
-  if (!isObject(value)) return [];
+  if (!isJsonObject(value)) return [];
   const listsItsFields =
-    isObject(schema.properties) && schema.additionalProperties === undefined && schema.patternProperties === undefined;
+    isJsonObject(schema.properties) &&
+    schema.additionalProperties === undefined &&
+    schema.patternProperties === undefined;
   const known = listsItsFields ? fieldNames(schema) : undefined;
   return Object.entries(value).flatMap(([key, item]) =>
     known === undefined || known.includes(key)
@@ -51,7 +49,7 @@ export function unknownFields(schema: Schema | undefined, value: unknown, field 
 
 /** The fields that an object's schema names, those of its conditional parts included. */
 export function fieldNames(schema: Schema): string[] {
-  const parts = [schema.allOf, schema.anyOf, schema.oneOf, schema.then, schema.else].flat().filter(isObject);
+  const parts = [schema.allOf, schema.anyOf, schema.oneOf, schema.then, schema.else].flat().filter(isJsonObject);
   return [...Object.keys(schema.properties ?? {}), ...parts.flatMap(fieldNames)];
 }
 
@@ -60,8 +58,8 @@ function childSchema(schema: Schema | undefined, key: string | number): Schema |
   const { items, properties, additionalProperties } = schema;
   let child = additionalProperties;
   if (typeof key === 'number') child = Array.isArray(items) ? items[key] : items;
-  else if (isObject(properties) && Object.hasOwn(properties, key)) child = properties[key];
-  return isObject(child) ? child : undefined;
+  else if (isJsonObject(properties) && Object.hasOwn(properties, key)) child = properties[key];
+  return isJsonObject(child) ? child : undefined;
 }
 
 function wantsInstead(schema: Schema | undefined, wanted: string, given: string): boolean {

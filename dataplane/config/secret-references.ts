@@ -1,6 +1,7 @@
 /** The syntax of `$env://` and `$secret://` references. */
+import { isJsonObject } from '../sdk/json.ts';
 import { ConfigError } from './error.ts';
-import { isObject, joinField } from './schema-walk.ts';
+import { joinField } from './schema-walk.ts';
 
 export type SecretReference =
   | { source: 'env'; variable: string; key: string | undefined }
@@ -54,7 +55,7 @@ export function replaceReferences<Value>(
   replace: (reference: FoundReference) => string,
 ): Value {
   if (typeof value === 'string') return REFERENCE.test(value) ? (replace({ field, text: value }) as Value) : value;
-  if (!Array.isArray(value) && !isObject(value)) return value;
+  if (!Array.isArray(value) && !isJsonObject(value)) return value;
   const isList = Array.isArray(value);
   const entries = Object.entries(value as object) as [string, unknown][];
   const items = entries.map(([key, item]) => replaceReferences(item, joinField(field, isList ? +key : key), replace));

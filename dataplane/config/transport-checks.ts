@@ -1,13 +1,13 @@
 /** What the schemas of listeners, ssls and stream routes cannot catch. Each check throws a ConfigError. */
 import { findPlugin } from '../plugins/catalogue.ts';
 import { compileIpMatcher } from '../sdk/ip.ts';
+import { isJsonObject } from '../sdk/json.ts';
 import { compileRegex } from '../sdk/regex.ts';
 import { carries } from '../upstream/connect-schemes.ts';
 import { checkCertificates, checkKeyPair } from './certificates.ts';
 import { ConfigError, withinField } from './error.ts';
 import type { Listener, PluginConfigs, Route, Ssl, StreamRoute } from './model.ts';
 import { errorsOf } from './schema-reader.ts';
-import { isObject } from './schema-walk.ts';
 
 export function checkListener({ protocol, tls }: Listener): void {
   if (tls === undefined) return;
@@ -56,7 +56,7 @@ export function checkStreamRoute(route: StreamRoute): void {
 export function streamPluginProblem(plugins: PluginConfigs): ConfigError | undefined {
   for (const [name, config] of Object.entries(plugins)) {
     const plugin = findPlugin(name);
-    const isDisabled = isObject(config) && isObject(config._meta) && config._meta.disable === true;
+    const isDisabled = isJsonObject(config) && isJsonObject(config._meta) && config._meta.disable === true;
     if (plugin !== undefined && plugin.stream !== true && !isDisabled) {
       return new ConfigError('works only on HTTP, not on a stream route', `plugins.${name}`);
     }

@@ -2,11 +2,11 @@
  * Reads a plugin's config that may hold references. What depends on their values is judged by the data plane, which
  * reads the config again once it has resolved them.
  */
+import { isJsonObject } from '../sdk/json.ts';
 import type { Schema } from '../sdk/plugin.ts';
 import { ConfigError, withinField } from './error.ts';
 import type { Json, JsonObject } from './model.ts';
 import { applySchema } from './schema-reader.ts';
-import { isObject } from './schema-walk.ts';
 import { findReferences, parseReference, REFERENCE_PATTERN, type FoundReference } from './secret-references.ts';
 
 const TEXT_RULES = ['pattern', 'minLength', 'maxLength', 'enum', 'format'];
@@ -44,7 +44,7 @@ function lenientFault(schema: Schema, input: unknown): ConfigError | undefined {
 /** The schema, but a reference passes wherever some text would. */
 function lenient(schema: Json | undefined): Json | undefined {
   if (Array.isArray(schema)) return schema.map(lenient) as Json[];
-  if (!isObject(schema)) return schema;
+  if (!isJsonObject(schema)) return schema;
   const copy: JsonObject = {};
   const textRules: JsonObject = {};
   for (const [keyword, rule] of Object.entries(schema)) {

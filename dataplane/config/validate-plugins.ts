@@ -1,10 +1,11 @@
 import { findPlugin } from '../plugins/catalogue.ts';
+import { isJsonObject } from '../sdk/json.ts';
 import { ConfigError } from './error.ts';
 import { fieldsSetIn, hostAccessError } from './host-access.ts';
 import type { JsonObject, PluginConfigs } from './model.ts';
 import { readCredentialConfig, readPluginConfig, type PluginReading } from './plugin-config.ts';
 import { errorsOf } from './schema-reader.ts';
-import { isObject, unknownFields } from './schema-walk.ts';
+import { unknownFields } from './schema-walk.ts';
 import { findReferences } from './secret-references.ts';
 
 export interface PluginPlace {
@@ -23,7 +24,7 @@ export function validatePlugins(plugins: PluginConfigs | undefined, place: Plugi
 export function unknownPluginFields(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
   return Object.entries(plugins ?? {}).flatMap(([name, config]) => {
     const plugin = findPlugin(name);
-    if (plugin === undefined || !isObject(config)) return [];
+    if (plugin === undefined || !isJsonObject(config)) return [];
     const { _meta, ...own } = config;
     return unknownFields((place.onConsumer && plugin.credential?.schema) || plugin.schema, own, name);
   });

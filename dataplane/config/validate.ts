@@ -1,11 +1,12 @@
 import { checkMatch } from '../router/conditions.ts';
+import { isJsonObject } from '../sdk/json.ts';
 import { ConfigError, withinField } from './error.ts';
 import type { ConfigKind, ConfigKinds, JsonObject } from './model.ts';
 import { inlineUpstreamOf, pluginSitesOf } from './parts.ts';
 import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
 import { secretReferencesOf } from './reference-sites.ts';
 import { applySchema, errorsOf, readWithSchema } from './schema-reader.ts';
-import { isObject, joinField } from './schema-walk.ts';
+import { joinField } from './schema-walk.ts';
 import { REFUSED_FIELDS } from './schemas/apisix.ts';
 import { schemaOf, type Dialect } from './schemas/index.ts';
 import { parseReference } from './secret-references.ts';
@@ -33,7 +34,7 @@ const CHECKS: { [Kind in ConfigKind]?: (value: ConfigKinds[Kind]) => unknown } =
 /** What is wrong with one object, taken alone. Whether the objects that it names exist is for the caller to judge. */
 export function validateObject(kind: ConfigKind, input: unknown, dialect: Dialect = 'model'): ConfigError[] {
   const refused = Object.entries(REFUSED_FIELDS[kind] ?? {}).filter(
-    ([name]) => isObject(input) && input[name] !== undefined,
+    ([name]) => isJsonObject(input) && input[name] !== undefined,
   );
   if (refused.length > 0) return refused.map(([name, reason]) => new ConfigError(reason, name));
 

@@ -1,10 +1,7 @@
 import { PUSH_FORMAT, type Push } from '../config/push.ts';
+import { isJsonObject, parseJson } from '../sdk/json.ts';
 
 export class MalformedPush extends Error {}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
@@ -14,19 +11,11 @@ function insist(holds: boolean, problem: string): asserts holds {
   if (!holds) throw new MalformedPush(problem);
 }
 
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    // The parser's own message quotes the text, which holds private keys.
-    throw new MalformedPush('the body is not JSON');
-  }
-}
-
 /** Checks the envelope alone. A bad object within it is the runtime's to refuse, and hurts only itself. */
 export function readPush(text: string): Push {
-  const push = parse(text);
-  insist(isObject(push), 'the body is not a JSON object');
+  const push: unknown = parseJson(text);
+  insist(push !== undefined, 'the body is not JSON');
+  insist(isJsonObject(push), 'the body is not a JSON object');
   const { format, stream, term, version, base, changes } = push;
   insist(isCount(format), 'format must be a whole number');
   insist(format === PUSH_FORMAT, `this data plane reads push format ${PUSH_FORMAT}, not ${format}; upgrade it`);
@@ -41,7 +30,7 @@ export function readPush(text: string): Push {
 }
 
 function isChange(change: unknown): boolean {
-  if (!isObject(change)) return false;
+  if (!isJsonObject(change)) return false;
   const { kind, id, value } = change;
-  return typeof kind === 'string' && typeof id === 'string' && (value === undefined || isObject(value));
+  return typeof kind === 'string' && typeof id === 'string' && (value === undefined || isJsonObject(value));
 }

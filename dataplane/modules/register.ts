@@ -1,7 +1,7 @@
-import { isObject } from '../config/schema-walk.ts';
 import { registerPlugin } from '../plugins/catalogue.ts';
 import { registerPubSub } from '../pubsub/registry.ts';
 import type { AnyPlugin, BalancerDefinition, PubSubDefinition } from '../sdk/index.ts';
+import { isJsonObject } from '../sdk/json.ts';
 import { registerBalancer } from '../upstream/balancers/registry.ts';
 
 const PLUGIN_NAME = /^[a-z0-9][\w-]*$/i;
@@ -10,7 +10,7 @@ const PLUGIN_NAME = /^[a-z0-9][\w-]*$/i;
 export async function registerExports(exported: Record<string, unknown>): Promise<void> {
   let found = 0;
   for (const value of new Set<unknown>(Object.values(exported).flat())) {
-    if (!isObject(value)) continue;
+    if (!isJsonObject(value)) continue;
     if (value.kind === 'balancer') registerBalancer(value as unknown as BalancerDefinition);
     else if (value.kind === 'pubsub') await addPubSub(value as unknown as PubSubDefinition);
     else if (typeof value.create === 'function') await addPlugin(value as unknown as AnyPlugin);
@@ -26,7 +26,7 @@ async function addPlugin(plugin: AnyPlugin): Promise<void> {
     throw new Error(`a plugin's name must be letters, digits, - and _, not ${JSON.stringify(name)}`);
   }
   if (!Number.isInteger(priority)) throw new Error(`the plugin ${name} needs a whole number as its priority`);
-  if (!isObject(schema)) throw new Error(`the plugin ${name} needs a schema`);
+  if (!isJsonObject(schema)) throw new Error(`the plugin ${name} needs a schema`);
   const { Ajv } = await import('ajv');
   const ajv = new Ajv();
   for (const each of [schema, metadataSchema, credential?.schema ?? {}]) {

@@ -1,5 +1,6 @@
 import type { Json } from '../config/model.ts';
 import { type Exchange, Slot } from './exchange.ts';
+import { parseJson } from './json.ts';
 import { addField, type Fields, parseUrlEncoded } from './query.ts';
 
 interface ParsedBody {
@@ -40,20 +41,12 @@ function parsedBody(exchange: Exchange): ParsedBody | undefined {
   if (earlier?.source === source && earlier.contentType === contentType) return earlier;
 
   const parsed: ParsedBody = { source, contentType };
-  if (JSON_TYPE.test(contentType)) parsed.json = parseJson(source);
+  // TextDecoder drops a byte order mark, as many backends do.
+  if (JSON_TYPE.test(contentType)) parsed.json = parseJson(new TextDecoder().decode(source));
   else if (FORM_TYPE.test(contentType)) parsed.form = parseUrlEncoded(source.toString());
   else if (MULTIPART_TYPE.test(contentType)) parsed.multipart = parseMultipart(source, contentType);
   exchange.set(PARSED_BODY, parsed);
   return parsed;
-}
-
-function parseJson(body: Buffer): Json | undefined {
-  try {
-    // TextDecoder drops a byte order mark, as many backends do.
-    return JSON.parse(new TextDecoder().decode(body)) as Json;
-  } catch {
-    return undefined;
-  }
 }
 
 function parseMultipart(body: Buffer, contentType: string): Fields | undefined {

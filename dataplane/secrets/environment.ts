@@ -1,25 +1,16 @@
 import { ConfigError } from '../config/error.ts';
-import { isObject } from '../config/schema-walk.ts';
+import { isJsonObject, parseJson } from '../sdk/json.ts';
 
 /** A variable of the process, or with `key` one field of the JSON object in it. Throws a ConfigError. */
 export function readVariable(variable: string, key: string | undefined): string {
   const value = Object.hasOwn(process.env, variable) ? process.env[variable] : undefined;
   if (!value) throw new ConfigError(`the environment variable ${variable} is not set, or is empty`);
-  return key === undefined ? value : fieldOf(parseQuietly(value), key, `the environment variable ${variable}`);
+  return key === undefined ? value : fieldOf(parseJson(value), key, `the environment variable ${variable}`);
 }
 
 /** An empty secret is refused, since it could match a request that gives none. */
 export function fieldOf(document: unknown, key: string, place: string): string {
-  const value = isObject(document) && Object.hasOwn(document, key) ? document[key] : undefined;
+  const value = isJsonObject(document) && Object.hasOwn(document, key) ? document[key] : undefined;
   if (value === undefined || value === null || value === '') throw new ConfigError(`${place} has no value for ${key}`);
   return typeof value === 'string' ? value : JSON.stringify(value);
-}
-
-/** The parser's message would quote the secret. */
-function parseQuietly(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

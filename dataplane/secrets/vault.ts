@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import { ConfigError, messageOf } from '../config/error.ts';
 import type { JsonObject, SecretManager } from '../config/model.ts';
-import { isObject } from '../config/schema-walk.ts';
 import { fetchJson } from '../fetch-json.ts';
+import { isJsonObject } from '../sdk/json.ts';
 import { fieldOf } from './environment.ts';
 
 /** How long a secret is served on while Vault cannot be asked. A refusal from Vault ends it at once. */
@@ -63,9 +63,9 @@ export class Vault {
       ...(namespace && { 'x-vault-namespace': namespace }),
     });
     if (status >= 500 || status === 429) return this.#keepStale(path, `Vault answered ${status}`);
-    const outer = status === 200 && isObject(body) && isObject(body.data) ? body.data : undefined;
+    const outer = status === 200 && isJsonObject(body) && isJsonObject(body.data) ? body.data : undefined;
     // Version 2 of the store wraps the fields once more.
-    const data = isObject(outer?.data) && isObject(outer.metadata) ? outer.data : outer;
+    const data = isJsonObject(outer?.data) && isJsonObject(outer.metadata) ? outer.data : outer;
     const problem = data === undefined ? `Vault answered ${status}, with no secret` : undefined;
     this.#readings.set(path, { data, problem, readAt: Date.now() });
   }

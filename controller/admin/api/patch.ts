@@ -1,6 +1,5 @@
-import type { Json, JsonObject } from '../../../dataplane/index.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../../dataplane/index.ts';
 import { ApiError } from '../http/endpoint.ts';
-import { isJsonObject } from '../objects/object.ts';
 
 /** JSON merge patch: objects merge, null deletes, and anything else replaces. */
 export function mergePatch(target: Json | undefined, patch: Json): Json {

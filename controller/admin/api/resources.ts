@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
-import type { Json, JsonObject } from '../../../dataplane/index.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../../dataplane/index.ts';
 import { type ConfigView, showEntry, storeKeyOf } from '../config-view.ts';
 import { type AdminRequest, type AdminResponse, ApiError, requireMethod } from '../http/endpoint.ts';
-import { NOUNS, type ObjectKind, type ObjectRef, isJsonObject, usernameOf } from '../objects/object.ts';
+import { NOUNS, type ObjectKind, type ObjectRef, usernameOf } from '../objects/object.ts';
 import type { Entry } from '../records.ts';
 import { type Writer, type Written, notFound } from '../writer.ts';
 import { type Address, addressOf } from './address.ts';

@@ -1,7 +1,7 @@
-import { schemaOf } from '../../../dataplane/index.ts';
+import { isJsonObject, schemaOf } from '../../../dataplane/index.ts';
 import { type AdminRequest, type AdminResponse, ApiError, requireMethod } from '../http/endpoint.ts';
 import { errorsOfObject } from '../objects/check.ts';
-import { type ObjectKind, isJsonObject, isObjectKind } from '../objects/object.ts';
+import { type ObjectKind, isObjectKind } from '../objects/object.ts';
 import { invalid } from '../writer.ts';
 import { schemaOfPlugin } from './plugins.ts';
 

@@ -1,8 +1,7 @@
-import { ConfigError, keyOfChange } from '../../../dataplane/index.ts';
+import { ConfigError, isJsonObject, keyOfChange } from '../../../dataplane/index.ts';
 import { type AdminRequest, type AdminResponse, ApiError, requireMethod } from '../http/endpoint.ts';
 import { errorsOfObject } from '../objects/check.ts';
 import { readDeclarations } from '../objects/declarations.ts';
-import { isJsonObject } from '../objects/object.ts';
 
 const MAX_CONFIG_BYTES = 16 * 1024 * 1024;
 

@@ -1,6 +1,6 @@
 /** Reads APISIX's standalone configuration: a list of objects under each kind's name. */
-import { ConfigError, type Json, type JsonObject, unknownName } from '../../../dataplane/index.ts';
-import { type ApisixObject, NOUNS, type ObjectKind, isJsonObject, isObjectKind } from './object.ts';
+import { ConfigError, isJsonObject, type Json, type JsonObject, unknownName } from '../../../dataplane/index.ts';
+import { type ApisixObject, NOUNS, type ObjectKind, isObjectKind } from './object.ts';
 
 const CREDENTIAL_ID = /^[\w-]+\/credentials\/([^/]+)$/;
 

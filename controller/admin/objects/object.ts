@@ -33,10 +33,6 @@ export function isObjectKind(name: string): name is ObjectKind {
   return Object.hasOwn(NOUNS, name);
 }
 
-export function isJsonObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 export function credentialId(username: string, id: string): string {
   return `${username}/credentials/${id}`;
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { type Json, type JsonObject, findPlugin } from '../../../dataplane/index.ts';
-import { type ApisixObject, isJsonObject } from './object.ts';
+import { findPlugin, isJsonObject, type Json, type JsonObject } from '../../../dataplane/index.ts';
+import type { ApisixObject } from './object.ts';
 
 export const HIDDEN = '******';
 

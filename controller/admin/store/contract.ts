@@ -1,3 +1,5 @@
+import { parseJson } from '../../../dataplane/index.ts';
+
 /** Raised only for a change that the previous release could not read. Every earlier format must still open. */
 export const STORE_FORMAT = 1;
 
@@ -63,7 +65,7 @@ export function encodeHead(revision: number): string {
 /** The revision in a head. `place` names the store in errors. */
 export function decodeHead(text: string | undefined, place: string): number {
   if (text === undefined) return 0;
-  const { format, revision } = parseHead(text);
+  const { format, revision } = Object(parseJson(text)) as Record<string, unknown>;
   if (typeof format === 'number' && format > STORE_FORMAT) {
     throw new StoreError(
       `${place} has format ${format}, which a newer Sluice wrote; this one reads formats up to ${STORE_FORMAT}`,
@@ -71,12 +73,4 @@ export function decodeHead(text: string | undefined, place: string): number {
   }
   if (typeof format !== 'number' || typeof revision !== 'number') throw new StoreError(`${place} is not Sluice's`);
   return revision;
-}
-
-function parseHead(text: string): Record<string, unknown> {
-  try {
-    return Object(JSON.parse(text)) as Record<string, unknown>;
-  } catch {
-    return {};
-  }
 }

@@ -1,4 +1,4 @@
-import { nearestName } from '../../../dataplane/index.ts';
+import { isJsonObject, nearestName } from '../../../dataplane/index.ts';
 import { APISIX_GROUP, GATEWAY_GROUP, type KindInfo, kindOf, KINDS } from '../../kinds.ts';
 import type { ObjectMeta, Resource } from '../../resource.ts';
 import { ContentError, type Diagnostic } from './diagnostic.ts';
@@ -20,12 +20,8 @@ export const kubernetesFormat: DocumentFormat = {
   },
 };
 
-function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function hasType(value: unknown): boolean {
-  return isFields(value) && ('kind' in value || 'apiVersion' in value);
+  return isJsonObject(value) && ('kind' in value || 'apiVersion' in value);
 }
 
 function collect(document: Document, value: unknown, path: string, reading: Reading): void {
@@ -34,7 +30,7 @@ function collect(document: Document, value: unknown, path: string, reading: Read
     for (const [index, item] of value.entries()) collect(document, item, `${path}[${index}]`, reading);
     return;
   }
-  if (!isFields(value)) throw new ContentError(`expected ${kubernetesFormat.description}`, lineOf(document, path));
+  if (!isJsonObject(value)) throw new ContentError(`expected ${kubernetesFormat.description}`, lineOf(document, path));
   const { apiVersion, kind } = value;
   if (typeof kind !== 'string') throw refuse('kind', 'is missing or is not text');
 
@@ -43,7 +39,7 @@ function collect(document: Document, value: unknown, path: string, reading: Read
     if (!Array.isArray(items)) throw refuse('items', 'must be a list');
     // The items of an API server's own lists, such as a ServiceList, leave their type out.
     const type = kind === 'List' ? {} : { apiVersion, kind: kind.slice(0, -'List'.length) };
-    const typed = items.map((item: unknown) => (isFields(item) ? { ...type, ...item } : item));
+    const typed = items.map((item: unknown) => (isJsonObject(item) ? { ...type, ...item } : item));
     collect(document, typed, `${path}.items`, reading);
     return;
   }
@@ -82,7 +78,7 @@ function whyIgnored(apiVersion: string, kind: string): Pick<Diagnostic, 'severit
 
 function toResource(object: Fields, info: KindInfo, refuse: Refuse): Resource {
   const { status: _, ...fields } = withoutNulls(object) as Fields;
-  const metadata = toMetadata(isFields(fields.metadata) ? fields.metadata : {}, info, refuse);
+  const metadata = toMetadata(isJsonObject(fields.metadata) ? fields.metadata : {}, info, refuse);
   if (info.kind === 'Namespace') metadata.labels = { ...metadata.labels, 'kubernetes.io/metadata.name': metadata.name };
   if (info.kind === 'Secret') {
     const data = textMap(fields.data, 'data', refuse) ?? {};
@@ -126,7 +122,7 @@ function toName(value: unknown, field: string, refuse: Refuse): string {
 
 function textMap(value: unknown, field: string, refuse: Refuse): Record<string, string> | undefined {
   if (value === undefined) return undefined;
-  if (!isFields(value)) throw refuse(field, 'must be a mapping');
+  if (!isJsonObject(value)) throw refuse(field, 'must be a mapping');
   for (const [key, text] of Object.entries(value)) {
     if (typeof text !== 'string') throw refuse(`${field}.${key}`, 'must be text; put it in quotes');
   }
@@ -136,7 +132,7 @@ function textMap(value: unknown, field: string, refuse: Refuse): Record<string, 
 /** An API server takes a null field as absent, except within a plugin's `config`, which it does not look into. */
 function withoutNulls(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutNulls);
-  if (!isFields(value)) return value;
+  if (!isJsonObject(value)) return value;
   const present = Object.entries(value).filter(([, child]) => child !== null);
   return Object.fromEntries(present.map(([key, child]) => [key, key === 'config' ? child : withoutNulls(child)]));
 }

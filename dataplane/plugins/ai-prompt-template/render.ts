@@ -1,6 +1,7 @@
 import { ConfigError, type Json, type JsonObject } from '../../sdk/index.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 import { writeExactJson } from '../ai/exact-json.ts';
-import { isJsonObject, valueAt } from '../ai/json.ts';
+import { valueAt } from '../ai/json.ts';
 
 type Render = (values: JsonObject) => Json;
 

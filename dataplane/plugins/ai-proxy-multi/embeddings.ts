@@ -1,5 +1,6 @@
 import type { PluginContext } from '../../sdk/index.ts';
-import { countOf, listOf, objectOf, objectsOf, parseJson } from '../ai/json.ts';
+import { parseJson } from '../../sdk/json.ts';
+import { countOf, listOf, objectOf, objectsOf } from '../ai/json.ts';
 import { PROVIDERS } from '../ai/providers/index.ts';
 import type { EmbeddingsConfig } from './schema.ts';
 

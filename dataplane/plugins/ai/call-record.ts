@@ -1,9 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { type Attempt, type Exchange, type Json, type JsonObject, type VariableValue } from '../../sdk/index.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 import { LOG_FIELDS } from '../logging/default-entry.ts';
 import { llmCallStarted } from '../prometheus/llm.ts';
 import type { PreparedCall } from './instance.ts';
-import { isJsonObject, listOf, objectOf, stringOf } from './json.ts';
+import { listOf, objectOf, stringOf } from './json.ts';
 import type { Reading, Tokens } from './protocols/protocol.ts';
 import type { AiRequest } from './request.ts';
 import type { CallConfig } from './schema.ts';

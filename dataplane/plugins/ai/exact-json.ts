@@ -1,7 +1,7 @@
 /** JSON that is read and written again without rounding a whole number, such as a 64-bit seed or id. */
 import { randomUUID } from 'node:crypto';
 import type { Json } from '../../sdk/index.ts';
-import { parseJson } from './json.ts';
+import { parseJson } from '../../sdk/json.ts';
 
 const MAY_BE_LONG = /[:,[]\s*-?\d{16}/;
 const WHOLE_NUMBER = /^-?[1-9]\d*$/;

@@ -1,8 +1,6 @@
 /** Reads JSON of any shape: clients and providers leave fields out, or set them to null, as they please. */
 import type { Json, JsonObject } from '../../sdk/index.ts';
-import { isJsonObject } from '../authentication/tokens.ts';
-
-export { isJsonObject, parseJson } from '../authentication/tokens.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 
 type Maybe = Json | undefined;
 

@@ -1,7 +1,7 @@
 /** The client's request, as all the AI plugins read it. */
 import { type Exchange, field, type JsonObject, Slot } from '../../sdk/index.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 import { parseExactJson, writeExactJson } from './exact-json.ts';
-import { isJsonObject } from './json.ts';
 import { anthropicMessages } from './protocols/anthropic-messages.ts';
 import { bedrockConverse } from './protocols/bedrock-converse.ts';
 import { openaiChat } from './protocols/openai-chat.ts';

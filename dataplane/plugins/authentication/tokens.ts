@@ -1,22 +1,11 @@
-import type { Json, JsonObject } from '../../sdk/index.ts';
+import type { JsonObject } from '../../sdk/index.ts';
+import { isJsonObject, parseJson } from '../../sdk/json.ts';
 
 const BEARER = /^bearer +/i;
 const BASE64_URL = /^[\w-]*$/;
 
 export function withoutBearer(header: string): string {
   return header.replace(BEARER, '');
-}
-
-export function isJsonObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-export function parseJson(text: string): Json | undefined {
-  try {
-    return JSON.parse(text) as Json;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Buffer.from skips what it cannot read; a token with such characters is malformed. */

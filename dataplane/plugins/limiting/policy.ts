@@ -1,6 +1,7 @@
 /** The `policy` field of the limiting plugins, and the Redis fields that go with it. */
 import { createHash } from 'node:crypto';
 import { ConfigError, field, type Schema } from '../../sdk/index.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 import type { Address, RedisOptions } from '../redis/options.ts';
 
 export interface PolicyConfig {
@@ -134,7 +135,7 @@ function addressOf(node: string, index: number): Address {
  */
 export function fingerprint(config: object): string {
   const sorted = (_key: string, value: unknown): unknown => {
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+    if (!isJsonObject(value)) return value;
     const entries = Object.entries(value).filter(([name]) => !/^(?:redis|sentinel)_/.test(name));
     return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
   };

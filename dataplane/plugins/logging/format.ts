@@ -1,4 +1,5 @@
 import { type Compiler, type Exchange, type Json, type JsonObject, withinField } from '../../sdk/index.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 import type { Formats } from './schema.ts';
 
 export interface Bodies {
@@ -22,7 +23,7 @@ export function compileFormats(formats: Formats, compiler: Compiler): CompiledFo
   let readsRequestBody = false;
 
   function compileValue(value: Json): Render {
-    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return compileObject(value);
+    if (isJsonObject(value)) return compileObject(value);
     if (typeof value !== 'string' || !value.startsWith('$')) return () => value;
     // The bodies are sampled as they stream, where the variable would have the whole request wait for its body.
     if (value === '$request_body') {

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { ConfigError, withinField, type Json, type JsonObject } from '../../sdk/index.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 
 const MOST_ITEMS = 3;
 const MAX_VALUES = 10_000;
@@ -21,7 +22,7 @@ const RANDOM_VALUES = new Map<Json | undefined, () => Json>([
 
 /** Gives values of a JSON Schema's shape: each part's `example` if it has one, and otherwise a random value. */
 export function compileSampler(schema: Json | undefined, forXml: boolean): Sampler {
-  if (typeof schema !== 'object' || schema === null || Array.isArray(schema)) throw new ConfigError('must be a schema');
+  if (!isJsonObject(schema)) throw new ConfigError('must be a schema');
   const sampler = samplerOf(schema, forXml);
   if (sampler.size > MAX_VALUES) throw new ConfigError(`could give more than ${MAX_VALUES} values`);
   return sampler;

@@ -1,7 +1,7 @@
 import { compileHeaderRemover, definePlugin, field, HeaderList, headerKey } from '../../sdk/index.ts';
 import type { Json, JsonObject, Reply } from '../../sdk/index.ts';
+import { isJsonObject, parseJson } from '../../sdk/json.ts';
 import { checkUrl, failureReporter, type ServiceConfig, serviceFields } from '../authentication/service.ts';
-import { isJsonObject, parseJson } from '../authentication/tokens.ts';
 import { type InputConfig, inputOf } from './input.ts';
 
 interface Config extends ServiceConfig, InputConfig {

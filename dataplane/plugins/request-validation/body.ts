@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { parseUrlEncoded } from '../../sdk/index.ts';
+import { parseJson } from '../../sdk/json.ts';
 
 const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
 const QUOTE = 34;
@@ -17,12 +18,8 @@ export function parseBody(body: Buffer, contentTypes: string[]): { value: unknow
       value: Object.fromEntries(fields.map(([name, values]) => [name, values.length > 1 ? values : values[0]])),
     };
   }
-  let value: unknown;
-  try {
-    value = JSON.parse(body.toString());
-  } catch {
-    return { problem: 'is not JSON' };
-  }
+  const value = parseJson(body.toString());
+  if (value === undefined) return { problem: 'is not JSON' };
   return keysWritten(body) === keysKept(value) ? { value } : { problem: 'has the same key twice in an object' };
 }
 

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { isIPv4, isIPv6 } from 'node:net';
 import type { Ajv, ErrorObject, Options } from 'ajv';
 import { compileRegex, ConfigError, messageOf, RegexLimitError, type JsonObject } from '../../sdk/index.ts';
+import { isJsonObject } from '../../sdk/json.ts';
 import { prepareSchema, STEP } from './prepare.ts';
 
 /** Says what is wrong with a value that came in `bytes` bytes, if anything. */
@@ -47,7 +48,7 @@ function boundedRegex(pattern: string): { test(text: string): boolean; toString(
 function hasUniqueItems(wanted: boolean, items: unknown[]): boolean {
   const sorted = (_key: string, value: unknown): unknown => {
     spend(4 + sizeOf(value));
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+    if (!isJsonObject(value)) return value;
     return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
   };
   return !wanted || new Set(items.map((item) => JSON.stringify(item, sorted))).size === items.length;

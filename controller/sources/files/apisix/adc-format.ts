@@ -1,5 +1,4 @@
-import { ConfigError, unknownName } from '../../../../dataplane/index.ts';
-import { isJsonObject } from '../../../admin/objects/object.ts';
+import { ConfigError, isJsonObject, unknownName } from '../../../../dataplane/index.ts';
 import { ContentError } from '../diagnostic.ts';
 import type { DocumentFormat, Reading } from '../format.ts';
 import { lineOf } from '../lines.ts';

@@ -1,7 +1,7 @@
 /** Flattens ADC's nested resources into APISIX's objects, under the ids that `adc sync` gives them. */
 import { createHash } from 'node:crypto';
-import { ConfigError, type Json, type JsonObject } from '../../../../dataplane/index.ts';
-import { credentialId, isJsonObject } from '../../../admin/objects/object.ts';
+import { ConfigError, isJsonObject, type Json, type JsonObject } from '../../../../dataplane/index.ts';
+import { credentialId } from '../../../admin/objects/object.ts';
 import type { Declared } from './declared.ts';
 
 type Section = Json | undefined;

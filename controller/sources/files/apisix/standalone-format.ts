@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { Json, JsonObject } from '../../../../dataplane/index.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../../../dataplane/index.ts';
 import { readDeclarations } from '../../../admin/objects/declarations.ts';
-import { isJsonObject, isObjectKind } from '../../../admin/objects/object.ts';
+import { isObjectKind } from '../../../admin/objects/object.ts';
 import { ContentError } from '../diagnostic.ts';
 import type { DocumentFormat, Reading } from '../format.ts';
 import { lineOf } from '../lines.ts';

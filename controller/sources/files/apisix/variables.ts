@@ -1,5 +1,4 @@
-import type { Json, JsonObject } from '../../../../dataplane/index.ts';
-import { isJsonObject } from '../../../admin/objects/object.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../../../dataplane/index.ts';
 import { ContentError } from '../diagnostic.ts';
 import type { Document } from '../documents.ts';
 import { lineOf } from '../lines.ts';

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
+import { isJsonObject, parseJson } from '../../../sdk/json.ts';
 import type { StreamConverter } from '../conversions/conversion.ts';
-import { isJsonObject, parseJson } from '../json.ts';
 import type { Answer } from './answer.ts';
 import { type Framing, MAX_EVENT_BYTES, OpaqueBytes } from './framing.ts';
 import { MAX_TIMER_MS } from './limits.ts';

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isJsonObject, parseJson } from '../../../sdk/json.ts';
 import { writeExactJson } from '../exact-json.ts';
-import { isJsonObject, parseJson } from '../json.ts';
 import type { Answer } from './answer.ts';
 import { PendingBytes } from './framing.ts';
 

@@ -1,7 +1,8 @@
 /** An Anthropic Messages request as an OpenAI chat completion. */
 import { createHash } from 'node:crypto';
 import type { Json, JsonObject } from '../../../sdk/index.ts';
-import { countOf, isJsonObject, objectOf, objectsOf, stringOf, withoutAbsent } from '../json.ts';
+import { isJsonObject } from '../../../sdk/json.ts';
+import { countOf, objectOf, objectsOf, stringOf, withoutAbsent } from '../json.ts';
 import { textOf } from '../protocols/protocol.ts';
 import { writeExactJson } from '../exact-json.ts';
 import { BadAiRequest } from '../request.ts';

@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../../sdk/index.ts';
-import { countOf, isJsonObject, objectOf, objectsOf, stringOf } from '../json.ts';
+import { isJsonObject } from '../../../sdk/json.ts';
+import { countOf, objectOf, objectsOf, stringOf } from '../json.ts';
 import { reasoningOf } from '../protocols/openai-chat.ts';
 import { textOf } from '../protocols/protocol.ts';
 import { emptyMessageOf, errorOf, stopReasonOf, type ToolNames, toolUseOf, usageOf } from './anthropic-answer.ts';

@@ -1,4 +1,5 @@
-import { countOf, isJsonObject, merged, objectOf, objectsOf, stringOf, valueAt } from '../json.ts';
+import { isJsonObject } from '../../../sdk/json.ts';
+import { countOf, merged, objectOf, objectsOf, stringOf, valueAt } from '../json.ts';
 import { decorateApart, messagesOf, type Protocol, textOf } from './protocol.ts';
 
 export const bedrockConverse: Protocol = {

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../../sdk/index.ts';
-import { countOf, isJsonObject, listOf, objectOf, objectsOf, stringOf } from '../json.ts';
+import { isJsonObject } from '../../../sdk/json.ts';
+import { countOf, listOf, objectOf, objectsOf, stringOf } from '../json.ts';
 import { messagesOf, type Protocol, type Reading, textOf } from './protocol.ts';
 
 export function reasoningOf(message: JsonObject): string {

@@ -1,5 +1,6 @@
 import type { Json } from '../../../sdk/index.ts';
-import { countOf, isJsonObject, listOf, objectOf, objectsOf, stringOf } from '../json.ts';
+import { isJsonObject } from '../../../sdk/json.ts';
+import { countOf, listOf, objectOf, objectsOf, stringOf } from '../json.ts';
 import { type Message, messagesOf, type Protocol, textOf } from './protocol.ts';
 
 const isToolCall = (item: Json | undefined): boolean => stringOf(objectOf(item).type).endsWith('_call');

@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../../sdk/index.ts';
-import { isJsonObject, listOf, objectsOf, stringOf } from '../json.ts';
+import { isJsonObject } from '../../../sdk/json.ts';
+import { listOf, objectsOf, stringOf } from '../json.ts';
 
 export const PROTOCOL_NAMES = [
   'openai-chat',

@@ -1,7 +1,8 @@
 /** Access tokens for a Google service account, by the JWT bearer grant of RFC 7523. */
 import { createPrivateKey, type KeyObject } from 'node:crypto';
 import { ConfigError, type HttpClient } from '../../../sdk/index.ts';
-import { countOf, objectOf, parseJson, stringOf } from '../json.ts';
+import { parseJson } from '../../../sdk/json.ts';
+import { countOf, objectOf, stringOf } from '../json.ts';
 import type { Authorizer, GcpCredentials } from './provider.ts';
 
 const FIELD = 'auth.gcp.service_account_json';
