@@ -20,3 +20,4 @@ export { portOfUrl, readExplainRequest } from './config/explain-request.ts';
 export { nameOfSubject } from './config/subject-name.ts';
 export { applySchema } from './config/schema-reader.ts';
 export { isJsonObject, parseJson } from './sdk/json.ts';
+export { Turns } from './turns.ts';

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { type Change, keyOfChange, messageOf } from '../../dataplane/index.ts';
+import { type Change, keyOfChange, messageOf, Turns } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import { ADMIN_SOURCE, Delivery } from './delivery.ts';
 import { Notices } from './notices.ts';
@@ -23,7 +23,7 @@ export class Catalogue {
   readonly #records: Records;
   readonly #log: Logger;
   readonly #timers = new Map<string, NodeJS.Timeout>();
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   /** Undefined once the store has been read. */
   #whyUnread: string | undefined = 'the store has not been read yet';
   #reopening: NodeJS.Timeout | undefined;
@@ -81,9 +81,7 @@ export class Catalogue {
 
   /** Runs `work` after all work that came before it. */
   inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#queue.then(work);
-    this.#queue = result.catch(() => {});
-    return result;
+    return this.#turns.take(work);
   }
 
   /**
@@ -103,7 +101,7 @@ export class Catalogue {
   async close(): Promise<void> {
     this.#isClosed = true;
     clearTimeout(this.#reopening);
-    await this.#queue;
+    await this.#turns.finished();
     await this.#store.close();
     for (const timer of this.#timers.values()) clearTimeout(timer);
   }

@@ -1,5 +1,6 @@
 import type { Change, Refusal } from '../config/model.ts';
 import type { Push, PushResult, PushTarget } from '../config/push.ts';
+import { Turns } from '../turns.ts';
 import type { HeldConfig } from './held-config.ts';
 
 /** How long the followed stream must be silent before one that it replaced may return. Three missed heartbeats. */
@@ -12,7 +13,7 @@ type Apply = (changes: Change[], term: number) => Promise<Refusal[]>;
 export class Receiver implements PushTarget {
   readonly #held: HeldConfig;
   readonly #apply: Apply;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #term = 0;
   #stream: string | undefined;
   #replacedStreams: string[] = [];
@@ -34,10 +35,7 @@ export class Receiver implements PushTarget {
   }
 
   push(push: Push): Promise<PushResult> {
-    const result = this.#queue.then(() => this.#take(push));
-    // The failure goes to the caller; it must not stop the pushes behind it.
-    this.#queue = result.catch(() => {});
-    return result;
+    return this.#turns.take(() => this.#take(push));
   }
 
   async #take(push: Push): Promise<PushResult> {

@@ -3,6 +3,7 @@ import type { Change, Refusal } from '../config/model.ts';
 import { DataPlane } from '../dataplane.ts';
 import type { Exchange } from '../sdk/exchange.ts';
 import type { Settings } from '../settings.ts';
+import { Turns } from '../turns.ts';
 import { AccessLog } from './access-log.ts';
 import { type RequestCounts, countRequest, emptyCounts } from './request-counts.ts';
 
@@ -10,8 +11,8 @@ import { type RequestCounts, countRequest, emptyCounts } from './request-counts.
 export class Worker {
   readonly dataPlane: DataPlane;
   readonly #accessLog: AccessLog | undefined;
+  readonly #turns = new Turns();
   #counts = emptyCounts();
-  #queue: Promise<unknown> = Promise.resolve();
 
   constructor(settings: Settings, log: Logger, writeAccessLog: (lines: string) => void) {
     this.#accessLog = settings.accessLog === undefined ? undefined : new AccessLog(writeAccessLog);
@@ -19,9 +20,7 @@ export class Worker {
   }
 
   apply(changes: Change[]): Promise<Refusal[]> {
-    const refusals = this.#queue.then(() => this.dataPlane.apply(changes));
-    this.#queue = refusals.catch(() => {});
-    return refusals;
+    return this.#turns.take(() => this.dataPlane.apply(changes));
   }
 
   /** The requests that have ended since the last call. */
@@ -33,7 +32,7 @@ export class Worker {
 
   async close(graceMs: number): Promise<void> {
     // A change under way could otherwise open a listener after the others were closed.
-    await this.#queue;
+    await this.#turns.finished();
     await this.dataPlane.close(graceMs);
     this.#accessLog?.flush();
   }

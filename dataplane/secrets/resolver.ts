@@ -7,6 +7,7 @@ import { replaceReferencesOf, secretReferencesOf } from '../config/reference-sit
 import { withoutSecrets } from '../config/secret-references.ts';
 import { Refusals } from '../runtime/refusals.ts';
 import type { Settings } from '../settings.ts';
+import { Turns } from '../turns.ts';
 import { SecretSources } from './sources.ts';
 
 /** The longest wait before a secret that could not be read is tried again. */
@@ -32,7 +33,7 @@ export class SecretResolver {
   readonly #settings: Settings;
   readonly #log: Logger;
   readonly #serve: (changes: Change[]) => Promise<void>;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #timer: NodeJS.Timeout | undefined;
   #dueAt = Infinity;
   #isClosed = false;
@@ -48,7 +49,7 @@ export class SecretResolver {
 
   /** Resolves once the changes are served, with their secrets read afresh. */
   apply(changes: readonly Change[]): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#turns.take(async () => {
       const plain = changes.filter((change) => !this.#track(change));
       const managers = changes.filter(({ kind }) => kind === 'secrets');
       for (const change of managers) this.#setManager(change);
@@ -71,7 +72,7 @@ export class SecretResolver {
   async close(): Promise<void> {
     this.#isClosed = true;
     clearTimeout(this.#timer);
-    await this.#queue;
+    await this.#turns.finished();
   }
 
   /** Whether the object holds references. */
@@ -131,11 +132,11 @@ export class SecretResolver {
   async #refresh(): Promise<void> {
     try {
       // Forgetting must not overlap a change that has just read a secret; the reads themselves hold no change up.
-      const { loaded } = await this.#inTurn(async () => ({
+      const { loaded } = await this.#turns.take(async () => ({
         loaded: this.#sources.load(referencesOf(this.#holders.values()), { only: true }),
       }));
       await loaded;
-      await this.#inTurn(async () => {
+      await this.#turns.take(async () => {
         const changes = this.#resolveAll(this.#holders.values());
         if (changes.length > 0 && !this.#isClosed) await this.#serve(changes);
       });
@@ -144,12 +145,6 @@ export class SecretResolver {
     }
     this.#dueAt = Infinity;
     this.#scheduleRefresh();
-  }
-
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#queue.then(work);
-    this.#queue = result.catch(() => {});
-    return result;
   }
 }
 

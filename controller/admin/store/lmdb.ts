@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { type RootDatabase, open } from 'lmdb';
-import { messageOf } from '../../../dataplane/index.ts';
+import { messageOf, Turns } from '../../../dataplane/index.ts';
 import { type Store, StoreError, type StoreListener, type Write, decodeHead, encodeHead } from './contract.ts';
 
 const HEAD = 'head';
@@ -9,10 +9,10 @@ const RECORDS = 'records/';
 /** The embedded store. Its caller holds the folder, so no other process writes to it. */
 export class LmdbStore implements Store {
   readonly #path: string;
+  readonly #turns = new Turns();
   #database: RootDatabase<string, string> | undefined;
   #listener: StoreListener | undefined;
   #revision = 0;
-  #lastCommit: Promise<unknown> = Promise.resolve();
 
   constructor(folder: string) {
     this.#path = join(folder, 'store.mdb');
@@ -37,13 +37,11 @@ export class LmdbStore implements Store {
   async refresh(): Promise<void> {}
 
   commit(base: number, writes: Write[]): Promise<boolean> {
-    const commit = this.#lastCommit.then(() => this.#commit(base, writes));
-    this.#lastCommit = commit.catch(() => {});
-    return commit;
+    return this.#turns.take(() => this.#commit(base, writes));
   }
 
   async close(): Promise<void> {
-    await this.#lastCommit;
+    await this.#turns.finished();
     await this.#database?.close();
     this.#database = undefined;
   }
