@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { messageOf } from '../dataplane/config/error.ts';
+import { VERSION } from '../dataplane/sdk/version.ts';
 import { HelpRequest, UsageError, formatColumns } from './flags.ts';
 import { printable } from './terminal.ts';
 
@@ -39,15 +39,10 @@ Examples:
 SLUICE_LOG_LEVEL is debug, info (the default), warn or error. SLUICE_LOG_FORMAT is text or json;
 the default is text on a terminal and json elsewhere. Logs go to standard error.`;
 
-function version(): string {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-  return (JSON.parse(manifest) as { version: string }).version;
-}
-
 async function dispatch([name, ...args]: string[]): Promise<number> {
   if (name === 'help' && args[0] !== undefined) return dispatch([args[0], '--help']);
   if (name === undefined || name === 'help' || name === '--help' || name === '-h') throw new HelpRequest(HELP);
-  if (name === '--version' || name === 'version') throw new HelpRequest(`sluice ${version()}`);
+  if (name === '--version' || name === 'version') throw new HelpRequest(`sluice ${VERSION}`);
   if (!COMMANDS.has(name)) {
     throw new UsageError(`unknown command ${JSON.stringify(name)}; choose from ${[...COMMANDS.keys()].join(', ')}`);
   }

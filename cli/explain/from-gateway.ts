@@ -1,5 +1,5 @@
 import { request as send } from 'undici';
-import { systemReason } from '../../dataplane/control/serve.ts';
+import { systemReason } from '../../dataplane/config/error.ts';
 import type { ExplainRequest, Explanation } from '../../dataplane/index.ts';
 import { splitKeys } from '../admin-flags.ts';
 import { UsageError, type ValueType } from '../flags.ts';

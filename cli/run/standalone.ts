@@ -1,4 +1,4 @@
-import { isIP, isIPv6 } from 'node:net';
+import { isIP } from 'node:net';
 import type { Logger } from 'pino';
 import { consoleEndpoints } from '../../controller/console/endpoints.ts';
 import { ConsoleState } from '../../controller/console/state.ts';
@@ -6,6 +6,7 @@ import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
 import { adoptedListeners, IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
+import { joinHostPort } from '../../dataplane/config/host-port.ts';
 import { startDataPlaneHost } from '../../dataplane/control/host.ts';
 import { startStatusServer } from '../../dataplane/control/status-server.ts';
 import type { Listener } from '../../dataplane/index.ts';
@@ -129,7 +130,7 @@ function describeListeners(listeners: ListenerState[]): string[] {
   }
   const lines = open.map(
     ({ gateway, protocol, address, port }) =>
-      `Serving Gateway ${gateway} on ${protocol.toLowerCase()}://${isIPv6(address) ? `[${address}]` : address}:${port}`,
+      `Serving Gateway ${gateway} on ${protocol.toLowerCase()}://${joinHostPort(address, port)}`,
   );
   return [...new Set(lines)];
 }

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { type Change, keyOfChange, messageOf, Turns } from '../../dataplane/index.ts';
+import { type Change, keyOfChange, MAX_TIMER_MS, messageOf, Turns } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import { ADMIN_SOURCE, Delivery } from './delivery.ts';
 import { Notices } from './notices.ts';
@@ -9,7 +9,6 @@ import { type Edit, type Entry, Records } from './records.ts';
 import { type Store, StoreError, StoreOutage } from './store/contract.ts';
 import type { Keyring } from './store/keyring.ts';
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const REOPEN_PAUSE_MS = 1000;
 
 /** The Admin API's own objects: what is stored and has not expired, kept published to one Gateway. */
@@ -139,7 +138,7 @@ export class Catalogue {
     if (expiresAt === undefined) return false;
     const left = expiresAt - Date.now();
     if (left > 0) {
-      const timer = setTimeout(() => this.#apply([entry]), Math.min(left, LONGEST_TIMER_MS));
+      const timer = setTimeout(() => this.#apply([entry]), Math.min(left, MAX_TIMER_MS));
       this.#timers.set(keyOfChange(entry), timer.unref());
       return false;
     }

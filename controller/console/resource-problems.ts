@@ -1,7 +1,7 @@
+import { compareText } from '../../dataplane/index.ts';
 import { keyOf } from '../resource.ts';
 import { nameOfResource } from '../status/summary.ts';
 import type { Report } from '../translate/contract.ts';
-import { compareText } from '../translate/engine/scope.ts';
 import { conditionsOf } from './conditions.ts';
 import type { ProblemView } from './views.ts';
 

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { joinHostPort } from '../../dataplane/index.ts';
 import type { Resource } from '../resource.ts';
 import type { DataPlaneState } from '../translate/contract.ts';
 import type { ExposedPort } from './manifests.ts';
@@ -37,7 +38,7 @@ export function controlUrlOf(pod: Resource): string | undefined {
   // The pod's own, which differs from the setting while a change of it rolls out.
   const port = containers.flatMap(({ ports }) => ports ?? []).find(({ name }) => name === 'control')?.containerPort;
   if (!podIP || !port || phase === 'Succeeded' || phase === 'Failed') return undefined;
-  return `https://${isIP(podIP) === 6 ? `[${podIP}]` : podIP}:${port}`;
+  return `https://${joinHostPort(podIP, port)}`;
 }
 
 export function addressesOf(service: Resource | undefined): DataPlaneState['addresses'] {

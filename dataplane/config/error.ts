@@ -1,3 +1,5 @@
+import { getSystemErrorMap } from 'node:util';
+
 /** Config that cannot be honoured. `field` is a path such as `plugins.limit-count.count`, empty for the whole. */
 export class ConfigError extends Error {
   readonly field: string;
@@ -24,4 +26,9 @@ export function withinField<Result>(field: string, work: () => Result): Result {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** The system's words for a failed call, without the code and the call's name. */
+export function systemReason(error: unknown): string {
+  return getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
 }

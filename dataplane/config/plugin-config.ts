@@ -2,7 +2,7 @@
 import { compileExpression } from '../expr/expression.ts';
 import { compileTemplate } from '../expr/template.ts';
 import { compileVariable } from '../expr/variables.ts';
-import { findPlugin, listPlugins } from '../plugins/catalogue.ts';
+import { findPlugin, isAuthentication, listPlugins } from '../plugins/catalogue.ts';
 import { isJsonObject } from '../sdk/json.ts';
 import type { AnyPlugin, CheckContext } from '../sdk/plugin.ts';
 import { ConfigError, withinField } from './error.ts';
@@ -110,7 +110,7 @@ function checkContext({ upstreamIds, sslIds, hostFields }: Needs): CheckContext 
       sslIds.push(...inner.sslIds);
       hostFields.push(...inner.hostFields);
     },
-    isAuthentication: (name) => findPlugin(name)?.credential !== undefined,
+    isAuthentication,
     upstream(config) {
       checkUpstream(readWithSchema(upstreamSchema, config));
       if (config.tls?.client_cert_id !== undefined) sslIds.push(String(config.tls.client_cert_id));

@@ -1,4 +1,4 @@
-import { findPlugin } from '../plugins/catalogue.ts';
+import { findPlugin, isAuthentication } from '../plugins/catalogue.ts';
 import { isJsonObject } from '../sdk/json.ts';
 import { ConfigError } from './error.ts';
 import { fieldsSetIn, hostAccessError } from './host-access.ts';
@@ -49,7 +49,7 @@ export function metadataHostAccessErrors(name: string, config: JsonObject, names
 }
 
 export function readPluginAt(place: PluginPlace, name: string, config: unknown): PluginReading {
-  const isCredential = place.onConsumer && findPlugin(name)?.credential !== undefined;
+  const isCredential = place.onConsumer && isAuthentication(name);
   return isCredential ? readCredentialConfig(name, config) : readPluginConfig(name, config);
 }
 

@@ -1,10 +1,10 @@
 import { appendFile, constants, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { systemReason } from '../config/error.ts';
 import type { Change } from '../config/model.ts';
 import { PUSH_FORMAT, type Push } from '../config/push.ts';
 import { readPush } from './read-push.ts';
-import { systemReason } from './serve.ts';
 
 /** Deltas may outgrow a small snapshot by this much before they are folded into it. */
 const SLACK_BYTES = 256 * 1024;

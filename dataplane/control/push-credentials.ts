@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import { messageOf } from '../config/error.ts';
-import { systemReason } from './serve.ts';
+import { messageOf, systemReason } from '../config/error.ts';
 
 const POLL_MS = 2000;
 

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Server as TlsServer } from 'node:tls';
-import { getSystemErrorMap } from 'node:util';
 import type { Logger } from 'pino';
-import { messageOf } from '../config/error.ts';
+import { systemReason } from '../config/error.ts';
+import { joinHostPort } from '../config/host-port.ts';
 
 export interface ListenAddress {
   host: string;
@@ -17,11 +17,6 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-/** The system's words for a failed call, without the code and the call's name. */
-export function systemReason(error: unknown): string {
-  return getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
-}
-
 /** Binds one of the gateway's own endpoints. `purpose` names it in the error for a port that cannot be had. */
 export async function serve(
   server: Server,
@@ -29,16 +24,17 @@ export async function serve(
   listen: ListenAddress,
   log: Logger,
 ): Promise<RunningServer> {
-  const host = listen.host.includes(':') ? `[${listen.host}]` : listen.host;
   try {
     // Without a host, Node takes every address of both families, or of IPv4 where IPv6 is switched off.
     await once(server.listen(listen.host === '::' ? { port: listen.port } : listen), 'listening');
   } catch (error) {
-    throw new Error(`cannot listen for ${purpose} on ${host}:${listen.port}: ${systemReason(error)}`, { cause: error });
+    const address = joinHostPort(listen.host, listen.port);
+    throw new Error(`cannot listen for ${purpose} on ${address}: ${systemReason(error)}`, { cause: error });
   }
   server.on('error', (error) => log.error({ err: error }, `cannot accept a connection for ${purpose}`));
+  const { port } = server.address() as AddressInfo;
   return {
-    url: `${server instanceof TlsServer ? 'https' : 'http'}://${host}:${(server.address() as AddressInfo).port}`,
+    url: `${server instanceof TlsServer ? 'https' : 'http'}://${joinHostPort(listen.host, port)}`,
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());

@@ -4,7 +4,7 @@ import type { Fault, Listener } from '../config/model.ts';
 import { nameOfSubject } from '../config/subject-name.ts';
 import { ProtocolError } from '../http1/error.ts';
 import type { LiveExchange } from '../pipeline/exchange.ts';
-import { isAuthentication } from '../runtime/claims.ts';
+import { isAuthentication } from '../plugins/catalogue.ts';
 import type { LiveRoute } from '../runtime/live-route.ts';
 import type { Runtime } from '../runtime/runtime.ts';
 import type { Settings } from '../settings.ts';

@@ -1,3 +1,4 @@
+import { compareText } from '../compare-text.ts';
 import type { ExplainedPlugin } from '../config/explanation.ts';
 import { compileExpression } from '../expr/expression.ts';
 import { EMPTY_CHAIN, type Chain } from '../pipeline/chain.ts';
@@ -25,7 +26,7 @@ const STAGES = [
 /** In the order in which they first run; those that never do come last. */
 export function explainPlugins(instances: Iterable<PluginInstance>, exchange: Exchange): ExplainedPlugin[] {
   return Array.from(instances, (instance) => explainPlugin(instance, exchange)).sort(
-    (a, b) => stageOf(a) - stageOf(b) || b.priority - a.priority || Number(a.name > b.name) - Number(a.name < b.name),
+    (a, b) => stageOf(a) - stageOf(b) || b.priority - a.priority || compareText(a.name, b.name),
   );
 }
 

@@ -22,6 +22,10 @@ export function findPlugin(name: string): AnyPlugin | undefined {
   return plugins.get(name);
 }
 
+export function isAuthentication(plugin: string): boolean {
+  return findPlugin(plugin)?.credential !== undefined;
+}
+
 /** In the order they run: the highest priority first. */
 export function listPlugins(): AnyPlugin[] {
   return [...plugins.values()].sort((a, b) => b.priority - a.priority || (a.name < b.name ? -1 : 1));

@@ -1,10 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Exchange } from '../sdk/index.ts';
-
-/** A timer set for longer would fire at once. */
-const LONGEST_MS = 2 ** 31 - 1;
+import { MAX_TIMER_MS } from '../sdk/timers.ts';
 
 /** Waits, or ends early when the exchange does, so that a client who leaves keeps no timer behind. */
 export function delay(exchange: Exchange, milliseconds: number): Promise<undefined> {
-  return setTimeout(Math.min(milliseconds, LONGEST_MS), undefined, { signal: exchange.signal }).catch(() => undefined);
+  return setTimeout(Math.min(milliseconds, MAX_TIMER_MS), undefined, { signal: exchange.signal }).catch(
+    () => undefined,
+  );
 }

@@ -1,3 +1,4 @@
+import { compareText } from '../compare-text.ts';
 import type { Fault } from '../config/model.ts';
 import { EMPTY_CHAIN, type Chain, type Step } from '../pipeline/chain.ts';
 import { jsonReply } from '../sdk/exchange.ts';
@@ -11,7 +12,7 @@ export interface OwnedStep<Phase extends keyof Handlers> extends Step<Phase> {
 
 export function buildChain(instances: Iterable<PluginInstance>): Chain {
   const ordered = [...instances].sort(
-    (left, right) => right.priority - left.priority || Number(left.name > right.name) - Number(left.name < right.name),
+    (left, right) => right.priority - left.priority || compareText(left.name, right.name),
   );
   if (ordered.length === 0) return EMPTY_CHAIN;
   const stepsOf = <Phase extends keyof Handlers>(phase: Phase): readonly Step<Phase>[] => {

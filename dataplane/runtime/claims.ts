@@ -2,7 +2,6 @@ import { messageOf } from '../config/error.ts';
 import type { PluginConfigs } from '../config/model.ts';
 import { readCredentialConfig } from '../config/plugin-config.ts';
 import { refuseUnresolved } from '../config/secret-references.ts';
-import { findPlugin } from '../plugins/catalogue.ts';
 import type { Identity } from '../sdk/exchange.ts';
 import type { Claim } from './credential-index.ts';
 import type { Environment } from './environment.ts';
@@ -11,10 +10,6 @@ import { blaming, isDisabled } from './plugin-context.ts';
 interface Claimant {
   readonly claims: readonly Claim[];
   readonly problems: readonly (string | undefined)[];
-}
-
-export function isAuthentication(plugin: string): boolean {
-  return findPlugin(plugin)?.credential !== undefined;
 }
 
 /** Keeps the credential index, and the refusals of consumers and credentials, which depend on one another's keys. */

@@ -1,7 +1,8 @@
 import type { Consumer, Credential, PluginConfigs } from '../config/model.ts';
+import { isAuthentication } from '../plugins/catalogue.ts';
 import type { Identity } from '../sdk/exchange.ts';
 import { faultFrom } from './chains.ts';
-import { Claims, isAuthentication } from './claims.ts';
+import { Claims } from './claims.ts';
 import { Dependants } from './dependants.ts';
 import type { Environment } from './environment.ts';
 import { disposeInstances, mergeInstances, problemOf, updateInstances, type Instances } from './plugin-instances.ts';

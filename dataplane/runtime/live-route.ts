@@ -1,8 +1,8 @@
 import type { Fault, Route, Service } from '../config/model.ts';
 import { EMPTY_CHAIN, type Chain, type CompiledBackend, type CompiledRoute } from '../pipeline/chain.ts';
+import { isAuthentication } from '../plugins/catalogue.ts';
 import type { Exchange, Identity } from '../sdk/exchange.ts';
 import { buildChain, failingChain, faultFrom } from './chains.ts';
-import { isAuthentication } from './claims.ts';
 import type { Consumers } from './consumers.ts';
 import { schemeProblemOf, updateDestination, type Destination } from './destination.ts';
 import type { Environment } from './environment.ts';

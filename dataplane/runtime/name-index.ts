@@ -37,7 +37,3 @@ export class NameIndex<Value> {
 function keyOf(name: string): string {
   return name.toLowerCase().replace(/\.$/, '');
 }
-
-export function compareText(left: string, right: string): number {
-  return Number(left > right) - Number(left < right);
-}

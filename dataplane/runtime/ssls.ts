@@ -1,7 +1,8 @@
 import { X509Certificate } from 'node:crypto';
+import { compareText } from '../compare-text.ts';
 import type { Fault, Listener, Ssl } from '../config/model.ts';
 import { findReferences } from '../config/secret-references.ts';
-import { compareText, NameIndex } from './name-index.ts';
+import { NameIndex } from './name-index.ts';
 import type { Refusals } from './refusals.ts';
 
 const UNRESOLVED: Fault = { status: 500, reason: 'it holds a reference that is not resolved' };

@@ -1,3 +1,4 @@
+import { compareText } from '../compare-text.ts';
 import { streamPluginProblem } from '../config/transport-checks.ts';
 import type { Fault, Service, StreamRoute } from '../config/model.ts';
 import { type Chain, type CompiledBackend, type CompiledRoute, EMPTY_CHAIN, type Routing } from '../pipeline/chain.ts';
@@ -8,7 +9,7 @@ import { buildChain, faultFrom } from './chains.ts';
 import { Dependants } from './dependants.ts';
 import { type Destination, schemeProblemOf, updateDestination } from './destination.ts';
 import type { Environment } from './environment.ts';
-import { compareText, NameIndex } from './name-index.ts';
+import { NameIndex } from './name-index.ts';
 import { disposeInstances, type Instances, mergeInstances, problemOf, updateInstances } from './plugin-instances.ts';
 import type { Services } from './services.ts';
 import { WeightedBackends } from './weighted-backends.ts';

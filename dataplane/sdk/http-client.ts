@@ -48,6 +48,10 @@ const NOT_SENT = new Set([
 ]);
 const WITHOUT_BODY = new Set([204, 205, 304]);
 
+export function portOf({ port, protocol }: { port: string; protocol: string }): number {
+  return Number(port) || (protocol === 'https:' ? 443 : 80);
+}
+
 /** Calls other services for a plugin. It follows no redirect, and any status is an answer. */
 export class HttpClient {
   readonly #options: HttpClientOptions;
@@ -146,10 +150,7 @@ export class HttpClient {
       keepAliveTimeout: idleMs,
       keepAliveMaxTimeout: idleMs,
       connect: (target, connected) => {
-        const { host, port } = this.#dial(
-          target.hostname,
-          Number(target.port) || (target.protocol === 'https:' ? 443 : 80),
-        );
+        const { host, port } = this.#dial(target.hostname, portOf(target));
         connector({ ...target, hostname: host, port: String(port) }, connected);
       },
     });

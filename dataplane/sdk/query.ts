@@ -26,6 +26,11 @@ export function addField(fields: Map<string, string[]>, name: string, value: str
   else values.push(value);
 }
 
+/** Each name to its value, or to a list when it is repeated. */
+export function fieldsAsObject(fields: Fields): Record<string, string | readonly string[]> {
+  return Object.fromEntries(Array.from(fields, ([name, values]) => [name, values.length > 1 ? values : values[0]!]));
+}
+
 /** The request's query, parsed once and again only after it has changed. */
 export function queryArguments(exchange: Exchange): Fields {
   let parsed = exchange.get(PARSED_QUERY);

@@ -2,8 +2,8 @@ import type { Stats } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, normalize, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { getSystemErrorMap, isDeepStrictEqual } from 'node:util';
-import { keyOfChange, messageOf } from '../../../dataplane/index.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { keyOfChange, systemReason } from '../../../dataplane/index.ts';
 import {
   type Definition,
   type FileContent,
@@ -90,8 +90,7 @@ function addUnreachable(files: Map<string, FileState>, { path, error }: Scan['fa
 }
 
 function unreadable(file: string, error: unknown): Diagnostic {
-  const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
-  return { file, severity: 'error', message: `cannot be read: ${cause}` };
+  return { file, severity: 'error', message: `cannot be read: ${systemReason(error)}` };
 }
 
 function merge(files: Map<string, FileState>): Pick<FileSet, 'definitions' | 'objects' | 'diagnostics'> {

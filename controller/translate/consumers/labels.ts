@@ -1,5 +1,5 @@
+import { compareText } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { compareText } from '../engine/index.ts';
 import { labelsOf } from '../labels.ts';
 
 /** A label's value cannot hold a list, so `sluice/org.2` gives `org` a further value. */

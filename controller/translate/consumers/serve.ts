@@ -1,5 +1,5 @@
 /** What Consumer and ApisixConsumer have in common. */
-import { findPlugin } from '../../../dataplane/index.ts';
+import { findPlugin, isAuthentication } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { claim, digestOf } from '../claims.ts';
 import { errorAt, faultOf } from '../conditions.ts';
@@ -58,7 +58,7 @@ export function serveConsumer(
   const faults = [
     ...unreadable,
     ...plugins
-      .filter((plugin) => plugin !== ownCredential && !isCredential(plugin))
+      .filter((plugin) => plugin !== ownCredential && !isAuthentication(plugin.name))
       .flatMap(({ problems }) => problems),
   ];
   // The data plane goes by this when a consumer of the Admin API has the same credential.
@@ -84,10 +84,6 @@ export function serveConsumer(
       plugins: configsOf([plugin]),
     });
   }
-}
-
-function isCredential({ name }: ResolvedPlugin): boolean {
-  return findPlugin(name)?.credential !== undefined;
 }
 
 function claimCredential(

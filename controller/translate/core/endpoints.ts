@@ -1,5 +1,5 @@
-import type { UpstreamNode } from '../../../dataplane/index.ts';
-import { compareText, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
+import { compareText, type UpstreamNode } from '../../../dataplane/index.ts';
+import type { Index, KindTranslator, Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
 import type { ServicePort } from './services.ts';
 

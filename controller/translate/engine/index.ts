@@ -1,3 +1,3 @@
 /** What a kind's translator is written with. */
 export { configId, defineShared, originOf, Output, type KindTranslator, type SharedObject } from './output.ts';
-export { compareText, defineQuery, olderFirst, seniorityOf, type Index, type Scope } from './scope.ts';
+export { defineQuery, seniorityOf, type Index, type Scope } from './scope.ts';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { compareText } from './scope.ts';
+import { compareText } from '../../../dataplane/index.ts';
 
 /** Nets the writes of one update, so that what ends as it began is not reported. */
 export class Ledger<Value> {

@@ -1,3 +1,4 @@
+import { compareText } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import type { DataPlaneState, GatewayKey, TranslateOptions } from '../contract.ts';
 
@@ -42,10 +43,6 @@ export function defineQuery<Args extends Argument[], Value>(
 /** Sorts as `olderFirst` does. A resource from a file may have no age, and is then the youngest. */
 export function seniorityOf({ metadata }: Resource): string {
   return `${metadata.creationTimestamp ?? '~'} ${metadata.namespace ?? ''}/${metadata.name}`;
-}
-
-export function compareText(left: string, right: string): number {
-  return left < right ? -1 : Number(left > right);
 }
 
 export function olderFirst(left: Resource, right: Resource): number {

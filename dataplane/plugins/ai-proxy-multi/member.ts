@@ -1,5 +1,5 @@
+import { portOf } from '../../sdk/http-client.ts';
 import type { HealthCheck, HealthChecks, PluginContext } from '../../sdk/index.ts';
-import { portOf } from '../ai/call-record.ts';
 import { Instance } from '../ai/instance.ts';
 import { joinQueries, splitTarget } from '../url-text.ts';
 import type { MemberConfig } from './schema.ts';

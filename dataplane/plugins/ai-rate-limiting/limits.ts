@@ -1,5 +1,5 @@
 import { type Compiler, ConfigError, type Exchange, withinField } from '../../sdk/index.ts';
-import { fingerprint } from '../limiting/policy.ts';
+import { fingerprint } from '../fingerprint.ts';
 import { compileAmount, compileKeyTemplate } from '../limiting/request-values.ts';
 import { compileEach } from '../rules.ts';
 import type { TokenLimitConfig } from './schema.ts';

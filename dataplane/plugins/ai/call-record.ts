@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { portOf } from '../../sdk/http-client.ts';
 import { type Attempt, type Exchange, type Json, type JsonObject, type VariableValue } from '../../sdk/index.ts';
 import { isJsonObject } from '../../sdk/json.ts';
 import { LOG_FIELDS } from '../logging/default-entry.ts';
@@ -158,8 +159,4 @@ export class CallRecord implements Attempt {
       }),
     });
   }
-}
-
-export function portOf({ port, protocol }: URL): number {
-  return Number(port) || (protocol === 'https:' ? 443 : 80);
 }

@@ -1,6 +1,6 @@
 import { definePlugin, field, HeaderList, Slot } from '../../sdk/index.ts';
 import type { Compiler, Exchange, Reply, Schema } from '../../sdk/index.ts';
-import { fingerprint } from '../limiting/policy.ts';
+import { fingerprint } from '../fingerprint.ts';
 import { shorten } from '../limiting/request-values.ts';
 import { compileEach } from '../rules.ts';
 import { unawaited } from '../unawaited.ts';

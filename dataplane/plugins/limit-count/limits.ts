@@ -1,5 +1,5 @@
 import { ConfigError, withinField, type Compiler, type Exchange } from '../../sdk/index.ts';
-import { fingerprint } from '../limiting/policy.ts';
+import { fingerprint } from '../fingerprint.ts';
 import { compileAmount, compileKey, compileKeyTemplate } from '../limiting/request-values.ts';
 import { compileEach } from '../rules.ts';
 import type { LimitCountConfig, QuotaHeaders } from './schema.ts';

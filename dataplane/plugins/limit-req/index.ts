@@ -1,6 +1,7 @@
 import { definePlugin, field, messageOf, withinField, type Exchange, type Reply } from '../../sdk/index.ts';
 import { delay } from '../delay.ts';
-import { fingerprint, POLICY_SECRETS, policyFields, policyRules, redisOptionsOf } from '../limiting/policy.ts';
+import { fingerprint } from '../fingerprint.ts';
+import { POLICY_SECRETS, policyFields, policyRules, redisOptionsOf } from '../limiting/policy.ts';
 import type { PolicyConfig } from '../limiting/policy.ts';
 import { compileFailure, refusalFields, rejectionOf, type RefusalConfig } from '../limiting/refusals.ts';
 import { compileKey, keyFields, type KeyType } from '../limiting/request-values.ts';

@@ -1,7 +1,5 @@
 /** The `policy` field of the limiting plugins, and the Redis fields that go with it. */
-import { createHash } from 'node:crypto';
 import { ConfigError, field, type Schema } from '../../sdk/index.ts';
-import { isJsonObject } from '../../sdk/json.ts';
 import type { Address, RedisOptions } from '../redis/options.ts';
 
 export interface PolicyConfig {
@@ -127,19 +125,6 @@ function addressOf(node: string, index: number): Address {
   const [, v6, host, port] = new RegExp(NODE).exec(node)!;
   if (Number(port) > 65_535) throw new ConfigError('has a port over 65535', `redis_cluster_nodes[${index}]`);
   return { host: (v6 ?? host)!, port: Number(port) };
-}
-
-/**
- * Tells one config of a limit from another, so that a changed limit counts afresh. The order of the fields does not
- * matter, nor how Redis is reached: a new password keeps the counts.
- */
-export function fingerprint(config: object): string {
-  const sorted = (_key: string, value: unknown): unknown => {
-    if (!isJsonObject(value)) return value;
-    const entries = Object.entries(value).filter(([name]) => !/^(?:redis|sentinel)_/.test(name));
-    return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
-  };
-  return createHash('sha256').update(JSON.stringify(config, sorted)).digest('base64url').slice(0, 16);
 }
 
 /** Braces would let a client choose the node of a cluster that holds its key. */

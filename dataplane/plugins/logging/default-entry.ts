@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { type Exchange, parseUrlEncoded, Slot, VERSION } from '../../sdk/index.ts';
+import { fieldsAsObject } from '../../sdk/query.ts';
 import type { Bodies } from './format.ts';
 
 /** Fields that another plugin wants in every logger's entry for this request, such as `llm_summary`. */
@@ -20,9 +21,7 @@ export function defaultEntry(exchange: Exchange, bodies: Bodies): Record<string,
       uri: target,
       method: exchange.method,
       headers: exchange.headers.toObject(),
-      querystring: Object.fromEntries(
-        Array.from(parseUrlEncoded(exchange.query), ([name, values]) => [name, values.length > 1 ? values : values[0]]),
-      ),
+      querystring: fieldsAsObject(parseUrlEncoded(exchange.query)),
       size: exchange.bytesReceived,
       body: bodies.request,
     },

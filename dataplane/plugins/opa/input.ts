@@ -1,4 +1,5 @@
 import { type Exchange, queryArguments } from '../../sdk/index.ts';
+import { fieldsAsObject } from '../../sdk/query.ts';
 
 export interface InputConfig {
   with_route: boolean;
@@ -9,7 +10,7 @@ export interface InputConfig {
 /** The `input` document that a policy reads. */
 export function inputOf(exchange: Exchange, config: InputConfig): object {
   const { connection, route, identity } = exchange;
-  const query = [...queryArguments(exchange)].map(([name, values]) => [name, values.length > 1 ? values : values[0]]);
+
   return {
     type: 'http',
     request: {
@@ -19,7 +20,7 @@ export function inputOf(exchange: Exchange, config: InputConfig): object {
       port: connection.localPort,
       path: exchange.path,
       headers: exchange.headers.toObject(),
-      query: Object.fromEntries(query),
+      query: fieldsAsObject(queryArguments(exchange)),
     },
     var: {
       server_addr: connection.localAddress,

@@ -1,4 +1,5 @@
 import type { ProxyAgent } from 'undici';
+import { portOf } from '../../sdk/http-client.ts';
 import type { HttpClient, PluginContext } from '../../sdk/index.ts';
 import type { Config } from './config.ts';
 
@@ -44,7 +45,7 @@ export function providerFetch(config: Config, context: PluginContext): Fetch {
 
 function dialled(proxy: string, { dial }: PluginContext): string {
   const url = new URL(proxy);
-  const { host, port } = dial(url.hostname, Number(url.port) || (url.protocol === 'https:' ? 443 : 80));
+  const { host, port } = dial(url.hostname, portOf(url));
   url.hostname = host;
   url.port = String(port);
   return url.href;

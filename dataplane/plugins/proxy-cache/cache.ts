@@ -1,6 +1,6 @@
 import { HeaderList, Slot, watchResponse } from '../../sdk/index.ts';
 import type { BodyWatcher, Exchange, PluginContext, Reply, ResponseHead } from '../../sdk/index.ts';
-import { fingerprint } from '../limiting/policy.ts';
+import { fingerprint } from '../fingerprint.ts';
 import { unawaited } from '../unawaited.ts';
 import { ageOf, directivesOf, lifetimeOf, listOf, NO_DIRECTIVES, usability } from './freshness.ts';
 import { compileKeys, type Keys } from './keys.ts';

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { parseUrlEncoded } from '../../sdk/index.ts';
 import { parseJson } from '../../sdk/json.ts';
+import { fieldsAsObject } from '../../sdk/query.ts';
 
 const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
 const QUOTE = 34;
@@ -12,12 +13,7 @@ export function parseBody(body: Buffer, contentTypes: string[]): { value: unknow
   if (contentTypes.length > 1) return { problem: 'has more than one Content-Type' };
   if (body.length === 0) return { problem: 'is missing' };
   if (!isUtf8(body)) return { problem: 'is not UTF-8' };
-  if (FORM_TYPE.test(contentTypes[0] ?? '')) {
-    const fields = [...parseUrlEncoded(body.toString())];
-    return {
-      value: Object.fromEntries(fields.map(([name, values]) => [name, values.length > 1 ? values : values[0]])),
-    };
-  }
+  if (FORM_TYPE.test(contentTypes[0] ?? '')) return { value: fieldsAsObject(parseUrlEncoded(body.toString())) };
   const value = parseJson(body.toString());
   if (value === undefined) return { problem: 'is not JSON' };
   return keysWritten(body) === keysKept(value) ? { value } : { problem: 'has the same key twice in an object' };

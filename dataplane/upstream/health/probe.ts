@@ -4,6 +4,7 @@ import tls from 'node:tls';
 import { joinHostPort } from '../../config/host-port.ts';
 import type { UpstreamTls } from '../../config/model.ts';
 import type { AttemptOutcome } from '../../sdk/balancer.ts';
+import { MAX_TIMER_MS } from '../../sdk/timers.ts';
 import { headersOf, type ActiveRules } from './policy.ts';
 
 export interface ProbeTarget {
@@ -19,8 +20,6 @@ export interface ProbeSettings {
   /** The Host that the upstream rewrites requests to. */
   upstreamHost?: string;
 }
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** One probe, on a connection of its own, so that a node which accepts no more is noticed. Never rejects. */
 export async function probe(target: ProbeTarget, settings: ProbeSettings): Promise<AttemptOutcome> {

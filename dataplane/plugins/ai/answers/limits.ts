@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import type { Exchange, PluginContext } from '../../../sdk/index.ts';
+import { MAX_TIMER_MS } from '../../../sdk/timers.ts';
 import type { CallRecord } from '../call-record.ts';
 import type { CallConfig } from '../schema.ts';
-
-export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export class LimitExceeded extends Error {
   readonly status: number;

@@ -1,10 +1,10 @@
 import { Readable } from 'node:stream';
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
 import { isJsonObject, parseJson } from '../../../sdk/json.ts';
+import { MAX_TIMER_MS } from '../../../sdk/timers.ts';
 import type { StreamConverter } from '../conversions/conversion.ts';
 import type { Answer } from './answer.ts';
 import { type Framing, MAX_EVENT_BYTES, OpaqueBytes } from './framing.ts';
-import { MAX_TIMER_MS } from './limits.ts';
 
 /** The most that one stream handles in a turn of the event loop, so that a fast provider starves nobody. */
 const SLICE_BYTES = 16 * 1024;
