@@ -2,13 +2,12 @@ import type { FileTranslationOptions } from '../controller/check/translate-files
 import { formatDiagnostic } from '../controller/sources/files/diagnostic.ts';
 import { type FileSet, readFileSet } from '../controller/sources/files/file-set.ts';
 import { STANDARD_INPUT } from '../controller/sources/files/scan.ts';
-import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
 import { loadPluginModules } from '../dataplane/modules/load.ts';
 import { text } from './flag-values.ts';
 import { type FlagValues, repeatable, withDefault } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { outputFormat } from './terminal.ts';
-import { REFERENCE_GRANT_FLAGS } from './translate-flags.ts';
+import { CONTROLLER_NAME_FLAGS, REFERENCE_GRANT_FLAGS } from './translate-flags.ts';
 
 /** That of `sluice run`, unless told otherwise. */
 export const IMPLICIT_PORT = 9080;
@@ -17,7 +16,7 @@ export const IMPLICIT_PORT = 9080;
 export const FILE_FLAGS = {
   file: { ...repeatable(text('FILE|DIR'), 'Manifests, ADC files or apisix.yaml; - is standard input'), short: 'f' },
   output: { ...withDefault(outputFormat, 'text', 'The form of the result'), short: 'o' },
-  'controller-name': withDefault(text('NAME'), DEFAULT_CONTROLLER_NAME, 'The name by which a class chooses Sluice'),
+  ...CONTROLLER_NAME_FLAGS,
   ...REFERENCE_GRANT_FLAGS,
   ...PLUGIN_MODULE_FLAGS,
 };

@@ -1,4 +1,3 @@
-import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
 import { outliveStrayRejections } from '../dataplane/control/stray-rejections.ts';
 import { loadPluginModules } from '../dataplane/modules/load.ts';
 import { ADMIN_FLAGS, adminOptionsOf } from './admin-flags.ts';
@@ -10,6 +9,7 @@ import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { startStandalone } from './run/standalone.ts';
 import { stopSignal } from './signals.ts';
 import { writeLines } from './terminal.ts';
+import { CONTROLLER_NAME_FLAGS } from './translate-flags.ts';
 
 const COMMAND_LINE = {
   usage: 'sluice run [-f FILE|DIR]... [FLAGS]',
@@ -19,7 +19,7 @@ A Gateway and an IngressClass named apisix serve every namespace, unless the fil
     file: { ...repeatable(text('FILE|DIR'), 'Manifests, ADC files or apisix.yaml, reloaded on change'), short: 'f' },
     listen: withDefault(hostPort, '127.0.0.1:9080', "The implicit Gateway's listener; other Gateways bind its host"),
     ...LISTENER_FLAGS,
-    'controller-name': withDefault(text('NAME'), DEFAULT_CONTROLLER_NAME, 'The name by which a class chooses Sluice'),
+    ...CONTROLLER_NAME_FLAGS,
     ...ADMIN_FLAGS,
     ...DATA_PLANE_FLAGS,
   },

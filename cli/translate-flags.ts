@@ -1,8 +1,15 @@
-import { toggle } from './flags.ts';
+import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
+import { text } from './flag-values.ts';
+import { toggle, withDefault } from './flags.ts';
 
 /** For each command that translates resources. */
 export const REFERENCE_GRANT_FLAGS = {
   'require-reference-grants': toggle(
     "APISIX's kinds and Ingresses need a ReferenceGrant to refer to another namespace",
   ),
+};
+
+/** For the commands that read files. The controller's own is held to the form that a cluster takes. */
+export const CONTROLLER_NAME_FLAGS = {
+  'controller-name': withDefault(text('NAME'), DEFAULT_CONTROLLER_NAME, 'The name by which a class chooses Sluice'),
 };

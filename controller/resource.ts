@@ -1,3 +1,5 @@
+import type { Origin } from '../dataplane/index.ts';
+
 export interface ObjectMeta {
   name: string;
   namespace?: string;
@@ -45,4 +47,16 @@ export function refOf(resource: Resource): ResourceRef {
 /** `Kind/namespace/name`, or `Kind/name`. */
 export function keyOf(ref: ResourceRef): string {
   return ref.namespace === undefined ? `${ref.kind}/${ref.name}` : `${ref.kind}/${ref.namespace}/${ref.name}`;
+}
+
+/** The reference to what is known by `namespace/name`, as a Gateway is. */
+export function refAt(kind: string, key: string): Required<ResourceRef> {
+  const [namespace = '', name = ''] = key.split('/');
+  return { kind, namespace, name };
+}
+
+/** The resource that a config object was made from, if it was made from one. */
+export function refOfOrigin(origin: Origin | undefined): ResourceRef | undefined {
+  if (origin?.kind === undefined || origin.name === undefined) return undefined;
+  return { kind: origin.kind, namespace: origin.namespace, name: origin.name };
 }

@@ -9,6 +9,7 @@ import {
   keyOfChange,
 } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
+import { refAt } from '../resource.ts';
 import type { DataPlaneState, GatewayKey } from '../translate/contract.ts';
 import { checkedNodesOf } from './backend-view.ts';
 import { conditionsOf } from './conditions.ts';
@@ -62,8 +63,7 @@ export class GatewayWatch {
   }
 
   view(): GatewayView {
-    const [namespace, name = ''] = this.#name.split('/');
-    const status = this.#facts.report({ kind: 'Gateway', namespace, name })?.status;
+    const status = this.#facts.report(refAt('Gateway', this.#name))?.status;
     const { traffic } = this.sampler;
     return {
       name: this.#name,

@@ -1,18 +1,13 @@
 import type { Change, Listener, Origin } from '../../dataplane/index.ts';
-import type { ResourceRef } from '../resource.ts';
+import { refOfOrigin } from '../resource.ts';
 import { nameOfResource } from '../status/summary.ts';
-
-export function resourceOf(origin: Origin | undefined): ResourceRef | undefined {
-  if (origin?.kind === undefined || origin.name === undefined) return undefined;
-  return { kind: origin.kind, namespace: origin.namespace, name: origin.name };
-}
 
 /** Names a config object as its author knows it: by its resource, or else by its name and id. */
 export function labelOfObject(
   { kind, id }: Pick<Change, 'kind' | 'id'>,
   value?: { origin?: Origin; name?: string },
 ): string {
-  const resource = resourceOf(value?.origin);
+  const resource = refOfOrigin(value?.origin);
   if (resource !== undefined) return nameOfResource(resource);
   const noun = kind.replace(/s$/, '').replace('_', ' ');
   return value?.name && value.name !== id ? `${noun} ${value.name} (${id})` : `${noun} ${id}`;

@@ -9,11 +9,12 @@ import {
   findPlugin,
   keyOfChange,
 } from '../../dataplane/index.ts';
+import { refOfOrigin } from '../resource.ts';
 import type { Problem } from '../translate/contract.ts';
 import { backendsOf } from './backend-view.ts';
 import { conditionsOf } from './conditions.ts';
 import type { Facts } from './facts.ts';
-import { labelOfListener, labelOfObject, resourceOf } from './labels.ts';
+import { labelOfListener, labelOfObject } from './labels.ts';
 import type { PluginView, RouteView } from './views.ts';
 
 export interface RouteRef {
@@ -60,7 +61,7 @@ export function viewOfRoute(ref: RouteRef, facts: Facts): RouteView | undefined 
     return reason === undefined ? [] : [`The listener ${labelOfListener(listener)} serves nothing: ${reason}`];
   });
 
-  const resource = resourceOf(route.origin);
+  const resource = refOfOrigin(route.origin);
   const report = resource && facts.report(resource);
   const found = [...failures, ...closed, ...used.flatMap(({ trouble }) => trouble ?? [])];
   const troubles = [...new Set([...found, ...untoldProblems(report?.problems ?? [], route.origin?.field, found)])];

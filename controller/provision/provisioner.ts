@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { Publisher } from '../publish/publisher.ts';
 import type { DataPlaneDescription } from '../reconciler/gateway-channel.ts';
-import type { Resource, ResourceRef } from '../resource.ts';
+import { refAt, type Resource, type ResourceRef } from '../resource.ts';
 import { delayAfter } from '../sources/kubernetes/backoff.ts';
 import { hasCode, type ApiClient } from '../sources/kubernetes/client.ts';
 import { describeFailure } from '../sources/kubernetes/health-log.ts';
@@ -27,11 +27,6 @@ export interface ProvisionerOptions {
   log: Logger;
   onDescribed(gateway: GatewayKey, description: DataPlaneDescription): void;
   onRefused(gateway: ResourceRef, message: string): void;
-}
-
-function refOfGateway(gateway: GatewayKey): ResourceRef {
-  const [namespace, name = ''] = gateway.split('/');
-  return { kind: 'Gateway', namespace, name };
 }
 
 /** Gives each Gateway a data plane, repairs it, and tells the Gateway's publisher where its pods are. */
@@ -108,7 +103,7 @@ export class Provisioner {
 
   #observe(gateway: GatewayKey): void {
     const workload = this.#workloads.get(gateway);
-    const resource = this.#cache.get(refOfGateway(gateway));
+    const resource = this.#cache.get(refAt('Gateway', gateway));
     if (!workload || !resource) return;
     this.#options.onDescribed(gateway, workload.observe(resource, this.#objectsOf(gateway, resource)));
   }
@@ -122,7 +117,7 @@ export class Provisioner {
   }
 
   async #settle(gateway: GatewayKey): Promise<void> {
-    const resource = this.#cache.get(refOfGateway(gateway));
+    const resource = this.#cache.get(refAt('Gateway', gateway));
     // What a deleted Gateway owned is the garbage collector's, which also honours `--cascade=orphan`.
     if (!resource || resource.metadata.deletionTimestamp) return;
     const workload = this.#workloads.get(gateway);
@@ -138,7 +133,7 @@ export class Provisioner {
       if (!this.#stop.signal.aborted) this.#recordFailure(gateway, error, workload?.refusal);
     }
     if (workload?.refusal === refusal || this.#stop.signal.aborted) return;
-    if (workload?.refusal) this.#options.onRefused(refOfGateway(gateway), workload.refusal);
+    if (workload?.refusal) this.#options.onRefused(refAt('Gateway', gateway), workload.refusal);
     this.#observe(gateway);
   }
 

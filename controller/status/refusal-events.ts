@@ -1,5 +1,6 @@
 import { keyOfChange } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
+import { refAt, refOfOrigin } from '../resource.ts';
 import { errorAt } from '../translate/conditions.ts';
 import type { GatewayKey } from '../translate/contract.ts';
 import type { EventRecorder } from './events.ts';
@@ -8,7 +9,6 @@ const REASON = 'DataPlaneRefused';
 
 /** Tells each new refusal of a data plane to the resource that the object came from, or else to the Gateway. */
 export function announceRefusals(gateway: GatewayKey, publisher: Publisher, events: Pick<EventRecorder, 'warn'>): void {
-  const [namespace, name = ''] = gateway.split('/');
   let told = new Set<string>();
   publisher.onChange(() => {
     const standing = new Set<string>();
@@ -20,10 +20,9 @@ export function announceRefusals(gateway: GatewayKey, publisher: Publisher, even
       if (told.has(key) || kind === 'listeners') continue;
       const origin = publisher.config.get(kind, id)?.origin;
       const problem = errorAt(REASON, origin?.field ?? '', `the data plane of ${gateway} refused it: ${reason}`);
-      const source = origin?.kind &&
-        origin.name && { kind: origin.kind, namespace: origin.namespace, name: origin.name };
+      const source = refOfOrigin(origin);
       if (source && events.warn(source, problem)) continue;
-      events.warn({ kind: 'Gateway', namespace, name }, errorAt(REASON, '', `the data plane refused ${key}`));
+      events.warn(refAt('Gateway', gateway), errorAt(REASON, '', `the data plane refused ${key}`));
     }
     told = standing;
   });

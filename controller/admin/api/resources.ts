@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { isJsonObject, type Json, type JsonObject } from '../../../dataplane/index.ts';
 import { type ConfigView, showEntry, storeKeyOf } from '../config-view.ts';
-import { type AdminRequest, type AdminResponse, ApiError, requireMethod } from '../http/endpoint.ts';
+import { type AdminRequest, type AdminResponse, ApiError, requireMethod, requireObject } from '../http/endpoint.ts';
 import { NOUNS, type ObjectKind, type ObjectRef, usernameOf } from '../objects/object.ts';
 import type { Entry } from '../records.ts';
 import { type Writer, type Written, notFound } from '../writer.ts';
@@ -31,7 +31,7 @@ export class Resources {
     if (address.subPath.some(Boolean)) throw new ApiError(404, 'only PATCH takes a path below an id');
     if (request.method === 'GET') return { status: 200, body: this.#get(address, request) };
     if (request.method === 'DELETE') return this.#delete(address, request);
-    const body = objectOf(await request.json());
+    const body = requireObject(await request.json());
     refuseTimes(body);
     if (request.method === 'PUT') return this.#put({ ...address, name: nameOf(address, body) }, body, request);
     if (address.name !== undefined || body['id'] !== undefined) {
@@ -95,11 +95,6 @@ export class Resources {
   }
 }
 
-function objectOf(body: Json): JsonObject {
-  if (!isJsonObject(body)) throw new ApiError(400, 'invalid configuration: the body must be a JSON object');
-  return body;
-}
-
 /** As in APISIX, only a PATCH may set the times. */
 function refuseTimes(body: JsonObject): void {
   for (const part of [body, body['upstream']].filter(isJsonObject)) {
@@ -143,9 +138,9 @@ function newId(): string {
 }
 
 function patched(stored: JsonObject, subPath: string[], patch: Json): JsonObject {
-  if (subPath.length === 0) return mergePatch(stored, objectOf(patch)) as JsonObject;
+  if (subPath.length === 0) return mergePatch(stored, requireObject(patch)) as JsonObject;
   const path = subPath.filter(Boolean);
-  return path.length === 0 ? objectOf(patch) : replaceAt(stored, path, patch);
+  return path.length === 0 ? requireObject(patch) : replaceAt(stored, path, patch);
 }
 
 function completed(kind: ObjectKind, value: JsonObject, previous: Entry | undefined): JsonObject {

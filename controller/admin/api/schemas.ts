@@ -1,5 +1,5 @@
-import { isJsonObject, schemaOf } from '../../../dataplane/index.ts';
-import { type AdminRequest, type AdminResponse, ApiError, requireMethod } from '../http/endpoint.ts';
+import { schemaOf } from '../../../dataplane/index.ts';
+import { type AdminRequest, type AdminResponse, ApiError, requireMethod, requireObject } from '../http/endpoint.ts';
 import { errorsOfObject } from '../objects/check.ts';
 import { type ObjectKind, isObjectKind } from '../objects/object.ts';
 import { invalid } from '../writer.ts';
@@ -13,8 +13,7 @@ export async function serveSchemas(request: AdminRequest): Promise<AdminResponse
   if (first !== 'validate') return { status: 200, body: schemaOf(kindOf(first), 'apisix') };
 
   const kind = kindOf(second);
-  const value = await request.json();
-  if (!isJsonObject(value)) throw new ApiError(400, 'invalid configuration: the body must be a JSON object');
+  const value = requireObject(await request.json());
   const id = String(value['id'] ?? (kind === 'secrets' ? 'vault/1' : ''));
   const errors = errorsOfObject({ kind, id, value });
   if (errors.length > 0) throw invalid(errors);

@@ -1,5 +1,5 @@
-import { ConfigError, isJsonObject, keyOfChange } from '../../../dataplane/index.ts';
-import { type AdminRequest, type AdminResponse, ApiError, requireMethod } from '../http/endpoint.ts';
+import { ConfigError, keyOfChange } from '../../../dataplane/index.ts';
+import { type AdminRequest, type AdminResponse, ApiError, requireMethod, requireObject } from '../http/endpoint.ts';
 import { errorsOfObject } from '../objects/check.ts';
 import { readDeclarations } from '../objects/declarations.ts';
 
@@ -11,8 +11,7 @@ export async function validateConfig(request: AdminRequest): Promise<AdminRespon
     throw new ApiError(404, 'a whole config cannot be read or replaced here; give the file to sluice run -f');
   }
   requireMethod(request, 'POST');
-  const config = await request.json(MAX_CONFIG_BYTES);
-  if (!isJsonObject(config)) throw new ApiError(400, 'invalid configuration: the body must be a JSON object');
+  const config = requireObject(await request.json(MAX_CONFIG_BYTES));
 
   const { objects, errors: malformed } = readDeclarations(config);
   const errors: object[] = malformed.map(({ section, index, error }) => ({

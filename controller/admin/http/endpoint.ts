@@ -1,4 +1,4 @@
-import type { Json } from '../../../dataplane/index.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../../dataplane/index.ts';
 
 export type Role = 'admin' | 'viewer';
 
@@ -45,4 +45,9 @@ export function requireMethod({ method }: AdminRequest, ...allowed: string[]): v
   if (allowed.includes(method)) return;
   const allow = allowed.join(', ');
   throw new ApiError(405, `${method} is not supported here; use ${allow}`, { headers: { allow } });
+}
+
+export function requireObject(body: Json): JsonObject {
+  if (!isJsonObject(body)) throw new ApiError(400, 'invalid configuration: the body must be a JSON object');
+  return body;
 }

@@ -1,12 +1,12 @@
 import type { Listener } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
+import { DEFAULT_CLASS_ANNOTATION } from '../../translate/apisix/ingress-class.ts';
 import { configId } from '../../translate/engine/index.ts';
 import { CERTIFICATES_BY_HOST } from '../../translate/tls/hosts.ts';
 
 const NAME = 'apisix';
 const NAMESPACE = 'default';
-const DEFAULT_CLASS = 'ingressclass.kubernetes.io/is-default-class';
 
 export const IMPLICIT_GATEWAY = `${NAMESPACE}/${NAME}`;
 
@@ -33,11 +33,13 @@ export function implicitResources(defined: Resource[], options: ImplicitOptions)
   const ourClasses = [...controllerOf.keys()].filter((name) => controllerOf.get(name) === controllerName);
   const ourGateways = ofKind('Gateway').filter((each) => ourClasses.includes(fieldOf(each, 'gatewayClassName') ?? ''));
 
-  const hasDefault = ofKind('IngressClass').some(({ metadata }) => metadata.annotations?.[DEFAULT_CLASS] === 'true');
+  const hasDefault = ofKind('IngressClass').some(
+    ({ metadata }) => metadata.annotations?.[DEFAULT_CLASS_ANNOTATION] === 'true',
+  );
   const ingressClass: Resource = {
     apiVersion: 'networking.k8s.io/v1',
     kind: 'IngressClass',
-    metadata: { name: NAME, annotations: { [DEFAULT_CLASS]: String(!hasDefault) } },
+    metadata: { name: NAME, annotations: { [DEFAULT_CLASS_ANNOTATION]: String(!hasDefault) } },
     spec: { controller: controllerName, ...(ourGateways.length > 0 && { parameters: pointerToOneOf(ourGateways) }) },
   };
   if (ourGateways.length > 0) return [gatewayClass, ingressClass];

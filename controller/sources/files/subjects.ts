@@ -1,13 +1,13 @@
 import { keyOfChange, type Subject } from '../../../dataplane/index.ts';
-import { keyOf } from '../../resource.ts';
+import { keyOf, refOfOrigin } from '../../resource.ts';
 import { type Definition, locate, type ObjectDefinition } from './content.ts';
 import type { Location } from './diagnostic.ts';
 import type { FileSet } from './file-set.ts';
 
 /** The resource that a config object was made from. */
 export function definitionOf({ definitions }: FileSet, { origin }: Subject): Definition | undefined {
-  const { kind, namespace, name } = origin ?? {};
-  return kind === undefined || name === undefined ? undefined : definitions.get(keyOf({ kind, namespace, name }));
+  const ref = refOfOrigin(origin);
+  return ref && definitions.get(keyOf(ref));
 }
 
 /** What defines a config object: a resource, or the object itself. */

@@ -7,7 +7,7 @@ import { gatewaysNaming, parametersKeyOf, proxyExists, proxyOfClass } from '../g
 import { isOurGateway } from '../gateway/gateway-class.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
 
-const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
+export const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
 const REASON = 'InvalidParameters';
 
 interface Parameters {

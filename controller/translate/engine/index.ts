@@ -1,3 +1,3 @@
 /** What a kind's translator is written with. */
 export { configId, defineShared, originOf, Output, type KindTranslator, type SharedObject } from './output.ts';
-export { defineQuery, seniorityOf, type Index, type Scope } from './scope.ts';
+export { defineQuery, getAt, seniorityOf, type Index, type Scope } from './scope.ts';

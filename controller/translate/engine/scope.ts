@@ -1,5 +1,5 @@
 import { compareText } from '../../../dataplane/index.ts';
-import type { Resource } from '../../resource.ts';
+import { refAt, type Resource } from '../../resource.ts';
 import type { DataPlaneState, GatewayKey, TranslateOptions } from '../contract.ts';
 
 /** Finds resources of one kind by keys that are drawn from each. */
@@ -23,6 +23,12 @@ export interface Scope {
   tally(topic: string): number;
   /** For `defineQuery`. */
   memoise<Value>(key: string, compute: () => Value): Value;
+}
+
+/** Like `Scope.get`, for what is known by `namespace/name`. */
+export function getAt(scope: Scope, kind: string, key: string): Resource | undefined {
+  const { namespace, name } = refAt(kind, key);
+  return scope.get(kind, namespace, name);
 }
 
 export type Argument = string | number | boolean | undefined;

@@ -5,7 +5,7 @@ import type { Resource } from '../../resource.ts';
 import { errorAt, warningAt } from '../conditions.ts';
 import type { DataPlaneState, GatewayKey, Problem } from '../contract.ts';
 import { whyNotPermitted } from '../cross-namespace.ts';
-import { defineQuery, type Scope } from '../engine/index.ts';
+import { defineQuery, getAt, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
 import { getProxy, proxyOfClass, proxyOfGateway } from './references.ts';
 
@@ -69,9 +69,8 @@ export function gatewayAddressesOf(scope: Scope, gateway: Resource, own: Address
 /** Those of the class's GatewayProxy, else of the Gateway's, else of the data plane. */
 export const ingressAddressesOf = defineQuery(
   (scope, gateway: GatewayKey, className: string, namespace: string): Addresses => {
-    const [gatewayNamespace, gatewayName = ''] = gateway.split('/');
     const ingressClass = scope.get('IngressClass', undefined, className);
-    const resource = scope.get('Gateway', gatewayNamespace, gatewayName);
+    const resource = getAt(scope, 'Gateway', gateway);
     const stated = [ingressClass && proxyOfClass(ingressClass), resource && proxyOfGateway(resource)]
       .map((proxy) => addressesOf(scope, proxy, namespace))
       .find((addresses) => addresses.length > 0);

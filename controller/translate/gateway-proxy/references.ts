@@ -2,7 +2,7 @@
 import { APISIX_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import type { GatewayKey } from '../contract.ts';
-import { defineQuery, type Index, type Scope } from '../engine/index.ts';
+import { defineQuery, getAt, type Index, type Scope } from '../engine/index.ts';
 import { isOurGateway } from '../gateway/gateway-class.ts';
 
 const NAMESPACE_ANNOTATION = 'apisix.apache.org/parameters-namespace';
@@ -42,8 +42,7 @@ export function gatewaysNaming(scope: Scope, proxy: string): GatewayKey[] {
 }
 
 export function getProxy(scope: Scope, proxy: string): Resource | undefined {
-  const [namespace, name = ''] = proxy.split('/');
-  return scope.get('GatewayProxy', namespace, name);
+  return getAt(scope, 'GatewayProxy', proxy);
 }
 
 export const proxyExists = defineQuery((scope, proxy: string): boolean => getProxy(scope, proxy) !== undefined);

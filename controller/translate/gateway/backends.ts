@@ -1,13 +1,15 @@
+import type { Backend } from '../../../dataplane/index.ts';
+import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import type { ServicePort } from '../core/services.ts';
+import { whyNotGranted } from '../cross-namespace.ts';
 import { defineQuery, type Output, type Scope } from '../engine/index.ts';
 import { noteTlsUse } from '../policies/backend-tls-policy.ts';
 import { noteServiceUse } from '../policies/backend-traffic-policy.ts';
 import { is } from '../shape.ts';
 import type { ObjectRef } from './certificates.ts';
-import { mayRefer } from './reference-grant.ts';
 import {
   canOriginateTls,
   findPort,
@@ -26,6 +28,12 @@ export interface BackendRef extends ObjectRef {
 /** The schemas of a reference to a Service port, by field. */
 export const SERVICE_REF = { group: is.text, kind: is.name, namespace: is.name, name: is.name, port: is.port };
 export const BACKEND_REF = { ...SERVICE_REF, weight: is.integer(0, 1_000_000) };
+
+/** A backend's fault, not the route's, so that a redirect or a plugin can still answer first. */
+export const NO_BACKEND: Backend = {
+  weight: 1,
+  fault: { status: 500, reason: 'the rule has no backend with a weight' },
+};
 
 /** It has an upstream or a problem, and a port whenever that was found. */
 export type ResolvedBackend =
@@ -59,10 +67,8 @@ export function resolveBackend(
 
   if (group !== '' || kind !== 'Service')
     return refuse('InvalidKind', `a backend must be a Service, not ${group}/${kind}`);
-  if (!mayRefer(scope, from, { kind, namespace, name })) {
-    const wanted = `lets the kind ${from.kind} in ${from.namespace} refer to Service ${name}`;
-    return refuse('RefNotPermitted', `no ReferenceGrant in the namespace ${namespace} ${wanted}`);
-  }
+  const ungranted = whyNotGranted(scope, { group: GATEWAY_GROUP, ...from }, { kind, namespace, name });
+  if (ungranted !== undefined) return refuse('RefNotPermitted', ungranted);
   if (ref.port === undefined) return refuse('BackendNotFound', 'a port is required for a Service');
   const port = findPort(scope, namespace, name, ref.port, traffic);
   if (typeof port === 'string') return refuse('BackendNotFound', port);

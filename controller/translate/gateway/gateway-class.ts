@@ -1,6 +1,6 @@
 import { conditionUnless, errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { defineQuery, type KindTranslator } from '../engine/index.ts';
+import { defineQuery, getAt, type KindTranslator } from '../engine/index.ts';
 import { SUPPORTED_FEATURES } from './features.ts';
 
 export const isOurClass = defineQuery((scope, name: string): boolean => {
@@ -10,8 +10,7 @@ export const isOurClass = defineQuery((scope, name: string): boolean => {
 
 /** Config may be put only into a Gateway for which this holds. */
 export const isOurGateway = defineQuery((scope, key: GatewayKey): boolean => {
-  const [namespace, name = ''] = key.split('/');
-  const spec = scope.get('Gateway', namespace, name)?.spec as { gatewayClassName?: unknown } | undefined;
+  const spec = getAt(scope, 'Gateway', key)?.spec as { gatewayClassName?: unknown } | undefined;
   return typeof spec?.gatewayClassName === 'string' && isOurClass(scope, spec.gatewayClassName);
 });
 

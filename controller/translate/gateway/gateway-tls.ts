@@ -2,7 +2,7 @@
 import type { Resource } from '../../resource.ts';
 import { condition, errorAt, faultOf } from '../conditions.ts';
 import type { Condition, GatewayKey, Problem } from '../contract.ts';
-import { configId, defineQuery, originOf, type Output, type Scope } from '../engine/index.ts';
+import { configId, defineQuery, getAt, originOf, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
 import { resolveAuthorities } from './authorities.ts';
 import { isObjectRef, resolveCertificate, type ObjectRef } from './certificates.ts';
@@ -36,8 +36,7 @@ const checkTls = defineShape<{ tls?: GatewayTls }>(is.open({ tls: isGatewayTls }
 
 /** Empty when malformed, since such a Gateway is not served. */
 const readTls = defineQuery((scope, gateway: GatewayKey): GatewayTls => {
-  const [namespace, name = ''] = gateway.split('/');
-  return checkTls(scope.get('Gateway', namespace, name)?.spec, 'spec').value?.tls ?? {};
+  return checkTls(getAt(scope, 'Gateway', gateway)?.spec, 'spec').value?.tls ?? {};
 });
 
 /** Gives an HTTPS listener what its Gateway demands of clients on that port. */

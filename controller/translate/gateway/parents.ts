@@ -2,7 +2,7 @@ import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { defineQuery, type Output, type Scope } from '../engine/index.ts';
+import { defineQuery, getAt, type Output, type Scope } from '../engine/index.ts';
 import { readListenerSet, type ListenerSetView } from '../listener-set/listener-set-spec.ts';
 import { defineShape, is } from '../shape.ts';
 import { admits } from './allowed-namespaces.ts';
@@ -94,8 +94,7 @@ export function placementsOf(
 }
 
 const exists = defineQuery((scope, kind: string, key: string): boolean => {
-  const [namespace, name = ''] = key.split('/');
-  return scope.get(kind, namespace, name) !== undefined;
+  return getAt(scope, kind, key) !== undefined;
 });
 
 export const gatewayNamed = defineQuery((scope, namespace: string, name: string): GatewayKey => {

@@ -1,6 +1,6 @@
 import type { Backend, Route } from '../../../dataplane/index.ts';
 import { faultOf } from '../conditions.ts';
-import { BACKEND_REF, resolveBackend, type BackendRef, type ResolvedBackend } from '../gateway/backends.ts';
+import { BACKEND_REF, type BackendRef, NO_BACKEND, resolveBackend, type ResolvedBackend } from '../gateway/backends.ts';
 import type { Findings } from '../gateway/route-status.ts';
 import { defineShape, is } from '../shape.ts';
 import { DELIVERY, translateDelivery, type Delivery, type DeliverySpec } from './delivery.ts';
@@ -24,9 +24,6 @@ const CHECK_RULE = {
   http: defineShape<RuleSpec>(is.object({ ...RULE, ...DELIVERY }), 'UnsupportedValue'),
   grpc: defineShape<RuleSpec>(is.object(RULE), 'UnsupportedValue'),
 };
-
-/** A backend's fault, not the route's, so that a redirect or a plugin can still answer first. */
-const NO_BACKEND: Backend = { weight: 1, fault: { status: 500, reason: 'the rule has no backend with a weight' } };
 
 /** What a rule does with a request that it matches, and what it refers to. */
 export interface Action extends Findings {

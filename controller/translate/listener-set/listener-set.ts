@@ -1,7 +1,7 @@
 import type { Resource } from '../../resource.ts';
 import { condition, conditionUnless, describeProblems, errorAt } from '../conditions.ts';
 import type { Condition, GatewayKey, Problem } from '../contract.ts';
-import type { KindTranslator, Scope } from '../engine/index.ts';
+import { getAt, type KindTranslator, type Scope } from '../engine/index.ts';
 import { listenerStatuses, obstaclesOf, withRefusal } from '../gateway/listener-status.ts';
 import { isValid, lacksCertificate, putListeners, type GatewayListener } from '../gateway/listeners.ts';
 import { programmingObstacle } from '../gateway/programming.ts';
@@ -43,8 +43,7 @@ function orphanProblems(scope: Scope, resource: Resource): Problem[] {
   if (problems) return problems;
   const gateway = gatewayOf(resource);
   if (gateway === undefined) return [errorAt('Invalid', 'spec.parentRef', 'must be a Gateway')];
-  const [namespace, name = ''] = gateway.split('/');
-  if (scope.get('Gateway', namespace, name) !== undefined) return [];
+  if (getAt(scope, 'Gateway', gateway) !== undefined) return [];
   return [errorAt('ParentNotAccepted', 'spec.parentRef', `Gateway ${gateway} does not exist`)];
 }
 
@@ -58,8 +57,7 @@ function acceptanceOf(resource: Resource, problems: Problem[], listeners: Gatewa
 
 /** The status of a set waits for its Gateway's acknowledgement, so only the Gateway's obstacles remain. */
 function programmingOf(scope: Scope, resource: Resource, gateway: GatewayKey): Condition {
-  const [namespace, name = ''] = gateway.split('/');
-  const obstacle = programmingObstacle(scope.get('Gateway', namespace, name)!, scope.dataPlane(gateway));
+  const obstacle = programmingObstacle(getAt(scope, 'Gateway', gateway)!, scope.dataPlane(gateway));
   if (obstacle !== undefined) return condition(resource, 'Programmed', false, 'Pending', obstacle.message);
   return condition(resource, 'Programmed', true, 'Programmed', 'A data plane serves the config');
 }

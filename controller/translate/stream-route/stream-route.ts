@@ -2,7 +2,14 @@ import type { StreamRoute } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import { configId, originOf, seniorityOf, type KindTranslator, type Scope } from '../engine/index.ts';
-import { BACKEND_REF, resolveBackend, useBackend, type BackendRef, type ResolvedBackend } from '../gateway/backends.ts';
+import {
+  BACKEND_REF,
+  type BackendRef,
+  NO_BACKEND,
+  resolveBackend,
+  type ResolvedBackend,
+  useBackend,
+} from '../gateway/backends.ts';
 import { isHostname } from '../gateway/hostnames.ts';
 import type { GatewayListener } from '../gateway/listeners.ts';
 import { findParents, PARENT_FIELDS, placementsOf } from '../gateway/parents.ts';
@@ -48,7 +55,7 @@ function targetOf(scope: Scope, route: Resource, rule: unknown, traffic: Traffic
       ...(problem ? { fault: faultOf([problem]) } : { upstream_id: upstreamId }),
     }))
     .filter(({ weight }) => weight > 0);
-  const [first = { weight: 1, fault: { status: 500, reason: 'the rule has no backend with a weight' } }] = shares;
+  const [first = NO_BACKEND] = shares;
   const { weight: _, ...only } = first;
   const unresolved = backends.flatMap(({ problem }) => problem ?? []);
   return { config: shares.length > 1 ? { backends: shares } : only, backends, invalid: [], unresolved };
