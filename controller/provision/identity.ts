@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import type { ObjectMeta, Resource } from '../resource.ts';
 import type { GatewayKey } from '../translate/contract.ts';
 
-export const CONTROLLER_LABEL = 'sluice/controller';
+const CONTROLLER_LABEL = 'sluice/controller';
 export const DATA_PLANE_LABEL = 'sluice/dataplane';
-export const GATEWAY_UID_LABEL = 'sluice/gateway-uid';
+const GATEWAY_UID_LABEL = 'sluice/gateway-uid';
 /** A label could not hold every name. */
 const GATEWAY_ANNOTATION = 'sluice/gateway';
 const MAX_NAME_LENGTH = 63;

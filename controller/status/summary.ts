@@ -54,7 +54,7 @@ export function groupsOf(status: Status = {}): ConditionGroup[] {
   ];
 }
 
-export function parentName({
+function parentName({
   namespace,
   name,
   sectionName,

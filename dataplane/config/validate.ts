@@ -1,18 +1,18 @@
 import { checkMatch } from '../router/conditions.ts';
 import { isJsonObject } from '../sdk/json.ts';
 import { ConfigError, withinField } from './error.ts';
-import type { ConfigKind, ConfigKinds, JsonObject } from './model.ts';
+import type { ConfigKind, ConfigKinds } from './model.ts';
 import { inlineUpstreamOf, pluginSitesOf } from './parts.ts';
 import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
 import { secretReferencesOf } from './reference-sites.ts';
-import { applySchema, errorsOf, readWithSchema } from './schema-reader.ts';
+import { applySchema, errorsOf } from './schema-reader.ts';
 import { joinField } from './schema-walk.ts';
 import { REFUSED_FIELDS } from './schemas/apisix.ts';
 import { schemaOf, type Dialect } from './schemas/index.ts';
 import { parseReference } from './secret-references.ts';
 import { checkListener, checkRouteScheme, checkSsl, checkStreamRoute } from './transport-checks.ts';
 import { checkUpstream } from './upstream-check.ts';
-import { readPluginAt, validatePlugins } from './validate-plugins.ts';
+import { validatePlugins } from './validate-plugins.ts';
 
 /** What the schemas cannot catch. Each throws a ConfigError. */
 const CHECKS: { [Kind in ConfigKind]?: (value: ConfigKinds[Kind]) => unknown } = {
@@ -56,18 +56,4 @@ export function validateObject(kind: ConfigKind, input: unknown, dialect: Dialec
     }
   }
   return errors;
-}
-
-/** A copy of a valid object with every default filled in, its plugins' too. Throws a ConfigError for an invalid one. */
-export function withDefaults<Value extends object>(kind: ConfigKind, input: Value, dialect: Dialect = 'model'): Value {
-  const value = readWithSchema<Value>(schemaOf(kind, dialect), input);
-  for (const site of pluginSitesOf(kind, value)) {
-    for (const [name, given] of Object.entries(site.plugins)) {
-      const { config, meta } = withinField(site.field, () => readPluginAt(site, name, given));
-      site.plugins[name] = given._meta === undefined ? config : { ...config, _meta: meta as JsonObject };
-    }
-  }
-  if (kind !== 'plugin_metadata') return value;
-  const { id, config } = value as ConfigKinds['plugin_metadata'];
-  return { ...value, config: readPluginMetadata(id, config) };
 }

@@ -2,7 +2,7 @@ import type { VariableValue } from '../sdk/exchange.ts';
 import { Machine } from './machine.ts';
 
 /** For one call; about as many Lua instructions. */
-export const MAX_STEPS = 1_000_000;
+const MAX_STEPS = 1_000_000;
 const MAX_TEXT_BYTES = 256;
 const LIBRARIES = ['math', 'string', 'table', 'utf8'] as const;
 

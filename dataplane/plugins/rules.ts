@@ -3,7 +3,7 @@ import { withinField, type Compiler, type Exchange, type Expression } from '../s
 
 export type Condition = (exchange: Exchange) => boolean;
 
-export const always: Condition = () => true;
+const always: Condition = () => true;
 
 /** Maps a list in the config, and places any ConfigError under the entry at fault. */
 export function compileEach<Item, Result>(

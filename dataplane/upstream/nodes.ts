@@ -14,7 +14,7 @@ export interface Node extends HostPort {
 const DEFAULT_PORTS: Partial<Record<string, number>> = { http: 80, https: 443, h2c: 80, grpc: 80, grpcs: 443 };
 const SERVICE_NAME = /^([^.]+)\.([^.]+)\.svc(?:\.cluster\.local)?$/;
 
-export function defaultPortOf({ scheme = 'http' }: UpstreamConfig): number | undefined {
+function defaultPortOf({ scheme = 'http' }: UpstreamConfig): number | undefined {
   return DEFAULT_PORTS[scheme];
 }
 

@@ -11,8 +11,6 @@ export interface ProcessOptions {
   cwd?: string;
 }
 
-export type SluiceProcess = ReturnType<typeof startSluice>;
-
 const handedOut = new Set<number>();
 
 /** A loopback port that was free a moment ago, and that this process has not been given before. */

@@ -17,7 +17,7 @@ const OLDER_NAMES = new Map([
   ['proto', 'protos'],
 ]);
 
-export function kindNamed(resource: string): ObjectKind {
+function kindNamed(resource: string): ObjectKind {
   const kind = OLDER_NAMES.get(resource) ?? resource;
   if (!isObjectKind(kind)) throw new ApiError(404, `Unsupported resource type: ${resource}`);
   return kind;

@@ -1,7 +1,7 @@
 import { parseJson } from '../../../dataplane/index.ts';
 
 /** Raised only for a change that the previous release could not read. Every earlier format must still open. */
-export const STORE_FORMAT = 1;
+const STORE_FORMAT = 1;
 
 /** Puts a record, or deletes it when `text` is absent. */
 export interface Write {

@@ -7,7 +7,7 @@ const CONNECT_TIMEOUT_MS = 10_000;
 const RESPONSE_TIMEOUT_MS = 65_000;
 
 /** The API server's refusal. Any other error means that it did not answer. */
-export class ApiError extends Error {
+export class ApiServerError extends Error {
   readonly code: number;
 
   constructor(code: number, message: string) {
@@ -17,7 +17,7 @@ export class ApiError extends Error {
 }
 
 export function hasCode(error: unknown, ...codes: number[]): boolean {
-  return error instanceof ApiError && codes.includes(error.code);
+  return error instanceof ApiServerError && codes.includes(error.code);
 }
 
 export interface CallOptions {
@@ -98,7 +98,7 @@ export class ApiClient {
     });
     if (statusCode < 300) return body;
     if (statusCode === 401) this.#renewAt = 0;
-    throw new ApiError(statusCode, messageOf(await body.text()) || `HTTP ${statusCode}`);
+    throw new ApiServerError(statusCode, messageInBody(await body.text()) || `HTTP ${statusCode}`);
   }
 
   async #currentSession(): Promise<Session> {
@@ -129,7 +129,7 @@ export class ApiClient {
   }
 }
 
-function messageOf(text: string): string | undefined {
+function messageInBody(text: string): string | undefined {
   try {
     return (JSON.parse(text) as { message?: string }).message;
   } catch {
@@ -150,7 +150,7 @@ async function* readEvents<T>(body: Body): AsyncGenerator<WatchEvent<T>[]> {
       const event = JSON.parse(line) as WatchEvent<T> | { type: 'ERROR'; object: { code: number; message: string } };
       if (event.type === 'ERROR') {
         yield events;
-        throw new ApiError(event.object.code, event.object.message);
+        throw new ApiServerError(event.object.code, event.object.message);
       }
       events.push(event);
     }

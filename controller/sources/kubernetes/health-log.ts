@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { KindInfo } from '../../kinds.ts';
-import { ApiError } from './client.ts';
+import { ApiServerError } from './client.ts';
 import type { InformerState } from './informer.ts';
 
 /** Why a call failed, in one line. A refused dual-stack connection has a code and no message. */
@@ -43,7 +43,7 @@ export class HealthLog {
 
   #recordFailure(subject: string, error: Error): void {
     const cause = describeFailure(error);
-    if (error instanceof ApiError && error.code !== 503) {
+    if (error instanceof ApiServerError && error.code !== 503) {
       if (this.#refused.get(subject) !== error.code) this.#log.error(`cannot read ${subject}, retrying: ${cause}`);
       this.#refused.set(subject, error.code);
       return;

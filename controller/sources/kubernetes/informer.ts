@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { KindInfo } from '../../kinds.ts';
 import { keyOf, refOf, type Resource } from '../../resource.ts';
 import { delayAfter, type Backoff } from './backoff.ts';
-import { ApiError, hasCode, type ApiClient, type WatchEvent } from './client.ts';
+import { ApiServerError, hasCode, type ApiClient, type WatchEvent } from './client.ts';
 import { apiVersionOf, collectionPath } from './paths.ts';
 import { trim } from './trim.ts';
 
@@ -239,5 +239,5 @@ function isSameRevision(a: Resource, b: Resource): boolean {
 
 /** Socket errors and undici's carry a code such as ECONNRESET; an unreadable event does not. */
 function isBrokenConnection(error: unknown): boolean {
-  return !(error instanceof ApiError) && typeof (error as NodeJS.ErrnoException).code === 'string';
+  return !(error instanceof ApiServerError) && typeof (error as NodeJS.ErrnoException).code === 'string';
 }

@@ -5,7 +5,7 @@ import { errorAt } from '../conditions.ts';
 import { defineShape, is, type Checked } from '../shape.ts';
 
 /** An annotation, so that `parametersRef` stays free for a GatewayProxy. */
-export const OVERRIDES_ANNOTATION = 'sluice/dataplane';
+const OVERRIDES_ANNOTATION = 'sluice/dataplane';
 
 /** What a Gateway's owner may choose. The image, arguments and volumes are the operator's alone. */
 export interface Tunables {

@@ -3,7 +3,7 @@ import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, getAt, type KindTranslator } from '../engine/index.ts';
 import { SUPPORTED_FEATURES } from './features.ts';
 
-export const isOurClass = defineQuery((scope, name: string): boolean => {
+const isOurClass = defineQuery((scope, name: string): boolean => {
   const spec = scope.get('GatewayClass', undefined, name)?.spec as { controllerName?: unknown } | undefined;
   return spec?.controllerName === scope.options.controllerName;
 });

@@ -26,7 +26,7 @@ function unhealthy(minimum: number, timeouts: number, codes: number[]): Fields {
   };
 }
 
-export const activeCheckSchema = field.object('Probes that are sent to each node.', {
+const activeCheckSchema = field.object('Probes that are sent to each node.', {
   type,
   timeout: field.number('Seconds to wait for a probe.', { default: 1 }),
   concurrency: field.integer('Nodes probed at once.', { default: 10 }),

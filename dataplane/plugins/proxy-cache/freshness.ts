@@ -21,7 +21,7 @@ export function directivesOf(headers: HeaderList): Directives {
 }
 
 /** A value that is no number counts as 0. */
-export function secondsOf(value: string | undefined): number | undefined {
+function secondsOf(value: string | undefined): number | undefined {
   if (value === undefined) return undefined;
   return /^\d+$/.test(value) ? Number(value) : 0;
 }

@@ -17,7 +17,7 @@ export function registerBalancer(definition: BalancerDefinition): () => void {
   return () => void definitions.delete(name);
 }
 
-export function listBalancers(): string[] {
+function listBalancers(): string[] {
   return [...definitions.keys()];
 }
 

@@ -13,8 +13,6 @@ import { runLoadBalancer } from './load-balancer.ts';
 import { startLogServer } from './log-server.ts';
 import { createRegistry } from './registry.ts';
 
-export type SimulatedNode = Awaited<ReturnType<typeof startNode>>;
-
 /**
  * Makes workloads run: the real kube-controller-manager and kube-proxy, and a simulated scheduler, kubelet and load
  * balancer. Install CRDs first, since the garbage collector takes 30 seconds to notice a new kind of owner.

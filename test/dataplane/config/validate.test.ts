@@ -2,7 +2,7 @@ import { Ajv } from 'ajv';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { APISIX_SHAPES } from '../../../dataplane/config/schemas/apisix.ts';
-import { referencesOf, schemaOf, validateObject, withDefaults } from '../../../dataplane/index.ts';
+import { referencesOf, schemaOf, validateObject } from '../../../dataplane/index.ts';
 import { seeded } from '../../support/seeded.ts';
 
 const nodes = { 'blue.test:80': 1 };
@@ -119,26 +119,6 @@ describe('validateObject', () => {
     const ajv = new Ajv();
     const kinds = ['listeners', ...Object.keys(APISIX_SHAPES)];
     expect(kinds.filter((kind) => !ajv.validateSchema(schemaOf(kind)))).toEqual([]);
-  });
-});
-
-describe('withDefaults', () => {
-  it('fills in the object, its upstream and its plugins, in a copy', () => {
-    const given = { ...route, plugins: { 'limit-count': { count: 1, time_window: 1, _meta: { disable: true } } } };
-    const before = structuredClone(given);
-    expect(withDefaults('routes', given)).toMatchObject({
-      priority: 0,
-      status: 1,
-      upstream: { type: 'roundrobin', scheme: 'http', pass_host: 'pass', hash_on: 'vars' },
-      plugins: { 'limit-count': { rejected_code: 503, _meta: { disable: true } } },
-    });
-    expect(given).toEqual(before);
-  });
-
-  it('fills in plugin metadata', () => {
-    expect(withDefaults('plugin_metadata', { id: 'limit-count', config: {} }).config.limit_header).toBe(
-      'X-RateLimit-Limit',
-    );
   });
 });
 

@@ -7,7 +7,7 @@ import { validatePluginsOf } from '../../plugin-entries.ts';
 import type { Family, Settings } from './family.ts';
 import type { ValueType } from './values.ts';
 
-export const INVALID_ANNOTATION = 'InvalidAnnotation';
+const INVALID_ANNOTATION = 'InvalidAnnotation';
 export const UNSUPPORTED_ANNOTATION = 'UnsupportedAnnotation';
 
 export function annotationProblem(reason: string, key: string, cause: string, guards: boolean): Problem {
