@@ -35,9 +35,9 @@ export const isGatewayTls = is.object({
 const checkTls = defineShape<{ tls?: GatewayTls }>(is.open({ tls: isGatewayTls }));
 
 /** Empty when malformed, since such a Gateway is not served. */
-const readTls = defineQuery((scope, gateway: GatewayKey): GatewayTls => {
-  return checkTls(getAt(scope, 'Gateway', gateway)?.spec, 'spec').value?.tls ?? {};
-});
+const readTls = defineQuery(
+  (scope, gateway: GatewayKey): GatewayTls => checkTls(getAt(scope, 'Gateway', gateway)?.spec, 'spec').value?.tls ?? {},
+);
 
 /** Gives an HTTPS listener what its Gateway demands of clients on that port. */
 export function applyClientValidation(scope: Scope, gateway: GatewayKey, listener: GatewayListener): void {

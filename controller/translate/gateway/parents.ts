@@ -93,9 +93,7 @@ export function placementsOf(
   }));
 }
 
-const exists = defineQuery((scope, kind: string, key: string): boolean => {
-  return getAt(scope, kind, key) !== undefined;
-});
+const exists = defineQuery((scope, kind: string, key: string): boolean => getAt(scope, kind, key) !== undefined);
 
 export const gatewayNamed = defineQuery((scope, namespace: string, name: string): GatewayKey => {
   const { standalone, defaultGateway } = scope.options;

@@ -10,7 +10,6 @@ export interface InputConfig {
 /** The `input` document that a policy reads. */
 export function inputOf(exchange: Exchange, config: InputConfig): object {
   const { connection, route, identity } = exchange;
-
   return {
     type: 'http',
     request: {
