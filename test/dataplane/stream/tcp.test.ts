@@ -111,6 +111,13 @@ it('passes TLS through, terminates it and serves HTTPS on one port, by SNI', asy
   await expect(connectTls(port, { servername: 'b.through.test' })).rejects.toMatchObject({ code: 'ECONNRESET' });
 });
 
+it('waits for a backend under a connect timeout that is longer than a timer can hold', async () => {
+  const secure = await startBackend({ name: 'behind', tls: true });
+  const timeout = { connect: 365 * 86_400, send: 60, read: 60 };
+  const { port } = await startGatewayWith([tcp, route('r', to(secure.address, { scheme: 'tls', timeout }))]);
+  expect(await sendRaw(port, 'GET / HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n')).toContain('behind');
+});
+
 it('runs plugins that work on streams, and refuses others by name', async () => {
   const backend = await echoer();
   const gated = (admit: boolean) => route('r', { plugins: { 'stream-gate': { admit } }, ...to(backend.address) });
