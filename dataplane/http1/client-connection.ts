@@ -10,11 +10,12 @@ import { fieldLines, lastChunk } from './fields.ts';
 import { HeadReader } from './head-reader.ts';
 import { Outbox } from './outbox.ts';
 import { forbidsBody, parseResponseHead, type ResponseHead } from './response-head.ts';
+import { READ_BYTES } from './write-copy.ts';
 
 const MAX_RESPONSE_HEAD_BYTES = 64 * 1024;
 
 /** Every backend connection reads into this one buffer. Each read is used up or copied before the next begins. */
-const readBuffer = Buffer.allocUnsafeSlow(256 * 1024);
+const readBuffer = Buffer.allocUnsafeSlow(READ_BYTES);
 
 export interface ConnectionOwner {
   /** Offers a connection whose call is over. Returns for how long it may idle; 0 to close it. */

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { writeCopy } from './write-copy.ts';
 
 /** Up to this size, Node writes a string from the stack, with no allocation. */
 const MAX_TEXT = 16 * 1024;
@@ -43,7 +44,8 @@ export class Outbox {
     this.flush();
     this.accepted += chunk.length;
     this.flushed += chunk.length;
-    if (this.#socket.writable) this.#socket.write(lent ? Buffer.from(chunk) : chunk);
+    if (this.#socket.writable && lent) writeCopy(this.#socket, chunk);
+    else if (this.#socket.writable) this.#socket.write(chunk);
     this.#socket.uncork();
   }
 

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from 'node:http2';
 import { ProtocolError } from '../http1/error.ts';
-import { isHopByHop } from '../http1/fields.ts';
+import { isHopByHop, trimmed } from '../http1/fields.ts';
 import { HeaderList, headerKey } from '../sdk/headers.ts';
 
 const CONTROL_CHARACTER = /[^\t\x20-\x7e\x80-\xff]/;
@@ -38,7 +38,7 @@ export function sendFields<Result>(
   for (let index = 0; index < fields.length; index += 3) {
     const key = fields[index + 1]!;
     if (key === 'host' || isHopByHop(key)) continue;
-    const value = fields[index + 2]!.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+    const value = trimmed(fields[index + 2]!, 0, fields[index + 2]!.length);
     const earlier = all[key];
     if (Array.isArray(earlier)) earlier.push(value);
     else all[key] = earlier === undefined ? value : [String(earlier), value];

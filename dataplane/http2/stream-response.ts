@@ -6,6 +6,8 @@ import { MAX_MESSAGE_BYTES, setGrpcStatus } from './grpc.ts';
 
 /** The highest status that node:http2 sends. */
 const MAX_STATUS = 599;
+/** The head of a body up to this size waits for its first bytes, which are mostly all of it. */
+const MAX_HELD_BYTES = 16 * 1024;
 
 /** Frames the response on one stream. */
 export class StreamResponse {
@@ -23,6 +25,9 @@ export class StreamResponse {
   #trailers: HeaderList | undefined;
   /** The body of an error that goes out as a gRPC status. */
   #errorBody: Buffer | undefined;
+  /** A whole small body. It waits for `end`, since a response known to have no trailers is much cheaper to send. */
+  #heldBody: Buffer | undefined;
+  #headWaitsForBody = false;
 
   /** `onSent` is called once the last frame is on its way. */
   constructor(stream: ServerHttp2Stream, isHead: boolean, onSent: () => void) {
@@ -41,13 +46,20 @@ export class StreamResponse {
     this.#headers = headers;
     this.#length = length;
     if (asGrpcError) this.#errorBody = Buffer.alloc(0);
-    else if (length !== 0 && this.#mayHaveBody()) this.#sendHead(true);
+    else if (length === 0 || !this.#mayHaveBody()) return;
+    else if (length > 0 && length <= MAX_HELD_BYTES) this.#headWaitsForBody = true;
+    else this.#sendHead('streamed');
   }
 
   write(chunk: Buffer, lent: boolean): boolean {
     if (this.#errorBody !== undefined) {
       const size = Math.min(this.#errorBody.length + chunk.length, MAX_MESSAGE_BYTES);
       this.#errorBody = Buffer.concat([this.#errorBody, chunk], size);
+    }
+    if (this.#headWaitsForBody) {
+      this.#headWaitsForBody = false;
+      if (chunk.length === this.#length) this.#heldBody = lent ? Buffer.from(chunk) : chunk;
+      else this.#sendHead('streamed');
     }
     if (!this.#streaming || !this.#open) return true;
     if (this.#length >= 0) chunk = chunk.subarray(0, this.#length - this.#written);
@@ -57,11 +69,16 @@ export class StreamResponse {
   }
 
   end(trailers: HeaderList | undefined): void {
+    if (this.#heldBody !== undefined) {
+      if (trailers === undefined) return this.#sendWhole(this.#heldBody);
+      this.#sendHead('streamed');
+      this.write(this.#heldBody, false);
+    }
     if (this.#errorBody !== undefined) this.#becomeGrpcError(this.#errorBody.toString());
-    else if (this.#streaming && this.#written < this.#length) return this.reset();
+    else if (this.#headWaitsForBody || (this.#streaming && this.#written < this.#length)) return this.reset();
     this.#ended = true;
     this.#trailers = trailers;
-    if (!this.#streaming) this.#sendHead(trailers !== undefined && this.#mayHaveBody());
+    if (!this.#streaming) this.#sendHead(trailers !== undefined && this.#mayHaveBody() ? 'streamed' : 'none');
     if (!this.#streaming) this.#onSent();
     else if (this.#open) this.#stream.end();
   }
@@ -90,15 +107,22 @@ export class StreamResponse {
     this.#length = -1;
   }
 
-  #sendHead(streaming: boolean): void {
+  #sendWhole(body: Buffer): void {
+    this.#sendHead('whole');
+    this.bytesSent += body.length;
+    if (this.#open) this.#stream.end(body, this.#onSent);
+  }
+
+  #sendHead(body: 'none' | 'whole' | 'streamed'): void {
     if (!this.#open) return;
+    const streaming = body === 'streamed';
     const own: OutgoingHttpHeaders = { ':status': this.#status };
     const sized = this.#length >= 0 && !forbidsBody(this.#status) && !this.#headers.has('grpc-status');
     if (sized) own['content-length'] = this.#length;
     this.bytesSent += sizeOfFields(this.#headers);
     this.#streaming = streaming;
     // Waiting for trailers also keeps Node from ending the body properly just ahead of a reset.
-    const options = { endStream: !streaming, waitForTrailers: streaming };
+    const options = { endStream: body === 'none', waitForTrailers: streaming };
     if (streaming) this.#stream.once('wantTrailers', () => this.#sendTrailers());
     sendFields(own, this.#headers, (fields) => this.#stream.respond(fields, options));
   }

@@ -104,8 +104,11 @@ export class Http1Connection implements Downstream, ClientConnection {
   }
 
   end(trailers: HeaderList | undefined): void {
+    const { keepAlive, bodyLength } = this.#request!;
     this.#writer.end(trailers);
     this.#exchange = this.#request = undefined;
+    // A client that asked to close and sent nothing more has nothing on its way to linger for.
+    if (!keepAlive && bodyLength === 0 && this.#input === undefined) return this.#close(0);
     if (!this.#writer.reusable || this.#mustClose) return this.#close();
     this.#state = this.#body.done ? 'idle' : 'skipping-body';
     this.#skipLimit = this.bytesReceived + MAX_SKIPPED_BODY;
@@ -286,6 +289,8 @@ export class Http1Connection implements Downstream, ClientConnection {
     this.#input = undefined;
     this.#setSocketPaused(false);
     this.#outbox.flush();
+    const isSent = this.connection.tls === undefined && this.#socket.writableLength === 0;
+    if (lingerMs === 0 && isSent) return void this.#socket.destroy();
     this.#alarm.set(this.#service.settings.clientTimeoutMs);
     this.#socket.end(() => {
       if (!this.#socket.destroyed) this.#alarm.set(lingerMs);

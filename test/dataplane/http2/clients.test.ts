@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { constants } from 'node:http2';
-import { expect, it, vi } from 'vitest';
+import { constants, createServer } from 'node:http2';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { startBackend, startRawBackend } from '../../support/backend.ts';
 import { routeTo, startGateway } from '../../support/gateway.ts';
 import { connectHttp2 } from '../../support/secure.ts';
@@ -139,4 +139,34 @@ it('closes a connection that cancels request after request, and serves others', 
   expect(opened).toBeGreaterThan(300);
   expect(opened).toBeLessThan(900);
   expect((await connectHttp2(gateway.url).request()).status).toBe(404);
+});
+
+it('streams a small sized body that comes in parts, and resets one that never comes', async () => {
+  let finish: () => void;
+  const { client } = await start({
+    handler({ url }, response) {
+      response.writeHead(200, { 'Content-Length': 4 });
+      if (url === '/none') return void response.write('', () => response.socket!.end());
+      response.write('ab');
+      finish = () => response.end('cd');
+    },
+  });
+  const stream = client.session.request().end();
+  expect(String((await once(stream, 'data'))[0])).toBe('ab');
+  finish!();
+  expect(String((await once(stream, 'data'))[0])).toBe('cd');
+  await expect(once(client.session.request({ ':path': '/none' }).end(), 'response')).rejects.toThrow('INTERNAL_ERROR');
+});
+
+it('keeps the trailers of a small sized body', async () => {
+  const backend = createServer().on('stream', (stream) => {
+    stream.respond({ 'content-length': 2 }, { waitForTrailers: true });
+    stream.on('wantTrailers', () => stream.sendTrailers({ 'x-sum': '1' })).end('ok');
+  });
+  await once(backend.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void backend.close());
+  const { url } = await startGateway([routeTo(`127.0.0.1:${backend.address().port}`, { upstream: { scheme: 'h2c' } })]);
+  const stream = connectHttp2(url).session.request().end();
+  const [[trailers], chunks] = await Promise.all([once(stream, 'trailers'), stream.toArray()]);
+  expect([chunks.join(''), trailers['x-sum']]).toEqual(['ok', '1']);
 });
