@@ -3,6 +3,7 @@ import type { Readable } from 'node:stream';
 import type { buildConnector, Client } from 'undici';
 import { HeaderList } from './headers.ts';
 import { preload } from './preload.ts';
+import { MAX_TIMER_MS } from './timers.ts';
 
 /** Where connections to a host and port go, once the operator's `--resolve` is applied. */
 export type Dial = (host: string, port: number) => { host: string; port: number };
@@ -68,7 +69,7 @@ export class HttpClient {
   }
 
   get #timeout(): number {
-    return this.#options.timeout ?? 3000;
+    return Math.min(this.#options.timeout ?? 3000, MAX_TIMER_MS);
   }
 
   /** Rejects when the service cannot be reached, is too slow or answers too much. */

@@ -6,6 +6,7 @@ import { errorReply, PLUGIN_FAILED } from '../pipeline/replies.ts';
 import { requestTarget } from '../pipeline/target.ts';
 import type { Exchange } from '../sdk/exchange.ts';
 import { encodeHeaderValue, type HeaderList } from '../sdk/headers.ts';
+import { startTimer } from '../sdk/timers.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
 import type { UpstreamCall, UpstreamFailure, UpstreamHandler } from './transport.ts';
 import { openTunnel } from './tunnel.ts';
@@ -196,7 +197,7 @@ export class Forwarder implements UpstreamHandler, Producer {
     this.#settle(outcome);
     this.#exchange.requestBody?.unpipe();
     const backoff = this.#route.retry?.backoff;
-    if (backoff) this.#attemptTimer = setTimeout(() => this.#attemptGuarded(reason), backoff * 1000);
+    if (backoff) this.#attemptTimer = startTimer(() => this.#attemptGuarded(reason), backoff * 1000);
     else this.#attemptGuarded(reason);
   }
 
@@ -216,11 +217,11 @@ export class Forwarder implements UpstreamHandler, Producer {
 
   #armRequestDeadline(seconds: number): void {
     const left = this.#exchange.startedAt + seconds * 1000 - Date.now();
-    this.#requestTimer = setTimeout(() => this.#giveUp(504, "the route's request timeout passed"), left);
+    this.#requestTimer = startTimer(() => this.#giveUp(504, "the route's request timeout passed"), left);
   }
 
   #armAttemptDeadline(seconds: number): void {
-    this.#attemptTimer = setTimeout(() => {
+    this.#attemptTimer = startTimer(() => {
       this.#call?.abort();
       const stage = this.#exchange.response === undefined ? 'unanswered' : 'partial';
       this.onFailure({ stage, timedOut: true, stale: false, reason: "the route's backend timeout passed" });

@@ -7,6 +7,7 @@ test.each([
   [{}, 504],
   [{ deadline: { request: 300 } }, 200],
   [{ deadline: { request: 0 } }, 200],
+  [{ deadline: { request: 3_600_000, attempt: 3_600_000 } }, 200],
   [{ deadline: { request: 300 }, upstream: { timeout: { connect: 5, send: 5, read: 30 } } }, 504],
 ])('under %j, a backend that is silent for two minutes gives %i', async (fields, status) => {
   const backend = await startBackend({ handler: () => {} });
