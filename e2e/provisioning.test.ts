@@ -24,7 +24,9 @@ beforeAll(async () => {
   writeFileSync(settings, (await kubectl.get('configmap/sluice-controller')).data['dataplane.yaml']);
   const { args } = (await kubectl.get('deployment/sluice-controller')).spec.template.spec.containers[0];
   const kubeconfig = cluster.kubeconfigFor(await kubectl('create', 'token', 'sluice-controller'));
-  const flags = args.filter((arg) => arg.startsWith('--') && !/^--(provision|status-listen|renew-)/.test(arg));
+  const flags = args.filter(
+    (arg) => arg.startsWith('--') && !/^--(provision|status-listen|admin-listen|renew-)/.test(arg),
+  );
   startReplica = (name, ...more) =>
     startController([...flags, ...more, `--provision=${settings}`, `--kubeconfig=${kubeconfig}`], {
       SLUICE_POD_NAME: name,
