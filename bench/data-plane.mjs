@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { createInterface } from 'node:readline';
 import { setTimeout as delay } from 'node:timers/promises';
 import { request } from 'undici';
 import { CLI } from './peers/sluice.mjs';
@@ -15,7 +16,6 @@ const REPORT_MEMORY = `data:text/javascript,process.on('SIGUSR2', () => {
 /** `sluice dataplane`, with the benchmark in the place of its controller. Resolves once /readyz answers 200. */
 export async function startDataPlane(core) {
   const [port, control, status] = [await freePort(), await freePort(), await freePort()];
-  const text = async (url) => (await request(url)).body.text();
   let version = 0;
   async function push(changes) {
     const body = JSON.stringify({
@@ -61,8 +61,10 @@ export async function startDataPlane(core) {
     push,
     readyMs: performance.now() - start,
     async countSeries() {
-      const pages = ['/metrics', '/apisix/prometheus/metrics'].map((path) => text(`http://127.0.0.1:${status}${path}`));
-      return new Set((await Promise.all(pages)).join('').match(/^\w\S*(?= )/gm)).size;
+      const { body } = await request(`http://127.0.0.1:${status}/metrics`);
+      let count = 0;
+      for await (const line of createInterface(body)) if (!line.startsWith('#')) count++;
+      return count;
     },
     /** After a full garbage collection. */
     async memoryMb() {

@@ -11,7 +11,6 @@ import { loadClusterAccess } from '../controller/sources/kubernetes/kubeconfig.t
 import { KubernetesSource } from '../controller/sources/kubernetes/source.ts';
 import { startStatusServer } from '../dataplane/control/status-server.ts';
 import { loadPluginModules } from '../dataplane/modules/load.ts';
-import type { MetricFamily } from '../dataplane/sdk/metrics.ts';
 import { type AdminOptions, adminOptionsOf } from './admin-flags.ts';
 import { notLeading, requireSomeKey, serveWithoutStore } from './admin/cluster-console.ts';
 import { ClusterAdmin } from './admin/in-cluster.ts';
@@ -72,12 +71,7 @@ async function control(
       if (admin?.isListing) return 'the resources have not all been listed yet';
       return election?.hasSeenLease ? undefined : 'the Lease has not been read yet';
     },
-    async metrics() {
-      // prom-client declares a metric's type as a numeric enum, but gives its name.
-      const families = (await metrics.registry.getMetricsAsJSON()) as unknown as MetricFamily[];
-      // There is one process, so its ways of merging several do not apply.
-      return families.map((family) => ({ ...family, aggregator: 'first' }));
-    },
+    metrics: () => metrics.registry.metrics(),
   });
 
   const stop = new AbortController();

@@ -63,6 +63,7 @@ test('a CRD that is installed late is one log line, and then is served', async (
   expect(await served('/late')).toBe(200);
   expect(controller.output().match(/ApisixRoute is not installed/g)).toHaveLength(1);
   expect(await controller.metrics()).toContain('sluice_controller_resources{kind="ApisixRoute"} 1');
+  expect(await controller.metrics()).toMatch(/^sluice_controller_translate_duration_seconds_count [1-9]/m);
 });
 
 test('a restarted data plane is ready only once it has its config', async () => {

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { Pool } from 'undici';
 import { startBackend } from '../backend.mjs';
 import { startDataPlane } from '../data-plane.mjs';
@@ -5,6 +6,8 @@ import { startDataPlane } from '../data-plane.mjs';
 /** The first pass is a warm-up: it loads the code that the others would be charged for. */
 const SIZES = [1000, 10_000, 100_000];
 const CLIENTS = 32;
+/** V8 gives freed pages back to the system only once it has been idle for a while. */
+const IDLE_MS = 30_000;
 
 /** One request on each route, so that each has its metric series. */
 async function visitAll(port, ids) {
@@ -42,6 +45,8 @@ export default {
       await record(`${size} routes`, addMs);
       await record('all deleted', await timed(ids.map((id) => ({ kind: 'routes', id }))));
     }
+    await delay(IDLE_MS);
+    await record('idle since', 0);
     console.table(results);
     return results;
   },

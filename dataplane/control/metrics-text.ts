@@ -1,8 +1,9 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
-import type { MetricFamily } from '../sdk/metrics.ts';
+import type { MetricFamily, MetricValue } from '../sdk/metrics.ts';
 
 export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
-const VALUES_PER_TURN = 1000;
+const VALUES_PER_TURN = 500;
+const PIECE_LENGTH = 64 * 1024;
 const NEEDS_ESCAPE = /[\\"\n]/;
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value);
@@ -15,31 +16,49 @@ const AGGREGATORS: Record<NonNullable<MetricFamily['aggregator']>, (values: numb
 };
 
 /**
- * Prometheus's text format, with series of the same name and labels combined. It works in short turns, since with one
- * worker this process serves the traffic too.
+ * Prometheus's text format, with series of the same name and labels combined. It comes in pieces and short turns: the
+ * page can run to hundreds of megabytes, and with one worker this process serves the traffic too.
  */
-export async function metricsText(families: MetricFamily[]): Promise<string> {
-  const merged = new Map<string, { family: MetricFamily; series: Map<string, number[]> }>();
-  let done = 0;
-  for (const family of families) {
-    if (!merged.has(family.name)) merged.set(family.name, { family, series: new Map() });
-    const { series } = merged.get(family.name)!;
-    for (const { metricName = family.name, labels, value } of family.values) {
-      const key = metricName + labelText(labels);
-      if (series.get(key)?.push(value) === undefined) series.set(key, [value]);
-      if (++done % VALUES_PER_TURN === 0) await yieldToRequests();
-    }
-  }
+export async function* metricsText(families: MetricFamily[]): AsyncGenerator<string> {
   let text = '';
-  for (const { family, series } of merged.values()) {
-    const { name, help, type, aggregator = 'sum' } = family;
-    text += `# HELP ${name} ${help.replace(/[\\\n]/g, escape)}\n# TYPE ${name} ${type}\n`;
-    for (const [key, values] of series) {
-      text += `${key} ${String(AGGREGATORS[aggregator](values)).replace('Infinity', 'Inf')}\n`;
-      if (++done % VALUES_PER_TURN === 0) await yieldToRequests();
+  for (const name of new Set(families.map((family) => family.name))) {
+    const parts = families.filter((family) => family.name === name);
+    const family = parts[0]!;
+    text += `# HELP ${name} ${family.help.replace(/[\\\n]/g, escape)}\n# TYPE ${name} ${family.type}\n`;
+    for (const [labels, values] of await groupByLabels(parts)) {
+      text += linesOf(family, labels, values);
+      if (text.length < PIECE_LENGTH) continue;
+      yield text;
+      text = '';
+      await yieldToRequests();
     }
   }
-  return text;
+  yield text;
+}
+
+async function groupByLabels(families: MetricFamily[]): Promise<Map<string, MetricValue[]>> {
+  const groups = new Map<string, MetricValue[]>();
+  let done = 0;
+  for (const value of families.flatMap((family) => family.values)) {
+    const labels = labelText(value.labels);
+    if (groups.get(labels)?.push(value) === undefined) groups.set(labels, [value]);
+    if (++done % VALUES_PER_TURN === 0) await yieldToRequests();
+  }
+  return groups;
+}
+
+function linesOf({ name, buckets, aggregator = 'sum' }: MetricFamily, labels: string, values: MetricValue[]): string {
+  const braced = labels === '' ? '' : `{${labels}}`;
+  const combined = String(AGGREGATORS[aggregator](values.map(({ value }) => value))).replace('Infinity', 'Inf');
+  if (buckets === undefined) return `${name}${braced} ${combined}\n`;
+  const start = `${name}_bucket{${labels}${labels === '' ? '' : ','}le="`;
+  let lines = '';
+  let count = 0;
+  for (let index = 0; index <= buckets.length; index++) {
+    for (const { counts } of values) count += counts?.[index] ?? 0;
+    lines += `${start}${buckets[index] ?? '+Inf'}"} ${count}\n`;
+  }
+  return `${lines}${name}_sum${braced} ${combined}\n${name}_count${braced} ${count}\n`;
 }
 
 function labelText(labels: Record<string, string | number>): string {
@@ -47,7 +66,7 @@ function labelText(labels: Record<string, string | number>): string {
     const text = String(value);
     return `${name}="${NEEDS_ESCAPE.test(text) ? text.replace(/[\\"\n]/g, escape) : text}"`;
   });
-  return pairs.length === 0 ? '' : `{${pairs.join(',')}}`;
+  return pairs.join(',');
 }
 
 function escape(character: string): string {

@@ -38,12 +38,6 @@ export function addCounts(total: RequestCounts, more: RequestCounts): void {
 }
 
 export function requestMetrics({ byClass, byBucket, totalMs }: RequestCounts): MetricFamily[] {
-  let count = 0;
-  const buckets = BUCKETS_MS.map((bound, index) => ({
-    metricName: `${DURATION}_bucket`,
-    labels: { le: bound === Infinity ? '+Inf' : bound / 1000 },
-    value: (count += byBucket[index]!),
-  }));
   return [
     {
       name: 'sluice_http_requests_total',
@@ -55,11 +49,8 @@ export function requestMetrics({ byClass, byBucket, totalMs }: RequestCounts): M
       name: DURATION,
       help: 'Time from the head of a request to the end of its response.',
       type: 'histogram',
-      values: [
-        ...buckets,
-        { metricName: `${DURATION}_sum`, labels: {}, value: totalMs / 1000 },
-        { metricName: `${DURATION}_count`, labels: {}, value: count },
-      ],
+      buckets: BUCKETS_MS.slice(0, -1).map((bound) => bound / 1000),
+      values: [{ labels: {}, value: totalMs / 1000, counts: [...byBucket] }],
     },
   ];
 }

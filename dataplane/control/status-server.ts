@@ -1,4 +1,5 @@
 import { createServer } from 'node:http';
+import { pipeline } from 'node:stream/promises';
 import type { Logger } from 'pino';
 import type { MetricFamily } from '../sdk/metrics.ts';
 import { METRICS_CONTENT_TYPE, metricsText } from './metrics-text.ts';
@@ -9,11 +10,11 @@ export interface StatusOptions {
   log: Logger;
   /** Why traffic should not be sent here; undefined when it should. */
   whyUnready(): string | undefined;
-  /** Series of the same name and labels are summed. */
-  metrics(): Promise<MetricFamily[]>;
+  /** The finished page, or families in which series of the same name and labels are summed. */
+  metrics(): Promise<string | MetricFamily[]>;
 }
 
-type Page = [status: number, body: string, contentType?: string];
+type Page = [status: number, body: string | AsyncIterable<string>, contentType?: string];
 
 /** APISIX's path has the same page, for scrapers that are set up for it. */
 const METRICS_PATHS = ['/metrics', '/apisix/prometheus/metrics'];
@@ -28,7 +29,8 @@ export function startStatusServer({ listen, log, whyUnready, metrics }: StatusOp
     }
     if (!METRICS_PATHS.includes(path ?? '')) return [404, 'this port serves /healthz, /readyz and /metrics\n'];
     try {
-      return [200, await metricsText(await metrics()), METRICS_CONTENT_TYPE];
+      const page = await metrics();
+      return [200, typeof page === 'string' ? page : metricsText(page), METRICS_CONTENT_TYPE];
     } catch (error) {
       log.error({ err: error }, 'cannot collect metrics');
       return [500, 'cannot collect metrics; the log says why\n'];
@@ -37,7 +39,9 @@ export function startStatusServer({ listen, log, whyUnready, metrics }: StatusOp
 
   const server = createServer(async (request, response) => {
     const [status, body, contentType = 'text/plain; charset=utf-8'] = await pageAt(request.url?.split('?')[0]);
-    response.writeHead(status, { 'content-type': contentType }).end(body);
+    response.writeHead(status, { 'content-type': contentType });
+    if (typeof body === 'string') response.end(body);
+    else await pipeline(body, response).catch((err: unknown) => log.warn({ err }, 'a scrape was cut off'));
   });
   return serve(server, 'status requests', listen, log);
 }

@@ -1,10 +1,19 @@
-/** A metric and its series, in the form that prom-client's `getMetricsAsJSON` gives. */
+export interface MetricValue {
+  labels: Record<string, string | number>;
+  /** For a histogram, the sum of what was observed. */
+  value: number;
+  /** For a histogram, the observations in each bucket alone, and last those over every bound. */
+  counts?: number[];
+}
+
+/** A metric and its series. */
 export interface MetricFamily {
   name: string;
   help: string;
   type: 'counter' | 'gauge' | 'histogram';
-  /** `metricName` is for the `_bucket`, `_sum` and `_count` series of a histogram. */
-  values: { value: number; labels: Record<string, string | number>; metricName?: string }[];
+  /** The upper bounds of a histogram's buckets. */
+  buckets?: readonly number[];
+  values: MetricValue[];
   /** How the values of several workers combine; `sum` when absent. */
   aggregator?: 'sum' | 'first' | 'min' | 'max' | 'average';
 }

@@ -22,17 +22,9 @@ export class Histogram {
   }
 
   /** Adds nothing before the first observation. */
-  addTo({ name, values }: MetricFamily, labels: Labels): void {
-    if (this.#counts.every((count) => count === 0)) return;
-    const metricName = `${name}_bucket`;
-    let count = 0;
-    this.#bounds.forEach((bound, index) => {
-      const le = bound === Infinity ? '+Inf' : bound;
-      values.push({ metricName, labels: { ...labels, le }, value: (count += this.#counts[index]!) });
-    });
-    values.push(
-      { metricName: `${name}_sum`, labels, value: this.sum },
-      { metricName: `${name}_count`, labels, value: count },
-    );
+  addTo(family: MetricFamily, labels: Labels): void {
+    family.buckets ??= this.#bounds.slice(0, -1);
+    if (this.#counts.some((count) => count > 0))
+      family.values.push({ labels, value: this.sum, counts: [...this.#counts] });
   }
 }

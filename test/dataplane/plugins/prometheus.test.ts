@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers';
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { metricsText } from '../../../dataplane/control/metrics-text.ts';
@@ -13,7 +14,7 @@ import { put, remove, routeTo, startGateway } from '../../support/gateway.ts';
 import { listener, startGatewayWith } from '../../support/secure.ts';
 
 async function scrape(name: string) {
-  const lines = (await metricsText(await collectMetrics())).split('\n');
+  const lines = (await text(metricsText(await collectMetrics()))).split('\n');
   return lines.filter((line) => line.startsWith(`apisix_${name}{`)).map((line) => line.slice(line.indexOf('{')));
 }
 

@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers';
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
@@ -21,7 +22,7 @@ test("a stream's usage and first token reach the metrics and a global logger", a
     put('global_rules', { id: 'log', plugins: { 'http-logger': { uri: collector.url, batch_max_size: 1 } } }),
   );
   const metric = async (name) => {
-    const lines = (await metricsText(await collectMetrics())).split('\n');
+    const lines = (await text(metricsText(await collectMetrics()))).split('\n');
     return lines.find((line) => line.startsWith(`apisix_${name}{`) && line.includes(gateway.id));
   };
   const response = (await gateway.open()).resume();
