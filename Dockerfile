@@ -14,7 +14,7 @@ COPY dataplane dataplane
 RUN npm run build
 
 FROM node:24-slim
-LABEL org.opencontainers.image.title="Sluice" org.opencontainers.image.licenses="Apache-2.0"
+LABEL org.opencontainers.image.title="Sluice"
 ENV NODE_ENV=production
 WORKDIR /app
 COPY --from=dependencies /app/node_modules node_modules
