@@ -22,4 +22,4 @@ export { isJsonObject, parseJson } from './sdk/json.ts';
 export { Turns } from './turns.ts';
 export { joinHostPort } from './config/host-port.ts';
 export { compareText } from './compare-text.ts';
-export { MAX_TIMER_MS } from './sdk/timers.ts';
+export { startTimer } from './sdk/timers.ts';

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { type Change, keyOfChange, MAX_TIMER_MS, messageOf, Turns } from '../../dataplane/index.ts';
+import { type Change, keyOfChange, messageOf, startTimer, Turns } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import { ADMIN_SOURCE, Delivery } from './delivery.ts';
 import { Notices } from './notices.ts';
@@ -138,7 +138,7 @@ export class Catalogue {
     if (expiresAt === undefined) return false;
     const left = expiresAt - Date.now();
     if (left > 0) {
-      const timer = setTimeout(() => this.#apply([entry]), Math.min(left, MAX_TIMER_MS));
+      const timer = startTimer(() => this.#apply([entry]), left);
       this.#timers.set(keyOfChange(entry), timer.unref());
       return false;
     }

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { connectionInfo } from '../listeners/connection-info.ts';
 import type { ClientConnection, Connections } from '../listeners/connections.ts';
-import { MAX_TIMER_MS } from '../sdk/timers.ts';
+import { startTimer } from '../sdk/timers.ts';
 import { splice } from '../upstream/tunnel.ts';
 import type { Attempts } from './attempts.ts';
 import { StreamClient } from './client.ts';
@@ -57,8 +57,8 @@ export class TcpConnection extends StreamClient implements ClientConnection {
       this.#dialling = undefined;
       attempts.onFailure(reason, timedOut);
     };
-    const connectMs = Math.min(upstream.timeouts.connect * 1000, MAX_TIMER_MS);
-    const timer = setTimeout(fail, connectMs, 'connecting to the backend timed out', true);
+    const connectMs = upstream.timeouts.connect * 1000;
+    const timer = startTimer(() => fail('connecting to the backend timed out', true), connectMs);
     backend.on('error', ({ code }: NodeJS.ErrnoException) => fail(`connecting to the backend failed (${code})`, false));
     backend.on('close', () => clearTimeout(timer));
     backend.once(dialer.secure ? 'secureConnect' : 'connect', () => {

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf, type PluginContext } from '../../sdk/index.ts';
-import { MAX_TIMER_MS } from '../../sdk/timers.ts';
+import { startTimer } from '../../sdk/timers.ts';
 import { countDropped, trackQueue } from './queue-metrics.ts';
 
 /** Entries may hold bodies, so their number alone is no bound on memory. */
@@ -70,7 +70,7 @@ export class BatchQueue {
     const { inactive_timeout: quiet, buffer_duration: oldest } = this.#settings;
     const wait = Math.min(this.#lastAddedAt + quiet * 1000, this.#openedAt + oldest * 1000) - performance.now();
     if (wait <= 0) this.#seal();
-    else this.#timer = setTimeout(() => this.#sealWhenDue(), Math.min(wait, MAX_TIMER_MS));
+    else this.#timer = startTimer(() => this.#sealWhenDue(), wait);
   }
 
   #seal(): void {

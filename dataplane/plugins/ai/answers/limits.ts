@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Exchange, PluginContext } from '../../../sdk/index.ts';
-import { MAX_TIMER_MS } from '../../../sdk/timers.ts';
+import { startTimer } from '../../../sdk/timers.ts';
 import type { CallRecord } from '../call-record.ts';
 import type { CallConfig } from '../schema.ts';
 
@@ -42,8 +42,8 @@ export class CallLimits {
   startDeadline(): void {
     const limit = this.#config.max_stream_duration_ms;
     if (limit === undefined || this.signal.aborted) return;
-    const left = Math.min(Math.max(limit - this.#record.elapsedMs, 0), MAX_TIMER_MS);
-    this.#deadline ??= setTimeout(() => this.exceed('max_stream_duration_ms', 504), left);
+    const left = Math.max(limit - this.#record.elapsedMs, 0);
+    this.#deadline ??= startTimer(() => this.exceed('max_stream_duration_ms', 504), left);
   }
 
   /** Stops waiting when the call ends. `work` itself goes on, since other calls may share it. */
