@@ -18,9 +18,15 @@ describe.each([1, 2])('with %i worker(s)', (workers) => {
     const rig = await startRig({ workers, maxFiles: MAX_FILES, args: ['--head-timeout=5m'] });
     const early = await connect(rig.port);
     const crowd = [];
-    while (crowd.length < workers * MAX_FILES) crowd.push(await connect(rig.port));
-    await crowd.at(-1)!.closed;
-    await expect.poll(rig.program.output).toContain('turning clients away');
+    // Workers do not get equal shares, so one may be full while another still has room. Each warns once it is full.
+    const fullWorkers = () => new Set(rig.program.output().match(/("worker":\d+,"pid":\d+,)?"clients":\d+/g)).size;
+    while (crowd.length < workers * MAX_FILES || fullWorkers() < workers) {
+      expect(crowd.length).toBeLessThan(16 * workers * MAX_FILES);
+      crowd.push(await connect(rig.port));
+    }
+    const late = await connect(rig.port);
+    await late.closed;
+    expect(rig.program.output()).toContain('turning clients away');
 
     expect((await request(`${rig.statusUrl}/readyz`)).status).toBe(200);
     await rig.putRoute('new', { uri: '/new', upstream: rig.upstream });
