@@ -104,9 +104,22 @@ export class BatchQueue {
       } catch (error) {
         if (retries === 0 || signal.aborted) return this.#drop(batch.length, messageOf(error));
       }
-      // Closing cuts the wait short, for one last try.
-      await delay(this.#settings.retry_delay * 1000, undefined, { signal }).catch(() => {});
+      await this.#waitToRetry();
     }
+  }
+
+  /** Closing cuts the wait short, for one last try. */
+  #waitToRetry(): Promise<void> {
+    const { signal } = this.#closing;
+    return new Promise((resolve) => {
+      const end = (): void => {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', end);
+        resolve();
+      };
+      const timer = startTimer(end, this.#settings.retry_delay * 1000);
+      signal.addEventListener('abort', end);
+    });
   }
 
   async #close(): Promise<void> {

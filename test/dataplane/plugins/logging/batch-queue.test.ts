@@ -57,6 +57,18 @@ test('tries a batch again as often as it is told', async () => {
   expect([batches(), queue.pending]).toEqual([['a', 'a', 'a'], 0]);
 });
 
+test('waits out a retry_delay that is longer than a timer holds, until it closes', async () => {
+  const settings = { batch_max_size: 1, max_retry_count: 1, retry_delay: 30 * 86_400 };
+  const { queue, batches, close } = queueOf(settings, () => Promise.reject(new Error('down')));
+  queue.add('a');
+  await expect.poll(() => batches().length).toBeGreaterThan(0);
+  // Timers fire in order, and one that overflowed is due after 1 ms.
+  await new Promise((resolve) => setTimeout(resolve, 2));
+  expect(batches()).toEqual(['a']);
+  await close();
+  expect(batches()).toEqual(['a', 'a']);
+});
+
 test('sends what it holds when it closes, and the entry of a request that ends later', async () => {
   const { queue, batches, sink, close } = queueOf();
   queue.add('a');
