@@ -81,7 +81,7 @@ function createContext(
     expression: (expression) => noteUsage(compileExpression(expression)).test,
     template: (text, escape) => noteUsage(compileTemplate(text, escape)).render,
     metadata: () => environment.metadata.get(name),
-    credential: (key) => environment.credentials.find(name, key),
+    credential: (key, plugin = name) => environment.credentials.find(plugin, key),
     consumer: (username) => environment.identities.get(username),
     hasRoute: environment.hasRoute,
     plugin: (inner, config, key) =>

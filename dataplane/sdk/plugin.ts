@@ -64,8 +64,8 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   readonly log: Logger;
   /** The plugin's current metadata, with defaults. The same object until the metadata changes. */
   metadata(): Metadata | undefined;
-  /** The current credential of this plugin whose `credential.key` is `key`. */
-  credential(key: string): CredentialEntry<CredentialConfig> | undefined;
+  /** The current credential whose `credential.key` is `key`: of this plugin, unless `plugin` names another. */
+  credential(key: string, plugin?: string): CredentialEntry<CredentialConfig> | undefined;
   consumer(username: string): Identity | undefined;
   hasRoute(id: string, kind?: 'routes' | 'stream_routes'): boolean;
   /** Makes an instance of another plugin, for this one to call. `key` tells it from its siblings. */

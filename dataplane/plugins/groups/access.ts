@@ -13,12 +13,15 @@ import { ipRestriction } from '../ip-restriction/index.ts';
 import { jweDecrypt } from '../jwe-decrypt/index.ts';
 import { jwtAuth } from '../jwt-auth/index.ts';
 import { keyAuth } from '../key-auth/index.ts';
+import { ldapAuth } from '../ldap-auth/index.ts';
 import { multiAuth } from '../multi-auth/index.ts';
 import { opa } from '../opa/index.ts';
 import { openidConnect } from '../openid-connect/index.ts';
+import { publicApi } from '../public-api/index.ts';
 import { refererRestriction } from '../referer-restriction/index.ts';
 import { uaRestriction } from '../ua-restriction/index.ts';
 import { uriBlocker } from '../uri-blocker/index.ts';
+import { wolfRbac } from '../wolf-rbac/index.ts';
 
 /** Plugins that decide who may call. */
 export const accessPlugins: AnyPlugin[] = [
@@ -36,10 +39,13 @@ export const accessPlugins: AnyPlugin[] = [
   jweDecrypt,
   jwtAuth,
   keyAuth,
+  ldapAuth,
   multiAuth,
   opa,
   openidConnect,
+  publicApi,
   refererRestriction,
   uaRestriction,
   uriBlocker,
+  wolfRbac,
 ];

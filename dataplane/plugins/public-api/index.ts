@@ -1,0 +1,24 @@
+import { definePlugin, field, type JsonObject, jsonReply } from '../../sdk/index.ts';
+import { createRelay, WOLF_ENDPOINTS } from '../wolf-rbac/endpoints.ts';
+import type { Application } from '../wolf-rbac/schema.ts';
+
+const NO_ENDPOINT = jsonReply(404, { error_msg: 'public-api has no endpoint for this method and path' });
+
+export const publicApi = definePlugin<{ uri?: string }, JsonObject, Application>({
+  name: 'public-api',
+  priority: 501,
+  description: "Serves wolf-rbac's endpoints for logging in, changing a password and reading the user.",
+  schema: field.object('The endpoint.', {
+    uri: field.choice("The endpoint to serve. By default it is the request's path.", ['', ...WOLF_ENDPOINTS.keys()]),
+  }),
+  create({ uri }, context) {
+    const relay = createRelay(context);
+    return {
+      // Not in the access phase, where the limits of a lower priority would not yet have run.
+      beforeProxy(exchange) {
+        const endpoint = WOLF_ENDPOINTS.get(uri || exchange.path);
+        return endpoint?.method === exchange.method ? endpoint.serve(exchange, relay) : NO_ENDPOINT;
+      },
+    };
+  },
+});
