@@ -2,8 +2,10 @@ import { beforeAll, beforeEach, expect, test } from 'vitest';
 import { startBackend } from '../test/support/backend.ts';
 import { makeCertificate } from '../test/support/certificates.ts';
 import { request } from '../test/support/client.ts';
+import { startWolf } from '../test/support/wolf.ts';
 import { applyRoute, gateway, gatewayUrl, HTTP_LISTENER } from './support/gateways.ts';
 import { startClusterWithSluice } from './support/installation.ts';
+import { BASE_DN, basicLogin, startDirectory } from './support/ldap.ts';
 import { NODE_ADDRESS } from './support/network.ts';
 import { httpRoute, parentCondition, serviceAt } from './support/routes.ts';
 
@@ -61,6 +63,42 @@ test('ApisixRoute, ApisixUpstream, ApisixPluginConfig and ApisixConsumer, whose 
   await kubectl.apply(secret('ada', { key: 'second' }));
   await expect.poll(() => statusOf('/v2', { apikey: 'second' })).toBe(200);
   expect(await statusOf('/v2', { apikey: 'first' })).toBe(401);
+});
+
+test("ApisixConsumer's ldapAuth and wolfRBAC, inline and from a Secret", async () => {
+  const [directory, wolf] = [await startDirectory(NODE_ADDRESS), await startWolf({ host: NODE_ADDRESS })];
+  const rule = (type, settings = {}) => ({
+    name: type.toLowerCase(),
+    match: { paths: [`/${type}`] },
+    backends: [WEB],
+    authentication: { enable: true, type, ...settings },
+  });
+  const consumer = (name, authParameter) => v2('ApisixConsumer', name, { authParameter });
+  await kubectl.apply(
+    secret('bob', { user_dn: `cn=bob,${BASE_DN}` }),
+    secret('stock', { server: wolf.url, appid: 'stock', header_prefix: 'Wolf-' }),
+  );
+  await applyUntil(
+    'condition=Accepted',
+    consumer('ldap-ada', { ldapAuth: { value: { user_dn: `cn=ada,${BASE_DN}` } } }),
+    consumer('ldap-bob', { ldapAuth: { secretRef: { name: 'bob' } } }),
+    consumer('orders', { wolfRBAC: { value: { server: wolf.url, appid: 'orders' } } }),
+    consumer('stock', { wolfRBAC: { secretRef: { name: 'stock' } } }),
+    v2('ApisixRoute', 'guarded', {
+      http: [rule('ldapAuth', { ldapAuth: { ldap_uri: directory.address, base_dn: BASE_DN } }), rule('wolfRBAC')],
+    }),
+  );
+  const forwarded = async (path, headers) => (await get(path, headers)).json.headers;
+  for (const name of ['ada', 'bob']) {
+    expect(await forwarded('/ldapAuth', basicLogin(name))).toHaveProperty(
+      'x-consumer-username',
+      `ingress-apisix_ldap-${name}`,
+    );
+  }
+  expect(await statusOf('/ldapAuth', basicLogin('ada', 'wrong'))).toBe(401);
+  expect(await forwarded('/wolfRBAC', { Authorization: 'V1#orders#good' })).toHaveProperty('x-username', 'ada');
+  expect(await forwarded('/wolfRBAC', { Authorization: 'V1#stock#good' })).toHaveProperty('wolf-username', 'ada');
+  expect(await statusOf('/wolfRBAC', { Authorization: 'V1#stock#stale' })).toBe(401);
 });
 
 test("PluginConfig and Consumer: acl goes by a Consumer's labels", async () => {

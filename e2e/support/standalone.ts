@@ -28,17 +28,19 @@ export async function startStandalone({ workers = 1, env = {}, args = [], maxFil
     },
   );
   await program.waitUntil(async () => (await statusOf(`http://${status}/readyz`)) === 200);
+  /** Resolves once the object is live. */
+  async function put(path: string, value: object) {
+    const options = { method: 'PUT', headers: { 'X-API-KEY': key }, body: JSON.stringify(value) };
+    const response = await request(`http://${admin}/apisix/admin/${path}`, options);
+    if (response.status >= 300) throw new Error(response.text);
+  }
   return {
     program,
     port: Number(listen!.split(':')[1]),
     statusUrl: `http://${status}`,
     adminUrl: `http://${admin}`,
     request: (path: string, options?: RequestOptions) => request(`http://${listen}${path}`, options),
-    /** Resolves once the route is live. */
-    async putRoute(id: string, route: object) {
-      const options = { method: 'PUT', headers: { 'X-API-KEY': key }, body: JSON.stringify(route) };
-      const response = await request(`http://${admin}/apisix/admin/routes/${id}`, options);
-      if (response.status >= 300) throw new Error(response.text);
-    },
+    putRoute: (id: string, route: object) => put(`routes/${id}`, route),
+    putConsumer: (consumer: object) => put('consumers', consumer),
   };
 }

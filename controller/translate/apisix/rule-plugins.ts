@@ -57,7 +57,8 @@ function authenticationPlugin(context: RuleContext, authentication: Authenticati
   }
   const name = AUTHENTICATION_PLUGINS.get(type) ?? 'basic-auth';
   const config = type === 'keyAuth' || type === 'jwtAuth' || type === 'ldapAuth' ? authentication[type] : undefined;
-  const plugins = { [name]: config ?? {} };
+  // Charts render an unset field as empty.
+  const plugins = { [name]: Object.fromEntries(Object.entries(config ?? {}).filter(([, value]) => value !== '')) };
   return checked(context, plugins, field);
 }
 
