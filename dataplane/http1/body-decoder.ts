@@ -10,7 +10,7 @@ const QUOTED = '"(?:[\\t !#-\\[\\]-~\\x80-\\xff]|\\\\[\\t -~\\x80-\\xff])*"';
 const SIZE_LINE = new RegExp(`^0*([0-9A-Fa-f]{1,13})(?:[ \\t]*;[ \\t]*${TOKEN}(?:=(?:${TOKEN}|${QUOTED}))?)*\\r\\n$`);
 const TRAILER_LINE = /^[\t\x20-\x7e\x80-\xff]*\r\n$/;
 const MAX_LINE_BYTES = 4096;
-const MAX_TRAILER_BYTES = 16 * 1024;
+export const MAX_TRAILER_BYTES = 16 * 1024;
 const LF = 10;
 
 type State = 'done' | 'sized' | 'until-close' | 'size-line' | 'chunk' | 'chunk-end' | 'trailers';

@@ -3,7 +3,7 @@ import { ProtocolError } from './error.ts';
 
 const DECIMAL = /^\d{1,15}$/;
 /** Removing a header searches them all, so without these bounds one head could take a tenth of a second. */
-const MAX_FIELDS = 1024;
+export const MAX_FIELDS = 1024;
 const MAX_CONNECTION_OPTIONS = 64;
 const SPACE = 32;
 const TAB = 9;
@@ -58,7 +58,7 @@ export class FieldSection {
       start = lineEnd + 2;
 
       if (isHopByHop(key)) {
-        if (key === 'content-length') this.#readContentLength(value);
+        if (key === 'content-length') this.contentLength = readContentLength(value, this.contentLength);
         else if (key === 'connection') connection = connection === undefined ? value : `${connection},${value}`;
         else if (key === 'transfer-encoding') this.#readTransferEncoding(value);
         else if (key === 'upgrade') upgrade = value;
@@ -76,12 +76,6 @@ export class FieldSection {
     }
     if (connection === 'keep-alive') this.keepAlive = true;
     else if (connection !== undefined) this.#readConnection(connection, upgrade);
-  }
-
-  #readContentLength(value: string): void {
-    if (this.contentLength !== -1) throw new ProtocolError('there is more than one Content-Length header');
-    if (!DECIMAL.test(value)) throw new ProtocolError('Content-Length is not a decimal number');
-    this.contentLength = Number(value);
   }
 
   #readTransferEncoding(value: string): void {
@@ -103,6 +97,13 @@ export class FieldSection {
       else if (option !== 'host' && !isHopByHop(option)) this.headers.delete(option);
     }
   }
+}
+
+/** `earlier` is what another header of the same message gave, or -1. */
+export function readContentLength(value: string, earlier: number): number {
+  if (earlier !== -1) throw new ProtocolError('there is more than one Content-Length header');
+  if (!DECIMAL.test(value)) throw new ProtocolError('Content-Length is not a decimal number');
+  return Number(value);
 }
 
 export function trimmed(text: string, start: number, end: number): string {

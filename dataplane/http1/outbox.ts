@@ -3,7 +3,7 @@ import { writeCopy } from './write-copy.ts';
 
 /** Up to this size, Node writes a string from the stack, with no allocation. */
 const MAX_TEXT = 16 * 1024;
-const MAX_INLINED_CHUNK = 8 * 1024;
+export const MAX_INLINED_CHUNK = 8 * 1024;
 /** At or over the socket's own high-water mark on every Node version, so that being backed up always ends in 'drain'. */
 const HIGH_WATER = 64 * 1024;
 

@@ -37,13 +37,13 @@ export function forbidsBody(status: number): boolean {
 }
 
 let dateSecond = 0;
-let cachedDateLine = '';
+let cachedDate = '';
 
-export function dateLine(): string {
+export function httpDate(): string {
   const second = Math.floor(Date.now() / 1000);
   if (second !== dateSecond) {
     dateSecond = second;
-    cachedDateLine = `Date: ${new Date(second * 1000).toUTCString()}\r\n`;
+    cachedDate = new Date(second * 1000).toUTCString();
   }
-  return cachedDateLine;
+  return cachedDate;
 }

@@ -2,7 +2,7 @@ import type { HeaderList } from '../sdk/headers.ts';
 import { fieldLines, lastChunk } from './fields.ts';
 import type { Outbox } from './outbox.ts';
 import type { RequestHead } from './request-head.ts';
-import { dateLine, forbidsBody, statusLine } from './response-head.ts';
+import { forbidsBody, httpDate, statusLine } from './response-head.ts';
 
 type Framing = 'none' | 'sized' | 'chunked' | 'until-close';
 
@@ -27,7 +27,7 @@ export class ResponseWriter {
   begin(request: RequestHead | undefined, status: number, headers: HeaderList, length: number, keep: boolean): void {
     const modern = request?.httpVersion !== '1.0';
     let head = statusLine(status) + fieldLines(headers);
-    if (!headers.has('date')) head += dateLine();
+    if (!headers.has('date')) head += 'Date: ' + httpDate() + '\r\n';
 
     if (forbidsBody(status)) {
       this.#framing = 'none';

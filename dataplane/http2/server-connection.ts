@@ -1,104 +1,219 @@
-import http2, { type IncomingHttpHeaders, type ServerHttp2Session, type ServerHttp2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
 import { Alarm } from '../http1/alarm.ts';
+import { Outbox } from '../http1/outbox.ts';
 import { connectionInfo } from '../listeners/connection-info.ts';
 import type { ClientConnection } from '../listeners/connections.ts';
 import type { HttpService } from '../listeners/service.ts';
 import type { ConnectionInfo } from '../sdk/exchange.ts';
+import * as errors from './errors.ts';
+import { ConnectionError } from './errors.ts';
+import { type FrameHandler, FrameReader } from './frame-reader.ts';
+import { FrameWriter } from './frame-writer.ts';
+import { DEFAULT_WINDOW, MAX_STREAM_ID, MAX_WINDOW } from './frames.ts';
+import type { Field } from './hpack/field.ts';
 import { ResetBudget } from './reset-budget.ts';
-import { ServerStream } from './server-stream.ts';
-import { CONNECTION_WINDOW, SESSION_OPTIONS, STREAM_WINDOW } from './session-options.ts';
+import { ServerStream, type StreamHost } from './server-stream.ts';
+import { CONNECTION_WINDOW, MAX_STREAMS, ownSettings, type SettingsChange } from './settings.ts';
 
-const MAX_CONCURRENT_STREAMS = 128;
-/** How long a client has to act on a GOAWAY once it has no request under way. */
-const CLOSE_GRACE_MS = 2000;
+/** How long a client has to answer the ping behind a first GOAWAY, and to close after the last. */
+const CLOSE_GRACE_MS = 1000;
+const DRAIN_PING = 'draining';
+const MAX_UNREAD_CONTROL_FRAMES = 10_000;
+
+/** A client is warned first, and requests that it sent before it heard are still served. Then none is taken. */
+type State = 'open' | 'warned' | 'finishing' | 'closed';
 
 /** One client's HTTP/2 connection. */
-export class Http2Connection implements ClientConnection {
+export class Http2Connection implements ClientConnection, FrameHandler, StreamHost {
+  readonly info: ConnectionInfo;
+  readonly service: HttpService;
+  readonly writer: FrameWriter;
+  streamWindow = DEFAULT_WINDOW;
   readonly #socket: Socket;
-  readonly #session: ServerHttp2Session;
-  readonly #service: HttpService;
-  readonly #info: ConnectionInfo;
+  readonly #outbox: Outbox;
+  readonly #reader: FrameReader;
   readonly #alarm = new Alarm(this);
   readonly #resets = new ResetBudget();
-  #streams = 0;
+  readonly #streams = new Map<number, ServerStream>();
+  /** Opened in the current read. They are served after it, since one that is reset in the same read is worth no work. */
+  #opened: ServerStream[] = [];
+  #state: State = 'open';
+  #lastSeenId = 0;
+  #lastTakenId = 0;
+  /** Frames may still be on their way to streams up to this one, which the gateway reset or ignored. */
+  #lastDroppedId = 0;
+  #unreturnedBytes = 0;
+  #gainedRoom = false;
 
   constructor(socket: Socket, service: HttpService) {
     const { maxHeadBytes, headTimeoutMs } = service.settings;
+    this.info = connectionInfo(socket);
+    this.service = service;
     this.#socket = socket;
-    this.#service = service;
-    this.#info = connectionInfo(socket);
-    const session = http2.performServerHandshake(socket, {
-      ...SESSION_OPTIONS,
-      settings: {
-        maxConcurrentStreams: MAX_CONCURRENT_STREAMS,
-        maxHeaderListSize: maxHeadBytes,
-        initialWindowSize: STREAM_WINDOW,
-      },
-    });
-    this.#session = session;
-    session.setLocalWindowSize(CONNECTION_WINDOW);
-    session.on('stream', (stream: ServerHttp2Stream, head: IncomingHttpHeaders, _flags: number, raw: string[] = []) => {
-      this.#onStream(stream, head, raw);
-    });
-    session.on('error', () => this.#closeSoon());
-    session.on('close', () => this.#closeSoon());
-    socket.on('error', () => socket.destroy());
-    socket.on('end', () => socket.destroy());
-    socket.on('close', () => {
-      this.#alarm.dispose();
-      service.forget(this);
-    });
+    this.#outbox = new Outbox(socket);
+    this.#reader = new FrameReader(this, maxHeadBytes);
+    this.writer = new FrameWriter(this.#outbox);
+    this.writer.settings(ownSettings(maxHeadBytes));
+    this.writer.raiseWindow(0, CONNECTION_WINDOW - DEFAULT_WINDOW);
     this.#alarm.set(headTimeoutMs);
+    socket.on('data', (chunk: Buffer) => this.#receive(chunk, chunk.length));
+    socket.on('drain', () => this.writer.onDrain());
+    socket.on('end', () => socket.destroy());
+    socket.on('error', () => socket.destroy());
+    socket.on('close', () => this.#onClose());
+    socket.resume();
   }
 
   closeWhenIdle(): void {
-    this.#session.close();
-    if (this.#streams === 0) this.#closeSoon();
+    if (this.#state !== 'open') return;
+    this.#state = 'warned';
+    this.writer.goAway(MAX_STREAM_ID, errors.NO_ERROR, '');
+    this.writer.ping(DRAIN_PING, false);
+    this.#alarm.set(CLOSE_GRACE_MS);
   }
 
   destroy(): void {
-    this.#session.destroy();
     this.#socket.destroy();
   }
 
   onAlarm(): void {
-    if (this.#session.closed || this.#session.destroyed) this.destroy();
-    else this.closeWhenIdle();
+    if (this.#state === 'open') this.closeWhenIdle();
+    else if (this.#state === 'warned') this.#takeNoMore();
+    else this.destroy();
   }
 
-  #closeSoon(): void {
-    if (!this.#socket.destroyed) this.#alarm.set(CLOSE_GRACE_MS);
+  onFields(id: number, fields: Field[], ends: boolean): void {
+    if (id % 2 === 0) throw new ConnectionError(errors.PROTOCOL_ERROR, "a client's streams have odd numbers");
+    if (id > this.#lastSeenId) return this.#openStream(id, fields, ends);
+    const stream = this.#streams.get(id);
+    if (stream !== undefined) return stream.onTrailers(fields, ends);
+    if (id > this.#lastDroppedId) throw new ConnectionError(errors.PROTOCOL_ERROR, `stream ${id} cannot be opened now`);
   }
 
-  #onStream(stream: ServerHttp2Stream, head: IncomingHttpHeaders, raw: string[]): void {
-    // A stream that was reset in the same read as it was opened is worth no work.
-    if (stream.closed || stream.destroyed) {
-      stream.on('error', () => {}).resume();
-      return this.#countReset();
+  onData(id: number, data: Buffer, cost: number, ends: boolean): void {
+    const stream = this.#find(id);
+    // Given back at once, so that a stalled stream cannot hold up the others. Their own windows bound what is held.
+    this.#unreturnedBytes += cost;
+    if (this.#unreturnedBytes >= CONNECTION_WINDOW / 2) {
+      this.writer.raiseWindow(0, this.#unreturnedBytes);
+      this.#unreturnedBytes = 0;
     }
-    const request = new ServerStream(stream, head[':method'] === 'HEAD', this.#info, this.#service);
-    this.#streams++;
+    if (stream !== undefined) stream.onData(data, cost, ends);
+    else if (id > this.#lastDroppedId) this.sendReset(id, errors.STREAM_CLOSED);
+  }
+
+  onReset(id: number): void {
+    this.#find(id)?.close();
+  }
+
+  onSettings({ streamWindow = this.streamWindow, shrinksTable }: SettingsChange): void {
+    const change = streamWindow - this.streamWindow;
+    this.streamWindow = streamWindow;
+    if (change !== 0) for (const { output } of this.#streams.values()) output.window = raised(output.window, change);
+    this.#gainedRoom ||= change > 0;
+    this.writer.owesTableSize ||= shrinksTable;
+    this.writer.acknowledgeSettings();
+  }
+
+  onPing(payload: string, isAnswer: boolean): void {
+    if (!isAnswer) this.writer.ping(payload, true);
+    else if (payload === DRAIN_PING && this.#state === 'warned') this.#takeNoMore();
+  }
+
+  onWindowUpdate(id: number, increment: number): void {
+    this.#gainedRoom = true;
+    if (id === 0) return void (this.writer.window = raised(this.writer.window, increment));
+    const stream = this.#find(id);
+    if (stream === undefined) return;
+    if (stream.output.window + increment > MAX_WINDOW) stream.reset(errors.FLOW_CONTROL_ERROR);
+    else stream.output.window += increment;
+  }
+
+  sendReset(id: number, code: number): void {
+    this.#lastDroppedId = Math.max(this.#lastDroppedId, id);
+    this.writer.reset(id, code);
+  }
+
+  onStreamClose(stream: ServerStream): void {
+    this.#streams.delete(stream.id);
+    if (stream.answered) this.#resets.earn();
+    else if (!this.#resets.spend()) return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many requests were cancelled');
+    if (this.#streams.size > 0) return;
+    if (this.#state === 'open') this.#alarm.set(this.service.settings.keepAliveTimeoutMs);
+    else if (this.#state === 'finishing') this.#close();
+  }
+
+  #receive(bytes: Buffer, end: number): void {
+    if (this.#state === 'closed') return;
+    try {
+      this.#reader.read(bytes, end);
+    } catch (error) {
+      if (!(error instanceof ConnectionError)) throw error;
+      return this.#fail(error.code, error.message);
+    }
+    if (this.writer.unreadControlFrames > MAX_UNREAD_CONTROL_FRAMES) {
+      return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many answers were left unread');
+    }
+    if (this.#gainedRoom) this.writer.serveWaiters();
+    this.#gainedRoom = false;
+    if (this.#opened.length === 0) return;
+    const opened = this.#opened;
+    this.#opened = [];
+    for (const stream of opened) stream.serve();
+    if (this.service.draining) this.closeWhenIdle();
+  }
+
+  #openStream(id: number, fields: Field[], ends: boolean): void {
+    this.#lastSeenId = id;
+    if (this.#state === 'finishing' || this.#state === 'closed') return void (this.#lastDroppedId = id);
+    if (this.#streams.size >= MAX_STREAMS) return this.sendReset(id, errors.REFUSED_STREAM);
+    const stream = new ServerStream(id, this);
+    this.#lastTakenId = id;
+    this.#streams.set(id, stream);
+    this.#opened.push(stream);
+    if (this.#state === 'open') this.#alarm.clear();
+    stream.onHead(fields, ends);
+  }
+
+  /** Undefined for a stream that has closed. */
+  #find(id: number): ServerStream | undefined {
+    if (id % 2 === 1 && id <= this.#lastSeenId) return this.#streams.get(id);
+    throw new ConnectionError(errors.PROTOCOL_ERROR, `stream ${id} was never opened`);
+  }
+
+  #takeNoMore(): void {
+    this.#state = 'finishing';
     this.#alarm.clear();
-    stream.on('close', () => this.#onStreamClose(request));
-    request.serve(head, raw);
-    if (this.#service.draining) this.#session.close();
+    this.writer.goAway(this.#lastTakenId, errors.NO_ERROR, '');
+    if (this.#streams.size === 0) this.#close();
   }
 
-  #onStreamClose(request: ServerStream): void {
-    if (request.answered) this.#resets.earn();
-    else this.#countReset();
-    if (--this.#streams > 0) return;
-    if (this.#session.destroyed) this.#closeSoon();
-    else if (!this.#socket.destroyed) {
-      const { clientTimeoutMs, keepAliveTimeoutMs } = this.#service.settings;
-      this.#alarm.set(this.#session.closed ? clientTimeoutMs : keepAliveTimeoutMs);
-    }
+  #fail(code: number, reason: string): void {
+    if (this.#state === 'closed') return;
+    this.writer.goAway(this.#lastTakenId, code, reason);
+    this.#close();
+    for (const stream of this.#streams.values()) stream.close();
   }
 
-  #countReset(): void {
-    if (this.#resets.spend() || this.#session.destroyed) return;
-    this.#session.goaway(http2.constants.NGHTTP2_ENHANCE_YOUR_CALM);
-    this.#session.destroy(undefined, http2.constants.NGHTTP2_ENHANCE_YOUR_CALM);
+  /** Closing with input unread sends a reset, which can wipe out the last responses; so input is dropped for a while. */
+  #close(): void {
+    this.#state = 'closed';
+    this.#outbox.flush();
+    this.#alarm.set(this.service.settings.clientTimeoutMs);
+    this.#socket.end(() => {
+      if (!this.#socket.destroyed) this.#alarm.set(2 * CLOSE_GRACE_MS);
+    });
   }
+
+  #onClose(): void {
+    this.#state = 'closed';
+    this.#alarm.dispose();
+    this.service.forget(this);
+    for (const stream of this.#streams.values()) stream.close();
+  }
+}
+
+function raised(window: number, change: number): number {
+  if (window + change <= MAX_WINDOW) return window + change;
+  throw new ConnectionError(errors.FLOW_CONTROL_ERROR, 'a window is raised past its greatest size');
 }

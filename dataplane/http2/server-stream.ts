@@ -1,6 +1,6 @@
-import { constants, type IncomingHttpHeaders, type ServerHttp2Stream } from 'node:http2';
 import type { Duplex } from 'node:stream';
 import { Alarm } from '../http1/alarm.ts';
+import { MAX_TRAILER_BYTES } from '../http1/body-decoder.ts';
 import { ProtocolError } from '../http1/error.ts';
 import type { HttpService } from '../listeners/service.ts';
 import type { Downstream } from '../pipeline/downstream.ts';
@@ -9,81 +9,160 @@ import { errorReply } from '../pipeline/replies.ts';
 import type { ConnectionInfo } from '../sdk/exchange.ts';
 import { HeaderList } from '../sdk/headers.ts';
 import { isHttp2Scheme } from '../upstream/connect-schemes.ts';
-import { readFields, sizeOfFields } from './fields.ts';
-import { isGrpc } from './grpc.ts';
-import { readRequestHead } from './request-head.ts';
-import { watchInputEnd } from './stream-end.ts';
+import * as errors from './errors.ts';
+import type { FrameWriter } from './frame-writer.ts';
+import { isGrpc, setGrpcStatus } from './grpc.ts';
+import { encodeStatus } from './hpack/encoder.ts';
+import type { Field } from './hpack/field.ts';
+import { type Http2RequestHead, measureFields, readRequestHead, readTrailers } from './request-head.ts';
+import { StreamInput } from './stream-input.ts';
+import { type OutputEvents, StreamOutput } from './stream-output.ts';
 import { StreamResponse } from './stream-response.ts';
 
 /** How long a client that has its whole response may go on sending, before it is told to stop. */
 const LINGER_MS = 1000;
 
+/** What a connection gives its streams. */
+export interface StreamHost {
+  readonly info: ConnectionInfo;
+  readonly service: HttpService;
+  readonly writer: FrameWriter;
+  /** What the client lets a new stream send. */
+  readonly streamWindow: number;
+  sendReset(id: number, code: number): void;
+  onStreamClose(stream: ServerStream): void;
+}
+
 /** One request of an HTTP/2 client. */
-export class ServerStream implements Downstream {
+export class ServerStream implements Downstream, OutputEvents {
+  readonly id: number;
   readonly connection: ConnectionInfo;
+  readonly output: StreamOutput;
   bytesReceived = 0;
   /** Whether the gateway finished with it, as against the client cancelling it. */
   answered = false;
-  readonly #stream: ServerHttp2Stream;
-  readonly #service: HttpService;
+  readonly #host: StreamHost;
   readonly #response: StreamResponse;
   readonly #alarm = new Alarm(this);
+  #request: Http2RequestHead | undefined;
+  #refusal: ProtocolError | undefined;
   #exchange: LiveExchange | undefined;
+  #input: StreamInput | undefined;
   #trailers: HeaderList | undefined;
+  #isHead = false;
   #isGrpc = false;
   #owesContinue = false;
   #awaitsBody = false;
+  #bodyTold = false;
+  #inputEnded = false;
   #sent = false;
+  #closed = false;
 
-  constructor(stream: ServerHttp2Stream, isHead: boolean, connection: ConnectionInfo, service: HttpService) {
-    this.connection = connection;
-    this.#stream = stream;
-    this.#service = service;
-    this.#response = new StreamResponse(stream, isHead, () => this.#onSent());
-    stream.on('drain', () => this.#onDrain());
-    // 'close' waits for unread input, so a reset is noticed by 'aborted' too.
-    stream.on('aborted', () => this.#onClose());
-    stream.on('error', () => this.#onClose());
-    stream.on('close', () => this.#onClose());
+  constructor(id: number, host: StreamHost) {
+    this.id = id;
+    this.connection = host.info;
+    this.#host = host;
+    this.output = new StreamOutput(id, host.streamWindow, host.writer, this);
+    this.#response = new StreamResponse(this.output);
   }
 
   get bytesSent(): number {
-    return this.#response.bytesSent;
+    return this.output.bytesSent;
   }
 
-  serve(head: IncomingHttpHeaders, raw: readonly string[]): void {
+  onHead(fields: readonly Field[], ends: boolean): void {
+    this.#inputEnded = ends;
+    this.#isHead = fields.some(asksForHead);
     try {
-      const request = readRequestHead(head, raw, this.#stream.endAfterHeaders);
-      this.bytesReceived = request.target.length + sizeOfFields(request.headers);
-      this.#isGrpc = isGrpc(request.headers);
-      this.#owesContinue = request.expectsContinue;
-      this.#exchange = this.#service.open(request, this);
-      if (request.bodyLength !== 0) this.#listenToBody();
+      this.bytesReceived = measureFields(fields, this.#host.service.settings.maxHeadBytes);
+      this.#request = readRequestHead(fields, ends);
+    } catch (error) {
+      this.#onBadInput(error);
+    }
+    if (!ends) this.#input = new StreamInput(this.id, this.#request?.bodyLength ?? -1, this.#host.writer);
+  }
+
+  /** Starts the work. The frames that came in the same read as the head have been seen by now. */
+  serve(): void {
+    if (this.#closed) return;
+    if (this.#refusal !== undefined) return this.#refuse(this.#refusal);
+    const request = this.#request!;
+    this.#isGrpc = isGrpc(request.headers);
+    this.#owesContinue = request.expectsContinue;
+    try {
+      this.#exchange = this.#host.service.open(request, this);
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
       return this.#refuse(error);
     }
-    this.#service.run(this.#exchange);
+    this.#host.service.run(this.#exchange);
+  }
+
+  onData(data: Buffer, cost: number, ends: boolean): void {
+    if (this.#inputEnded) return this.reset(errors.STREAM_CLOSED);
+    const input = this.#input!;
+    if (!input.charge(cost)) return this.reset(errors.FLOW_CONTROL_ERROR);
+    this.bytesReceived += data.length;
+    try {
+      if (!this.answered) input.hold(data);
+      if (!this.answered && ends) input.checkEnd();
+    } catch (error) {
+      return this.#onBadInput(error);
+    }
+    // A frame with nothing in it is no progress, and must not put the timeout off.
+    if (ends || data.length > 0) this.#onInput(ends);
+    else input.askForMore();
+  }
+
+  onTrailers(fields: readonly Field[], ends: boolean): void {
+    if (this.#inputEnded) return this.reset(errors.STREAM_CLOSED);
+    if (!ends) return this.reset(errors.PROTOCOL_ERROR);
+    try {
+      if (!this.answered) this.#input!.checkEnd();
+      this.bytesReceived += measureFields(fields, MAX_TRAILER_BYTES);
+      this.#trailers = readTrailers(fields);
+    } catch (error) {
+      this.#onBadInput(error);
+    }
+    if (!this.#closed) this.#onInput(true);
+  }
+
+  reset(code: number): void {
+    if (this.#closed) return;
+    this.#host.sendReset(this.id, code);
+    this.close();
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    const exchange = this.#exchange;
+    this.#closed = true;
+    this.#exchange = undefined;
+    this.#alarm.dispose();
+    this.output.discard();
+    this.#host.onStreamClose(this);
+    exchange?.onClientGone();
   }
 
   readBody(): void {
-    if (this.#stream.closed) return;
-    if (this.#owesContinue && !this.#stream.headersSent) this.#stream.additionalHeaders({ ':status': 100 });
+    if (this.#exchange === undefined) return;
+    if (this.#owesContinue) this.output.writeFields(encodeStatus(100));
     this.#owesContinue = false;
-    this.#awaitsBody = true;
-    this.#stream.resume();
-    this.#setAlarm();
+    this.#awaitsBody = !this.#bodyTold;
+    this.#passBody();
   }
 
   pauseBody(): void {
     this.#awaitsBody = false;
-    this.#stream.pause();
     this.#setAlarm();
   }
 
   writeHead(status: number, headers: HeaderList, bodyLength: number): void {
-    const isOwnError = status !== 200 && this.#exchange?.response?.source !== 'upstream';
-    this.#response.begin(status, headers, bodyLength, this.#isGrpc && isOwnError && !headers.has('grpc-status'));
+    this.#owesContinue = false;
+    const isOwnError = this.#isGrpc && status !== 200 && this.#exchange?.response?.source !== 'upstream';
+    if (isOwnError && !headers.has('grpc-status')) this.#response.beginGrpcError(status, headers);
+    else this.#response.begin(status, headers, bodyLength, this.#isHead);
+    if (this.output.waiting) this.#setAlarm();
   }
 
   write(chunk: Buffer, lent: boolean): boolean {
@@ -93,50 +172,72 @@ export class ServerStream implements Downstream {
   }
 
   end(trailers: HeaderList | undefined): void {
-    this.#finish();
-    this.#response.end(trailers);
+    this.answered = true;
+    this.#exchange = undefined;
+    if (!this.#response.end(trailers)) return this.reset(errors.INTERNAL_ERROR);
+    if (this.#closed) return;
+    if (!this.#sent) this.#alarm.set(this.#host.service.settings.clientTimeoutMs);
+    this.#passBody();
   }
 
+  /** A gRPC response that has begun ends with a status, which says more to a client than a reset. */
   abort(): void {
-    const exchange = this.#exchange;
-    this.#finish();
-    if (this.#isGrpc) this.#response.failGrpc(502, exchange?.failure ?? '');
-    else this.#response.reset();
+    if (this.#isGrpc && this.#response.streaming) {
+      const trailers = new HeaderList();
+      setGrpcStatus(trailers, 502, this.#exchange?.failure ?? '');
+      return this.end(trailers);
+    }
+    this.answered = true;
+    this.#exchange = undefined;
+    this.reset(errors.INTERNAL_ERROR);
   }
 
   takeOver(): Duplex {
     throw new Error('an HTTP/2 stream cannot be taken over');
   }
 
+  onDrain(): void {
+    this.#setAlarm();
+    this.#exchange?.onDrain();
+  }
+
+  onSent(): void {
+    this.#sent = true;
+    if (this.#inputEnded) this.close();
+    else this.#alarm.set(LINGER_MS);
+  }
+
   onAlarm(): void {
-    if (this.#sent) this.#stream.close(constants.NGHTTP2_NO_ERROR);
-    else if (this.answered || this.#stream.writableNeedDrain)
-      this.#stream.destroy(new Error('the client is not reading'));
+    if (this.#sent) this.reset(errors.NO_ERROR);
+    else if (this.output.waiting) this.reset(errors.CANCEL);
     else this.#exchange?.onRequestError(408, 'the request body did not come in time');
   }
 
-  #listenToBody(): void {
-    const stream = this.#stream.pause();
-    const input = watchInputEnd(stream);
-    stream.on('data', (chunk: Buffer) => {
-      if (this.#exchange === undefined) return;
-      this.bytesReceived += chunk.length;
-      this.#setAlarm();
-      this.#exchange.onBody(chunk);
-    });
-    stream.on('trailers', (_fields: unknown, _flags: number, raw: string[] = []) => {
-      try {
-        this.#trailers = readFields(raw, false);
-      } catch (error) {
-        this.#exchange?.onRequestError(400, (error as ProtocolError).message);
-      }
-    });
-    stream.on('end', () => {
-      if (!input.whole || this.#exchange === undefined) return;
+  #onBadInput(error: unknown): void {
+    if (error instanceof errors.MalformedError) return this.reset(errors.PROTOCOL_ERROR);
+    if (!(error instanceof ProtocolError)) throw error;
+    this.#refusal ??= error;
+    this.#exchange?.onRequestError(error.status, error.message);
+  }
+
+  #onInput(ends: boolean): void {
+    this.#inputEnded = ends;
+    if (ends && this.#sent) this.close();
+    else if (this.#awaitsBody || this.answered) this.#passBody();
+  }
+
+  /** Hands over what has come, or drops it if the request has been answered. Each event can re-enter this. */
+  #passBody(): void {
+    const chunk = this.#input?.take();
+    if (chunk !== undefined) this.#exchange?.onBody(chunk);
+    if (!this.#inputEnded && !this.#closed) this.#input!.askForMore();
+    const isLast = this.#inputEnded && this.#awaitsBody && this.#request?.bodyLength !== 0;
+    if (isLast) {
       this.#awaitsBody = false;
-      this.#setAlarm();
-      this.#exchange.onBodyEnd(this.#trailers);
-    });
+      this.#bodyTold = true;
+    }
+    this.#setAlarm();
+    if (isLast) this.#exchange?.onBodyEnd(this.#trailers);
   }
 
   #refuse({ status, message }: ProtocolError): void {
@@ -152,33 +253,11 @@ export class ServerStream implements Downstream {
     // A call to an HTTP/2 backend may stream one way for hours; it is timed there, by silence both ways.
     const owesBody = this.#awaitsBody && !isHttp2Scheme(this.#exchange.upstream?.config?.scheme ?? 'http');
     const isBuffering = this.#awaitsBody && this.#exchange.attempts.length === 0;
-    if (owesBody || isBuffering || this.#stream.writableNeedDrain)
-      this.#alarm.set(this.#service.settings.clientTimeoutMs);
+    if (owesBody || isBuffering || this.output.waiting) this.#alarm.set(this.#host.service.settings.clientTimeoutMs);
     else this.#alarm.clear();
   }
+}
 
-  #onDrain(): void {
-    this.#setAlarm();
-    this.#exchange?.onDrain();
-  }
-
-  #finish(): void {
-    this.answered = true;
-    this.#exchange = undefined;
-    this.#stream.resume();
-    if (!this.#stream.closed) this.#alarm.set(this.#service.settings.clientTimeoutMs);
-  }
-
-  #onSent(): void {
-    this.#sent = true;
-    if (!this.#stream.closed && !this.#stream.endAfterHeaders) this.#alarm.set(LINGER_MS);
-  }
-
-  #onClose(): void {
-    const exchange = this.#exchange;
-    this.#exchange = undefined;
-    this.#alarm.dispose();
-    this.#stream.resume();
-    exchange?.onClientGone();
-  }
+function asksForHead({ name, value }: Field): boolean {
+  return value === 'HEAD' && name.text === ':method';
 }

@@ -1,6 +1,6 @@
 import type { Ssl, UpstreamConfig, UpstreamTls } from '../config/model.ts';
 import { Http1Pool } from '../http1/pool.ts';
-import { Http2Pool } from '../http2/pool.ts';
+import { Http2Pool } from '../http2/backend/pool.ts';
 import { type Dialer, failingDialer, plainDialer, tlsDialer } from './connect-dialer.ts';
 import { RenewingTransport } from './connect-renewal.ts';
 import { carries, isHttp2Scheme, isTlsScheme } from './connect-schemes.ts';

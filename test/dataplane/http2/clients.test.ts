@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { constants, createServer } from 'node:http2';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { startBackend, startRawBackend } from '../../support/backend.ts';
 import { routeTo, startGateway } from '../../support/gateway.ts';
 import { connectHttp2 } from '../../support/secure.ts';
@@ -52,11 +52,12 @@ it('carries large bodies both ways, and trailers', async () => {
   expect(trailers['x-sum']).toBe('of body');
 });
 
-it('passes on repeated headers that Node would refuse to send', async () => {
+it('passes on repeated headers, each by itself', async () => {
   const head = 'HTTP/1.1 200 OK\r\nETag: a\r\nETag: b\r\nSet-Cookie: a\r\nSet-Cookie: b\r\nContent-Length: 0\r\n\r\n';
   const backend = await startRawBackend((socket) => socket.on('data', () => socket.write(head)));
   const { url } = await startGateway([routeTo(backend.address)]);
-  expect((await connectHttp2(url).request()).headers).toMatchObject({ etag: 'a, b', 'set-cookie': ['a', 'b'] });
+  const [, , raw] = await once(connectHttp2(url).session.request(), 'response');
+  expect(raw.slice(2, 10)).toEqual(['etag', 'a', 'etag', 'b', 'set-cookie', 'a', 'set-cookie', 'b']);
 });
 
 it('holds a backend back for a client that does not read, and at last gives up', async () => {
@@ -76,7 +77,7 @@ it('holds a backend back for a client that does not read, and at last gives up',
     { clientTimeoutMs: 100 },
   );
   client.session.request().on('error', () => {});
-  await vi.waitFor(() => expect(gateway.finished).toHaveLength(1));
+  await expect.poll(() => gateway.finished).toHaveLength(1);
   expect(gateway.finished[0]!.bodyBytesSent).toBeLessThan(2e6);
 });
 
@@ -155,7 +156,7 @@ it('streams a small sized body that comes in parts, and resets one that never co
   expect(String((await once(stream, 'data'))[0])).toBe('ab');
   finish!();
   expect(String((await once(stream, 'data'))[0])).toBe('cd');
-  await expect(once(client.session.request({ ':path': '/none' }).end(), 'response')).rejects.toThrow('INTERNAL_ERROR');
+  await expect(client.request({ ':path': '/none' })).rejects.toThrow('INTERNAL_ERROR');
 });
 
 it('keeps the trailers of a small sized body', async () => {
@@ -169,4 +170,10 @@ it('keeps the trailers of a small sized body', async () => {
   const stream = connectHttp2(url).session.request().end();
   const [[trailers], chunks] = await Promise.all([once(stream, 'trailers'), stream.toArray()]);
   expect([chunks.join(''), trailers['x-sum']]).toEqual(['ok', '1']);
+});
+
+it('sends a head that is larger than a frame, and any status', async () => {
+  const large = 'v'.repeat(40_000);
+  const { client } = await start({ handler: (_, response) => response.writeHead(799, { 'X-Large': large }).end() });
+  expect((await client.request()).headers).toMatchObject({ ':status': 799, 'x-large': large });
 });

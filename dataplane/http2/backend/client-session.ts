@@ -1,8 +1,11 @@
 import http2, { type ClientHttp2Session } from 'node:http2';
 import type { Socket } from 'node:net';
-import { Alarm } from '../http1/alarm.ts';
-import type { Dialer } from '../upstream/connect-dialer.ts';
-import { CONNECTION_WINDOW, SESSION_OPTIONS, STREAM_WINDOW } from './session-options.ts';
+import { Alarm } from '../../http1/alarm.ts';
+import type { Dialer } from '../../upstream/connect-dialer.ts';
+import { CONNECTION_WINDOW, STREAM_WINDOW } from '../settings.ts';
+
+/** Node's own bounds would refuse streams on a busy connection, and heads that HTTP/1.1 accepts. */
+const SESSION_OPTIONS = { maxSessionMemory: 64, maxHeaderListPairs: 1024, maxSendHeaderBlockLength: 128 * 1024 };
 
 /** The most calls on one connection, unless the backend allows fewer. */
 const MAX_STREAMS = 100;

@@ -1,12 +1,12 @@
 import { type ClientHttp2Stream, constants, type IncomingHttpHeaders, type OutgoingHttpHeaders } from 'node:http2';
-import { Alarm } from '../http1/alarm.ts';
-import { ProtocolError } from '../http1/error.ts';
-import { forbidsBody } from '../http1/response-head.ts';
-import type { HeaderList } from '../sdk/headers.ts';
-import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../upstream/transport.ts';
+import { Alarm } from '../../http1/alarm.ts';
+import { ProtocolError } from '../../http1/error.ts';
+import { forbidsBody } from '../../http1/response-head.ts';
+import type { HeaderList } from '../../sdk/headers.ts';
+import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../../upstream/transport.ts';
 import type { ClientSession, SessionUser } from './client-session.ts';
 import { readFields, sendFields } from './fields.ts';
-import { isGrpc } from './grpc.ts';
+import { isGrpc } from '../grpc.ts';
 import { watchInputEnd } from './stream-end.ts';
 
 /** One request to a backend, on a stream of a shared connection. */
@@ -174,7 +174,7 @@ export class ClientCall implements UpstreamCall, SessionUser {
 
   #read(raw: string[]): HeaderList | undefined {
     try {
-      return readFields(raw, false);
+      return readFields(raw);
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
       return void this.#fail('partial', `the backend's response is malformed: ${error.message}`);

@@ -1,6 +1,6 @@
-import type { PoolLimits } from '../http1/pool.ts';
-import type { Dialer } from '../upstream/connect-dialer.ts';
-import type { Transport, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../upstream/transport.ts';
+import type { PoolLimits } from '../../http1/pool.ts';
+import type { Dialer } from '../../upstream/connect-dialer.ts';
+import type { Transport, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../../upstream/transport.ts';
 import { ClientCall } from './client-call.ts';
 import { ClientSession } from './client-session.ts';
 

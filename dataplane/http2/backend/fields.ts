@@ -1,12 +1,11 @@
 import type { OutgoingHttpHeaders } from 'node:http2';
-import { ProtocolError } from '../http1/error.ts';
-import { isHopByHop, trimmed } from '../http1/fields.ts';
-import { HeaderList, headerKey } from '../sdk/headers.ts';
+import { ProtocolError } from '../../http1/error.ts';
+import { isHopByHop, trimmed } from '../../http1/fields.ts';
+import { HeaderList, headerKey } from '../../sdk/headers.ts';
+import { CONTROL_CHARACTER } from '../hpack/field.ts';
 
-const CONTROL_CHARACTER = /[^\t\x20-\x7e\x80-\xff]/;
-
-/** The ordinary fields among Node's raw name and value pairs. Throws a ProtocolError for one unfit for HTTP/1.1. */
-export function readFields(raw: readonly string[], keepHopByHop: boolean): HeaderList {
+/** The end-to-end fields among Node's raw name and value pairs. Throws a ProtocolError for one unfit for HTTP/1.1. */
+export function readFields(raw: readonly string[]): HeaderList {
   const headers = new HeaderList();
   for (let index = 0; index < raw.length; index += 2) {
     const name = raw[index]!;
@@ -15,16 +14,9 @@ export function readFields(raw: readonly string[], keepHopByHop: boolean): Heade
     const key = headerKey(name);
     if (key === undefined) throw new ProtocolError('a header has no valid name');
     if (CONTROL_CHARACTER.test(value)) throw new ProtocolError('a header holds a control character');
-    if (keepHopByHop || !isHopByHop(key)) headers.fields.push(key, key, value);
+    if (!isHopByHop(key)) headers.fields.push(key, key, value);
   }
   return headers;
-}
-
-/** Bytes of names and values, before compression. */
-export function sizeOfFields({ fields }: HeaderList): number {
-  let size = 0;
-  for (let index = 0; index < fields.length; index += 3) size += fields[index]!.length + fields[index + 2]!.length;
-  return size;
 }
 
 /** Calls `send` with `own` and the end-to-end fields of `headers`. */

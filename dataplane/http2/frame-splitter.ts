@@ -1,0 +1,61 @@
+import { ConnectionError, FRAME_SIZE_ERROR, PROTOCOL_ERROR } from './errors.ts';
+import { FRAME_HEAD_BYTES, MAX_PAYLOAD_BYTES } from './frames.ts';
+
+const PREFACE = Buffer.from('PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n');
+
+export interface FrameSink {
+  /** A whole frame, with its head. The bytes are valid only during the call. */
+  onFrame(bytes: Buffer, start: number, end: number): void;
+}
+
+/** Cuts what a client sends into frames. */
+export class FrameSplitter {
+  readonly #sink: FrameSink;
+  #prefaceSeen = 0;
+  /** Exists only while a frame is incomplete, so that an idle connection holds nothing. */
+  #partial: Buffer | undefined;
+  #held = 0;
+
+  constructor(sink: FrameSink) {
+    this.#sink = sink;
+  }
+
+  read(bytes: Buffer, end: number): void {
+    let offset = 0;
+    while (this.#prefaceSeen < PREFACE.length && offset < end) {
+      if (bytes[offset++] !== PREFACE[this.#prefaceSeen++]) {
+        throw new ConnectionError(PROTOCOL_ERROR, "the connection does not open with HTTP/2's preface");
+      }
+    }
+    while (this.#held > 0 && offset < end) offset = this.#addToPartial(this.#partial!, bytes, offset, end);
+    while (end - offset >= FRAME_HEAD_BYTES) {
+      const frameEnd = offset + sizeOfFrame(bytes, offset);
+      if (frameEnd > end) break;
+      this.#sink.onFrame(bytes, offset, frameEnd);
+      offset = frameEnd;
+    }
+    if (offset < end) {
+      this.#partial ??= Buffer.allocUnsafeSlow(FRAME_HEAD_BYTES + MAX_PAYLOAD_BYTES);
+      this.#held = bytes.copy(this.#partial, 0, offset, end);
+    } else if (this.#held === 0) {
+      this.#partial = undefined;
+    }
+  }
+
+  #addToPartial(partial: Buffer, bytes: Buffer, offset: number, end: number): number {
+    const wanted = this.#held < FRAME_HEAD_BYTES ? FRAME_HEAD_BYTES : sizeOfFrame(partial, 0);
+    const copied = bytes.copy(partial, this.#held, offset, Math.min(end, offset + wanted - this.#held));
+    const held = (this.#held += copied);
+    if (held >= FRAME_HEAD_BYTES && held === sizeOfFrame(partial, 0)) {
+      this.#held = 0;
+      this.#sink.onFrame(partial, 0, held);
+    }
+    return offset + copied;
+  }
+}
+
+function sizeOfFrame(bytes: Buffer, start: number): number {
+  const length = bytes.readUInt32BE(start) >>> 8;
+  if (length <= MAX_PAYLOAD_BYTES) return FRAME_HEAD_BYTES + length;
+  throw new ConnectionError(FRAME_SIZE_ERROR, `a frame is over ${MAX_PAYLOAD_BYTES} bytes`);
+}

@@ -1,0 +1,62 @@
+import { MalformedError } from './errors.ts';
+import type { FrameWriter } from './frame-writer.ts';
+import { STREAM_WINDOW } from './settings.ts';
+
+/** Keeps a request's body until it is asked for, and lets the client send as much more as is taken. */
+export class StreamInput {
+  readonly #id: number;
+  readonly #writer: FrameWriter;
+  #window = STREAM_WINDOW;
+  /** What Content-Length still promises, or -1. */
+  #owed: number;
+  /** One buffer, since a list of tiny frames would cost far more than their bytes. */
+  #held: Buffer | undefined;
+  #heldBytes = 0;
+
+  /** `length` is -1 when the request states none. */
+  constructor(id: number, length: number, writer: FrameWriter) {
+    this.#id = id;
+    this.#owed = length;
+    this.#writer = writer;
+  }
+
+  /** False if the client has sent past its window. */
+  charge(cost: number): boolean {
+    return (this.#window -= cost) >= 0;
+  }
+
+  /** Copies `data`. Bytes past the stated length are refused whole: a backend would read them as its next request. */
+  hold(data: Buffer): void {
+    if (this.#owed !== -1) {
+      if (data.length > this.#owed) throw new MalformedError('the body is longer than Content-Length');
+      this.#owed -= data.length;
+    }
+    if (data.length === 0) return;
+    const needed = this.#heldBytes + data.length;
+    if (this.#held === undefined || this.#held.length < needed) {
+      const larger = Buffer.allocUnsafe(Math.max(needed, Math.min(2 * this.#heldBytes, STREAM_WINDOW)));
+      this.#held?.copy(larger, 0, 0, this.#heldBytes);
+      this.#held = larger;
+    }
+    this.#heldBytes += data.copy(this.#held, this.#heldBytes);
+  }
+
+  checkEnd(): void {
+    if (this.#owed > 0) throw new MalformedError('the body is shorter than Content-Length');
+  }
+
+  take(): Buffer | undefined {
+    const chunk = this.#held?.subarray(0, this.#heldBytes);
+    this.#held = undefined;
+    this.#heldBytes = 0;
+    return chunk;
+  }
+
+  /** Gives back the part of the window that is no longer in use, once that is worth a frame. */
+  askForMore(): void {
+    const freed = STREAM_WINDOW - this.#heldBytes - this.#window;
+    if (freed < STREAM_WINDOW / 2) return;
+    this.#window += freed;
+    this.#writer.raiseWindow(this.#id, freed);
+  }
+}
