@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { constants, type ServerHttp2Stream } from 'node:http2';
-import { expect, it, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { startBackend } from '../../support/backend.ts';
 import { routeTo, startGateway } from '../../support/gateway.ts';
 import { connectHttp2, startHttp2Backend } from '../../support/secure.ts';
@@ -32,7 +32,7 @@ it("opens another connection at the backend's limit of streams", async () => {
   const backend = await startHttp2Backend((stream) => held.push(stream), { settings: { maxConcurrentStreams: 1 } });
   const { request } = await through(backend.address);
   const answers = [request('/'), request('/'), request('/')];
-  await vi.waitFor(() => expect(held).toHaveLength(3));
+  await expect.poll(() => held).toHaveLength(3);
   held.forEach(echo);
   expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([200, 200, 200]);
 });
@@ -87,7 +87,7 @@ it('gives a slow client all of a response whose backend has since closed the con
     stream.session!.close();
   });
   const slow = connectHttp2((await through(backend.address)).url).session.request();
-  await vi.waitFor(() => expect(backend.sessions[0]?.destroyed).toBe(true));
+  await expect.poll(() => backend.sessions[0]?.destroyed).toBe(true);
   expect(Buffer.concat(await slow.toArray())).toHaveLength(250_000);
 });
 
@@ -96,7 +96,7 @@ it('times a silent backend out, and cancels its stream', async () => {
   const backend = await startHttp2Backend((stream) => (closed = once(stream, 'close').then(() => stream.rstCode)));
   const { request } = await through(backend.address, { timeout: { connect: 5, send: 5, read: 0.1 } });
   expect((await request('/')).status).toBe(504);
-  await vi.waitFor(async () => expect(await closed).toBe(constants.NGHTTP2_CANCEL));
+  await expect.poll(() => closed).toBe(constants.NGHTTP2_CANCEL);
 });
 
 it('says so when the backend does not speak HTTP/2', async () => {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
-import { expect, it, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import type { StreamRoute } from '../../../dataplane/config/model.ts';
 import { validateObject } from '../../../dataplane/config/validate.ts';
 import { registerPlugin } from '../../../dataplane/plugins/catalogue.ts';
@@ -52,7 +52,7 @@ it('relays a client that has finished sending, and a backend that has', async ()
   const client = net.connect({ port, host: '127.0.0.1', allowHalfOpen: true }).resume();
   await once(client, 'end');
   client.end('after');
-  await vi.waitFor(() => expect(heard).toBe('after'));
+  await expect.poll(() => heard).toBe('after');
 });
 
 it('prefers the narrowest route, then the lowest rank, and follows a service', async () => {
@@ -123,7 +123,7 @@ it('runs plugins that work on streams, and refuses others by name', async () => 
   const gated = (admit: boolean) => route('r', { plugins: { 'stream-gate': { admit } }, ...to(backend.address) });
   const { port, apply } = await startGatewayWith([tcp, gated(true)]);
   expect(String(await net.connect(port, '127.0.0.1').end('four').toArray())).toBe('four');
-  await vi.waitFor(() => expect(logged).toHaveLength(1));
+  await expect.poll(() => logged).toHaveLength(1);
   await apply(gated(false));
   expect(await sendRaw(port, 'four')).toBe('');
   expect(logged.map(({ response, failure, bytesSent }) => [response!.status, failure, bytesSent])).toEqual([

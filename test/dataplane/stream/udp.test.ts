@@ -80,6 +80,6 @@ it('moves a client off a backend whose port is closed', async () => {
   const ask = await clientOf(port);
   gone.close();
   void ask('lost');
-  await vi.waitFor(() => expect(logs).toMatchObject([{ reason: expect.stringContaining('ECONNREFUSED') }]));
+  await expect.poll(() => logs).toMatchObject([{ reason: expect.stringContaining('ECONNREFUSED') }]);
   expect(await ask()).toMatch(/^up hi/);
 });
