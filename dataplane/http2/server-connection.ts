@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { Alarm } from '../http1/alarm.ts';
+import { Inbox, type InboxOwner } from '../http1/inbox.ts';
 import { Outbox } from '../http1/outbox.ts';
 import { connectionInfo } from '../listeners/connection-info.ts';
 import type { ClientConnection } from '../listeners/connections.ts';
@@ -24,7 +25,7 @@ const MAX_UNREAD_CONTROL_FRAMES = 10_000;
 type State = 'open' | 'warned' | 'finishing' | 'closed';
 
 /** One client's HTTP/2 connection. */
-export class Http2Connection implements ClientConnection, FrameHandler, StreamHost {
+export class Http2Connection implements ClientConnection, InboxOwner, FrameHandler, StreamHost {
   readonly info: ConnectionInfo;
   readonly service: HttpService;
   readonly writer: FrameWriter;
@@ -56,12 +57,11 @@ export class Http2Connection implements ClientConnection, FrameHandler, StreamHo
     this.writer.settings(ownSettings(maxHeadBytes));
     this.writer.raiseWindow(0, CONNECTION_WINDOW - DEFAULT_WINDOW);
     this.#alarm.set(headTimeoutMs);
-    socket.on('data', (chunk: Buffer) => this.#receive(chunk, chunk.length));
     socket.on('drain', () => this.writer.onDrain());
     socket.on('end', () => socket.destroy());
     socket.on('error', () => socket.destroy());
     socket.on('close', () => this.#onClose());
-    socket.resume();
+    new Inbox(socket, this);
   }
 
   closeWhenIdle(): void {
@@ -80,6 +80,26 @@ export class Http2Connection implements ClientConnection, FrameHandler, StreamHo
     if (this.#state === 'open') this.closeWhenIdle();
     else if (this.#state === 'warned') this.#takeNoMore();
     else this.destroy();
+  }
+
+  onBytes(bytes: Buffer, end: number): void {
+    if (this.#state === 'closed') return;
+    try {
+      this.#reader.read(bytes, end);
+    } catch (error) {
+      if (!(error instanceof ConnectionError)) throw error;
+      return this.#fail(error.code, error.message);
+    }
+    if (this.writer.unreadControlFrames > MAX_UNREAD_CONTROL_FRAMES) {
+      return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many answers were left unread');
+    }
+    if (this.#gainedRoom) this.writer.serveWaiters();
+    this.#gainedRoom = false;
+    if (this.#opened.length === 0) return;
+    const opened = this.#opened;
+    this.#opened = [];
+    for (const stream of opened) stream.serve();
+    if (this.service.draining) this.closeWhenIdle();
   }
 
   onFields(id: number, fields: Field[], ends: boolean): void {
@@ -141,26 +161,6 @@ export class Http2Connection implements ClientConnection, FrameHandler, StreamHo
     if (this.#streams.size > 0) return;
     if (this.#state === 'open') this.#alarm.set(this.service.settings.keepAliveTimeoutMs);
     else if (this.#state === 'finishing') this.#close();
-  }
-
-  #receive(bytes: Buffer, end: number): void {
-    if (this.#state === 'closed') return;
-    try {
-      this.#reader.read(bytes, end);
-    } catch (error) {
-      if (!(error instanceof ConnectionError)) throw error;
-      return this.#fail(error.code, error.message);
-    }
-    if (this.writer.unreadControlFrames > MAX_UNREAD_CONTROL_FRAMES) {
-      return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many answers were left unread');
-    }
-    if (this.#gainedRoom) this.writer.serveWaiters();
-    this.#gainedRoom = false;
-    if (this.#opened.length === 0) return;
-    const opened = this.#opened;
-    this.#opened = [];
-    for (const stream of opened) stream.serve();
-    if (this.service.draining) this.closeWhenIdle();
   }
 
   #openStream(id: number, fields: Field[], ends: boolean): void {

@@ -4,6 +4,7 @@ import { Alarm } from '../http1/alarm.ts';
 import { BodyDecoder } from '../http1/body-decoder.ts';
 import { ProtocolError } from '../http1/error.ts';
 import { HeadReader } from '../http1/head-reader.ts';
+import { Inbox, type InboxOwner } from '../http1/inbox.ts';
 import { Outbox } from '../http1/outbox.ts';
 import { parseRequestHead, type RequestHead } from '../http1/request-head.ts';
 import { ResponseWriter } from '../http1/response-writer.ts';
@@ -29,21 +30,24 @@ const HTTP2_PREFACE = 'PRI * HTTP/2.0\r\n\r\n';
 type State = 'idle' | 'serving' | 'skipping-body' | 'closing' | 'handed-over';
 
 /** One client's HTTP/1.x connection. It serves one request at a time; pipelined ones wait their turn. */
-export class Http1Connection implements Downstream, ClientConnection {
+export class Http1Connection implements Downstream, ClientConnection, InboxOwner {
   readonly connection: ConnectionInfo;
   bytesReceived = 0;
   readonly #socket: Socket;
   readonly #service: HttpService;
+  readonly #inbox: Inbox;
   readonly #outbox: Outbox;
   readonly #writer: ResponseWriter;
   readonly #heads: HeadReader;
   readonly #body = new BodyDecoder();
   readonly #alarm = new Alarm(this);
-  readonly #onData = (chunk: Buffer): void => this.#receive(chunk);
 
   #state: State = 'idle';
   #input: Buffer | undefined;
   #offset = 0;
+  #end = 0;
+  /** Whether `input` is still the buffer that the next read of any client overwrites. */
+  #inputLent = false;
   #pumping = false;
   #socketPaused = false;
   #timingHead = false;
@@ -63,7 +67,7 @@ export class Http1Connection implements Downstream, ClientConnection {
     this.#writer = new ResponseWriter(this.#outbox);
     this.#heads = new HeadReader(service.settings.maxHeadBytes);
     this.#alarm.set(service.settings.headTimeoutMs);
-    socket.on('data', this.#onData);
+    this.#inbox = new Inbox(socket, this);
     socket.on('drain', () => this.#onDrain());
     socket.on('end', () => this.#onEnd());
     socket.on('error', () => socket.destroy());
@@ -129,12 +133,9 @@ export class Http1Connection implements Downstream, ClientConnection {
     this.#state = 'handed-over';
     this.#alarm.dispose();
     this.#outbox.flush();
-    this.#socket.off('data', this.#onData).pause();
-    if (this.#input !== undefined && this.#offset < this.#input.length) {
-      this.#socket.unshift(this.#input.subarray(this.#offset));
-    }
+    const unread = this.#input?.subarray(this.#offset, this.#end);
     this.#input = undefined;
-    return this.#socket;
+    return this.#inbox.release(unread);
   }
 
   closeWhenIdle(): void {
@@ -153,11 +154,22 @@ export class Http1Connection implements Downstream, ClientConnection {
     else this.#close();
   }
 
-  #receive(chunk: Buffer): void {
+  onBytes(bytes: Buffer, end: number): void {
     if (this.#state === 'closing') return;
-    this.#input = this.#input === undefined ? chunk : Buffer.concat([this.#input.subarray(this.#offset), chunk]);
+    const waiting = this.#input?.subarray(this.#offset, this.#end);
+    this.#inputLent = waiting === undefined;
+    this.#input = waiting === undefined ? bytes : Buffer.concat([waiting, bytes.subarray(0, end)]);
     this.#offset = 0;
+    this.#end = (waiting?.length ?? 0) + end;
     this.#pump();
+  }
+
+  #keepInput(): void {
+    if (!this.#inputLent || this.#input === undefined) return;
+    this.#input = Buffer.from(this.#input.subarray(this.#offset, this.#end));
+    this.#inputLent = false;
+    this.#offset = 0;
+    this.#end = this.#input.length;
   }
 
   #pumpLater(): void {
@@ -170,23 +182,24 @@ export class Http1Connection implements Downstream, ClientConnection {
     this.#pumping = true;
     try {
       while (this.#input !== undefined && this.#step(this.#input)) {
-        if (this.#input !== undefined && this.#offset >= this.#input.length) this.#input = undefined;
+        if (this.#input !== undefined && this.#offset >= this.#end) this.#input = undefined;
       }
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
       this.#refuse(error);
     } finally {
       this.#pumping = false;
+      this.#keepInput();
     }
     if (this.#state === 'closing' || this.#state === 'handed-over') return;
-    this.#setSocketPaused(this.#input !== undefined && this.#input.length - this.#offset >= MAX_READ_AHEAD);
+    this.#setSocketPaused(this.#input !== undefined && this.#end - this.#offset >= MAX_READ_AHEAD);
     this.#setAlarm();
   }
 
   /** False when the input has to wait. */
   #step(input: Buffer): boolean {
     if (this.#state === 'idle' && !this.#outbox.backedUp) this.#readHead(input);
-    else if (this.#state === 'skipping-body' || this.#awaitsBody()) this.#readBodyPiece(input);
+    else if (this.#state === 'skipping-body' || this.#awaitsBody()) this.#readBodyPiece();
     else return false;
     return true;
   }
@@ -196,7 +209,7 @@ export class Http1Connection implements Downstream, ClientConnection {
   }
 
   #readHead(input: Buffer): void {
-    const text = this.#heads.read(input, this.#offset, input.length);
+    const text = this.#heads.read(input, this.#offset, this.#end);
     this.#offset = this.#heads.offset;
     if (text === undefined) return;
     if (text === HTTP2_PREFACE && this.#outbox.accepted === 0) return this.#switchToHttp2();
@@ -218,8 +231,9 @@ export class Http1Connection implements Downstream, ClientConnection {
     this.#service.forget(this);
   }
 
-  #readBodyPiece(input: Buffer): void {
-    const chunk = this.#body.gather(input, this.#offset, input.length);
+  #readBodyPiece(): void {
+    this.#keepInput();
+    const chunk = this.#body.gather(this.#input!, this.#offset, this.#end);
     this.bytesReceived += this.#body.offset - this.#offset;
     this.#offset = this.#body.offset;
     if (this.#state === 'skipping-body') {
