@@ -5,6 +5,8 @@ const WHOLE_HEAD = /(?:[\t\x20-\x7e\x80-\xff]+\r\n)+\r\n/y;
 const FORBIDDEN = /[^\t\r\n\x20-\x7e\x80-\xff]|\r[^\n]|[^\r]\n/;
 /** Most heads fit; decoding further would mostly decode body. */
 const FIRST_LOOK_BYTES = 2048;
+/** Later looks go only this far past the connection's longest head. */
+const SLACK_BYTES = 128;
 const CR = 13;
 const LF = 10;
 
@@ -13,6 +15,7 @@ export class HeadReader {
   /** Where the last `read` stopped. */
   offset = 0;
   readonly #maxBytes: number;
+  #longest = 0;
   #partial = '';
   /** The last three characters of `partial`, kept apart so that a head sent byte by byte is not scanned again and again. */
   #tail = '';
@@ -30,10 +33,12 @@ export class HeadReader {
     if (this.#partial === '') {
       // RFC 9112 has a server skip empty lines before a request.
       while (start < end && (bytes[start] === CR || bytes[start] === LF)) start++;
-      const text = bytes.toString('latin1', start, Math.min(end, start + Math.min(FIRST_LOOK_BYTES, this.#maxBytes)));
+      const look = this.#longest === 0 ? FIRST_LOOK_BYTES : this.#longest + SLACK_BYTES;
+      const text = bytes.toString('latin1', start, Math.min(end, start + Math.min(look, this.#maxBytes)));
       WHOLE_HEAD.lastIndex = 0;
       if (WHOLE_HEAD.test(text)) {
         this.offset = start + WHOLE_HEAD.lastIndex;
+        this.#longest = Math.max(this.#longest, WHOLE_HEAD.lastIndex);
         return text.slice(0, WHOLE_HEAD.lastIndex);
       }
     }
@@ -52,6 +57,7 @@ export class HeadReader {
     this.offset = start + piece.length;
     if (blankLine !== -1) {
       this.#partial = this.#tail = '';
+      this.#longest = Math.max(this.#longest, head.length);
       return head;
     }
     if (head.length >= this.#maxBytes) throw new ProtocolError(`the head is over ${this.#maxBytes} bytes`, 431);

@@ -17,7 +17,7 @@ interface SocketInternals {
 let keys: { buffer: symbol | undefined; callback: symbol | undefined } | undefined;
 
 /** False, with nothing changed, if this version of Node is built otherwise or the socket is already in use. */
-export function readIntoBuffer(socket: Socket, buffer: Buffer, onRead: (length: number) => boolean): boolean {
+function readIntoBuffer(socket: Socket, buffer: Buffer, onRead: (length: number) => boolean): boolean {
   const find = (name: string): symbol | undefined =>
     Object.getOwnPropertySymbols(socket).find(({ description }) => description === name);
   keys ??= { buffer: find('kBuffer'), callback: find('kBufferCb') };

@@ -1,8 +1,9 @@
 import type { Socket } from 'node:net';
+import { DirectWriter } from './direct-writer.ts';
 import { writeCopy } from './write-copy.ts';
 
 /** Up to this size, Node writes a string from the stack, with no allocation. */
-const MAX_TEXT = 16 * 1024;
+const MAX_GATHERED = 16 * 1024;
 export const MAX_INLINED_CHUNK = 8 * 1024;
 /** At or over the socket's own high-water mark on every Node version, so that being backed up always ends in 'drain'. */
 const HIGH_WATER = 64 * 1024;
@@ -16,11 +17,15 @@ export class Outbox {
   /** Bytes handed to the socket so far. */
   flushed = 0;
   readonly #socket: Socket;
+  /** Holds what comes before `text`. A TLS socket has none, and gathers everything as text. */
+  readonly #direct: DirectWriter | undefined;
   #text = '';
+  #gathered = 0;
   #scheduled = false;
 
   constructor(socket: Socket) {
     this.#socket = socket;
+    this.#direct = 'encrypted' in socket ? undefined : new DirectWriter(socket);
   }
 
   get backedUp(): boolean {
@@ -30,23 +35,16 @@ export class Outbox {
   /** `text` holds one byte per character. */
   writeText(text: string): void {
     this.#text += text;
-    this.accepted += text.length;
-    if (this.#text.length > MAX_TEXT) return this.flush();
-    if (this.#scheduled) return;
-    this.#scheduled = true;
-    if (waiting.push(this) === 1) setImmediate(Outbox.#flushAll);
+    this.#onGathered(text.length);
   }
 
   /** A lent chunk is copied; any other must stay unchanged. */
   writeBytes(chunk: Buffer, lent: boolean): void {
-    if (chunk.length <= MAX_INLINED_CHUNK) return this.writeText(chunk.toString('latin1'));
-    this.#socket.cork();
-    this.flush();
-    this.accepted += chunk.length;
-    this.flushed += chunk.length;
-    if (this.#socket.writable && lent) writeCopy(this.#socket, chunk);
-    else if (this.#socket.writable) this.#socket.write(chunk);
-    this.#socket.uncork();
+    if (chunk.length > MAX_INLINED_CHUNK) return this.#writeLarge(chunk, lent);
+    if (this.#direct === undefined) return this.writeText(chunk.toString('latin1'));
+    this.#direct.add(this.#text, chunk);
+    this.#text = '';
+    this.#onGathered(chunk.length);
   }
 
   writeChunk(chunk: Buffer, lent: boolean): void {
@@ -58,11 +56,33 @@ export class Outbox {
 
   flush(): void {
     const text = this.#text;
-    if (text === '') return;
+    const { writable } = this.#socket;
+    if (writable) this.flushed += this.#gathered;
     this.#text = '';
-    if (!this.#socket.writable) return;
-    this.flushed += text.length;
-    this.#socket.write(text, 'latin1');
+    this.#gathered = 0;
+    const isStaged = this.#direct !== undefined && text.length <= MAX_GATHERED;
+    if (isStaged && text !== '') this.#direct.add(text);
+    this.#direct?.send();
+    if (!isStaged && text !== '' && writable) this.#socket.write(text, 'latin1');
+  }
+
+  #onGathered(size: number): void {
+    this.accepted += size;
+    this.#gathered += size;
+    if (this.#gathered > MAX_GATHERED) return this.flush();
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    if (waiting.push(this) === 1) setImmediate(Outbox.#flushAll);
+  }
+
+  #writeLarge(chunk: Buffer, lent: boolean): void {
+    this.#socket.cork();
+    this.flush();
+    this.accepted += chunk.length;
+    this.flushed += chunk.length;
+    if (this.#socket.writable && lent) writeCopy(this.#socket, chunk);
+    else if (this.#socket.writable) this.#socket.write(chunk);
+    this.#socket.uncork();
   }
 
   static #flushAll(): void {

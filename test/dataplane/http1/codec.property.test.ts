@@ -144,3 +144,26 @@ test('concurrent responses never mix, though all are read through one buffer', a
     seeded(5),
   );
 });
+
+test("a client's waiting input stays its own, though all clients are read through one buffer", async () => {
+  const backend = await startBackend({ handler: (request, response) => request.pipe(response) });
+  const gateway = await startGateway([routeTo(backend.address)]);
+  const sizes = fc.array(fc.constantFrom(1, 300, 9000, 70_000), { minLength: 1, maxLength: 3 });
+  await fc.assert(
+    fc.asyncProperty(fc.array(sizes, { minLength: 6, maxLength: 6 }), async (plans) => {
+      const clients = await Promise.all(plans.map(() => connect(gateway.port)));
+      const echoed = clients.map(async (client, index) => {
+        const bodies = plans[index]!.map((size) => String.fromCharCode(0xc0 + index).repeat(size));
+        // The last request is malformed, so that the connection closes behind the others.
+        const posts = bodies.map(
+          (body) => `POST / HTTP/1.1\r\nHost: a\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+        );
+        client.send(`${posts.join('')}\0`);
+        await client.closed;
+        return client.received.replace(/[^\xc0-\xff]+/g, '') === bodies.join('');
+      });
+      expect(await Promise.all(echoed)).not.toContain(false);
+    }),
+    seeded(10),
+  );
+});
