@@ -48,7 +48,8 @@ export class DirectWriter {
     this.#leave();
     if (!this.#socket.writable) return;
     const sent = start + this.#tryToWrite(stage.bytes, start, end - start);
-    if (sent < end) this.#socket.write(Buffer.from(stage.bytes.subarray(sent, end)));
+    // As text, since each small Buffer that waits would keep a whole slab of Node's pool alive.
+    if (sent < end) this.#socket.write(stage.bytes.toString('latin1', sent, end), 'latin1');
   }
 
   /** Makes room after what it holds, which moves to the top of the stage if another socket's bytes are in the way. */

@@ -99,6 +99,8 @@ export class RequestBody {
     this.#received += chunk.length;
     if (this.#received > this.limit) throw tooLarge(this.limit);
     if (this.#received > MAX_REPLAY_BYTES || this.#replay?.length === MAX_REPLAY_CHUNKS) this.#replay = undefined;
+    const isKept = this.#replay !== undefined || this.#buffering !== undefined;
+    if (isKept && this.#received > chunk.length) chunk = compacted(chunk);
     this.#replay?.push(chunk);
     for (const watcher of this.#watchers) watcher(chunk);
     if (this.#sink?.write(chunk) === false) this.#downstream.pauseBody();
@@ -126,4 +128,12 @@ export class RequestBody {
     this.#budget!.take(bytes);
     this.#budgeted += bytes;
   }
+}
+
+/** A small chunk keeps alive the whole slab that it was cut from, which no limit on the body counts. */
+function compacted(chunk: Buffer): Buffer {
+  if (chunk.buffer.byteLength <= 2 * chunk.length) return chunk;
+  const copy = Buffer.allocUnsafeSlow(chunk.length);
+  chunk.copy(copy);
+  return copy;
 }

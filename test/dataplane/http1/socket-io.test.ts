@@ -119,9 +119,25 @@ it('writes nothing to a descriptor that a closed socket has left to another', as
   await once(first.peer, 'data');
   const descriptor = descriptorOf(first.own);
   first.own.destroy();
-  const later = [await connect(), await connect()].flatMap(({ own, peer }) => [own, peer]);
+  const later: net.Socket[] = [];
+  // Lower numbers are given out first, and other sockets may have freed some meanwhile.
+  while (later.length < 200 && !later.map(descriptorOf).includes(descriptor))
+    later.push(...Object.values(await connect()));
   outbox.writeText('too late');
   outbox.flush();
   expect(later.map(descriptorOf)).toContain(descriptor);
-  expect(await Promise.all(later.map((socket) => socket.end().toArray()))).toEqual([[], [], [], []]);
+  expect(await Promise.all(later.map((socket) => socket.end().toArray()))).toEqual(later.map(() => []));
+});
+
+it("keeps no slab of Node's buffer pool alive for each small write that a peer leaves unread", async () => {
+  const { own, peer } = await (await startPairs())();
+  const outbox = new Outbox(own);
+  peer.pause();
+  while (!outbox.backedUp) outbox.writeBytes(Buffer.alloc(100_000), false);
+  for (let count = 0; count < 100; count++) {
+    outbox.writeText('an answer');
+    outbox.flush();
+  }
+  const waiting = own.writableBuffer.slice(-100).map(({ chunk }) => chunk.buffer?.byteLength ?? chunk.length);
+  expect(waiting).toEqual(Array(100).fill('an answer'.length));
 });
