@@ -27,6 +27,11 @@ export class FrameWriter {
     return this.#outbox.backedUp;
   }
 
+  /** All that the connection has written. It runs no further ahead of the client than the socket's buffers allow. */
+  get bytesWritten(): number {
+    return this.#outbox.accepted;
+  }
+
   onDrain(): void {
     this.unreadControlFrames = 0;
     this.serveWaiters();

@@ -16,8 +16,12 @@ import { ResetBudget } from './reset-budget.ts';
 import { ServerStream, type StreamHost } from './server-stream.ts';
 import { CONNECTION_WINDOW, MAX_STREAMS, ownSettings, type SettingsChange } from './settings.ts';
 
-/** How long a client has to answer the ping behind a first GOAWAY, and to close after the last. */
+/** How long a client has to answer the ping behind a first GOAWAY. */
 const CLOSE_GRACE_MS = 1000;
+/** How long it has to close after the last. */
+const LINGER_MS = 2000;
+/** About what a client's kernel takes without the client reading. */
+const SURELY_DELIVERED_BYTES = 64 * 1024;
 const DRAIN_PING = 'draining';
 const MAX_UNREAD_CONTROL_FRAMES = 10_000;
 
@@ -160,7 +164,7 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
     else if (!this.#resets.spend()) return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many requests were cancelled');
     if (this.#streams.size > 0) return;
     if (this.#state === 'open') this.#alarm.set(this.service.settings.keepAliveTimeoutMs);
-    else if (this.#state === 'finishing') this.#close();
+    else if (this.#state === 'finishing') this.#finish();
   }
 
   #openStream(id: number, fields: Field[], ends: boolean): void {
@@ -185,23 +189,29 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
     this.#state = 'finishing';
     this.#alarm.clear();
     this.writer.goAway(this.#lastTakenId, errors.NO_ERROR, '');
-    if (this.#streams.size === 0) this.#close();
+    if (this.#streams.size === 0) this.#finish();
+  }
+
+  /** The kernel may still hold megabytes for a slow client, and the client's next WINDOW_UPDATE must not meet a reset. */
+  #finish(): void {
+    const mayBeReading = this.writer.bytesWritten > SURELY_DELIVERED_BYTES;
+    this.#close(mayBeReading ? this.service.settings.clientTimeoutMs : LINGER_MS);
   }
 
   #fail(code: number, reason: string): void {
     if (this.#state === 'closed') return;
     this.writer.goAway(this.#lastTakenId, code, reason);
-    this.#close();
+    this.#close(LINGER_MS);
     for (const stream of this.#streams.values()) stream.close();
   }
 
   /** Closing with input unread sends a reset, which can wipe out the last responses; so input is dropped for a while. */
-  #close(): void {
+  #close(lingerMs: number): void {
     this.#state = 'closed';
     this.#outbox.flush();
     this.#alarm.set(this.service.settings.clientTimeoutMs);
     this.#socket.end(() => {
-      if (!this.#socket.destroyed) this.#alarm.set(2 * CLOSE_GRACE_MS);
+      if (!this.#socket.destroyed) this.#alarm.set(lingerMs);
     });
   }
 

@@ -209,8 +209,9 @@ export class ServerStream implements Downstream, OutputEvents {
 
   onAlarm(): void {
     if (this.#sent) this.reset(errors.NO_ERROR);
-    else if (this.output.waiting) this.reset(errors.CANCEL);
-    else this.#exchange?.onRequestError(408, 'the request body did not come in time');
+    else if (!this.output.waiting) this.#exchange?.onRequestError(408, 'the request body did not come in time');
+    else if (this.output.checkProgress()) this.#alarm.set(this.#host.service.settings.clientTimeoutMs);
+    else this.reset(errors.CANCEL);
   }
 
   #onBadInput(error: unknown): void {

@@ -22,6 +22,9 @@ export class StreamOutput implements Waiter {
   #queue: (string | Buffer)[] | undefined;
   /** The last header block, or nothing if an empty DATA frame is to end the stream. */
   #ending: string | undefined;
+  /** What the connection had written when the stream began to wait, or was last found to be moving. */
+  #writtenBefore = 0;
+  #hadTurn = false;
 
   constructor(id: number, window: number, writer: FrameWriter, events: OutputEvents) {
     this.window = window;
@@ -56,6 +59,14 @@ export class StreamOutput implements Waiter {
     else this.#sendEnding(block);
   }
 
+  /** Whether, since it was last asked, the client has read a turn's worth, and has not held this stream back. */
+  checkProgress(): boolean {
+    const read = this.#writer.bytesWritten - this.#writtenBefore;
+    const wasWelcome = this.#hadTurn || this.window > 0;
+    this.#markProgress();
+    return wasWelcome && read >= MAX_TURN_BYTES;
+  }
+
   discard(): void {
     if (this.#queue !== undefined) this.#writer.waiters.delete(this);
     this.#queue = undefined;
@@ -71,6 +82,7 @@ export class StreamOutput implements Waiter {
         continue;
       }
       const sent = this.#sendSome(item);
+      this.#hadTurn ||= sent > 0;
       if (sent === item.length) continue;
       queue[done] = item.subarray(sent);
       break;
@@ -87,8 +99,15 @@ export class StreamOutput implements Waiter {
   }
 
   #wait(): (string | Buffer)[] {
-    if (this.#queue === undefined) this.#writer.waiters.add(this);
-    return (this.#queue ??= []);
+    if (this.#queue !== undefined) return this.#queue;
+    this.#writer.waiters.add(this);
+    this.#markProgress();
+    return (this.#queue = []);
+  }
+
+  #markProgress(): void {
+    this.#writtenBefore = this.#writer.bytesWritten;
+    this.#hadTurn = false;
   }
 
   /** Stops short only for a window or a backed-up socket, each of which ends in another `flush`. */

@@ -5,3 +5,9 @@ export function skipSeconds(seconds: number) {
   vi.setSystemTime(Date.now() + seconds * 1000);
   onTestFinished(() => void vi.useRealTimers());
 }
+
+/** For the rest of the current test, timeouts pass only by `vi.advanceTimersByTime`. Sockets run as usual. */
+export function stopTimers() {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+}

@@ -20,6 +20,7 @@ import {
   WINDOW_UPDATE,
 } from '../../../dataplane/http2/frames.ts';
 import { startBackend, startRawBackend } from '../../support/backend.ts';
+import { stopTimers } from '../../support/clock.ts';
 import { routeTo, startGateway } from '../../support/gateway.ts';
 import { block, connectRaw, fields, frame, head, type Pairs, setting, word } from './wire.ts';
 
@@ -238,6 +239,8 @@ it('tells a client to continue only when its body is wanted, and to stop once it
 });
 
 it('serves a request that crossed the first GOAWAY, and none after the second', async () => {
+  // Or the second GOAWAY would come by itself, on a machine that stalls for a second.
+  stopTimers();
   const { client, gateway } = await start();
   await client.roundTrip();
   const closed = gateway.dataPlane.close(5000);
