@@ -6,13 +6,13 @@ import { connectionInfo } from '../listeners/connection-info.ts';
 import type { ClientConnection } from '../listeners/connections.ts';
 import type { HttpService } from '../listeners/service.ts';
 import type { ConnectionInfo } from '../sdk/exchange.ts';
+import { Budget } from './budget.ts';
 import * as errors from './errors.ts';
 import { ConnectionError } from './errors.ts';
 import { type FrameHandler, FrameReader } from './frame-reader.ts';
 import { FrameWriter } from './frame-writer.ts';
 import { DEFAULT_WINDOW, MAX_STREAM_ID, MAX_WINDOW } from './frames.ts';
 import type { Field } from './hpack/field.ts';
-import { ResetBudget } from './reset-budget.ts';
 import { ServerStream, type StreamHost } from './server-stream.ts';
 import { CONNECTION_WINDOW, MAX_STREAMS, ownSettings, type SettingsChange } from './settings.ts';
 
@@ -38,7 +38,10 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
   readonly #outbox: Outbox;
   readonly #reader: FrameReader;
   readonly #alarm = new Alarm(this);
-  readonly #resets = new ResetBudget();
+  /** A reset frees its stream at once, so without a bound one connection could start work at any rate. */
+  readonly #resets = new Budget(300, 30);
+  /** Frames that bring no request any further. */
+  readonly #idleFrames = new Budget(1000, 100);
   readonly #streams = new Map<number, ServerStream>();
   /** Opened in the current read. They are served after it, since one that is reset in the same read is worth no work. */
   #opened: ServerStream[] = [];
@@ -112,10 +115,12 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
     const stream = this.#streams.get(id);
     if (stream !== undefined) return stream.onTrailers(fields, ends);
     if (id > this.#lastDroppedId) throw new ConnectionError(errors.PROTOCOL_ERROR, `stream ${id} cannot be opened now`);
+    this.#countIdleFrame();
   }
 
   onData(id: number, data: Buffer, cost: number, ends: boolean): void {
     const stream = this.#find(id);
+    if (data.length === 0 && (!ends || stream === undefined)) this.#countIdleFrame();
     // Given back at once, so that a stalled stream cannot hold up the others. Their own windows bound what is held.
     this.#unreturnedBytes += cost;
     if (this.#unreturnedBytes >= CONNECTION_WINDOW / 2) {
@@ -131,6 +136,7 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
   }
 
   onSettings({ streamWindow = this.streamWindow, shrinksTable }: SettingsChange): void {
+    this.#countIdleFrame();
     const change = streamWindow - this.streamWindow;
     this.streamWindow = streamWindow;
     if (change !== 0) for (const { output } of this.#streams.values()) output.window = raised(output.window, change);
@@ -160,8 +166,12 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
 
   onStreamClose(stream: ServerStream): void {
     this.#streams.delete(stream.id);
-    if (stream.answered) this.#resets.earn();
-    else if (!this.#resets.spend()) return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many requests were cancelled');
+    if (stream.answered) {
+      this.#resets.earn();
+      this.#idleFrames.earn();
+    } else if (!this.#resets.spend()) {
+      return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many requests were cancelled');
+    }
     if (this.#streams.size > 0) return;
     if (this.#state === 'open') this.#alarm.set(this.service.settings.keepAliveTimeoutMs);
     else if (this.#state === 'finishing') this.#finish();
@@ -169,14 +179,19 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
 
   #openStream(id: number, fields: Field[], ends: boolean): void {
     this.#lastSeenId = id;
-    if (this.#state === 'finishing' || this.#state === 'closed') return void (this.#lastDroppedId = id);
-    if (this.#streams.size >= MAX_STREAMS) return this.sendReset(id, errors.REFUSED_STREAM);
+    if (this.#state === 'finishing' || this.#state === 'closed') this.#lastDroppedId = id;
+    else if (this.#streams.size >= MAX_STREAMS) this.sendReset(id, errors.REFUSED_STREAM);
+    if (this.#lastDroppedId === id) return this.#countIdleFrame();
     const stream = new ServerStream(id, this);
     this.#lastTakenId = id;
     this.#streams.set(id, stream);
     this.#opened.push(stream);
     if (this.#state === 'open') this.#alarm.clear();
     stream.onHead(fields, ends);
+  }
+
+  #countIdleFrame(): void {
+    if (!this.#idleFrames.spend()) throw new ConnectionError(errors.ENHANCE_YOUR_CALM, 'too many frames had no use');
   }
 
   /** Undefined for a stream that has closed. */

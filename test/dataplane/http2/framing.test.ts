@@ -219,12 +219,26 @@ it('closes on a client that pings and never reads', async () => {
   await expect.poll(() => (client.send(frame(PING, 0, 0, '12345678')), client.socket.destroyed)).toBe(true);
 });
 
+it.each([
+  ['settings', () => setting(4, 100)],
+  ['empty DATA frames', () => frame(DATA, 0, 1)],
+  ['requests past the limit', (index) => fields(2 * index + 3, head(), false)],
+])('bears some %s, and closes on a flood of them', async (_, make) => {
+  const { client } = await start({ handler() {} });
+  const frames = times(5000, make);
+  client.send(fields(1, head('POST'), false), ...frames.slice(0, 900));
+  expect(await client.roundTrip()).toBe(true);
+  client.send(...frames.slice(900));
+  await client.closed;
+  expect(client.goAways()).toMatchObject([{ code: code.ENHANCE_YOUR_CALM, reason: 'too many frames had no use' }]);
+});
+
 it('gives no more time for frames with nothing in them', async () => {
   const { client } = await start({}, { clientTimeoutMs: 50 });
   client.send(fields(1, head('POST'), false));
-  while (!client.frames.some(({ type }) => type === HEADERS)) {
+  while (!client.socket.destroyed && !client.frames.some(({ type }) => type === HEADERS)) {
     client.send(frame(DATA, 0, 1));
-    await client.roundTrip();
+    for (let trip = 0; trip < 5; trip++) await client.roundTrip();
   }
   expect(await client.status(1)).toBe(408);
 });
