@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { compare } from './compare.mjs';
 import { chooseCores, pinSelf, stopAll } from './processes.mjs';
+import { watchSteal } from './steal.mjs';
 
 const namesIn = async (folder) =>
   (await readdir(new URL(folder, import.meta.url))).map((file) => file.replace(/\.mjs$/, ''));
@@ -62,7 +63,9 @@ async function main() {
     console.log(`\n${scenario.name}: ${scenario.description}`);
     try {
       const context = { ...options, scenario, peers, cores, folder };
+      const describeSteal = watchSteal();
       results[scenario.name] = await (scenario.run ?? compare)(context);
+      console.log(describeSteal());
     } finally {
       await stopAll();
       await rm(folder, { recursive: true });
