@@ -83,5 +83,11 @@ test('two workers share config, limits and metrics, outlive a killed worker, and
   held[0]!.end('finished');
   expect((await slow).text).toBe('finished');
   expect(await exited).toBe(0);
-  expect(JSON.parse(sluice.stdout().trimEnd().split('\n').at(-1)!)).toMatchObject({ path: '/hold', status: 200 });
+  // Each worker sends its lines in batches, so those of different workers come in any order.
+  const logged = sluice
+    .stdout()
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(logged.filter(({ path }) => path === '/hold')).toMatchObject([{ status: 200 }]);
 });
