@@ -4,6 +4,7 @@ import https from 'node:https';
 import net from 'node:net';
 import { onTestFinished } from 'vitest';
 import { makeCertificate } from './certificates.ts';
+import { reservePort } from './ports.ts';
 
 interface BackendOptions {
   name?: string;
@@ -60,7 +61,5 @@ export function startRawBackend(onConnection: (socket: net.Socket) => void) {
 
 /** An address that refuses connections. */
 export async function closedAddress() {
-  const { address, close } = await listen(net.createServer());
-  await close();
-  return address;
+  return `127.0.0.1:${await reservePort()}`;
 }

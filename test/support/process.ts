@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
 import { fileURLToPath } from 'node:url';
+import { reservePort } from './ports.ts';
 
 export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -13,12 +13,9 @@ export interface ProcessOptions {
 
 const handedOut = new Set<number>();
 
-/** A loopback port that was free a moment ago, and that this process has not been given before. */
+/** A loopback port that is free, and that this process has not been given before. */
 export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
+  const port = await reservePort();
   if (handedOut.has(port)) return freePort();
   handedOut.add(port);
   return port;
