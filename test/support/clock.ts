@@ -11,3 +11,11 @@ export function stopTimers() {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
   onTestFinished(() => void vi.useRealTimers());
 }
+
+/** Under `stopTimers`, lets time pass in steps, with a turn for the sockets before each. */
+export async function passTime(milliseconds: number, step = 10) {
+  for (let left = milliseconds; left > 0; left -= step) {
+    await new Promise(setImmediate);
+    vi.advanceTimersByTime(Math.min(left, step));
+  }
+}

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { startBackend } from '../../support/backend.ts';
 import { connect, sendRaw } from '../../support/client.ts';
+import { passTime, stopTimers } from '../../support/clock.ts';
 import { routeTo, startGateway } from '../../support/gateway.ts';
 
 const post = (headers: string, body = '') => `POST / HTTP/1.1\r\nHost: a\r\n${headers}\r\n\r\n${body}`;
@@ -56,11 +57,15 @@ describe('a request that could be read two ways is refused, and its connection c
 });
 
 test('a head that trickles in gets 408', async () => {
+  stopTimers();
   const gateway = await startGateway([], { headTimeoutMs: 100 });
   const client = await connect(gateway.port);
   client.send('GET / HTTP/1.1\r\nX-A: ');
-  const trickle = setInterval(() => client.send('a'), 10);
-  await client.closed.finally(() => clearInterval(trickle));
+  while (client.received === '' && !client.socket.destroyed) {
+    client.send('a');
+    await passTime(10);
+  }
+  await client.closed;
   expect(client.received).toMatch(/^HTTP\/1.1 408/);
 });
 

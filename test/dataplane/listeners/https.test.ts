@@ -7,6 +7,7 @@ import { validateObject } from '../../../dataplane/config/validate.ts';
 import { startBackend } from '../../support/backend.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 import { sendRaw } from '../../support/client.ts';
+import { passTime, stopTimers } from '../../support/clock.ts';
 import { put, remove, routeTo } from '../../support/gateway.ts';
 import { connectHttp2, connectTls, listener, startGatewayWith } from '../../support/secure.ts';
 
@@ -217,9 +218,12 @@ describe('an HTTPS port', () => {
     const hello = once(recorder.server, 'clientError');
     connectTls(recorder.port, { servername: 'a.test' }).catch(() => {});
     const [{ rawPacket }] = await hello;
+    // The timeout must not pass before the hello is answered.
+    stopTimers();
     const stalled = net.connect(port, '127.0.0.1');
     stalled.write(rawPacket);
-    expect(Buffer.concat(await stalled.toArray())[0]).toBe(0x16);
+    expect((await once(stalled, 'data'))[0][0]).toBe(0x16);
+    await Promise.all([once(stalled, 'close'), passTime(250)]);
   });
 
   it('refuses a listener that cannot share it, and changes protocol without rebinding', async () => {

@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { MAX_EVENT_BYTES } from '../../../../dataplane/plugins/ai/answers/framing.ts';
@@ -7,52 +6,13 @@ import { CHAT, chunk, DONE, endless, held, startAiProxy, stream } from '../../..
 import { startBackend } from '../../../support/backend.ts';
 import { routeTo } from '../../../support/gateway.ts';
 import { refusalOf } from '../../../support/plugin-route.ts';
+import { expectAborted, untilStalled } from './aborts.ts';
 
 const WORD = chunk({ content: 'word' });
 const STREAMED = { ...CHAT, stream: true };
 
-async function expectAborted(gateway, limit) {
-  await expect.poll(() => gateway.calls[0].socket.destroyed).toBe(true);
-  const line = `^aborting AI stream: ${limit} exceeded; bytes=\\d+ duration_ms=\\d+ route_id=${gateway.id}$`;
-  expect(gateway.logs.filter(({ level }) => level >= 40)).toMatchObject([
-    { level: 40, msg: expect.stringMatching(line) },
-  ]);
-}
-
-/** A short deadline must not race the first load of the HTTP client. */
-await import('undici');
-
 test.each(['max_stream_duration_ms', 'max_response_bytes'])('%s cannot be 0', (field) => {
   expect(refusalOf('ai-proxy', { provider: 'openai', auth: {}, [field]: 0 })).toContain(field);
-});
-
-describe('max_stream_duration_ms', () => {
-  const limit = { max_stream_duration_ms: 400 };
-
-  test.each([
-    ['never stops', endless(WORD)],
-    ['falls silent', held(WORD)],
-  ])('ends a stream that %s, after a whole event and without a terminator', async (_, answer) => {
-    const gateway = await startAiProxy(answer, limit);
-    const { status, text } = await gateway.post(STREAMED);
-    expect([status, text.startsWith(WORD), text.replaceAll(WORD, '')]).toEqual([200, true, '']);
-    await expectAborted(gateway, 'max_stream_duration_ms');
-  });
-
-  test.each([
-    ['sends no head', () => {}, '/'],
-    ['sends only what the conversion skips', held(': waiting\n\n'), '/v1/messages'],
-  ])('gives 504 when the provider %s', async (_, answer, path) => {
-    const gateway = await startAiProxy(answer, limit);
-    expect((await gateway.post(STREAMED, path)).status).toBe(504);
-    await expectAborted(gateway, 'max_stream_duration_ms');
-  });
-
-  test('closes the provider while the client is not reading', async () => {
-    const gateway = await startAiProxy(endless(chunk({ content: 'x'.repeat(100_000) })), limit);
-    await gateway.open();
-    await expectAborted(gateway, 'max_stream_duration_ms');
-  });
 });
 
 describe('max_response_bytes', () => {
@@ -106,12 +66,7 @@ describe('with no limit set', () => {
     const gateway = await startAiProxy(endless(chunk({ content: 'x'.repeat(100_000) })));
     const response = await gateway.open();
     const { socket } = gateway.calls[0];
-    const isStalled = async () => {
-      const before = socket.bytesWritten;
-      await delay(100);
-      return socket.bytesWritten === before;
-    };
-    await expect.poll(isStalled).toBe(true);
+    await untilStalled(socket);
     const stalledAt = socket.bytesWritten;
     // What the kernel's buffers of two connections hold.
     expect(stalledAt).toBeLessThan(64 * 1024 * 1024);
