@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { ADMIN_KEY, adminClient, upstreamOf } from '../test/support/admin.ts';
 import { startBackend } from '../test/support/backend.ts';
 import { request } from '../test/support/client.ts';
@@ -39,6 +39,8 @@ test('a write is live whichever of two replicas takes it, and outlives the leade
       `--etcd=${etcd.url}`,
     ];
     const program = await startController(flags, ADMIN_ENVIRONMENT);
+    // Left running, it would fight the next test's controller over every status.
+    onTestFinished(async () => void (await program.stop('SIGKILL')));
     return { ...program, origin: `http://${listen}`, admin: adminClient(`http://${listen}`) };
   }
   const leader = await startReplica();

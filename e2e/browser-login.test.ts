@@ -40,7 +40,8 @@ function manifests(oidc: object) {
 
 /** `sluice run` with two workers at localhost, which to a browser is another site than the provider's 127.0.0.1. */
 async function startSite(session = {}) {
-  const [port, statusPort] = [await freePort(), await freePort()];
+  // Below the range from which the provider and the backend, which listen first, are given theirs.
+  const [port, statusPort] = [9080, 9091];
   const origin = `http://localhost:${port}`;
   const provider = await startIdentityProvider({
     client: { redirect_uris: [`${origin}/app/callback`], post_logout_redirect_uris: [`${origin}/bye`] },
@@ -51,6 +52,7 @@ async function startSite(session = {}) {
     ...provider.config,
     scope: 'openid profile',
     use_pkce: true,
+    timeout: 30,
     redirect_uri: `${origin}/app/callback`,
     logout_path: '/app/logout',
     post_logout_redirect_uri: `${origin}/bye`,
@@ -130,7 +132,7 @@ test('a session in Redis ends for every copy of its cookie, and fails closed wit
   await redis.waitUntil(() => redis.output().includes('Ready to accept connections'));
   const { logIn, logOut, sessionCookie, statusWith } = await startSite({
     storage: 'redis',
-    redis: { port, password: 'pass' },
+    redis: { port, password: 'pass', connect_timeout: 10_000, read_timeout: 10_000 },
   });
 
   await logIn('/app/');

@@ -258,7 +258,7 @@ describe('workers', () => {
     await expect.poll(() => held.length).toBe(1);
     // For longer than a lease, which a living worker renews.
     for (const until = Date.now() + 2500; Date.now() < until;) expect(await status()).toBe(429);
-    process.kill(Number(held[0]!.req.headers.worker), 'SIGKILL');
+    await planes[0].killWorker(Number(held[0]!.req.headers.worker));
     expect(await lost).toBe('lost');
     await expect.poll(status).toBe(200);
   });

@@ -130,7 +130,7 @@ test('overrides apply, autoscaling keeps the pods, and a mistake changes nothing
 test('a static address is asked of the load balancer', async () => {
   await applyGateway('fixed', { addresses: [{ value: '10.250.0.7' }] });
   await expect.poll(() => programmed('fixed')).toMatch(/^AddressNotAssigned.*10.250.0.7/);
-  expect((await specOf('service/dataplane-fixed')).loadBalancerIP).toBe('10.250.0.7');
+  await expect.poll(async () => (await specOf('service/dataplane-fixed')).loadBalancerIP).toBe('10.250.0.7');
   const status = { loadBalancer: { ingress: [{ ip: '10.250.0.8' }] } };
   await shop('patch', 'service/dataplane-fixed', '--subresource=status', `-p=${JSON.stringify({ status })}`);
   await expect.poll(() => programmed('fixed')).toMatch(/^AddressNotUsable.*10.250.0.8/);

@@ -24,6 +24,9 @@ describe.each([1, 2])('with %i worker(s)', (workers) => {
       expect(crowd.length).toBeLessThan(16 * workers * MAX_FILES);
       crowd.push(await connect(rig.port));
     }
+    // The surplus waits in the primary, and holds its descriptors, until a worker has turned it away.
+    const seats = workers * Number(/"clients":(\d+)/.exec(rig.program.output())![1]);
+    await expect.poll(() => crowd.filter(({ socket }) => !socket.destroyed).length).toBeLessThan(seats);
     const late = await connect(rig.port);
     await late.closed;
     expect(rig.program.output()).toContain('turning clients away');
@@ -75,7 +78,7 @@ test('a killed worker loses its own requests and no others, and its successor ha
   }
   await expect.poll(() => rig.held.length).toBe(6);
   const victim = clients[0]!.pid;
-  process.kill(Number(victim), 'SIGKILL');
+  await rig.killWorker(Number(victim));
   await Promise.all(clients.filter(({ pid }) => pid === victim).map(({ client }) => client.closed));
 
   for (const response of rig.held) response.end('finished');

@@ -63,7 +63,12 @@ export async function startCluster() {
   }
   async function installCrds(...source: string[]) {
     await kubectl('apply', '--server-side', ...source);
-    await kubectl.wait('condition=Established', 'crd', '--all');
+    // Discovery lists a CRD once it is established. `kubectl wait` fails outright on one whose conditions are still null.
+    const names = (await kubectl('get', 'crd', '-o', 'name')).match(/[^/\n]+$/gm)!;
+    await apiServer.waitUntil(async () => {
+      const served = (await kubectl('api-resources', '-o', 'name')).split('\n');
+      return names.every((name) => served.includes(name));
+    });
   }
   await startApiServer();
 

@@ -40,6 +40,11 @@ export async function startStandalone({ workers = 1, env = {}, args = [], maxFil
     statusUrl: `http://${status}`,
     adminUrl: `http://${admin}`,
     request: (path: string, options?: RequestOptions) => request(`http://${listen}${path}`, options),
+    /** Resolves once the primary knows: until then it may hand a new connection to the dead worker. */
+    async killWorker(pid: number) {
+      process.kill(pid, 'SIGKILL');
+      await program.waitUntil(() => new RegExp(`"pid":${pid},.*a worker ended`).test(program.output()));
+    },
     putRoute: (id: string, route: object) => put(`routes/${id}`, route),
     putConsumer: (consumer: object) => put('consumers', consumer),
   };
