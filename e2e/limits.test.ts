@@ -212,6 +212,16 @@ describe('when Redis', () => {
     await expect.poll(statuses).toEqual(ALL_PASS);
   });
 
+  it('answers but its cluster is down, requests fail without waiting for a timeout', async () => {
+    const partial = await startRedis({ config: ['cluster-enabled yes', `cluster-port ${await freePort()}`] });
+    const nodes = [`127.0.0.1:${partial.port}`, `127.0.0.1:${await freePort()}`];
+    await partial.call('cluster', 'addslots', 0);
+    const policy = { ...patient, policy: 'redis-cluster', redis_cluster_name: 'down', redis_cluster_nodes: nodes };
+    const { status } = await serve(counting(10, policy), [planes[1]]);
+    expect(await status()).toBe(500);
+    await expect.poll(planes[1].program.output).toContain('the cluster is down');
+  });
+
   it('fails over to its replica, the count goes on there', async () => {
     const { flood, status } = await serve(counting(4, policies['redis-sentinel']));
     expect(tally(await flood(4))).toEqual({ 200: 4 });

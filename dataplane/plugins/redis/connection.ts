@@ -62,7 +62,7 @@ export class RedisConnection {
     try {
       const { target, connectTimeoutMs, commandTimeoutMs } = this.#options;
       const steps = 'host' in target ? 1 : ('cluster' in target ? target.cluster : target.sentinels).length + 1;
-      await within(steps * (connectTimeoutMs + commandTimeoutMs), client.connect());
+      await within(steps * (connectTimeoutMs + commandTimeoutMs), connect(client));
       // A database that does not exist is only an event, after which the client would go on in database 0.
       if (cause !== undefined) throw cause;
     } catch (error) {
@@ -90,6 +90,14 @@ export class RedisConnection {
     this.#client = this.#idleTimer = undefined;
     client.disconnect();
   }
+}
+
+/** A cluster's client that finds the cluster down closes, but never settles its own promise. */
+function connect(client: RedisClient): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (client.isCluster) client.once('end', () => reject(new Error('the cluster is down')));
+    client.connect().then(resolve, reject);
+  });
 }
 
 function within<Result>(milliseconds: number, work: Promise<Result>): Promise<Result> {
