@@ -5,6 +5,7 @@ import type { Level, Logger } from 'pino';
 import { reportWorkerExit, runSharedTask } from '../sdk/shared-task.ts';
 import type { Settings } from '../settings.ts';
 import { Channel, type Message } from './channel.ts';
+import { closeHandoffsOfDead } from './lost-handoffs.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
 import type { WorkerOptions } from './workers.ts';
 
@@ -47,6 +48,8 @@ export class WorkerProcess {
       (name, input) => this.#serve(name, input),
     );
     (child.process as EventEmitter).prependListener('internalMessage', shareByAddressAlone);
+    // A process that could not be spawned has no channel.
+    if (child.process.connected) closeHandoffsOfDead(child.process);
     child.on('message', (batch: Message[]) => this.#channel.receive(batch));
     child.on('error', (error) => this.log.debug({ err: error }, 'cannot reach the worker'));
     child.process.stdout?.on('data', (text: Buffer) => this.log.info(text.toString().trimEnd()));

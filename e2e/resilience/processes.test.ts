@@ -88,6 +88,22 @@ test('a killed worker loses its own requests and no others, and its successor ha
   await expect.poll(rig.servingPids).toHaveLength(2);
 });
 
+test('a connection that was on its way to a killed worker is closed, not left waiting', async () => {
+  const rig = await startRig({ workers: 2 });
+  const victim = Number((await rig.servingPids())[0]);
+  process.kill(victim, 'SIGSTOP');
+  // A stopped worker is handed one connection, and no other until it answers for that.
+  const clients = [];
+  while (clients.length < 4) {
+    clients.push(await connect(rig.port));
+    clients.at(-1)!.send(get('/'));
+  }
+  const unanswered = () => clients.filter(({ received }) => received === '');
+  await expect.poll(unanswered).toHaveLength(1);
+  await rig.killWorker(victim);
+  await expect.poll(() => unanswered()[0]!.socket.destroyed).toBe(true);
+});
+
 test('a pattern built to backtrack costs its own request at most', async () => {
   const rig = await startRig();
   const matching = (uri: string, pattern: string) => ({
