@@ -1,5 +1,5 @@
 import { checkFiles } from '../controller/check/check.ts';
-import { inspectConfig } from '../dataplane/explain/offline.ts';
+import { inspectConfig } from '../dataplane/serve/explain/offline.ts';
 import { describeResult } from './check/text.ts';
 import { FILE_FLAGS, IMPLICIT_PORT, readFiles, translationOptionsOf } from './file-flags.ts';
 import { parseFlags, toggle, UsageError } from './flags.ts';

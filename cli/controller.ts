@@ -10,7 +10,7 @@ import { describeFailure } from '../controller/sources/kubernetes/health-log.ts'
 import { loadClusterAccess } from '../controller/sources/kubernetes/kubeconfig.ts';
 import { KubernetesSource } from '../controller/sources/kubernetes/source.ts';
 import { startStatusServer } from '../dataplane/control/status-server.ts';
-import { loadPluginModules } from '../dataplane/modules/load.ts';
+import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { type AdminOptions, adminOptionsOf } from './admin-flags.ts';
 import { notLeading, requireSomeKey, serveWithoutStore } from './admin/cluster-console.ts';
 import { ClusterAdmin } from './admin/in-cluster.ts';

@@ -1,6 +1,6 @@
-import { DEFAULT_SETTINGS, type Settings } from '../dataplane/settings.ts';
+import { DEFAULT_SETTINGS, type Settings } from '../dataplane/model/settings.ts';
 import { aboveZero, addressRange, duration, hostPort, integer, size, text } from './flag-values.ts';
-import { type FlagValues, type ValueType, optional, repeatable, withDefault } from './flags.ts';
+import { type FlagValues, optional, repeatable, type ValueType, withDefault } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { UPSTREAM_FLAGS, upstreamSettingsOf } from './upstream-flags.ts';
 

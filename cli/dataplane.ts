@@ -2,12 +2,12 @@ import { DEFAULT_MAX_PUSH_BYTES, startControlServer } from '../dataplane/control
 import { startDataPlaneHost } from '../dataplane/control/host.ts';
 import { followCredentials, readCredentials } from '../dataplane/control/push-credentials.ts';
 import { outliveStrayRejections } from '../dataplane/control/stray-rejections.ts';
-import { loadPluginModules } from '../dataplane/modules/load.ts';
+import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
 import { aboveZero, hostPort, size, text } from './flag-values.ts';
-import { UsageError, optional, parseFlags, withDefault } from './flags.ts';
+import { optional, parseFlags, UsageError, withDefault } from './flags.ts';
 import { createLogger } from './logging.ts';
-import { TOKEN_FLAGS, pushTokenOf } from './push-token.ts';
+import { pushTokenOf, TOKEN_FLAGS } from './push-token.ts';
 import { stopSignal } from './signals.ts';
 import { HOST_ACCESS_FLAGS } from './upstream-flags.ts';
 

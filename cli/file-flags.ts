@@ -2,7 +2,7 @@ import type { FileTranslationOptions } from '../controller/check/translate-files
 import { formatDiagnostic } from '../controller/sources/files/diagnostic.ts';
 import { type FileSet, readFileSet } from '../controller/sources/files/file-set.ts';
 import { STANDARD_INPUT } from '../controller/sources/files/scan.ts';
-import { loadPluginModules } from '../dataplane/modules/load.ts';
+import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { text } from './flag-values.ts';
 import { type FlagValues, repeatable, withDefault } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { systemReason } from '../dataplane/config/error.ts';
+import { systemReason } from '../dataplane/model/error.ts';
 import type { ValueType } from './flags.ts';
 
 function expected(what: string, given: string): Error {

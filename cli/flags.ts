@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { messageOf } from '../dataplane/config/error.ts';
+import { messageOf } from '../dataplane/model/error.ts';
 
 /** A mistake on the command line. It is shown as one line, and the exit code is 2. */
 export class UsageError extends Error {}

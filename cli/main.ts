@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { messageOf } from '../dataplane/config/error.ts';
+import { messageOf } from '../dataplane/model/error.ts';
 import { VERSION } from '../dataplane/sdk/version.ts';
-import { HelpRequest, UsageError, formatColumns } from './flags.ts';
+import { formatColumns, HelpRequest, UsageError } from './flags.ts';
 import { printable } from './terminal.ts';
 
 interface Command {

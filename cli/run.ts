@@ -1,5 +1,5 @@
 import { outliveStrayRejections } from '../dataplane/control/stray-rejections.ts';
-import { loadPluginModules } from '../dataplane/modules/load.ts';
+import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { ADMIN_FLAGS, adminOptionsOf } from './admin-flags.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
 import { hostPort, text } from './flag-values.ts';

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
-import { DEFAULT_SETTINGS, type Settings } from '../dataplane/settings.ts';
+import { DEFAULT_SETTINGS, type Settings } from '../dataplane/model/settings.ts';
 import { aboveZero, duration, hostPort } from './flag-values.ts';
-import { type FlagValues, type ValueType, repeatable, withDefault } from './flags.ts';
+import { type FlagValues, repeatable, type ValueType, withDefault } from './flags.ts';
 
 const dnsServer: ValueType<string> = {
   placeholder: 'IP:PORT',

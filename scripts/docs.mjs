@@ -1,7 +1,7 @@
 /** Writes the plugin reference into docs/plugins.md and docs/plugins. */
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { pluginMetaSchema } from '../dist/dataplane/config/schemas/plugin-meta.js';
+import { pluginMetaSchema } from '../dist/dataplane/model/schemas/plugin-meta.js';
 import { listPlugins } from '../dist/dataplane/plugins/catalogue.js';
 import { upstreamSchema } from '../dist/dataplane/sdk/index.js';
 import { indexPage, pluginPage } from './plugin-page.mjs';

@@ -2,8 +2,8 @@ import { type FileTranslationOptions, translateFiles } from '../../controller/ch
 import { type ExplainableGateway, explainRequest } from '../../controller/explain/explain.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
 import type { FileSet } from '../../controller/sources/files/file-set.ts';
-import { explainOffline } from '../../dataplane/explain/offline.ts';
 import type { ExplainRequest, Explanation } from '../../dataplane/index.ts';
+import { explainOffline } from '../../dataplane/serve/explain/offline.ts';
 
 const MAX_ERRORS_SHOWN = 3;
 

@@ -1,6 +1,6 @@
 import { request as send } from 'undici';
-import { systemReason } from '../../dataplane/config/error.ts';
 import type { ExplainRequest, Explanation } from '../../dataplane/index.ts';
+import { systemReason } from '../../dataplane/model/error.ts';
 import { splitKeys } from '../admin-flags.ts';
 import { UsageError, type ValueType } from '../flags.ts';
 

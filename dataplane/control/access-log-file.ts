@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { systemReason } from '../config/error.ts';
+import { systemReason } from '../model/error.ts';
 
 const MAX_QUEUED_LENGTH = 8 * 1024 * 1024;
 const CLOSE_TIMEOUT_MS = 2000;

@@ -1,4 +1,4 @@
-import { messageOf } from '../config/error.ts';
+import { messageOf } from '../model/error.ts';
 
 /** A call without an `id` wants no reply. */
 type Call = { id?: number; name: string; input: unknown };

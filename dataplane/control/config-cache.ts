@@ -1,9 +1,9 @@
 import { appendFile, constants, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { systemReason } from '../config/error.ts';
-import type { Change } from '../config/model.ts';
-import { PUSH_FORMAT, type Push } from '../config/push.ts';
+import { systemReason } from '../model/error.ts';
+import type { Change } from '../model/model.ts';
+import { type Push, PUSH_FORMAT } from '../model/push.ts';
 import { readPush } from './read-push.ts';
 
 /** Deltas may outgrow a small snapshot by this much before they are folded into it. */

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Change, ConfigKind, Refusal } from '../config/model.ts';
-import { keyOfChange } from '../config/push.ts';
+import type { Change, ConfigKind, Refusal } from '../model/model.ts';
+import { keyOfChange } from '../model/push.ts';
 
 const KNOWN_KINDS: Record<ConfigKind, true> = {
   listeners: true,

@@ -1,7 +1,8 @@
 import { hostname } from 'node:os';
-import { type MetricFamily, collectMetrics, singleMetric } from '../sdk/metrics.ts';
+import { addCounts, emptyCounts, type RequestCounts } from '../model/request-counts.ts';
+import { collectMetrics, type MetricFamily, singleMetric } from '../sdk/metrics.ts';
 import { VERSION } from '../sdk/version.ts';
-import { type RequestCounts, addCounts, emptyCounts, requestMetrics } from './request-counts.ts';
+import { requestMetrics } from './request-metrics.ts';
 import type { Workers } from './workers.ts';
 
 /** A scrape goes on without a worker that takes longer. */

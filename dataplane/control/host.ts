@@ -1,19 +1,19 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { Push, PushResult, PushTarget } from '../config/push.ts';
+import type { Push, PushResult, PushTarget } from '../model/push.ts';
+import type { RequestCounts } from '../model/request-counts.ts';
+import type { Settings } from '../model/settings.ts';
 import { type MetricFamily, singleMetric } from '../sdk/metrics.ts';
-import type { Settings } from '../settings.ts';
 import { AccessLogFile, openDestination } from './access-log-file.ts';
 import { ConfigCache } from './config-cache.ts';
 import { HeldConfig } from './held-config.ts';
 import { HostMetrics } from './host-metrics.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
 import { Receiver } from './receiver.ts';
-import type { RequestCounts } from './request-counts.ts';
 import type { ListenAddress, RunningServer } from './serve.ts';
 import { startStatusServer } from './status-server.ts';
 import { WorkerPool } from './worker-pool.ts';
-import { type Workers, workerInThisProcess } from './workers.ts';
+import { workerInThisProcess, type Workers } from './workers.ts';
 
 export interface HostOptions {
   settings: Settings;

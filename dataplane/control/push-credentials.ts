@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import { messageOf, systemReason } from '../config/error.ts';
+import { messageOf, systemReason } from '../model/error.ts';
 
 const POLL_MS = 2000;
 

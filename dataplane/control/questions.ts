@@ -1,6 +1,6 @@
 import cluster from 'node:cluster';
-import type { ExplainRequest } from '../config/explanation.ts';
-import type { Change } from '../config/model.ts';
+import type { ExplainRequest } from '../model/explanation.ts';
+import type { Change } from '../model/model.ts';
 import { processMetrics } from './host-metrics.ts';
 import type { Worker } from './worker.ts';
 

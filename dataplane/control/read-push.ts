@@ -1,5 +1,5 @@
-import { PUSH_FORMAT, type Push } from '../config/push.ts';
-import { isJsonObject, parseJson } from '../sdk/json.ts';
+import { isJsonObject, parseJson } from '../model/json.ts';
+import { type Push, PUSH_FORMAT } from '../model/push.ts';
 
 export class MalformedPush extends Error {}
 

@@ -1,6 +1,6 @@
-import type { Change, Refusal } from '../config/model.ts';
-import type { Push, PushResult, PushTarget } from '../config/push.ts';
-import { Turns } from '../turns.ts';
+import type { Change, Refusal } from '../model/model.ts';
+import type { Push, PushResult, PushTarget } from '../model/push.ts';
+import { Turns } from '../sdk/turns.ts';
 import type { HeldConfig } from './held-config.ts';
 
 /** How long the followed stream must be silent before one that it replaced may return. Three missed heartbeats. */

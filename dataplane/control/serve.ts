@@ -3,8 +3,8 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Server as TlsServer } from 'node:tls';
 import type { Logger } from 'pino';
-import { systemReason } from '../config/error.ts';
-import { joinHostPort } from '../config/host-port.ts';
+import { systemReason } from '../model/error.ts';
+import { joinHostPort } from '../model/host-port.ts';
 
 export interface ListenAddress {
   host: string;

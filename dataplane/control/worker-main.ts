@@ -1,13 +1,13 @@
 /** The entry point of a worker process. WorkerProcess is the other end of its channel. */
 import { pino } from 'pino';
-import { loadPluginModules } from '../modules/load.ts';
+import { loadPluginModules } from '../runtime/modules/load.ts';
 import { forwardSharedTasks } from '../sdk/shared-task.ts';
+import { answerLostHandoffs } from '../wire/node-internals/lost-handoffs.ts';
 import { Channel, type Message } from './channel.ts';
-import { answerLostHandoffs } from './lost-handoffs.ts';
-import { type Question, answer } from './questions.ts';
+import { answer, type Question } from './questions.ts';
 import { outliveStrayRejections } from './stray-rejections.ts';
-import type { WorkerStart } from './worker-process.ts';
 import { Worker } from './worker.ts';
+import type { WorkerStart } from './worker-process.ts';
 
 // A terminal or a service manager signals the whole process group, but the primary must lead the drain.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});

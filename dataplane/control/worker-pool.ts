@@ -1,5 +1,5 @@
-import type { Change, Refusal } from '../config/model.ts';
-import { distinctRefusals } from '../config/push.ts';
+import type { Change, Refusal } from '../model/model.ts';
+import { distinctRefusals } from '../model/push.ts';
 import type { HeldConfig } from './held-config.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
 import { WorkerProcess } from './worker-process.ts';

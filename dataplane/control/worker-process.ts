@@ -2,24 +2,17 @@ import cluster, { type Worker as ClusterWorker } from 'node:cluster';
 import type { EventEmitter } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import type { Level, Logger } from 'pino';
+import type { Settings } from '../model/settings.ts';
 import { reportWorkerExit, runSharedTask } from '../sdk/shared-task.ts';
-import type { Settings } from '../settings.ts';
+import { closeHandoffsOfDead } from '../wire/node-internals/lost-handoffs.ts';
+import { shareByAddressAlone } from '../wire/node-internals/shared-ports.ts';
 import { Channel, type Message } from './channel.ts';
-import { closeHandoffsOfDead } from './lost-handoffs.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
 import type { WorkerOptions } from './workers.ts';
 
 export interface WorkerStart {
   settings: Settings;
   logLevel: string;
-}
-
-/**
- * node:cluster shares a port between the workers that ask for it with the same `index`, and on Node 20 each failed bind
- * raises a worker's index for good. Left alone, a replacement worker could never join a port that was once in use.
- */
-function shareByAddressAlone(message: { act?: string; port?: number; index?: number }): void {
-  if (message.act === 'queryServer' && message.port !== 0) message.index = 0;
 }
 
 /** The primary's handle on one worker process. */

@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
-import type { Change, Refusal } from '../config/model.ts';
-import { DataPlane } from '../dataplane.ts';
+import type { Change, Refusal } from '../model/model.ts';
+import { countRequest, emptyCounts, type RequestCounts } from '../model/request-counts.ts';
+import type { Settings } from '../model/settings.ts';
 import type { Exchange } from '../sdk/exchange.ts';
-import type { Settings } from '../settings.ts';
-import { Turns } from '../turns.ts';
+import { Turns } from '../sdk/turns.ts';
+import { DataPlane } from '../serve/dataplane.ts';
 import { AccessLog } from './access-log.ts';
-import { type RequestCounts, countRequest, emptyCounts } from './request-counts.ts';
 
 /** One data plane with its counters and access log, in the main process or in a worker process. */
 export class Worker {

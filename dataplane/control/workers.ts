@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
-import type { Change, Refusal } from '../config/model.ts';
-import type { Settings } from '../settings.ts';
-import { type AnswerOf, type InputOf, type Question, answer } from './questions.ts';
+import type { Change, Refusal } from '../model/model.ts';
+import type { Settings } from '../model/settings.ts';
+import { answer, type AnswerOf, type InputOf, type Question } from './questions.ts';
 import { Worker } from './worker.ts';
 
 export interface WorkerOptions {

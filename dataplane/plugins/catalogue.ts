@@ -1,18 +1,122 @@
 import type { AnyPlugin } from '../sdk/index.ts';
-import { accessPlugins } from './groups/access.ts';
-import { aiPlugins } from './groups/ai.ts';
-import { limitPlugins } from './groups/limits.ts';
-import { observePlugins } from './groups/observe.ts';
-import { trafficPlugins } from './groups/traffic.ts';
-import { transformPlugins } from './groups/transform.ts';
+import { acl } from './acl/index.ts';
+import { aiPromptDecorator } from './ai-prompt-decorator/index.ts';
+import { aiPromptGuard } from './ai-prompt-guard/index.ts';
+import { aiPromptTemplate } from './ai-prompt-template/index.ts';
+import { aiProxy } from './ai-proxy/index.ts';
+import { aiProxyMulti } from './ai-proxy-multi/index.ts';
+import { aiRateLimiting } from './ai-rate-limiting/index.ts';
+import { apiBreaker } from './api-breaker/index.ts';
+import { attachConsumerLabel } from './attach-consumer-label/index.ts';
+import { authRequest } from './auth-request/index.ts';
+import { basicAuth } from './basic-auth/index.ts';
+import { clientControl } from './client-control/index.ts';
+import { consumerRestriction } from './consumer-restriction/index.ts';
+import { cors } from './cors/index.ts';
+import { csrf } from './csrf/index.ts';
+import { echo } from './echo/index.ts';
+import { examplePlugin } from './example-plugin/index.ts';
+import { faultInjection } from './fault-injection/index.ts';
+import { fileLogger } from './file-logger/index.ts';
+import { forwardAuth } from './forward-auth/index.ts';
+import { gzip } from './gzip/index.ts';
+import { hmacAuth } from './hmac-auth/index.ts';
+import { htpasswdAuth } from './htpasswd-auth/index.ts';
+import { httpCors } from './http-cors/index.ts';
+import { httpFilters } from './http-filters/index.ts';
+import { httpLogger } from './http-logger/index.ts';
+import { ipRestriction } from './ip-restriction/index.ts';
+import { jweDecrypt } from './jwe-decrypt/index.ts';
+import { jwtAuth } from './jwt-auth/index.ts';
+import { kafkaLogger } from './kafka-logger/index.ts';
+import { kafkaProxy } from './kafka-proxy/index.ts';
+import { keyAuth } from './key-auth/index.ts';
+import { ldapAuth } from './ldap-auth/index.ts';
+import { limitConn } from './limit-conn/index.ts';
+import { limitCount } from './limit-count/index.ts';
+import { limitReq } from './limit-req/index.ts';
+import { mocking } from './mocking/index.ts';
+import { multiAuth } from './multi-auth/index.ts';
+import { opa } from './opa/index.ts';
+import { openidConnect } from './openid-connect/index.ts';
+import { opentelemetry } from './opentelemetry/index.ts';
+import { prometheus } from './prometheus/index.ts';
+import { proxyCache } from './proxy-cache/index.ts';
+import { proxyMirror } from './proxy-mirror/index.ts';
+import { proxyRewrite } from './proxy-rewrite/index.ts';
+import { publicApi } from './public-api/index.ts';
+import { realIp } from './real-ip/index.ts';
+import { redirect } from './redirect/index.ts';
+import { refererRestriction } from './referer-restriction/index.ts';
+import { requestId } from './request-id/index.ts';
+import { requestValidation } from './request-validation/index.ts';
+import { responseRewrite } from './response-rewrite/index.ts';
+import { trafficLabel } from './traffic-label/index.ts';
+import { trafficSplit } from './traffic-split/index.ts';
+import { uaRestriction } from './ua-restriction/index.ts';
+import { uriBlocker } from './uri-blocker/index.ts';
+import { wolfRbac } from './wolf-rbac/index.ts';
+import { workflow } from './workflow/index.ts';
 
 export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
-  ...accessPlugins,
-  ...aiPlugins,
-  ...limitPlugins,
-  ...observePlugins,
-  ...trafficPlugins,
-  ...transformPlugins,
+  acl,
+  aiPromptDecorator,
+  aiPromptGuard,
+  aiPromptTemplate,
+  aiProxy,
+  aiProxyMulti,
+  aiRateLimiting,
+  apiBreaker,
+  attachConsumerLabel,
+  authRequest,
+  basicAuth,
+  clientControl,
+  consumerRestriction,
+  cors,
+  csrf,
+  echo,
+  examplePlugin,
+  faultInjection,
+  fileLogger,
+  forwardAuth,
+  gzip,
+  hmacAuth,
+  htpasswdAuth,
+  httpCors,
+  httpFilters,
+  httpLogger,
+  ipRestriction,
+  jweDecrypt,
+  jwtAuth,
+  kafkaLogger,
+  kafkaProxy,
+  keyAuth,
+  ldapAuth,
+  limitConn,
+  limitCount,
+  limitReq,
+  mocking,
+  multiAuth,
+  opa,
+  openidConnect,
+  opentelemetry,
+  prometheus,
+  proxyCache,
+  proxyMirror,
+  proxyRewrite,
+  publicApi,
+  realIp,
+  redirect,
+  refererRestriction,
+  requestId,
+  requestValidation,
+  responseRewrite,
+  trafficLabel,
+  trafficSplit,
+  uaRestriction,
+  uriBlocker,
+  wolfRbac,
+  workflow,
 ];
 
 const plugins = new Map<string, AnyPlugin>();

@@ -1,4 +1,4 @@
-import type { UpstreamConfig } from '../config/model.ts';
+import type { UpstreamConfig } from '../model/model.ts';
 import type { Exchange } from './exchange.ts';
 
 /** One address of one node. It stays the same object for as long as its upstream keeps it. */

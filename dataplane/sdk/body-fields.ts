@@ -1,6 +1,6 @@
-import type { Json } from '../config/model.ts';
+import { parseJson } from '../model/json.ts';
+import type { Json } from '../model/model.ts';
 import { type Exchange, Slot } from './exchange.ts';
-import { parseJson } from './json.ts';
 import { addField, type Fields, parseUrlEncoded } from './query.ts';
 
 interface ParsedBody {

@@ -1,7 +1,7 @@
 import type { Duplex, Readable } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
-import type { Consumer, Credential, Route, Service, UpstreamConfig } from '../config/model.ts';
-import type { HeaderList } from './headers.ts';
+import type { Consumer, Credential, Route, Service, UpstreamConfig } from '../model/model.ts';
+import type { HeaderList } from '../wire/message/headers.ts';
 
 /** What a variable holds. A list stands for a repeated query argument, or an array in a body. */
 export type VariableValue = string | number | boolean | readonly (string | number | boolean)[] | undefined;

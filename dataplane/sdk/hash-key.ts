@@ -1,8 +1,8 @@
-import { ConfigError, withinField } from '../config/error.ts';
-import type { UpstreamConfig } from '../config/model.ts';
-import { compileTemplate } from '../expr/template.ts';
-import { compileVariable, isBuiltInVariable } from '../expr/variables.ts';
+import { ConfigError, withinField } from '../model/error.ts';
+import type { UpstreamConfig } from '../model/model.ts';
 import type { Exchange, VariableValue } from './exchange.ts';
+import { compileTemplate } from './expr/template.ts';
+import { compileVariable, isBuiltInVariable } from './expr/variables.ts';
 
 type HashSource = Pick<UpstreamConfig, 'hash_on' | 'key'>;
 

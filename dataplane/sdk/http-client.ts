@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { buildConnector, Client } from 'undici';
-import { HeaderList } from './headers.ts';
+import { HeaderList } from '../wire/message/headers.ts';
 import { preload } from './preload.ts';
 import { MAX_TIMER_MS } from './timers.ts';
 

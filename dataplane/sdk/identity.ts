@@ -1,6 +1,6 @@
-import type { JsonObject } from '../config/model.ts';
+import type { JsonObject } from '../model/model.ts';
+import type { HeaderList } from '../wire/message/headers.ts';
 import { type Exchange, type Identity, Slot } from './exchange.ts';
-import type { HeaderList } from './headers.ts';
 
 /** The claims of a caller whom an identity provider vouched for. The acl plugin reads its labels here. */
 export const EXTERNAL_USER = new Slot<JsonObject>();

@@ -1,5 +1,5 @@
 /** The plugin interface: what built-in plugins and users' own import. */
-export { ConfigError, messageOf, withinField } from '../config/error.ts';
+export { ConfigError, messageOf, withinField } from '../model/error.ts';
 export type {
   Consumer,
   Credential,
@@ -11,10 +11,17 @@ export type {
   Route,
   Service,
   UpstreamConfig,
-} from '../config/model.ts';
+} from '../model/model.ts';
 export * from './exchange.ts';
-export { HeaderList, headerKey } from './headers.ts';
-export type { Dial, HttpClient, HttpClientOptions, HttpRequest, HttpResponse } from './http-client.ts';
+export { HeaderList, headerKey } from '../wire/message/headers.ts';
+export {
+  type Dial,
+  type HttpClient,
+  type HttpClientOptions,
+  type HttpRequest,
+  type HttpResponse,
+  portOf,
+} from './http-client.ts';
 export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export { encodeResponse, mirrorRequest, watchResponse, type BodyWatcher } from './taps.ts';
@@ -28,25 +35,31 @@ export {
   appendQueryArgument,
   deleteQueryArgument,
   type Fields,
+  fieldsAsObject,
   getQueryArgument,
   parseUrlEncoded,
   queryArguments,
   setQueryArgument,
 } from './query.ts';
 export * from './regex.ts';
-export * as field from './field.ts';
-export { unknownName } from '../config/nearest-name.ts';
-export { readWithSchema } from '../config/schema-reader.ts';
-export { upstreamSchema } from '../config/schemas/upstream.ts';
-export { withoutVariables } from '../expr/template.ts';
+export * as field from '../model/field.ts';
+export { unknownName } from '../model/nearest-name.ts';
+export { readWithSchema } from '../model/schema-reader.ts';
+export { upstreamSchema } from '../model/schemas/upstream.ts';
+export { withoutVariables } from './expr/template.ts';
 export * from './balancer.ts';
 export { ConsistentHash, type HashEntry } from './consistent-hash.ts';
 export { compileHashKey } from './hash-key.ts';
-export { isSecretReference } from '../config/secret-references.ts';
+export { isSecretReference } from '../model/secret-references.ts';
 export { type MetricFamily, registerMetrics } from './metrics.ts';
 export { VERSION } from './version.ts';
 export type * from './health.ts';
-export type { HealthChecks } from '../config/model.ts';
-export { healthChecksSchema } from '../config/schemas/health-checks.ts';
-export { readPolicy as checkHealthChecks } from '../upstream/health/policy.ts';
+export type { HealthChecks } from '../model/model.ts';
+export { healthChecksSchema } from '../model/schemas/health-checks.ts';
+export { readPolicy as checkHealthChecks } from './health-policy.ts';
 export * from './pubsub.ts';
+export type * from '../model/health.ts';
+export type { Schema } from '../model/schema.ts';
+export { isJsonObject, parseJson } from '../model/json.ts';
+export { preload } from './preload.ts';
+export { MAX_TIMER_MS, startTimer } from './timers.ts';

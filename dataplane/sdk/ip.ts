@@ -1,5 +1,5 @@
 import { isIPv4, isIPv6 } from 'node:net';
-import { ConfigError } from '../config/error.ts';
+import { ConfigError } from '../model/error.ts';
 
 const DOT = 46;
 const ZERO = 48;

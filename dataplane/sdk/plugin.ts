@@ -1,12 +1,11 @@
 import type { Transform } from 'node:stream';
 import type { Logger } from 'pino';
-import type { Expression, HealthChecks, JsonObject, Origin, Reference, UpstreamConfig } from '../config/model.ts';
+import type { UpstreamHealth } from '../model/health.ts';
+import type { Expression, HealthChecks, JsonObject, Origin, Reference, UpstreamConfig } from '../model/model.ts';
+import type { Schema } from '../model/schema.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
-import type { HealthCheck, UpstreamHealth } from './health.ts';
+import type { HealthCheck } from './health.ts';
 import type { Dial, HttpClient, HttpClientOptions } from './http-client.ts';
-
-/** A JSON Schema, draft 7. Give each property a `description`: the reference is generated from it. */
-export type Schema = JsonObject;
 
 /** A reply ends the request; nothing lets it go on. Return a promise only when there is something to wait for. */
 export type RequestHandler = (exchange: Exchange) => Reply | void | Promise<Reply | void>;

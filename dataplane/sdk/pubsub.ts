@@ -1,5 +1,5 @@
 import type { ConnectionOptions } from 'node:tls';
-import type { Timeouts } from '../config/model.ts';
+import type { Timeouts } from '../model/model.ts';
 import type { Exchange } from './exchange.ts';
 
 /** Adds `cmd_<name>` to PubSubReq and `<name>_resp` to PubSubResp. */

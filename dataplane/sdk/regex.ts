@@ -1,4 +1,4 @@
-import { ConfigError } from '../config/error.ts';
+import { ConfigError } from '../model/error.ts';
 import { Slot } from './exchange.ts';
 import { BacktrackingEngine, widthAt } from './regex/backtracking.ts';
 import { LinearEngine } from './regex/linear.ts';

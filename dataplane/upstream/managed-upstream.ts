@@ -1,16 +1,15 @@
 import { isIP } from 'node:net';
-import { messageOf, withinField } from '../config/error.ts';
-import type { Timeouts, UpstreamConfig } from '../config/model.ts';
-import { refuseUnresolved } from '../config/secret-references.ts';
-import { preloadPubSub } from '../pubsub/registry.ts';
-import { Slot, type Exchange } from '../sdk/exchange.ts';
-import type { AttemptOutcome, Endpoint, LiveUpstream } from './contract.ts';
-import { buildEndpoints, type HeldEndpoint, type Network } from './endpoints.ts';
-import { readPolicy } from './health/policy.ts';
+import { messageOf, withinField } from '../model/error.ts';
+import type { Timeouts, UpstreamConfig } from '../model/model.ts';
+import { refuseUnresolved } from '../model/secret-references.ts';
+import { type Exchange, Slot } from '../sdk/exchange.ts';
+import { readPolicy } from '../sdk/health-policy.ts';
+import type { AttemptOutcome, Endpoint, LiveUpstream } from './endpoints/contract.ts';
+import { type NameSubscriber, NameSubscription } from './discovery/name-subscription.ts';
+import { buildEndpoints, type HeldEndpoint, type Network } from './endpoints/endpoints.ts';
+import { readNodes } from './endpoints/nodes.ts';
+import { Tiers } from './endpoints/tiers.ts';
 import type { HealthWatch, WatchSettings } from './health/watch.ts';
-import { NameSubscription, type NameSubscriber } from './name-subscription.ts';
-import { readNodes } from './nodes.ts';
-import { Tiers } from './tiers.ts';
 
 const DEFAULT_TIMEOUTS: Timeouts = { connect: 60, send: 60, read: 60 };
 const NONE: readonly never[] = [];
@@ -87,7 +86,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   configure(config: UpstreamConfig | undefined): void {
     refuseUnresolved(config?.tls, 'tls');
     this.#rebuild(config ?? {});
-    preloadPubSub(config?.scheme);
+    this.#network.preloadScheme(config?.scheme);
     this.config = config;
     this.timeouts = config?.timeout === undefined ? DEFAULT_TIMEOUTS : { ...DEFAULT_TIMEOUTS, ...config.timeout };
   }

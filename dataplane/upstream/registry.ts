@@ -1,17 +1,17 @@
 import type { Logger } from 'pino';
-import { DISCOVERED_PREFIX } from '../config/discovery.ts';
-import type { HostPort } from '../config/host-port.ts';
-import type { Reference, UpstreamConfig } from '../config/model.ts';
-import type { ClientCertificates } from './connect.ts';
-import type { Settings } from '../settings.ts';
+import { DISCOVERED_PREFIX } from '../model/discovery.ts';
+import type { HostPort } from '../model/host-port.ts';
+import type { Reference, UpstreamConfig } from '../model/model.ts';
+import type { Settings } from '../model/settings.ts';
 import { Discovery } from './discovery/discovery.ts';
-import { createResolver, type DnsOptions } from './dns.ts';
-import type { Network } from './endpoints.ts';
+import { EMPTY_DIRECTORY } from './discovery/poller.ts';
+import { createResolver, type DnsOptions } from './discovery/resolver.ts';
+import type { ClientCertificates } from './endpoints/connect.ts';
+import type { Network } from './endpoints/endpoints.ts';
+import { dialAddress } from './endpoints/nodes.ts';
+import { SharedTransports } from './endpoints/shared-transports.ts';
 import { HealthBoard } from './health/board.ts';
 import { ManagedUpstream } from './managed-upstream.ts';
-import { dialAddress } from './nodes.ts';
-import { EMPTY_DIRECTORY } from './poller.ts';
-import { SharedTransports } from './shared-transports.ts';
 
 /** Every live upstream. Each `hold` is matched by one `release`, and an upstream closes with its last holder. */
 export class UpstreamRegistry {
@@ -26,6 +26,7 @@ export class UpstreamRegistry {
     dns: DnsOptions,
     log: Logger,
     certificates: ClientCertificates = () => undefined,
+    preloadScheme: Network['preloadScheme'] = () => {},
   ) {
     this.health = new HealthBoard(log, offline);
     this.#network = {
@@ -36,6 +37,7 @@ export class UpstreamRegistry {
       certificates,
       log,
       transports: new SharedTransports(certificates),
+      preloadScheme,
     };
   }
 

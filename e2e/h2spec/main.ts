@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { pino } from 'pino';
-import { DataPlane } from '../../dataplane/dataplane.ts';
-import { DEFAULT_SETTINGS } from '../../dataplane/settings.ts';
+import { DEFAULT_SETTINGS } from '../../dataplane/model/settings.ts';
+import { DataPlane } from '../../dataplane/serve/dataplane.ts';
 import { makeCertificate } from '../../test/support/certificates.ts';
 
 const backend = createServer((request, response) => request.resume().on('end', () => response.end('a short body')));

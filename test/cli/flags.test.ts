@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from '../../cli/dataplane-flags.ts';
 import { parseFlags } from '../../cli/flags.ts';
 import { TOKEN_FLAGS } from '../../cli/push-token.ts';
-import { DEFAULT_SETTINGS } from '../../dataplane/settings.ts';
+import { DEFAULT_SETTINGS } from '../../dataplane/model/settings.ts';
 
 const COMMAND = {
   usage: 'sluice serve',

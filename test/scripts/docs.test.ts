@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { pluginMetaSchema } from '../../dataplane/config/schemas/plugin-meta.ts';
+import { pluginMetaSchema } from '../../dataplane/model/schemas/plugin-meta.ts';
 import { BUILT_IN_PLUGINS, listPlugins } from '../../dataplane/plugins/catalogue.ts';
 import { field, upstreamSchema } from '../../dataplane/sdk/index.ts';
 import { indexPage, pluginPage } from '../../scripts/plugin-page.mjs';

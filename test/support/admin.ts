@@ -3,7 +3,7 @@ import { onTestFinished } from 'vitest';
 import type { AdminOptions } from '../../cli/admin-flags.ts';
 import { startStandalone } from '../../cli/run/standalone.ts';
 import { DEFAULT_CONTROLLER_NAME } from '../../controller/translate/contract.ts';
-import { DEFAULT_SETTINGS } from '../../dataplane/settings.ts';
+import { DEFAULT_SETTINGS } from '../../dataplane/model/settings.ts';
 import { request } from './client.ts';
 import { scratchFolder } from './scratch.ts';
 

@@ -1,6 +1,6 @@
-import { BodyBudget } from '../../dataplane/pipeline/body-budget.ts';
-import type { Downstream } from '../../dataplane/pipeline/downstream.ts';
-import { LiveExchange } from '../../dataplane/pipeline/exchange.ts';
+import { BodyBudget } from '../../dataplane/proxy/exchange/body-budget.ts';
+import type { Downstream } from '../../dataplane/proxy/exchange/downstream.ts';
+import { LiveExchange } from '../../dataplane/proxy/exchange/exchange.ts';
 import { HeaderList } from '../../dataplane/sdk/index.ts';
 
 interface FakeRequest {

@@ -1,9 +1,9 @@
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
-import type { Change, ConfigKind, ConfigKinds } from '../../dataplane/config/model.ts';
-import { DataPlane } from '../../dataplane/dataplane.ts';
+import type { Change, ConfigKind, ConfigKinds } from '../../dataplane/model/model.ts';
+import { DEFAULT_SETTINGS, type Settings } from '../../dataplane/model/settings.ts';
 import type { Exchange } from '../../dataplane/sdk/index.ts';
-import { DEFAULT_SETTINGS, type Settings } from '../../dataplane/settings.ts';
+import { DataPlane } from '../../dataplane/serve/dataplane.ts';
 import { request, type RequestOptions } from './client.ts';
 
 export function put<Kind extends ConfigKind>(kind: Kind, value: ConfigKinds[Kind]): Change {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { RequestListener } from 'node:http';
-import { readPluginConfig } from '../../dataplane/config/plugin-config.ts';
+import { readPluginConfig } from '../../dataplane/runtime/validation/plugin-config.ts';
 import { startBackend } from './backend.ts';
 import { routeTo, startGateway } from './gateway.ts';
 

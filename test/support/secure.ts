@@ -3,8 +3,8 @@ import http2 from 'node:http2';
 import type { AddressInfo } from 'node:net';
 import tls from 'node:tls';
 import { onTestFinished } from 'vitest';
-import type { Change, Listener } from '../../dataplane/config/model.ts';
-import type { Settings } from '../../dataplane/settings.ts';
+import type { Change, Listener } from '../../dataplane/model/model.ts';
+import type { Settings } from '../../dataplane/model/settings.ts';
 import { request, type RequestOptions } from './client.ts';
 import { put, remove, startGateway } from './gateway.ts';
 

@@ -1,8 +1,8 @@
-import type { Explanation, Subject } from '../../../dataplane/config/explanation.ts';
-import { Refused, call } from './api.ts';
-import { type Child, button, byId, element } from './dom.ts';
+import type { Explanation, Subject } from '../../../dataplane/model/explanation.ts';
+import { call, Refused } from './api.ts';
+import { button, byId, type Child, element } from './dom.ts';
 import { percent } from './format.ts';
-import { type Tone, factList, mark, nodeLine, quiet } from './widgets.ts';
+import { factList, mark, nodeLine, quiet, type Tone } from './widgets.ts';
 
 const output = byId('explanation');
 const url = byId<HTMLInputElement>('explain-url');

@@ -1,6 +1,6 @@
 import type { KindTranslator } from '../engine/index.ts';
-import { serveGlobalPlugins } from '../global-plugins.ts';
-import { resolveEachPlugin } from '../plugin-entries.ts';
+import { serveGlobalPlugins } from '../plugins/global-plugins.ts';
+import { resolveEachPlugin } from '../plugins/plugin-entries.ts';
 import { defineShape, is } from '../shape.ts';
 import { acceptedStatus, bindToGateway, INVALID_SPEC } from './ownership.ts';
 

@@ -3,9 +3,9 @@ import type { Resource } from '../../resource.ts';
 import { errorAt, warningAt } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
 import { defineQuery, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
-import { gatewaysNaming, parametersKeyOf, proxyExists, proxyOfClass } from '../gateway-proxy/references.ts';
-import { isOurGateway } from '../gateway/gateway-class.ts';
-import { defineShape, is, type Checked } from '../shape.ts';
+import { isOurGateway } from '../gateway-class/gateway-class.ts';
+import { gatewaysNaming, parametersKeyOf, proxyExists, proxyOfClass } from '../gateway-class/proxy-references.ts';
+import { type Checked, defineShape, is } from '../shape.ts';
 
 export const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
 const REASON = 'InvalidParameters';

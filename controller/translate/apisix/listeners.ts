@@ -1,15 +1,15 @@
 /** The listeners that APISIX's kinds need and do not name. */
 import type { Listener } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { claim } from '../claims.ts';
 import { errorAt, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
+import { claim } from '../core/claims.ts';
+import { hostnamesIntersect } from '../core/hostnames.ts';
 import { defineQuery, defineShared, originOf, type Scope } from '../engine/index.ts';
 import { admits } from '../gateway/allowed-namespaces.ts';
 import { readGateway } from '../gateway/gateway-spec.ts';
-import { hostnamesIntersect } from '../gateway/hostnames.ts';
+import { openListeners } from '../gateway/listener-set-spec.ts';
 import type { GatewayListener } from '../gateway/listeners.ts';
-import { openListeners } from '../listener-set/listener-set-spec.ts';
 import { invalidAt } from './ownership.ts';
 import type { StreamMatch } from './route-spec.ts';
 import type { RuleContext } from './rule-context.ts';

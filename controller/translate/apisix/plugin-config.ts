@@ -1,7 +1,7 @@
 import type { Resource } from '../../resource.ts';
 import { describeProblems } from '../conditions.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
-import { resolvePlugins, type ResolvedPlugins } from '../plugin-entries.ts';
+import { type ResolvedPlugins, resolvePlugins } from '../plugins/plugin-entries.ts';
 import { defineShape, is } from '../shape.ts';
 import { findIngressClass } from './ingress-class.ts';
 import { acceptedStatus, claimUsed, classNameOf, INVALID_SPEC } from './ownership.ts';

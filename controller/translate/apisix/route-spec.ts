@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../../dataplane/index.ts';
+import { isTimeoutSettings, type TimeoutSettings } from '../policies/upstream-settings.ts';
 import { defineShape, is } from '../shape.ts';
-import { isTimeoutSettings, type TimeoutSettings } from '../upstream-settings.ts';
 import { INVALID_SPEC } from './ownership.ts';
 
 export interface ServiceBackend {

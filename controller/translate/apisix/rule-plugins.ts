@@ -1,8 +1,13 @@
 import type { PluginConfigs } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { warningAt } from '../conditions.ts';
-import { whyNotPermitted } from '../cross-namespace.ts';
-import { foreignReferences, resolvePlugins, validatePluginsOf, type ResolvedPlugins } from '../plugin-entries.ts';
+import { whyNotPermitted } from '../core/cross-namespace.ts';
+import {
+  foreignReferences,
+  type ResolvedPlugins,
+  resolvePlugins,
+  validatePluginsOf,
+} from '../plugins/plugin-entries.ts';
 import { invalidAt, noteUse } from './ownership.ts';
 import { readApisixPluginConfig } from './plugin-config.ts';
 import type { Authentication, HttpRule } from './route-spec.ts';

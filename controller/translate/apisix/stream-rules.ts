@@ -1,11 +1,11 @@
 /** The TCP and UDP rules of an ApisixRoute. */
 import type { StreamRoute } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { claim } from '../claims.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
+import { claim } from '../core/claims.ts';
 import { configId, originOf, seniorityOf } from '../engine/index.ts';
-import { resolveStreamPlugins } from '../stream-plugins.ts';
+import { resolveStreamPlugins } from '../plugins/stream-plugins.ts';
 import { findStreamListeners } from './listeners.ts';
 import { invalidAt } from './ownership.ts';
 import { checkStreamMatch, checkStreamRule, type StreamMatch } from './route-spec.ts';

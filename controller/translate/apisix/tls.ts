@@ -1,12 +1,12 @@
-import { validateObject, type Ssl } from '../../../dataplane/index.ts';
+import { type Ssl, validateObject } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
+import { whyNotPermitted } from '../core/cross-namespace.ts';
 import { readSecret } from '../core/secrets.ts';
-import { whyNotPermitted } from '../cross-namespace.ts';
 import { configId, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
-import { serveCertificate, type Certificate } from '../tls/hosts.ts';
+import { type Certificate, serveCertificate } from '../tls/hosts.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
 import { checkTlsListener } from './listeners.ts';
 import { acceptedStatus, bindToGateway, INVALID_SPEC, invalidAt } from './ownership.ts';

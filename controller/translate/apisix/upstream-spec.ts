@@ -1,5 +1,5 @@
+import { UPSTREAM_SETTINGS, type UpstreamSettings } from '../policies/upstream-settings.ts';
 import { defineShape, is } from '../shape.ts';
-import { UPSTREAM_SETTINGS, type UpstreamSettings } from '../upstream-settings.ts';
 import { INVALID_SPEC } from './ownership.ts';
 
 export interface Subset {

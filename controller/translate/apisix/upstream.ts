@@ -1,23 +1,23 @@
 import {
   parseKubernetesService,
-  validateObject,
   type UpstreamConfig,
   type UpstreamNode,
+  validateObject,
 } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { describeProblems, errorsIn, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
+import { whyNotPermitted } from '../core/cross-namespace.ts';
+import { labelsOf } from '../core/labels.ts';
 import { readService } from '../core/services.ts';
-import { whyNotPermitted } from '../cross-namespace.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
-import { labelsOf } from '../labels.ts';
+import { idleSettings, settingFieldOf, upstreamConfigOf } from '../policies/upstream-settings.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
-import { idleSettings, settingFieldOf, upstreamConfigOf } from '../upstream-settings.ts';
 import { acceptedStatus, claimUsed, invalidAt } from './ownership.ts';
 import {
+  type ApisixUpstreamSpec,
   checkUpstreamSpec,
   DEFAULT_WEIGHT,
-  type ApisixUpstreamSpec,
   type ExternalNode,
   type PortSettings,
   type Subset,

@@ -1,12 +1,12 @@
 /** The credential of an ApisixConsumer. */
 import type { JsonObject } from '../../../dataplane/index.ts';
-import { AUTHENTICATION_PLUGINS } from '../apisix/rule-plugins.ts';
 import { INVALID_SPEC, invalidAt } from '../apisix/ownership.ts';
+import { AUTHENTICATION_PLUGINS } from '../apisix/rule-plugins.ts';
 import { warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import type { Output, Scope } from '../engine/index.ts';
-import { resolvePlugin, type ResolvedPlugin } from '../plugin-entries.ts';
+import { type ResolvedPlugin, resolvePlugin } from '../plugins/plugin-entries.ts';
 import { defineShape, is } from '../shape.ts';
 import { ON_CONSUMER } from './serve.ts';
 

@@ -2,15 +2,15 @@ import type { JsonObject } from '../../../dataplane/index.ts';
 import { APISIX_GROUP, GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { condition, describeProblems, errorAt, errorsIn, warningAt, withWarnings } from '../conditions.ts';
-import { UNCLAIMED, type GatewayKey } from '../contract.ts';
+import { type GatewayKey, UNCLAIMED } from '../contract.ts';
+import { whyNotGranted, whyNotPermitted } from '../core/cross-namespace.ts';
 import { readSecret } from '../core/secrets.ts';
-import { whyNotPermitted, whyNotGranted } from '../cross-namespace.ts';
 import { configId, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
-import { isOurGateway } from '../gateway/gateway-class.ts';
-import { gatewayNamed } from '../gateway/parents.ts';
-import { resolvePlugin, type ResolvedPlugin } from '../plugin-entries.ts';
+import { isOurGateway } from '../gateway-class/gateway-class.ts';
+import { type ResolvedPlugin, resolvePlugin } from '../plugins/plugin-entries.ts';
+import { gatewayNamed } from '../route/parents.ts';
 import { defineShape, is } from '../shape.ts';
-import { ON_CONSUMER, serveConsumer, type ConsumerParts } from './serve.ts';
+import { type ConsumerParts, ON_CONSUMER, serveConsumer } from './serve.ts';
 
 const KIND = 'Consumer';
 

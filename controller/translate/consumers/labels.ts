@@ -1,6 +1,6 @@
 import { compareText } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { labelsOf } from '../labels.ts';
+import { labelsOf } from '../core/labels.ts';
 
 /** A label's value cannot hold a list, so `sluice/org.2` gives `org` a further value. */
 const FURTHER_VALUE = /^sluice\/([^/]+)\.\d+$/;

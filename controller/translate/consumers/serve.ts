@@ -1,11 +1,11 @@
 /** What Consumer and ApisixConsumer have in common. */
 import { findPlugin, isAuthentication } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { claim, digestOf } from '../claims.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
+import { claim, digestOf } from '../core/claims.ts';
 import { configId, originOf, type Output, type Scope } from '../engine/index.ts';
-import { configsOf, resolveEachPlugin, type ResolvedPlugin } from '../plugin-entries.ts';
+import { configsOf, type ResolvedPlugin, resolveEachPlugin } from '../plugins/plugin-entries.ts';
 import { consumerLabels } from './labels.ts';
 
 export const ON_CONSUMER = { onConsumer: true };

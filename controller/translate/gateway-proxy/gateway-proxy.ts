@@ -2,15 +2,15 @@ import type { JsonObject } from '../../../dataplane/index.ts';
 import { findIngressClass } from '../apisix/ingress-class.ts';
 import { acceptedStatus, INVALID_SPEC } from '../apisix/ownership.ts';
 import { warningAt } from '../conditions.ts';
-import { UNCLAIMED, type GatewayKey, type Problem } from '../contract.ts';
+import { type GatewayKey, type Problem, UNCLAIMED } from '../contract.ts';
 import type { KindTranslator, Scope } from '../engine/index.ts';
-import { distinct } from '../gateway/route-status.ts';
-import { serveGlobalPlugins } from '../global-plugins.ts';
-import { resolveEachPlugin } from '../plugin-entries.ts';
+import { proxyAddressProblems } from '../gateway-class/proxy-addresses.ts';
+import { classesByProxy, gatewaysNaming } from '../gateway-class/proxy-references.ts';
+import { serveGlobalPlugins } from '../plugins/global-plugins.ts';
+import { resolveEachPlugin } from '../plugins/plugin-entries.ts';
+import { distinct } from '../route/route-status.ts';
 import { defineShape, is } from '../shape.ts';
-import { proxyAddressProblems } from './addresses.ts';
 import { servePluginMetadata } from './plugin-metadata.ts';
-import { classesByProxy, gatewaysNaming } from './references.ts';
 
 interface ProxySpec {
   provider?: unknown;

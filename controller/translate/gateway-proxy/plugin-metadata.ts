@@ -1,14 +1,14 @@
 import {
-  metadataHostAccessErrors,
-  mayAccessHost,
-  validateObject,
   type JsonObject,
+  mayAccessHost,
+  metadataHostAccessErrors,
   type PluginMetadata,
+  validateObject,
 } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { claim, oldestClaim } from '../claims.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
+import { claim, oldestClaim } from '../core/claims.ts';
 import { originOf, type Output, type Scope } from '../engine/index.ts';
 
 type Terms = Omit<PluginMetadata, 'id'>;

@@ -2,14 +2,14 @@ import { APISIX_GROUP } from '../../kinds.ts';
 import { errorAt, errorsIn, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type Scope } from '../engine/index.ts';
-import { proxyExists } from '../gateway-proxy/references.ts';
+import { classProblems, isOurGateway } from '../gateway-class/gateway-class.ts';
+import { proxyExists } from '../gateway-class/proxy-references.ts';
 import { defineShape, is } from '../shape.ts';
-import { addressProblems, isAddress, type AddressSpec } from './addresses.ts';
-import { allowedNamespacesBy, type AllowedNamespaces } from './allowed-namespaces.ts';
-import { classProblems, isOurGateway } from './gateway-class.ts';
+import { addressProblems, type AddressSpec, isAddress } from './addresses.ts';
+import { type AllowedNamespaces, allowedNamespacesBy } from './allowed-namespaces.ts';
 import { isGatewayTls } from './gateway-tls.ts';
 import { markConflicts } from './listener-conflicts.ts';
-import { isListenerList, readListeners, type GatewayListener } from './listeners.ts';
+import { type GatewayListener, isListenerList, readListeners } from './listeners.ts';
 
 interface GatewaySpec {
   gatewayClassName: string;

@@ -4,8 +4,8 @@ import { condition, errorAt, faultOf } from '../conditions.ts';
 import type { Condition, GatewayKey, Problem } from '../contract.ts';
 import { configId, defineQuery, getAt, originOf, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
-import { resolveAuthorities } from './authorities.ts';
-import { isObjectRef, resolveCertificate, type ObjectRef } from './certificates.ts';
+import { resolveAuthorities } from '../tls/authorities.ts';
+import { isObjectRef, type ObjectRef, resolveCertificate } from '../tls/certificates.ts';
 import type { GatewayListener } from './listeners.ts';
 
 interface FrontendTls {

@@ -1,7 +1,7 @@
 import { errorAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
-import { hostnamesIntersect } from './hostnames.ts';
-import { isValid, type GatewayListener } from './listeners.ts';
+import { hostnamesIntersect } from '../core/hostnames.ts';
+import { type GatewayListener, isValid } from './listeners.ts';
 
 /** HTTPS and TLS are told apart by the server name, so they can share a port. */
 const speaksTls = ({ protocol }: GatewayListener): boolean => protocol === 'HTTPS' || protocol === 'TLS';

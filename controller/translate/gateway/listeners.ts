@@ -2,14 +2,14 @@ import type { Listener, ListenerTls } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
+import { isHostname } from '../core/hostnames.ts';
 import { configId, originOf, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
+import { isObjectRef, type ObjectRef, resolveCertificate } from '../tls/certificates.ts';
 import { CERTIFICATES_BY_HOST, claimListenerHost } from '../tls/hosts.ts';
 import type { KeyPair } from '../tls/key-pairs.ts';
-import { allowedNamespacesBy, type AllowedNamespaces } from './allowed-namespaces.ts';
-import { isObjectRef, resolveCertificate, type ObjectRef } from './certificates.ts';
+import { type AllowedNamespaces, allowedNamespacesBy } from './allowed-namespaces.ts';
 import { applyClientValidation } from './gateway-tls.ts';
-import { isHostname } from './hostnames.ts';
 
 /** The protocols that are served, and the kinds of route that each takes. */
 const ROUTE_KINDS = new Map<string, string[]>([

@@ -1,11 +1,11 @@
 import type { Backend, Route } from '../../../dataplane/index.ts';
 import { faultOf } from '../conditions.ts';
-import { BACKEND_REF, type BackendRef, NO_BACKEND, resolveBackend, type ResolvedBackend } from '../gateway/backends.ts';
-import type { Findings } from '../gateway/route-status.ts';
+import { BACKEND_REF, type BackendRef, NO_BACKEND, resolveBackend, type ResolvedBackend } from '../route/backends.ts';
+import type { Findings } from '../route/route-status.ts';
 import { defineShape, is } from '../shape.ts';
-import { DELIVERY, translateDelivery, type Delivery, type DeliverySpec } from './delivery.ts';
+import { type Delivery, DELIVERY, type DeliverySpec, translateDelivery } from './delivery.ts';
 import type { RulePlace } from './filter-context.ts';
-import { isFilterList, translateFilters, type TranslatedFilters } from './filters.ts';
+import { isFilterList, type TranslatedFilters, translateFilters } from './filters.ts';
 
 interface Filtered {
   filters?: { type: string }[];

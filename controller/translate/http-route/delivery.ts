@@ -4,8 +4,8 @@ import type { Route } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
-import { isDuration, secondsOf } from '../duration.ts';
-import { is, type Checked } from '../shape.ts';
+import { isDuration, secondsOf } from '../core/duration.ts';
+import { type Checked, is } from '../shape.ts';
 import { isToken } from './matches.ts';
 
 interface SessionSpec {

@@ -2,10 +2,10 @@ import type { JsonObject, PluginConfigs } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { Scope } from '../engine/index.ts';
-import type { ResolvedBackend } from '../gateway/backends.ts';
-import type { Findings } from '../gateway/route-status.ts';
-import { validatePluginsOf } from '../plugin-entries.ts';
+import { validatePluginsOf } from '../plugins/plugin-entries.ts';
 import { FILTERS_PLUGIN } from '../policies/plugin-config.ts';
+import type { ResolvedBackend } from '../route/backends.ts';
+import type { Findings } from '../route/route-status.ts';
 import { defineShape, is } from '../shape.ts';
 
 export type RequestTraffic = 'http' | 'grpc';

@@ -1,10 +1,10 @@
 import type { JsonObject, PluginConfigs } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { describeProblems, errorAt } from '../conditions.ts';
-import type { ResolvedBackend } from '../gateway/backends.ts';
-import { isPreciseHostname } from '../gateway/hostnames.ts';
-import type { Findings } from '../gateway/route-status.ts';
+import { isPreciseHostname } from '../core/hostnames.ts';
 import { FILTERS_PLUGIN, readPluginConfig } from '../policies/plugin-config.ts';
+import type { ResolvedBackend } from '../route/backends.ts';
+import type { Findings } from '../route/route-status.ts';
 import { is } from '../shape.ts';
 import { corsFilter } from './cors-filter.ts';
 import { addStep, defineFilter, type Filter, type FilterContext, type RulePlace } from './filter-context.ts';

@@ -1,17 +1,17 @@
 import type { Route } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import type { Status } from '../contract.ts';
-import { configId, originOf, seniorityOf, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
-import { useBackend } from '../gateway/backends.ts';
-import { isHostname } from '../gateway/hostnames.ts';
-import { findParents, PARENT_FIELDS, placementsOf, type Placement } from '../gateway/parents.ts';
-import { concludeRoute, distinct, type Findings } from '../gateway/route-status.ts';
+import { isHostname } from '../core/hostnames.ts';
+import { configId, type KindTranslator, originOf, type Output, type Scope, seniorityOf } from '../engine/index.ts';
 import { applyRoutePolicies, routePolicyProblems } from '../policies/http-route-policy.ts';
 import { notePluginConfigUse } from '../policies/plugin-config.ts';
-import { defineShape, is, type Checked } from '../shape.ts';
-import { translateAction, type Action } from './action.ts';
+import { useBackend } from '../route/backends.ts';
+import { findParents, PARENT_FIELDS, type Placement, placementsOf } from '../route/parents.ts';
+import { concludeRoute, distinct, type Findings } from '../route/route-status.ts';
+import { type Checked, defineShape, is } from '../shape.ts';
+import { type Action, translateAction } from './action.ts';
 import type { RequestTraffic } from './filter-context.ts';
-import { translateMatch, type Match } from './matches.ts';
+import { type Match, translateMatch } from './matches.ts';
 
 const checkSpec = defineShape<{ hostnames?: string[]; rules?: unknown[] }>(
   is.object({ ...PARENT_FIELDS, hostnames: is.list(isHostname), rules: is.list(is.anything) }),

@@ -1,5 +1,5 @@
 import { errorAt } from '../conditions.ts';
-import { resolveBackend, SERVICE_REF, type BackendRef } from '../gateway/backends.ts';
+import { type BackendRef, resolveBackend, SERVICE_REF } from '../route/backends.ts';
 import { is } from '../shape.ts';
 import { addStep, defineFilter } from './filter-context.ts';
 

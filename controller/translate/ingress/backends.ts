@@ -1,9 +1,9 @@
 import type { Backend, UpstreamConfig } from '../../../dataplane/index.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
+import { whyNotPermitted } from '../core/cross-namespace.ts';
 import { nodesOf } from '../core/endpoints.ts';
 import { asksForWebSocket, findServicePort, schemeOf, type ServicePort } from '../core/services.ts';
-import { whyNotPermitted } from '../cross-namespace.ts';
 import { defineQuery, defineShared, originOf, type Scope } from '../engine/index.ts';
 import { noteServiceUse, trafficPolicyOf } from '../policies/backend-traffic-policy.ts';
 import { defineShape, is } from '../shape.ts';

@@ -3,14 +3,14 @@ import type { Expression, Route } from '../../../dataplane/index.ts';
 import { keyOf, refOf } from '../../resource.ts';
 import { errorsIn, faultOf, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
-import { whyNotPermitted } from '../cross-namespace.ts';
+import { whyNotPermitted } from '../core/cross-namespace.ts';
 import { Output } from '../engine/index.ts';
 import type { Canary } from './annotations/family.ts';
 import { annotationProblem, UNSUPPORTED_ANNOTATION } from './annotations/reader.ts';
 import { FAMILIES } from './annotations/table.ts';
-import { useBackend, type Target } from './backends.ts';
+import { type Target, useBackend } from './backends.ts';
 import type { IngressContext } from './context.ts';
-import { twinsOf, type Twin } from './neighbours.ts';
+import { type Twin, twinsOf } from './neighbours.ts';
 import { INGRESS, INGRESS_GROUP, type IngressPath } from './spec.ts';
 
 /** These fail a main Ingress closed, but say nothing of who may call a canary. */

@@ -1,15 +1,15 @@
-import { noteUse, bindToGateway } from '../apisix/ownership.ts';
+import { bindToGateway, noteUse } from '../apisix/ownership.ts';
 import { warningAt } from '../conditions.ts';
 import type { Status } from '../contract.ts';
-import { originOf, type KindTranslator } from '../engine/index.ts';
-import { ingressAddressesOf } from '../gateway-proxy/addresses.ts';
+import { type KindTranslator, originOf } from '../engine/index.ts';
+import { ingressAddressesOf } from '../gateway-class/proxy-addresses.ts';
 import { routePolicyProblems } from '../policies/http-route-policy.ts';
 import { settingsOf } from './annotations/table.ts';
 import { serviceIdOf } from './behaviour.ts';
 import { joinMain } from './canary.ts';
 import type { IngressContext } from './context.ts';
 import { putRoutes } from './routes.ts';
-import { INGRESS, specOf, type IngressSpec } from './spec.ts';
+import { INGRESS, type IngressSpec, specOf } from './spec.ts';
 import { serveTls } from './tls.ts';
 
 /** An Ingress has no conditions, so what is wrong with it is only reported. */

@@ -3,7 +3,7 @@ import { checkTlsListener } from '../apisix/listeners.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
 import { configId, defineQuery } from '../engine/index.ts';
-import { openListeners } from '../listener-set/listener-set-spec.ts';
+import { openListeners } from '../gateway/listener-set-spec.ts';
 import { serveCertificate } from '../tls/hosts.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
 import type { IngressContext } from './context.ts';

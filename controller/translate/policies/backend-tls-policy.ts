@@ -1,12 +1,12 @@
 import type { UpstreamConfig } from '../../../dataplane/index.ts';
 import { conditionUnless, describeProblems, errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
+import { isHostname, isPreciseHostname } from '../core/hostnames.ts';
 import type { ServicePort } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
-import { resolveAuthorities } from '../gateway/authorities.ts';
-import type { ObjectRef } from '../gateway/certificates.ts';
-import { isHostname, isPreciseHostname } from '../gateway/hostnames.ts';
 import { defineShape, is } from '../shape.ts';
+import { resolveAuthorities } from '../tls/authorities.ts';
+import type { ObjectRef } from '../tls/certificates.ts';
 import { ServicePolicies } from './service-policy.ts';
 
 const KIND = 'BackendTLSPolicy';

@@ -1,17 +1,17 @@
-import { validateObject, type UpstreamConfig } from '../../../dataplane/index.ts';
+import { type UpstreamConfig, validateObject } from '../../../dataplane/index.ts';
 import { conditionUnless, describeProblems, errorAt, errorsIn, withWarnings } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import type { ServicePort } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { defineShape, is } from '../shape.ts';
+import { ServicePolicies } from './service-policy.ts';
 import {
   idleSettings,
   settingFieldOf,
   UPSTREAM_SETTINGS,
   upstreamConfigOf,
   type UpstreamSettings,
-} from '../upstream-settings.ts';
-import { ServicePolicies } from './service-policy.ts';
+} from './upstream-settings.ts';
 
 const KIND = 'BackendTrafficPolicy';
 

@@ -4,9 +4,9 @@ import type { Resource } from '../../resource.ts';
 import { describeProblems, errorAt, faultOf, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type Output, type Scope } from '../engine/index.ts';
-import type { ResolvedPlugins } from '../plugin-entries.ts';
+import type { ResolvedPlugins } from '../plugins/plugin-entries.ts';
+import { resolveStreamPlugins } from '../plugins/stream-plugins.ts';
 import { defineShape, is } from '../shape.ts';
-import { resolveStreamPlugins } from '../stream-plugins.ts';
 import { isTargetRefList, noteTarget, policiesByRoute, routePolicyTranslator, targetKey } from './route-targets.ts';
 
 const KIND = 'L4RoutePolicy';

@@ -1,7 +1,7 @@
 import { conditionUnless, errorAt, withWarnings } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
 import { defineQuery, type KindTranslator, type Output } from '../engine/index.ts';
-import { resolvePlugins, type ResolvedPlugins } from '../plugin-entries.ts';
+import { type ResolvedPlugins, resolvePlugins } from '../plugins/plugin-entries.ts';
 import { defineShape, is } from '../shape.ts';
 
 /** The plugin that carries a rule's own filters. */

@@ -1,7 +1,10 @@
 import type { StreamRoute } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt, faultOf } from '../conditions.ts';
-import { configId, originOf, seniorityOf, type KindTranslator, type Scope } from '../engine/index.ts';
+import { isHostname } from '../core/hostnames.ts';
+import { configId, type KindTranslator, originOf, type Scope, seniorityOf } from '../engine/index.ts';
+import type { GatewayListener } from '../gateway/listeners.ts';
+import { applyL4Policy, l4PolicyProblems } from '../policies/l4-route-policy.ts';
 import {
   BACKEND_REF,
   type BackendRef,
@@ -9,14 +12,11 @@ import {
   resolveBackend,
   type ResolvedBackend,
   useBackend,
-} from '../gateway/backends.ts';
-import { isHostname } from '../gateway/hostnames.ts';
-import type { GatewayListener } from '../gateway/listeners.ts';
-import { findParents, PARENT_FIELDS, placementsOf } from '../gateway/parents.ts';
-import { concludeRoute, distinct, type Findings } from '../gateway/route-status.ts';
-import type { Traffic } from '../gateway/service-upstream.ts';
-import { applyL4Policy, l4PolicyProblems } from '../policies/l4-route-policy.ts';
-import { defineShape, is, type Checked } from '../shape.ts';
+} from '../route/backends.ts';
+import { findParents, PARENT_FIELDS, placementsOf } from '../route/parents.ts';
+import { concludeRoute, distinct, type Findings } from '../route/route-status.ts';
+import type { Traffic } from '../route/service-upstream.ts';
+import { type Checked, defineShape, is } from '../shape.ts';
 
 interface StreamSpec {
   hostnames?: string[];

@@ -1,11 +1,11 @@
 /** Who serves a TLS host on a Gateway. ApisixTls, Ingress and listeners all ask here. */
 import type { Ssl } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { claim, digestOf, olderClaims, type Claim } from '../claims.ts';
 import { errorAt, faultOf, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
+import { claim, type Claim, digestOf, olderClaims } from '../core/claims.ts';
 import { originOf, type Output, type Scope } from '../engine/index.ts';
-import { fingerprintOf, namesOf, type KeyPair } from './key-pairs.ts';
+import { fingerprintOf, type KeyPair, namesOf } from './key-pairs.ts';
 
 const REASON = 'HostConflict';
 

@@ -1,6 +1,6 @@
+import { type RejectionConfig, rejectionFields } from '../../plugin-kit/access/index.ts';
+import { FETCH_USER_INFO } from '../../plugin-kit/auth/index.ts';
 import { type Consumer, definePlugin, EXTERNAL_USER, field, jsonReply, type Schema } from '../../sdk/index.ts';
-import { FETCH_USER_INFO } from '../authentication/user-info.ts';
-import { type RejectionConfig, rejectionFields } from '../restricting/rejection.ts';
 import { compileExternalLabels, consumerLabels, type ExternalLabelConfig, type Labels } from './labels.ts';
 
 type LabelLists = Record<string, string[]>;

@@ -1,7 +1,15 @@
 import { createRequire } from 'node:module';
 import type * as JsonP3 from 'json-p3';
-import { compileRegex, ConfigError, type Json, type JsonObject, messageOf, withinField } from '../../sdk/index.ts';
-import { isJsonObject, parseJson } from '../../sdk/json.ts';
+import {
+  compileRegex,
+  ConfigError,
+  isJsonObject,
+  type Json,
+  type JsonObject,
+  messageOf,
+  parseJson,
+  withinField,
+} from '../../sdk/index.ts';
 
 export interface ExternalLabelConfig {
   external_user_label_field: string;

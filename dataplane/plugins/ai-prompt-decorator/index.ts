@@ -1,7 +1,13 @@
+import {
+  type BodyLimit,
+  bodyLimitField,
+  type Message,
+  messageSchema,
+  NOT_AN_OBJECT,
+  readAiRequest,
+  replaceBody,
+} from '../../plugin-kit/ai/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
-import type { Message } from '../ai/protocols/protocol.ts';
-import { type BodyLimit, bodyLimitField, NOT_AN_OBJECT, readAiRequest, replaceBody } from '../ai/request.ts';
-import { messageSchema } from '../ai/schema.ts';
 
 interface Config extends BodyLimit {
   prepend?: Message[];

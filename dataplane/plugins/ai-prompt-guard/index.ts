@@ -1,8 +1,6 @@
+import { type BodyLimit, bodyLimitField, passthrough, readAiRequest } from '../../plugin-kit/ai/index.ts';
+import { compileEach, throttledWarning } from '../../plugin-kit/handlers/index.ts';
 import { compileRegex, definePlugin, field, jsonReply, type Regex } from '../../sdk/index.ts';
-import { passthrough } from '../ai/protocols/passthrough.ts';
-import { type BodyLimit, bodyLimitField, readAiRequest } from '../ai/request.ts';
-import { compileEach } from '../rules.ts';
-import { throttledWarning } from '../throttled-warning.ts';
 
 interface Config extends BodyLimit {
   allow_patterns: string[];

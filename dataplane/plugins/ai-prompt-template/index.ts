@@ -1,8 +1,14 @@
+import {
+  type BodyLimit,
+  bodyLimitField,
+  messageSchema,
+  NOT_AN_OBJECT,
+  objectOf,
+  readAiRequest,
+  replaceBody,
+} from '../../plugin-kit/ai/index.ts';
+import { compileEach } from '../../plugin-kit/handlers/index.ts';
 import { ConfigError, definePlugin, field, type JsonObject, jsonReply, withinField } from '../../sdk/index.ts';
-import { objectOf } from '../ai/json.ts';
-import { type BodyLimit, bodyLimitField, NOT_AN_OBJECT, readAiRequest, replaceBody } from '../ai/request.ts';
-import { messageSchema } from '../ai/schema.ts';
-import { compileEach } from '../rules.ts';
 import { compileRenderer } from './render.ts';
 
 interface Config extends BodyLimit {

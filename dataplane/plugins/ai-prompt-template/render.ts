@@ -1,7 +1,5 @@
-import { ConfigError, type Json, type JsonObject } from '../../sdk/index.ts';
-import { isJsonObject } from '../../sdk/json.ts';
-import { writeExactJson } from '../ai/exact-json.ts';
-import { valueAt } from '../ai/json.ts';
+import { valueAt, writeExactJson } from '../../plugin-kit/ai/index.ts';
+import { ConfigError, isJsonObject, type Json, type JsonObject } from '../../sdk/index.ts';
 
 type Render = (values: JsonObject) => Json;
 

@@ -1,5 +1,5 @@
+import type { AiRequest } from '../../plugin-kit/ai/index.ts';
 import { compileHashKey, ConsistentHash, type Exchange, WeightedRoundRobin } from '../../sdk/index.ts';
-import type { AiRequest } from '../ai/request.ts';
 import type { Member } from './member.ts';
 import type { MultiConfig } from './schema.ts';
 

@@ -1,7 +1,5 @@
-import type { PluginContext } from '../../sdk/index.ts';
-import { parseJson } from '../../sdk/json.ts';
-import { countOf, listOf, objectOf, objectsOf } from '../ai/json.ts';
-import { PROVIDERS } from '../ai/providers/index.ts';
+import { countOf, listOf, objectOf, objectsOf, PROVIDERS } from '../../plugin-kit/ai/index.ts';
+import { parseJson, type PluginContext } from '../../sdk/index.ts';
 import type { EmbeddingsConfig } from './schema.ts';
 
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024;

@@ -1,5 +1,15 @@
 import { performance } from 'node:perf_hooks';
 import {
+  Caller,
+  checkInstance,
+  failureReply,
+  INSTANCE_SECRETS,
+  KEY_SECRETS,
+  proxyHandlers,
+  refusalByQuota,
+} from '../../plugin-kit/ai/index.ts';
+import { compileEach } from '../../plugin-kit/handlers/index.ts';
+import {
   checkHealthChecks,
   compileHashKey,
   ConfigError,
@@ -8,12 +18,6 @@ import {
   type Reply,
   withinField,
 } from '../../sdk/index.ts';
-import { Caller, failureReply } from '../ai/caller.ts';
-import { checkInstance } from '../ai/instance.ts';
-import { proxyHandlers } from '../ai/proxy-handlers.ts';
-import { refusalByQuota } from '../ai/quota.ts';
-import { INSTANCE_SECRETS, KEY_SECRETS } from '../ai/schema.ts';
-import { compileEach } from '../rules.ts';
 import { type Balancer, hashBalancer, roundRobinBalancer } from './balancers.ts';
 import { Member } from './member.ts';
 import { type MultiConfig, schema } from './schema.ts';

@@ -1,7 +1,6 @@
-import { portOf } from '../../sdk/http-client.ts';
-import type { HealthCheck, HealthChecks, PluginContext } from '../../sdk/index.ts';
-import { Instance } from '../ai/instance.ts';
-import { joinQueries, splitTarget } from '../url-text.ts';
+import { Instance } from '../../plugin-kit/ai/index.ts';
+import { joinQueries, splitTarget } from '../../plugin-kit/messages/index.ts';
+import { type HealthCheck, type HealthChecks, type PluginContext, portOf } from '../../sdk/index.ts';
 import type { MemberConfig } from './schema.ts';
 
 /** An instance that is one of several. */

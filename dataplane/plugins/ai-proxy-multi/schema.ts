@@ -1,6 +1,11 @@
+import {
+  type CallConfig,
+  callFields,
+  type InstanceConfig,
+  instanceFields,
+  keyFields,
+} from '../../plugin-kit/ai/index.ts';
 import { field, type HealthChecks, healthChecksSchema, type Schema, type UpstreamConfig } from '../../sdk/index.ts';
-import type { InstanceConfig } from '../ai/providers/provider.ts';
-import { type CallConfig, callFields, instanceFields, keyFields } from '../ai/schema.ts';
 
 export interface MemberConfig extends InstanceConfig {
   name: string;

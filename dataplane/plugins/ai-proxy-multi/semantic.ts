@@ -1,8 +1,7 @@
 /** Chooses the instance whose examples are nearest in meaning to the user's last message. */
+import { type AiRequest, checkEndpoint } from '../../plugin-kit/ai/index.ts';
+import { throttledWarning } from '../../plugin-kit/handlers/index.ts';
 import { ConfigError, type Exchange, messageOf, type PluginContext } from '../../sdk/index.ts';
-import { checkEndpoint } from '../ai/instance.ts';
-import type { AiRequest } from '../ai/request.ts';
-import { throttledWarning } from '../throttled-warning.ts';
 import type { Balancer } from './balancers.ts';
 import { compileEmbedder, dotProduct } from './embeddings.ts';
 import type { Member } from './member.ts';

@@ -1,10 +1,16 @@
+import {
+  type CallConfig,
+  Caller,
+  callFields,
+  checkInstance,
+  Instance,
+  INSTANCE_SECRETS,
+  type InstanceConfig,
+  instanceFields,
+  proxyHandlers,
+  refusalByQuota,
+} from '../../plugin-kit/ai/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
-import { Caller } from '../ai/caller.ts';
-import { checkInstance, Instance } from '../ai/instance.ts';
-import type { InstanceConfig } from '../ai/providers/provider.ts';
-import { proxyHandlers } from '../ai/proxy-handlers.ts';
-import { refusalByQuota } from '../ai/quota.ts';
-import { type CallConfig, callFields, INSTANCE_SECRETS, instanceFields } from '../ai/schema.ts';
 
 export const aiProxy = definePlugin<InstanceConfig & CallConfig>({
   name: 'ai-proxy',

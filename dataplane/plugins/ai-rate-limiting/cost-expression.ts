@@ -1,6 +1,6 @@
 /** The arithmetic of `cost_expr`, with Lua's operators and precedence. */
+import { valueAt } from '../../plugin-kit/ai/index.ts';
 import { ConfigError, type JsonObject } from '../../sdk/index.ts';
-import { valueAt } from '../ai/json.ts';
 
 type Term = (usage: JsonObject) => number;
 

@@ -1,11 +1,14 @@
+import { CallRecord, type Quota, QUOTAS } from '../../plugin-kit/ai/index.ts';
+import { throttledWarning } from '../../plugin-kit/handlers/index.ts';
+import {
+  type Claim,
+  compileFailure,
+  counterStoreFor,
+  POLICY_SECRETS,
+  redisOptionsOf,
+  rejectionOf,
+} from '../../plugin-kit/limits/index.ts';
 import { definePlugin, messageOf, Slot, withinField } from '../../sdk/index.ts';
-import { CallRecord } from '../ai/call-record.ts';
-import { type Quota, QUOTAS } from '../ai/quota.ts';
-import type { Claim } from '../limit-count/counter-store.ts';
-import { counterStoreFor } from '../limit-count/stores.ts';
-import { POLICY_SECRETS, redisOptionsOf } from '../limiting/policy.ts';
-import { compileFailure, rejectionOf } from '../limiting/refusals.ts';
-import { throttledWarning } from '../throttled-warning.ts';
 import { compileCostExpression } from './cost-expression.ts';
 import { compileLimits } from './limits.ts';
 import { schema, type TokenLimitConfig } from './schema.ts';

@@ -1,7 +1,6 @@
+import { compileEach, fingerprint } from '../../plugin-kit/handlers/index.ts';
+import { compileAmount, compileKeyTemplate } from '../../plugin-kit/limits/index.ts';
 import { type Compiler, ConfigError, type Exchange, withinField } from '../../sdk/index.ts';
-import { fingerprint } from '../fingerprint.ts';
-import { compileAmount, compileKeyTemplate } from '../limiting/request-values.ts';
-import { compileEach } from '../rules.ts';
 import type { TokenLimitConfig } from './schema.ts';
 
 /** A limit as it applies to one request. An amount is undefined when the request's variables do not make one. */

@@ -1,7 +1,12 @@
+import {
+  type PolicyConfig,
+  policyFields,
+  policyRules,
+  type RefusalConfig,
+  refusalFields,
+  type RuleConfig,
+} from '../../plugin-kit/limits/index.ts';
 import { field } from '../../sdk/index.ts';
-import type { RuleConfig } from '../limit-count/schema.ts';
-import { type PolicyConfig, policyFields, policyRules } from '../limiting/policy.ts';
-import { type RefusalConfig, refusalFields } from '../limiting/refusals.ts';
 
 export interface TokenLimitConfig extends PolicyConfig, RefusalConfig {
   limit?: number | string;

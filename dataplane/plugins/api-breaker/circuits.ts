@@ -1,5 +1,5 @@
+import { ExpiringTables } from '../../plugin-kit/limits/index.ts';
 import { defineSharedTask } from '../../sdk/index.ts';
-import { ExpiringTables } from '../limiting/expiring-tables.ts';
 
 const MAX_CIRCUITS = 100_000;
 /** Failures are forgotten when none has come for so long since the circuit was last open. */

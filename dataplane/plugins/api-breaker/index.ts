@@ -1,10 +1,16 @@
-import { definePlugin, field, HeaderList, Slot } from '../../sdk/index.ts';
-import type { Compiler, Exchange, Reply, Schema } from '../../sdk/index.ts';
-import { fingerprint } from '../fingerprint.ts';
-import { shorten } from '../limiting/request-values.ts';
-import { compileEach } from '../rules.ts';
-import { unawaited } from '../unawaited.ts';
-import { record, stateOf, type CircuitState } from './circuits.ts';
+import { compileEach, fingerprint, unawaited } from '../../plugin-kit/handlers/index.ts';
+import { shorten } from '../../plugin-kit/limits/index.ts';
+import {
+  type Compiler,
+  definePlugin,
+  type Exchange,
+  field,
+  HeaderList,
+  type Reply,
+  type Schema,
+  Slot,
+} from '../../sdk/index.ts';
+import { type CircuitState, record, stateOf } from './circuits.ts';
 
 interface Config {
   break_response_code: number;

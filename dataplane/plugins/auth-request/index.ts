@@ -1,7 +1,16 @@
-import { compileHeaderRemover, definePlugin, field, HeaderList, Slot, withinField } from '../../sdk/index.ts';
-import type { Compiler, Exchange, HttpResponse, Reply } from '../../sdk/index.ts';
-import { failureReporter, serviceFields, type ServiceConfig } from '../authentication/service.ts';
-import { resolvedTarget } from '../authentication/target.ts';
+import { failureReporter, resolvedTarget, type ServiceConfig, serviceFields } from '../../plugin-kit/auth/index.ts';
+import {
+  compileHeaderRemover,
+  type Compiler,
+  definePlugin,
+  type Exchange,
+  field,
+  HeaderList,
+  type HttpResponse,
+  type Reply,
+  Slot,
+  withinField,
+} from '../../sdk/index.ts';
 import { compileSignIn, compileUrl, followsHost, originalUrl, type Render } from './urls.ts';
 
 interface Config extends ServiceConfig {

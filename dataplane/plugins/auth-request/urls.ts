@@ -1,6 +1,6 @@
-import { ConfigError, withoutVariables, type Compiler, type Escape, type Exchange } from '../../sdk/index.ts';
-import { resolvedTarget } from '../authentication/target.ts';
-import { encodeArgument, splitTarget } from '../url-text.ts';
+import { resolvedTarget } from '../../plugin-kit/auth/index.ts';
+import { encodeArgument, splitTarget } from '../../plugin-kit/messages/index.ts';
+import { type Compiler, ConfigError, type Escape, type Exchange, withoutVariables } from '../../sdk/index.ts';
 
 export type Render = (exchange: Exchange) => string;
 

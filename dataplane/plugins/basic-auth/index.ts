@@ -1,7 +1,13 @@
+import {
+  compileAdmission,
+  type ConsumerAuthConfig,
+  consumerAuthFields,
+  hideAuthorization,
+  type Login,
+  readLogin,
+  type Verdict,
+} from '../../plugin-kit/auth/index.ts';
 import { definePlugin, field, type JsonObject, sameSecret } from '../../sdk/index.ts';
-import { readLogin, type Login } from '../authentication/basic-login.ts';
-import { compileAdmission, consumerAuthFields, hideAuthorization } from '../authentication/consumer-auth.ts';
-import type { ConsumerAuthConfig, Verdict } from '../authentication/consumer-auth.ts';
 
 export const basicAuth = definePlugin<ConsumerAuthConfig, JsonObject, Login>({
   name: 'basic-auth',

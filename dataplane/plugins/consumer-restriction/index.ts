@@ -1,5 +1,5 @@
+import { type RejectionConfig, rejectionFields } from '../../plugin-kit/access/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
-import { type RejectionConfig, rejectionFields } from '../restricting/rejection.ts';
 
 interface Config extends RejectionConfig {
   type: string;

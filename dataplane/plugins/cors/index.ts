@@ -1,7 +1,7 @@
+import { varyByOrigin } from '../../plugin-kit/messages/index.ts';
 import { ConfigError, definePlugin, type Reply, Slot } from '../../sdk/index.ts';
 import { compileAllowedOrigins, compileTimingOrigins } from './origins.ts';
 import { type Config, type Metadata, metadataSchema, schema } from './schema.ts';
-import { varyByOrigin } from './vary.ts';
 
 const EVERY_METHOD = 'GET,POST,PUT,DELETE,PATCH,HEAD,OPTIONS,CONNECT,TRACE';
 const PREFLIGHT_REPLY: Reply = { status: 200 };

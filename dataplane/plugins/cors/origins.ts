@@ -1,4 +1,4 @@
-import { compilePatterns } from '../restricting/patterns.ts';
+import { compilePatterns } from '../../plugin-kit/access/index.ts';
 import type { Config, Metadata } from './schema.ts';
 
 /** What to answer to a request's Origin: that origin, `*`, or nothing. */

@@ -1,7 +1,6 @@
 /** Tokens are in APISIX's format, so that those in browsers stay valid when traffic moves between the two. */
 import { createHash, randomInt } from 'node:crypto';
-import { sameSecret } from '../../sdk/index.ts';
-import { isJsonObject, parseJson } from '../../sdk/json.ts';
+import { isJsonObject, parseJson, sameSecret } from '../../sdk/index.ts';
 
 export function issueToken(key: string, now: number): string {
   // At most 14 digits and no exponent: such a number is written alike everywhere.

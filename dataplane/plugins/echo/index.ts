@@ -1,6 +1,6 @@
 import { Transform } from 'node:stream';
+import { forgetBody, replacingBody } from '../../plugin-kit/messages/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
-import { forgetBody, replacingBody } from '../changed-body.ts';
 
 interface Config {
   before_body?: string;

@@ -1,8 +1,16 @@
-import { definePlugin, field, HeaderList, withinField } from '../../sdk/index.ts';
-import type { Compiler, Exchange, Expression, Handlers, Reply } from '../../sdk/index.ts';
-import { delay } from '../delay.ts';
-import { compileHeaderSetting, headerValues, type HeaderValues } from '../header-edits.ts';
-import { anyOf, compileEach, type Condition } from '../rules.ts';
+import { anyOf, compileEach, type Condition, delay } from '../../plugin-kit/handlers/index.ts';
+import { compileHeaderSetting, headerValues, type HeaderValues } from '../../plugin-kit/messages/index.ts';
+import {
+  type Compiler,
+  definePlugin,
+  type Exchange,
+  type Expression,
+  field,
+  type Handlers,
+  HeaderList,
+  type Reply,
+  withinField,
+} from '../../sdk/index.ts';
 
 interface Sampling {
   percentage?: number;

@@ -1,9 +1,16 @@
+import { compileCondition } from '../../plugin-kit/handlers/index.ts';
+import {
+  BatchQueue,
+  type BatchSettings,
+  compileEntrySettings,
+  compileFormats,
+  entryFields,
+  entryHandlers,
+  type EntrySettings,
+  formatFields,
+  type Formats,
+} from '../../plugin-kit/logging/index.ts';
 import { definePlugin, type Expression, field } from '../../sdk/index.ts';
-import { BatchQueue, type BatchSettings } from '../logging/batch-queue.ts';
-import { compileEntrySettings, entryHandlers } from '../logging/entries.ts';
-import { compileFormats } from '../logging/format.ts';
-import { entryFields, type EntrySettings, formatFields, type Formats } from '../logging/schema.ts';
-import { compileCondition } from '../rules.ts';
 import { append } from './append.ts';
 
 interface Config extends EntrySettings {

@@ -1,7 +1,13 @@
-import { compileHeaderRemover, definePlugin, HeaderList, withinField } from '../../sdk/index.ts';
-import type { Compiler, Exchange, HttpResponse } from '../../sdk/index.ts';
-import { checkUrl, failureReporter } from '../authentication/service.ts';
-import { resolvedTarget } from '../authentication/target.ts';
+import { checkUrl, failureReporter, resolvedTarget } from '../../plugin-kit/auth/index.ts';
+import {
+  compileHeaderRemover,
+  type Compiler,
+  definePlugin,
+  type Exchange,
+  HeaderList,
+  type HttpResponse,
+  withinField,
+} from '../../sdk/index.ts';
 import { type Config, schema } from './schema.ts';
 
 const BODY_HEADERS = ['Content-Type', 'Content-Encoding'];

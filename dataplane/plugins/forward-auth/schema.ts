@@ -1,5 +1,5 @@
+import { type ServiceConfig, serviceFields } from '../../plugin-kit/auth/index.ts';
 import { field, type Schema } from '../../sdk/index.ts';
-import { type ServiceConfig, serviceFields } from '../authentication/service.ts';
 
 export interface Config extends ServiceConfig {
   uri: string;

@@ -1,6 +1,11 @@
+import {
+  compileAdmission,
+  type ConsumerAuthConfig,
+  consumerAuthFields,
+  hideAuthorization,
+  type Verdict,
+} from '../../plugin-kit/auth/index.ts';
 import { definePlugin, type Exchange, field, type JsonObject, type Reply } from '../../sdk/index.ts';
-import { compileAdmission, consumerAuthFields, hideAuthorization } from '../authentication/consumer-auth.ts';
-import type { ConsumerAuthConfig, Verdict } from '../authentication/consumer-auth.ts';
 import { covers, digestOf, isSignedWith, parseSignature } from './signature.ts';
 
 interface Config extends ConsumerAuthConfig {

@@ -1,5 +1,5 @@
-import { definePlugin, field, jsonReply, sameSecret, type Reply } from '../../sdk/index.ts';
-import { readLogin, type Login } from '../authentication/basic-login.ts';
+import { type Login, readLogin } from '../../plugin-kit/auth/index.ts';
+import { definePlugin, field, jsonReply, type Reply, sameSecret } from '../../sdk/index.ts';
 import { HASH_PATTERN, verifyPassword } from './hashes.ts';
 
 interface Config {

@@ -1,5 +1,5 @@
-import { definePlugin, field, Slot, type Exchange, type HeaderList, type Reply } from '../../sdk/index.ts';
-import { varyByOrigin } from '../cors/vary.ts';
+import { varyByOrigin } from '../../plugin-kit/messages/index.ts';
+import { definePlugin, type Exchange, field, type HeaderList, type Reply, Slot } from '../../sdk/index.ts';
 import { compileOrigins, ORIGIN_PATTERN } from './origins.ts';
 
 interface Config {

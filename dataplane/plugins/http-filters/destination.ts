@@ -1,5 +1,5 @@
+import { completePathEncoding, decodePath, encodePath } from '../../plugin-kit/messages/index.ts';
 import type { Exchange, Reply } from '../../sdk/index.ts';
-import { completePathEncoding, decodePath, encodePath } from '../url-text.ts';
 import type { Redirect, Rewrite } from './schema.ts';
 
 const USUAL_PORTS = { http: 80, https: 443 };

@@ -1,10 +1,18 @@
+import { checkUrl } from '../../plugin-kit/auth/index.ts';
+import {
+  batchFields,
+  type BatchMetadata,
+  batchMetadataSchema,
+  BatchQueue,
+  type BatchSettings,
+  compileEntrySettings,
+  compileFormats,
+  DEFAULT_MAX_PENDING,
+  entryFields,
+  entryHandlers,
+  type EntrySettings,
+} from '../../plugin-kit/logging/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
-import { checkUrl } from '../authentication/service.ts';
-import { BatchQueue, type BatchSettings } from '../logging/batch-queue.ts';
-import { compileEntrySettings, entryHandlers } from '../logging/entries.ts';
-import { compileFormats } from '../logging/format.ts';
-import { batchFields, batchMetadataSchema, DEFAULT_MAX_PENDING, entryFields } from '../logging/schema.ts';
-import type { BatchMetadata, EntrySettings } from '../logging/schema.ts';
 
 interface Config extends EntrySettings, BatchSettings {
   uri: string;

@@ -1,5 +1,5 @@
+import { messageField } from '../../plugin-kit/access/index.ts';
 import { compileIpMatcher, definePlugin, field, jsonReply, withinField } from '../../sdk/index.ts';
-import { messageField } from '../restricting/rejection.ts';
 
 interface Config {
   whitelist?: string[];

@@ -1,7 +1,14 @@
-import { compileHeaderRemover, ConfigError, definePlugin, field, isSecretReference } from '../../sdk/index.ts';
-import { type Exchange, type JsonObject, jsonReply } from '../../sdk/index.ts';
-import { noteCredential } from '../authentication/consumer-auth.ts';
-import { decodeBase64, withoutBearer } from '../authentication/tokens.ts';
+import { decodeBase64, noteCredential, withoutBearer } from '../../plugin-kit/auth/index.ts';
+import {
+  compileHeaderRemover,
+  ConfigError,
+  definePlugin,
+  type Exchange,
+  field,
+  isSecretReference,
+  type JsonObject,
+  jsonReply,
+} from '../../sdk/index.ts';
 import { decrypt, parseJwe } from './jwe.ts';
 
 interface Config {

@@ -1,6 +1,6 @@
 import { createDecipheriv } from 'node:crypto';
+import { decodeJsonSegment, decodeSegment } from '../../plugin-kit/auth/index.ts';
 import type { JsonObject } from '../../sdk/index.ts';
-import { decodeJsonSegment, decodeSegment } from '../authentication/tokens.ts';
 
 /** A JWE in compact form, encrypted directly with a shared key. */
 export interface Jwe {

@@ -1,7 +1,14 @@
-import { definePlugin, deleteCookie, deleteQueryArgument, getCookie, getQueryArgument } from '../../sdk/index.ts';
-import { type Exchange, isSecretReference, type JsonObject } from '../../sdk/index.ts';
-import { compileAdmission, type Verdict } from '../authentication/consumer-auth.ts';
-import { decodeJsonSegment, withoutBearer } from '../authentication/tokens.ts';
+import { compileAdmission, decodeJsonSegment, type Verdict, withoutBearer } from '../../plugin-kit/auth/index.ts';
+import {
+  definePlugin,
+  deleteCookie,
+  deleteQueryArgument,
+  type Exchange,
+  getCookie,
+  getQueryArgument,
+  isSecretReference,
+  type JsonObject,
+} from '../../sdk/index.ts';
 import { type Config, credentialSchema, type JwtCredential, schema } from './schema.ts';
 import { compileVerifier, type Verifier } from './signature.ts';
 

@@ -1,6 +1,5 @@
+import { ALGORITHMS, type ConsumerAuthConfig, consumerAuthFields } from '../../plugin-kit/auth/index.ts';
 import { field } from '../../sdk/index.ts';
-import { type ConsumerAuthConfig, consumerAuthFields } from '../authentication/consumer-auth.ts';
-import { ALGORITHMS } from '../authentication/keys.ts';
 import type { SigningKey } from './signature.ts';
 
 export interface Config extends ConsumerAuthConfig {

@@ -1,8 +1,7 @@
 /** Verifies with node:crypto, which unlike WebCrypto needs no promise and no other thread. */
 import { constants, createHmac, type KeyObject, verify } from 'node:crypto';
+import { decodeBase64, decodeSegment, readKey } from '../../plugin-kit/auth/index.ts';
 import { ConfigError, sameSecret } from '../../sdk/index.ts';
-import { readKey } from '../authentication/keys.ts';
-import { decodeBase64, decodeSegment } from '../authentication/tokens.ts';
 
 export interface SigningKey {
   algorithm: string;

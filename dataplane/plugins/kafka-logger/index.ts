@@ -1,10 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
+import {
+  type BatchMetadata,
+  batchMetadataSchema,
+  BatchQueue,
+  compileEntrySettings,
+  compileFormats,
+  DEFAULT_MAX_PENDING,
+  entryHandlers,
+  originalRequest,
+  type Sink,
+} from '../../plugin-kit/logging/index.ts';
 import { ConfigError, definePlugin } from '../../sdk/index.ts';
-import { BatchQueue, type Sink } from '../logging/batch-queue.ts';
-import { originalRequest } from '../logging/default-entry.ts';
-import { compileEntrySettings, entryHandlers } from '../logging/entries.ts';
-import { compileFormats } from '../logging/format.ts';
-import { type BatchMetadata, batchMetadataSchema, DEFAULT_MAX_PENDING } from '../logging/schema.ts';
 import { LogProducer } from './producer.ts';
 import { type Config, schema } from './schema.ts';
 

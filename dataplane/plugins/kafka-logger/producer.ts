@@ -1,7 +1,6 @@
 import type { Producer } from '@platformatic/kafka';
-import type { Dial } from '../../sdk/index.ts';
-import { preload } from '../../sdk/preload.ts';
-import { clientOptions, reasonOf } from '../kafka/connection.ts';
+import { clientOptions, reasonOf } from '../../plugin-kit/kafka/index.ts';
+import { type Dial, preload } from '../../sdk/index.ts';
 import type { Config } from './schema.ts';
 
 /** Brokers count a record's framing against their limit, which is 1 MiB unless it was raised. */

@@ -1,7 +1,6 @@
+import type { Sasl } from '../../plugin-kit/kafka/index.ts';
+import { batchFields, type BatchSettings, entryFields, type EntrySettings } from '../../plugin-kit/logging/index.ts';
 import { field } from '../../sdk/index.ts';
-import type { Sasl } from '../kafka/connection.ts';
-import type { BatchSettings } from '../logging/batch-queue.ts';
-import { batchFields, entryFields, type EntrySettings } from '../logging/schema.ts';
 
 export interface Config extends EntrySettings, BatchSettings {
   brokers?: {

@@ -1,8 +1,5 @@
-import { definePlugin, field, Slot } from '../../sdk/index.ts';
-import type { Sasl } from '../kafka/connection.ts';
-
-/** What the Kafka upstream of this request logs in with. */
-export const KAFKA_SASL = new Slot<Sasl>();
+import { KAFKA_SASL, type Sasl } from '../../plugin-kit/kafka/index.ts';
+import { definePlugin, field } from '../../sdk/index.ts';
 
 export const kafkaProxy = definePlugin<{ sasl?: Sasl }>({
   name: 'kafka-proxy',

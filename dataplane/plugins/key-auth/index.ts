@@ -1,5 +1,5 @@
+import { compileAdmission, type ConsumerAuthConfig, consumerAuthFields } from '../../plugin-kit/auth/index.ts';
 import { definePlugin, deleteQueryArgument, field, getQueryArgument, type JsonObject } from '../../sdk/index.ts';
-import { compileAdmission, type ConsumerAuthConfig, consumerAuthFields } from '../authentication/consumer-auth.ts';
 
 interface Config extends ConsumerAuthConfig {
   header: string;

@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import tls from 'node:tls';
-import { ConfigError, type Dial } from '../../sdk/index.ts';
-import { preload } from '../../sdk/preload.ts';
+import { ConfigError, type Dial, preload } from '../../sdk/index.ts';
 import type { Config } from './schema.ts';
 
 const ADDRESS = /^(?:(ldaps?):\/\/)?(?:([\w.-]+)|\[([0-9a-f:.]+)\])(?::(\d+))?\/?$/i;

@@ -1,7 +1,11 @@
+import {
+  compileAdmission,
+  failureReporter,
+  hideAuthorization,
+  readLogin,
+  type Verdict,
+} from '../../plugin-kit/auth/index.ts';
 import { definePlugin, field, type JsonObject } from '../../sdk/index.ts';
-import { readLogin } from '../authentication/basic-login.ts';
-import { compileAdmission, hideAuthorization, type Verdict } from '../authentication/consumer-auth.ts';
-import { failureReporter } from '../authentication/service.ts';
 import { compilePasswordCheck, escapeNameValue, readAddress } from './directory.ts';
 import { type Config, schema } from './schema.ts';
 

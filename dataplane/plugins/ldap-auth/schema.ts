@@ -1,5 +1,5 @@
+import { consumerAuthFields } from '../../plugin-kit/auth/index.ts';
 import { field } from '../../sdk/index.ts';
-import { consumerAuthFields } from '../authentication/consumer-auth.ts';
 
 export interface Config {
   ldap_uri: string;

@@ -1,13 +1,12 @@
+import { throttledWarning } from '../../plugin-kit/handlers/index.ts';
+import { POLICY_SECRETS, ranInWorkflow, redisOptionsOf } from '../../plugin-kit/limits/index.ts';
+import { useRedis } from '../../plugin-kit/redis/index.ts';
 import { definePlugin, messageOf, type PluginContext } from '../../sdk/index.ts';
-import { POLICY_SECRETS, redisOptionsOf } from '../limiting/policy.ts';
-import { ranInWorkflow } from '../ran-in-workflow.ts';
-import { useRedis } from '../redis/connection.ts';
-import { throttledWarning } from '../throttled-warning.ts';
 import { ConnectionLimiter } from './limiter.ts';
 import { compileLimits } from './limits.ts';
 import { localSeats } from './local-seats.ts';
 import { RedisSeats } from './redis-seats.ts';
-import { LONGEST_LEASE_SECONDS, schema, type LimitConnConfig } from './schema.ts';
+import { type LimitConnConfig, LONGEST_LEASE_SECONDS, schema } from './schema.ts';
 import type { SeatStore } from './seat-store.ts';
 
 const replaced = ranInWorkflow('limit-conn');

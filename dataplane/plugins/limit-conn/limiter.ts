@@ -1,6 +1,6 @@
-import { Slot, type Exchange, type PluginContext, type Reply } from '../../sdk/index.ts';
-import { delay } from '../delay.ts';
-import { type Outcome, RuleLimiter } from '../limiting/rule-limiter.ts';
+import { delay } from '../../plugin-kit/handlers/index.ts';
+import { type Outcome, RuleLimiter } from '../../plugin-kit/limits/index.ts';
+import { type Exchange, type PluginContext, type Reply, Slot } from '../../sdk/index.ts';
 import { compileLimits, type Limit } from './limits.ts';
 import type { LimitConnConfig } from './schema.ts';
 import { FULL, type Seat, type SeatStore } from './seat-store.ts';

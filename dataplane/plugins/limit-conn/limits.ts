@@ -1,6 +1,6 @@
-import { withinField, type Compiler, type Exchange } from '../../sdk/index.ts';
-import { compileAmount, compileKey, compileKeyTemplate } from '../limiting/request-values.ts';
-import { compileEach } from '../rules.ts';
+import { compileEach } from '../../plugin-kit/handlers/index.ts';
+import { compileAmount, compileKey, compileKeyTemplate } from '../../plugin-kit/limits/index.ts';
+import { type Compiler, type Exchange, withinField } from '../../sdk/index.ts';
 import type { LimitConnConfig, RuleConfig } from './schema.ts';
 
 export interface Limit {

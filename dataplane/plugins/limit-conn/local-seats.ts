@@ -1,5 +1,5 @@
+import { unawaited } from '../../plugin-kit/handlers/index.ts';
 import { defineSharedTask, onWorkerExit } from '../../sdk/index.ts';
-import { unawaited } from '../unawaited.ts';
 import { FULL, type Seat, type SeatStore } from './seat-store.ts';
 
 /** Both hold only requests under way, so the open connections bound them. */

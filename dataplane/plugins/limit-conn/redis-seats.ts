@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { redisKey } from '../limiting/policy.ts';
-import { defineScript, type RedisConnection } from '../redis/connection.ts';
+import { redisKey } from '../../plugin-kit/limits/index.ts';
+import { defineScript, type RedisConnection } from '../../plugin-kit/redis/index.ts';
 import { FULL, type Seat, type SeatStore } from './seat-store.ts';
 
 const RENEWALS_AT_ONCE = 500;

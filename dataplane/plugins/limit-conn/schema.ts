@@ -1,7 +1,13 @@
+import {
+  keyFields,
+  type KeyType,
+  type PolicyConfig,
+  policyFields,
+  policyRules,
+  type RefusalConfig,
+  refusalFields,
+} from '../../plugin-kit/limits/index.ts';
 import { field } from '../../sdk/index.ts';
-import { policyFields, policyRules, type PolicyConfig } from '../limiting/policy.ts';
-import { refusalFields, type RefusalConfig } from '../limiting/refusals.ts';
-import { keyFields, type KeyType } from '../limiting/request-values.ts';
 
 export interface RuleConfig {
   conn: number | string;

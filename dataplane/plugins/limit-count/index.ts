@@ -1,10 +1,16 @@
+import {
+  counterStoreFor,
+  type LimitCountConfig,
+  metadataSchema,
+  POLICY_SECRETS,
+  type QuotaHeaders,
+  ranInWorkflow,
+  redisOptionsOf,
+  schema,
+} from '../../plugin-kit/limits/index.ts';
 import { ConfigError, definePlugin } from '../../sdk/index.ts';
-import { POLICY_SECRETS, redisOptionsOf } from '../limiting/policy.ts';
-import { ranInWorkflow } from '../ran-in-workflow.ts';
 import { Limiter } from './limiter.ts';
 import { compileLimits } from './limits.ts';
-import { metadataSchema, schema, type LimitCountConfig, type QuotaHeaders } from './schema.ts';
-import { counterStoreFor } from './stores.ts';
 
 const replaced = ranInWorkflow('limit-count');
 

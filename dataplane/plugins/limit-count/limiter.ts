@@ -1,8 +1,14 @@
+import {
+  type CounterStore,
+  DEFAULT_HEADERS,
+  type LimitCountConfig,
+  type Outcome,
+  type QuotaHeaders,
+  RuleLimiter,
+  type Verdict,
+} from '../../plugin-kit/limits/index.ts';
 import type { Exchange, PluginContext, Reply } from '../../sdk/index.ts';
-import { type Outcome, RuleLimiter } from '../limiting/rule-limiter.ts';
-import type { CounterStore, Verdict } from './counter-store.ts';
 import { compileLimits, type Limit } from './limits.ts';
-import { DEFAULT_HEADERS, type LimitCountConfig, type QuotaHeaders } from './schema.ts';
 
 /** Counts each request against a config's limits. */
 export class Limiter extends RuleLimiter<Limit> {

@@ -1,8 +1,12 @@
-import { ConfigError, withinField, type Compiler, type Exchange } from '../../sdk/index.ts';
-import { fingerprint } from '../fingerprint.ts';
-import { compileAmount, compileKey, compileKeyTemplate } from '../limiting/request-values.ts';
-import { compileEach } from '../rules.ts';
-import type { LimitCountConfig, QuotaHeaders } from './schema.ts';
+import { compileEach, fingerprint } from '../../plugin-kit/handlers/index.ts';
+import {
+  compileAmount,
+  compileKey,
+  compileKeyTemplate,
+  type LimitCountConfig,
+  type QuotaHeaders,
+} from '../../plugin-kit/limits/index.ts';
+import { type Compiler, ConfigError, type Exchange, withinField } from '../../sdk/index.ts';
 
 export interface Limit {
   table: string;

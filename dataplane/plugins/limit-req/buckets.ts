@@ -1,7 +1,6 @@
+import { ExpiringTables, redisKey } from '../../plugin-kit/limits/index.ts';
+import { defineScript, type RedisConnection } from '../../plugin-kit/redis/index.ts';
 import { defineSharedTask } from '../../sdk/index.ts';
-import { ExpiringTables } from '../limiting/expiring-tables.ts';
-import { redisKey } from '../limiting/policy.ts';
-import { defineScript, type RedisConnection } from '../redis/connection.ts';
 
 const MAX_BUCKETS = 250_000;
 export const OVERFLOW = -1;

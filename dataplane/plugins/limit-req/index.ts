@@ -1,11 +1,20 @@
-import { definePlugin, field, messageOf, withinField, type Exchange, type Reply } from '../../sdk/index.ts';
-import { delay } from '../delay.ts';
-import { fingerprint } from '../fingerprint.ts';
-import { POLICY_SECRETS, policyFields, policyRules, redisOptionsOf } from '../limiting/policy.ts';
-import type { PolicyConfig } from '../limiting/policy.ts';
-import { compileFailure, refusalFields, rejectionOf, type RefusalConfig } from '../limiting/refusals.ts';
-import { compileKey, keyFields, type KeyType } from '../limiting/request-values.ts';
-import { useRedis } from '../redis/connection.ts';
+import { delay, fingerprint } from '../../plugin-kit/handlers/index.ts';
+import {
+  compileFailure,
+  compileKey,
+  keyFields,
+  type KeyType,
+  POLICY_SECRETS,
+  type PolicyConfig,
+  policyFields,
+  policyRules,
+  redisOptionsOf,
+  type RefusalConfig,
+  refusalFields,
+  rejectionOf,
+} from '../../plugin-kit/limits/index.ts';
+import { useRedis } from '../../plugin-kit/redis/index.ts';
+import { definePlugin, type Exchange, field, messageOf, type Reply, withinField } from '../../sdk/index.ts';
 import { localBuckets, OVERFLOW, redisBuckets } from './buckets.ts';
 
 interface Config extends PolicyConfig, RefusalConfig {

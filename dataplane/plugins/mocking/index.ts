@@ -1,7 +1,16 @@
-import { definePlugin, field, HeaderList, withinField } from '../../sdk/index.ts';
-import type { Compiler, Exchange, Handlers, JsonObject, Reply } from '../../sdk/index.ts';
-import { delay } from '../delay.ts';
-import { compileHeaderSetting, headerValues, type HeaderValues } from '../header-edits.ts';
+import { delay } from '../../plugin-kit/handlers/index.ts';
+import { compileHeaderSetting, headerValues, type HeaderValues } from '../../plugin-kit/messages/index.ts';
+import {
+  type Compiler,
+  definePlugin,
+  type Exchange,
+  field,
+  type Handlers,
+  HeaderList,
+  type JsonObject,
+  type Reply,
+  withinField,
+} from '../../sdk/index.ts';
 import { compileSampler, toXml } from './sample.ts';
 
 interface Config {

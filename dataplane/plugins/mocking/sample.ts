@@ -1,6 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { ConfigError, withinField, type Json, type JsonObject } from '../../sdk/index.ts';
-import { isJsonObject } from '../../sdk/json.ts';
+import { ConfigError, isJsonObject, type Json, type JsonObject, withinField } from '../../sdk/index.ts';
 
 const MOST_ITEMS = 3;
 const MAX_VALUES = 10_000;

@@ -1,6 +1,16 @@
-import { ConfigError, definePlugin, field, HeaderList, jsonReply, removeConsumerHeaders } from '../../sdk/index.ts';
-import type { Exchange, JsonObject, Reply, RequestHandler } from '../../sdk/index.ts';
-import { compileEach } from '../rules.ts';
+import { compileEach } from '../../plugin-kit/handlers/index.ts';
+import {
+  ConfigError,
+  definePlugin,
+  type Exchange,
+  field,
+  HeaderList,
+  type JsonObject,
+  jsonReply,
+  removeConsumerHeaders,
+  type Reply,
+  type RequestHandler,
+} from '../../sdk/index.ts';
 
 interface Config {
   auth_plugins: Record<string, JsonObject>[];

@@ -1,7 +1,16 @@
-import { compileHeaderRemover, definePlugin, field, HeaderList, headerKey } from '../../sdk/index.ts';
-import type { Json, JsonObject, Reply } from '../../sdk/index.ts';
-import { isJsonObject, parseJson } from '../../sdk/json.ts';
-import { checkUrl, failureReporter, type ServiceConfig, serviceFields } from '../authentication/service.ts';
+import { checkUrl, failureReporter, type ServiceConfig, serviceFields } from '../../plugin-kit/auth/index.ts';
+import {
+  compileHeaderRemover,
+  definePlugin,
+  field,
+  headerKey,
+  HeaderList,
+  isJsonObject,
+  type Json,
+  type JsonObject,
+  parseJson,
+  type Reply,
+} from '../../sdk/index.ts';
 import { type InputConfig, inputOf } from './input.ts';
 
 interface Config extends ServiceConfig, InputConfig {

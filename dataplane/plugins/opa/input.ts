@@ -1,5 +1,4 @@
-import { type Exchange, queryArguments } from '../../sdk/index.ts';
-import { fieldsAsObject } from '../../sdk/query.ts';
+import { type Exchange, fieldsAsObject, queryArguments } from '../../sdk/index.ts';
 
 export interface InputConfig {
   with_route: boolean;

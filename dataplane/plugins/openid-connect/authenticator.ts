@@ -1,5 +1,5 @@
+import { failureReporter } from '../../plugin-kit/auth/index.ts';
 import type { Exchange, PluginContext, Reply, RequestHandler } from '../../sdk/index.ts';
-import { failureReporter } from '../authentication/service.ts';
 import { BearerTokens } from './bearer.ts';
 import { BrowserSessions } from './browser.ts';
 import { acceptsBearerTokens, type Config } from './config.ts';

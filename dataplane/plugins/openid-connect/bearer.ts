@@ -1,9 +1,8 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { tokenIntrospection } from 'openid-client';
-import { type Exchange, EXTERNAL_USER, type JsonObject, type Reply } from '../../sdk/index.ts';
-import { isJsonObject } from '../../sdk/json.ts';
-import { FETCH_USER_INFO } from '../authentication/user-info.ts';
+import { FETCH_USER_INFO } from '../../plugin-kit/auth/index.ts';
+import { type Exchange, EXTERNAL_USER, isJsonObject, type JsonObject, type Reply } from '../../sdk/index.ts';
 import { checkAudience, compileClaimSchema, InvalidToken, refusalOfScopes, scopesIn } from './claims.ts';
 import { type Config, verifiesJwts } from './config.ts';
 import { setIdentityHeaders } from './identity-headers.ts';

@@ -1,7 +1,6 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
+import { ALGORITHMS, checkUrl, readKey } from '../../plugin-kit/auth/index.ts';
 import { ConfigError, isSecretReference, withinField } from '../../sdk/index.ts';
-import { ALGORITHMS, readKey } from '../authentication/keys.ts';
-import { checkUrl } from '../authentication/service.ts';
 import { compileClaimSchema } from './claims.ts';
 import { type Config, expectedAlgorithms, verifiesJwts } from './config.ts';
 

@@ -1,5 +1,5 @@
+import { compileValidator } from '../../plugin-kit/json-schema/index.ts';
 import { type Json, type JsonObject, jsonReply, type Reply, type Schema } from '../../sdk/index.ts';
-import { compileValidator } from '../request-validation/validator.ts';
 import type { Config } from './config.ts';
 
 /** The provider, or the token itself, says that a token is no good. Any other error means that nobody could say. */

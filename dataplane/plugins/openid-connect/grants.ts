@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import * as oidc from 'openid-client';
+import { decodeJsonSegment } from '../../plugin-kit/auth/index.ts';
 import type { JsonObject } from '../../sdk/index.ts';
-import { decodeJsonSegment } from '../authentication/tokens.ts';
 import { InvalidToken } from './claims.ts';
 import type { Config } from './config.ts';
 import { verifyIdToken } from './jwt.ts';

@@ -1,5 +1,4 @@
-import { definePlugin, EXTERNAL_USER, type RequestHandler } from '../../sdk/index.ts';
-import { preload } from '../../sdk/preload.ts';
+import { definePlugin, EXTERNAL_USER, preload, type RequestHandler } from '../../sdk/index.ts';
 import { checkConfig } from './check.ts';
 import type { Config } from './config.ts';
 import { schema } from './schema.ts';

@@ -1,8 +1,7 @@
 import { createPublicKey } from 'node:crypto';
 import * as jose from 'jose';
+import { ALGORITHMS, decodeJsonSegment } from '../../plugin-kit/auth/index.ts';
 import type { JsonObject } from '../../sdk/index.ts';
-import { ALGORITHMS } from '../authentication/keys.ts';
-import { decodeJsonSegment } from '../authentication/tokens.ts';
 import { InvalidToken } from './claims.ts';
 import { type Config, expectedAlgorithms } from './config.ts';
 import type { Provider } from './provider.ts';

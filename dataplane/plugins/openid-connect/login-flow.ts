@@ -1,7 +1,7 @@
 import * as oidc from 'openid-client';
+import { resolvedTarget } from '../../plugin-kit/auth/index.ts';
+import { decodePath } from '../../plugin-kit/messages/index.ts';
 import { type Exchange, getQueryArgument, jsonReply, type Reply } from '../../sdk/index.ts';
-import { resolvedTarget } from '../authentication/target.ts';
-import { decodePath } from '../url-text.ts';
 import type { Config } from './config.ts';
 import type { Grants } from './grants.ts';
 import type { Provider } from './provider.ts';

@@ -1,6 +1,5 @@
 import type { ProxyAgent } from 'undici';
-import { portOf } from '../../sdk/http-client.ts';
-import type { HttpClient, PluginContext } from '../../sdk/index.ts';
+import { type HttpClient, type PluginContext, portOf } from '../../sdk/index.ts';
 import type { Config } from './config.ts';
 
 export type Fetch = HttpClient['fetch'];

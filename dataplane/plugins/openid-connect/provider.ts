@@ -1,7 +1,6 @@
 import * as jose from 'jose';
 import * as oidc from 'openid-client';
-import type { JsonObject, PluginContext } from '../../sdk/index.ts';
-import { isJsonObject } from '../../sdk/json.ts';
+import { isJsonObject, type JsonObject, type PluginContext } from '../../sdk/index.ts';
 import { addClientProof, canProve, dpopKeysOf } from './client-proof.ts';
 import type { Config } from './config.ts';
 import { type Fetch, providerFetch } from './provider-fetch.ts';

@@ -1,5 +1,5 @@
+import { realmField } from '../../plugin-kit/auth/index.ts';
 import { field, type Schema } from '../../sdk/index.ts';
-import { realmField } from '../authentication/consumer-auth.ts';
 import { sessionSchema } from './session/schema.ts';
 
 const AUTH_METHODS = ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'client_secret_jwt', 'none'];

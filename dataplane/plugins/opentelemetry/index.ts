@@ -1,6 +1,6 @@
 import type { Span } from '@opentelemetry/api';
+import { compileEach } from '../../plugin-kit/handlers/index.ts';
 import { type Compiler, ConfigError, definePlugin, type Exchange, readWithSchema, Slot } from '../../sdk/index.ts';
-import { compileEach } from '../rules.ts';
 import { type Config, type Metadata, metadataSchema, schema, tracesUrl } from './schema.ts';
 import type { RouteTracer } from './tracer.ts';
 

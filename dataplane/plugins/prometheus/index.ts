@@ -1,7 +1,8 @@
+import { CALL_RECORDER } from '../../plugin-kit/ai/index.ts';
 import { definePlugin, type Exchange, field } from '../../sdk/index.ts';
 import { expose } from './collector.ts';
 import { type DisabledLabels, FAMILIES } from './families.ts';
-import { RECORDER, Recorder } from './recorder.ts';
+import { Recorder } from './recorder.ts';
 
 const disabledLabels = Object.entries(FAMILIES)
   .filter(([, [, , labels]]) => labels.length > 0)
@@ -24,13 +25,14 @@ export const prometheus = definePlugin<{ prefer_name: boolean }, { disabled_labe
   create(config, context) {
     const recorder = new Recorder(config.prefer_name, context);
     context.onDispose(expose(recorder));
+    // One recorder counts a request, where the plugin is both global and on its route.
     // Global rules run first, so the route's own instance has the last word. A refused request skips `rewrite`.
-    const claim = (exchange: Exchange): void => exchange.set(RECORDER, recorder);
+    const claim = (exchange: Exchange): void => exchange.set(CALL_RECORDER, recorder);
     return {
       rewrite: claim,
       headerFilter: claim,
       log(exchange) {
-        const claimant = exchange.get(RECORDER);
+        const claimant = exchange.get(CALL_RECORDER);
         if (claimant === undefined) claim(exchange);
         else if (claimant !== recorder) return;
         recorder.record(exchange);

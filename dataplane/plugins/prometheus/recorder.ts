@@ -1,4 +1,4 @@
-import { type Exchange, type MatchedRoute, type PluginContext, Slot } from '../../sdk/index.ts';
+import type { Exchange, MatchedRoute, PluginContext } from '../../sdk/index.ts';
 import type { DisabledLabels } from './families.ts';
 import type { Labels } from './histogram.ts';
 import { Series } from './series.ts';
@@ -11,9 +11,6 @@ const MAX_MODEL_LENGTH = 128;
 const OTHER = '__other__';
 /** Nodes come and go with their pods; once room gets short, the series of those long gone make way. */
 const IDLE_MS = 60 * 60 * 1000;
-
-/** The one recorder that counts a request, where the plugin is both global and on its route. */
-export const RECORDER = new Slot<Recorder>();
 
 export type Context = PluginContext<{ disabled_labels?: DisabledLabels }>;
 

@@ -1,13 +1,28 @@
-import { HeaderList, Slot, watchResponse } from '../../sdk/index.ts';
-import type { BodyWatcher, Exchange, PluginContext, Reply, ResponseHead } from '../../sdk/index.ts';
-import { fingerprint } from '../fingerprint.ts';
-import { unawaited } from '../unawaited.ts';
+import { fingerprint, unawaited } from '../../plugin-kit/handlers/index.ts';
+import {
+  type BodyWatcher,
+  type Exchange,
+  HeaderList,
+  type PluginContext,
+  type Reply,
+  type ResponseHead,
+  Slot,
+  watchResponse,
+} from '../../sdk/index.ts';
 import { ageOf, directivesOf, lifetimeOf, listOf, NO_DIRECTIVES, usability } from './freshness.ts';
 import { compileKeys, type Keys } from './keys.ts';
 import { Recording } from './recording.ts';
 import type { CacheConfig } from './schema.ts';
-import { digest, findResponse, keepResponse, markKept, purge, versionOf } from './store.ts';
-import type { CachedResponse, Shelf } from './store.ts';
+import {
+  type CachedResponse,
+  digest,
+  findResponse,
+  keepResponse,
+  markKept,
+  purge,
+  type Shelf,
+  versionOf,
+} from './store.ts';
 
 /** The gateway adds the client's address to these after the cache has seen the request. */
 const ADDRESS_HEADERS = new Set(['x-real-ip', 'x-forwarded-for']);

@@ -1,5 +1,5 @@
-import { ConfigError, EXTERNAL_USER, type Compiler, type Exchange } from '../../sdk/index.ts';
-import { compileEach, type Condition } from '../rules.ts';
+import { compileEach, type Condition } from '../../plugin-kit/handlers/index.ts';
+import { type Compiler, ConfigError, type Exchange, EXTERNAL_USER } from '../../sdk/index.ts';
 import type { CacheConfig } from './schema.ts';
 
 export interface Keys {

@@ -1,5 +1,5 @@
-import { definePlugin, field, mirrorRequest, withinField, type UpstreamConfig } from '../../sdk/index.ts';
-import { completePathEncoding } from '../url-text.ts';
+import { completePathEncoding } from '../../plugin-kit/messages/index.ts';
+import { definePlugin, field, mirrorRequest, type UpstreamConfig, withinField } from '../../sdk/index.ts';
 
 interface Config {
   host: string;

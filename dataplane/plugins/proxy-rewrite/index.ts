@@ -1,6 +1,11 @@
-import { definePlugin, field, withinField, type Compiler, type Handlers, type JsonObject } from '../../sdk/index.ts';
-import { compileHeaderEdits, headerEditFields, headerEditsSchema, headerValues } from '../header-edits.ts';
-import type { HeaderValues } from '../header-edits.ts';
+import {
+  compileHeaderEdits,
+  headerEditFields,
+  headerEditsSchema,
+  headerValues,
+  type HeaderValues,
+} from '../../plugin-kit/messages/index.ts';
+import { type Compiler, definePlugin, field, type Handlers, type JsonObject, withinField } from '../../sdk/index.ts';
 import { compileTarget, type TargetConfig } from './target.ts';
 
 interface Config extends TargetConfig {

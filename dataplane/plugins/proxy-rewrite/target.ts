@@ -1,6 +1,13 @@
-import { jsonReply, withinField, type Compiler, type Escape, type Exchange, type Reply } from '../../sdk/index.ts';
-import { compileRegexUri } from '../regex-uri.ts';
-import { completePathEncoding, decodePath, encodeArgument, encodePath, joinQueries, splitTarget } from '../url-text.ts';
+import {
+  compileRegexUri,
+  completePathEncoding,
+  decodePath,
+  encodeArgument,
+  encodePath,
+  joinQueries,
+  splitTarget,
+} from '../../plugin-kit/messages/index.ts';
+import { type Compiler, type Escape, type Exchange, jsonReply, type Reply, withinField } from '../../sdk/index.ts';
 
 export interface TargetConfig {
   uri?: string;

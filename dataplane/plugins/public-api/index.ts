@@ -1,6 +1,5 @@
+import { type Application, createRelay, WOLF_ENDPOINTS } from '../../plugin-kit/wolf/index.ts';
 import { definePlugin, field, type JsonObject, jsonReply } from '../../sdk/index.ts';
-import { createRelay, WOLF_ENDPOINTS } from '../wolf-rbac/endpoints.ts';
-import type { Application } from '../wolf-rbac/schema.ts';
 
 const NO_ENDPOINT = jsonReply(404, { error_msg: 'public-api has no endpoint for this method and path' });
 

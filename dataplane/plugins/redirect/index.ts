@@ -1,7 +1,13 @@
-import { ConfigError, definePlugin, field, withinField } from '../../sdk/index.ts';
-import type { Compiler, Exchange, Reply } from '../../sdk/index.ts';
-import { compileRegexUri } from '../regex-uri.ts';
-import { completePathEncoding, joinQueries, splitTarget } from '../url-text.ts';
+import { compileRegexUri, completePathEncoding, joinQueries, splitTarget } from '../../plugin-kit/messages/index.ts';
+import {
+  type Compiler,
+  ConfigError,
+  definePlugin,
+  type Exchange,
+  field,
+  type Reply,
+  withinField,
+} from '../../sdk/index.ts';
 
 interface Config {
   uri?: string;

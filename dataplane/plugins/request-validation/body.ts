@@ -1,7 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { parseUrlEncoded } from '../../sdk/index.ts';
-import { parseJson } from '../../sdk/json.ts';
-import { fieldsAsObject } from '../../sdk/query.ts';
+import { fieldsAsObject, parseJson, parseUrlEncoded } from '../../sdk/index.ts';
 
 const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
 const QUOTE = 34;

@@ -1,7 +1,14 @@
-import { definePlugin, field, withinField } from '../../sdk/index.ts';
-import type { Exchange, Handlers, JsonObject, Reply } from '../../sdk/index.ts';
+import { compileValidator } from '../../plugin-kit/json-schema/index.ts';
+import {
+  definePlugin,
+  type Exchange,
+  field,
+  type Handlers,
+  type JsonObject,
+  type Reply,
+  withinField,
+} from '../../sdk/index.ts';
 import { parseBody } from './body.ts';
-import { compileValidator } from './validator.ts';
 
 interface Config {
   header_schema?: JsonObject;

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { Transform, type TransformCallback } from 'node:stream';
+import { compileEach } from '../../plugin-kit/handlers/index.ts';
 import { compileRegex, compileReplacement, withinField } from '../../sdk/index.ts';
-import { compileEach } from '../rules.ts';
 
 export interface FilterConfig {
   regex: string;

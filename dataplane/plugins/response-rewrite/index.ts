@@ -1,12 +1,24 @@
 import type { Transform } from 'node:stream';
-import { ConfigError, definePlugin, Slot, withinField } from '../../sdk/index.ts';
-import type { Compiler, Exchange, Handlers, ResponseHead } from '../../sdk/index.ts';
-import { decodableCodings, decoderOf, forgetBody, replacingBody } from '../changed-body.ts';
-import { compileHeaderEdits } from '../header-edits.ts';
-import { compileCondition } from '../rules.ts';
-import { throttledWarning } from '../throttled-warning.ts';
+import { compileCondition, throttledWarning } from '../../plugin-kit/handlers/index.ts';
+import {
+  compileHeaderEdits,
+  decodableCodings,
+  decoderOf,
+  forgetBody,
+  replacingBody,
+} from '../../plugin-kit/messages/index.ts';
+import {
+  type Compiler,
+  ConfigError,
+  definePlugin,
+  type Exchange,
+  type Handlers,
+  type ResponseHead,
+  Slot,
+  withinField,
+} from '../../sdk/index.ts';
 import { compileFilters, FilteredBody } from './filters.ts';
-import { schema, type Config } from './schema.ts';
+import { type Config, schema } from './schema.ts';
 
 const BASE64 = /^[A-Za-z0-9+/]+={0,2}$/;
 

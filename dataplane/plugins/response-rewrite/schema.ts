@@ -1,5 +1,5 @@
-import { field, type Expression, type JsonObject } from '../../sdk/index.ts';
-import { headerEditFields, headerEditsSchema } from '../header-edits.ts';
+import { headerEditFields, headerEditsSchema } from '../../plugin-kit/messages/index.ts';
+import { type Expression, field, type JsonObject } from '../../sdk/index.ts';
 import type { FilterConfig } from './filters.ts';
 
 export interface Config {

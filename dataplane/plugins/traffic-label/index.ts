@@ -1,6 +1,13 @@
-import { definePlugin, field, WeightedRoundRobin, withinField } from '../../sdk/index.ts';
-import type { Compiler, Exchange, Expression } from '../../sdk/index.ts';
-import { compileCondition, compileEach, firstMatch, type Condition } from '../rules.ts';
+import { compileCondition, compileEach, type Condition, firstMatch } from '../../plugin-kit/handlers/index.ts';
+import {
+  type Compiler,
+  definePlugin,
+  type Exchange,
+  type Expression,
+  field,
+  WeightedRoundRobin,
+  withinField,
+} from '../../sdk/index.ts';
 
 interface Action {
   set_headers?: Record<string, string | number>;

@@ -1,6 +1,16 @@
-import { definePlugin, field, jsonReply, upstreamSchema, WeightedRoundRobin, withinField } from '../../sdk/index.ts';
-import type { Compiler, Expression, Reference, UpstreamConfig } from '../../sdk/index.ts';
-import { anyOf, compileCondition, compileEach, firstMatch, type Condition } from '../rules.ts';
+import { anyOf, compileCondition, compileEach, type Condition, firstMatch } from '../../plugin-kit/handlers/index.ts';
+import {
+  type Compiler,
+  definePlugin,
+  type Expression,
+  field,
+  jsonReply,
+  type Reference,
+  type UpstreamConfig,
+  upstreamSchema,
+  WeightedRoundRobin,
+  withinField,
+} from '../../sdk/index.ts';
 
 interface Share {
   upstream?: UpstreamConfig;

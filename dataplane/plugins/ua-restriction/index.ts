@@ -1,6 +1,5 @@
+import { compilePatterns, messageField } from '../../plugin-kit/access/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
-import { compilePatterns } from '../restricting/patterns.ts';
-import { messageField } from '../restricting/rejection.ts';
 
 interface Config {
   allowlist?: string[];

@@ -1,6 +1,5 @@
+import { compilePatterns, type RejectionConfig, rejectionFields } from '../../plugin-kit/access/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
-import { compilePatterns } from '../restricting/patterns.ts';
-import { type RejectionConfig, rejectionFields } from '../restricting/rejection.ts';
 
 interface Config extends RejectionConfig {
   block_rules: string[];

@@ -1,18 +1,26 @@
+import { checkUrl, noteCredential } from '../../plugin-kit/auth/index.ts';
+import {
+  type Application,
+  applicationSchema,
+  type Config,
+  connectWolf,
+  readToken,
+  removeToken,
+  schema,
+  WOLF_FAILED,
+} from '../../plugin-kit/wolf/index.ts';
 import {
   compileHeaderRemover,
   ConfigError,
   definePlugin,
+  type Exchange,
   EXTERNAL_USER,
   identify,
+  isJsonObject,
+  type Json,
+  type JsonObject,
   jsonReply,
 } from '../../sdk/index.ts';
-import type { Exchange, Json, JsonObject } from '../../sdk/index.ts';
-import { isJsonObject } from '../../sdk/json.ts';
-import { noteCredential } from '../authentication/consumer-auth.ts';
-import { checkUrl } from '../authentication/service.ts';
-import { type Application, applicationSchema, type Config, schema } from './schema.ts';
-import { readToken, removeToken } from './token.ts';
-import { connectWolf, WOLF_FAILED } from './wolf.ts';
 
 const USER_HEADERS = ['UserId', 'Username', 'Nickname'] as const;
 const UNKNOWN_APPLICATION = jsonReply(401, { message: 'Invalid appid in rbac token' });

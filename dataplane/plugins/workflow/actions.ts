@@ -1,6 +1,16 @@
-import { ConfigError, field, jsonReply, readWithSchema, unknownName, withinField } from '../../sdk/index.ts';
-import type { CheckContext, Handlers, JsonObject, PluginContext } from '../../sdk/index.ts';
-import { ranInWorkflow } from '../ran-in-workflow.ts';
+import { ranInWorkflow } from '../../plugin-kit/limits/index.ts';
+import {
+  type CheckContext,
+  ConfigError,
+  field,
+  type Handlers,
+  type JsonObject,
+  jsonReply,
+  type PluginContext,
+  readWithSchema,
+  unknownName,
+  withinField,
+} from '../../sdk/index.ts';
 
 export type ActionHandlers = Pick<Handlers, 'access' | 'log'>;
 

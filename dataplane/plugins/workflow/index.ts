@@ -1,7 +1,7 @@
-import { definePlugin, field, Slot, type Expression, type JsonObject } from '../../sdk/index.ts';
-import { POLICY_SECRETS } from '../limiting/policy.ts';
-import { compileCondition, compileEach, firstMatch } from '../rules.ts';
-import { ACTION_NAMES, actionNamed, type ActionHandlers } from './actions.ts';
+import { compileCondition, compileEach, firstMatch } from '../../plugin-kit/handlers/index.ts';
+import { POLICY_SECRETS } from '../../plugin-kit/limits/index.ts';
+import { definePlugin, type Expression, field, type JsonObject, Slot } from '../../sdk/index.ts';
+import { ACTION_NAMES, type ActionHandlers, actionNamed } from './actions.ts';
 
 interface Rule {
   case?: Expression;

@@ -1,4 +1,4 @@
-import { ConfigError } from '../../config/error.ts';
+import { ConfigError } from '../../model/error.ts';
 import { compileRe2 } from './linear.ts';
 import type { Anchor, ParsedRegex, RegexNode } from './syntax.ts';
 

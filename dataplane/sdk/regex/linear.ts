@@ -1,5 +1,5 @@
 import { RE2JS } from 're2js';
-import { ConfigError, messageOf } from '../../config/error.ts';
+import { ConfigError, messageOf } from '../../model/error.ts';
 import type { Anchor, Engine, ParsedRegex, RegexNode } from './syntax.ts';
 
 const ANCHOR_SOURCES: Record<Anchor, string> = {

@@ -1,4 +1,4 @@
-import { ConfigError } from '../../config/error.ts';
+import { ConfigError } from '../../model/error.ts';
 
 export type Anchor = 'start' | 'end' | 'finalNewline' | 'lineStart' | 'lineEnd' | 'boundary' | 'notBoundary';
 

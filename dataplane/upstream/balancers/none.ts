@@ -1,6 +1,6 @@
-import { ConfigError } from '../../config/error.ts';
-import { findPubSub } from '../../pubsub/registry.ts';
+import { ConfigError } from '../../model/error.ts';
 import { defineBalancer } from '../../sdk/balancer.ts';
+import { findPubSub } from '../pubsub/registry.ts';
 
 export const none = defineBalancer({
   name: 'none',

@@ -1,5 +1,5 @@
-import { ConfigError } from '../../config/error.ts';
-import { nearestName } from '../../config/nearest-name.ts';
+import { ConfigError } from '../../model/error.ts';
+import { nearestName } from '../../model/nearest-name.ts';
 import type { BalancerDefinition } from '../../sdk/balancer.ts';
 import { chash } from './chash.ts';
 import { ewma } from './ewma.ts';

@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
-import { checkDiscovery } from '../../config/discovery.ts';
-import { ConfigError } from '../../config/error.ts';
-import type { UpstreamConfig, UpstreamNode } from '../../config/model.ts';
-import type { DiscoverySettings } from '../../settings.ts';
-import { EMPTY_DIRECTORY, Poller, type Answer, type Directory } from '../poller.ts';
+import { checkDiscovery } from '../../model/discovery.ts';
+import { ConfigError } from '../../model/error.ts';
+import type { UpstreamConfig, UpstreamNode } from '../../model/model.ts';
+import type { DiscoverySettings } from '../../model/settings.ts';
 import { dnsLookUp } from './dns.ts';
 import { eurekaLookUp } from './eureka.ts';
+import { type Answer, type Directory, EMPTY_DIRECTORY, Poller } from './poller.ts';
 import { PublishedServices } from './published.ts';
 
 const RETRY_MS = 500;

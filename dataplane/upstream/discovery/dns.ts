@@ -1,8 +1,8 @@
 import { Resolver } from 'node:dns/promises';
 import { isIP } from 'node:net';
-import { splitHostPort } from '../../config/host-port.ts';
-import type { UpstreamNode } from '../../config/model.ts';
-import type { Answer } from '../poller.ts';
+import { splitHostPort } from '../../model/host-port.ts';
+import type { UpstreamNode } from '../../model/model.ts';
+import type { Answer } from './poller.ts';
 
 const MIN_VALID_MS = 1000;
 /** The server knows that there is no such record, as against failing to say. */

@@ -1,7 +1,7 @@
-import { messageOf } from '../../config/error.ts';
-import type { UpstreamNode } from '../../config/model.ts';
-import { fetchJson } from '../../fetch-json.ts';
-import type { Answer } from '../poller.ts';
+import { messageOf } from '../../model/error.ts';
+import type { UpstreamNode } from '../../model/model.ts';
+import { fetchJson } from '../../sdk/fetch-json.ts';
+import type { Answer } from './poller.ts';
 
 const DEFAULT_WEIGHT = 100;
 

@@ -1,5 +1,5 @@
-import type { UpstreamNode } from '../../config/model.ts';
-import type { Directory } from '../poller.ts';
+import type { UpstreamNode } from '../../model/model.ts';
+import type { Directory } from './poller.ts';
 
 /** A Service's nodes follow the upstream that names it by one push; requests wait this long for them. */
 const PATIENCE_MS = 5000;

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import type { UpstreamHealth } from '../../sdk/health.ts';
-import { registerMetrics, type MetricFamily } from '../../sdk/metrics.ts';
+import type { UpstreamHealth } from '../../model/health.ts';
+import { type MetricFamily, registerMetrics } from '../../sdk/metrics.ts';
 import { isHealthy } from './tally.ts';
 import { HealthWatch } from './watch.ts';
 

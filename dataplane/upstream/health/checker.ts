@@ -1,4 +1,4 @@
-import { judge, type Verdict } from './policy.ts';
+import { judge, type Verdict } from '../../sdk/health-policy.ts';
 import { probe, type ProbeSettings, type ProbeTarget } from './probe.ts';
 import { count, HEALTHY, isHealthy, type Tally } from './tally.ts';
 

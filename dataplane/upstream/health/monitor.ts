@@ -1,8 +1,8 @@
 /** The checkers. They run in the main process, once for all workers, and these tasks are the way to them. */
 import cluster from 'node:cluster';
+import type { Verdict } from '../../sdk/health-policy.ts';
 import { defineSharedTask } from '../../sdk/shared-task.ts';
 import { Checker, keyOfTarget, type TallyListener } from './checker.ts';
-import type { Verdict } from './policy.ts';
 import type { ProbeSettings, ProbeTarget } from './probe.ts';
 import type { Tally } from './tally.ts';
 

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import tls from 'node:tls';
-import { joinHostPort } from '../../config/host-port.ts';
-import type { UpstreamTls } from '../../config/model.ts';
+import { joinHostPort } from '../../model/host-port.ts';
+import type { UpstreamTls } from '../../model/model.ts';
 import type { AttemptOutcome } from '../../sdk/balancer.ts';
+import { type ActiveRules, headersOf } from '../../sdk/health-policy.ts';
 import { MAX_TIMER_MS } from '../../sdk/timers.ts';
-import { headersOf, type ActiveRules } from './policy.ts';
 
 export interface ProbeTarget {
   /** The node's name, for the Host header and the certificate. */

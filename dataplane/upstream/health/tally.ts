@@ -1,5 +1,5 @@
-import type { HealthCounters, NodeHealth } from '../../sdk/health.ts';
-import type { Verdict } from './policy.ts';
+import type { HealthCounters, NodeHealth } from '../../model/health.ts';
+import type { Verdict } from '../../sdk/health-policy.ts';
 
 /** Never changed once made. */
 export type Tally = Readonly<Pick<NodeHealth, 'status' | 'counter'>>;

@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
+import type { UpstreamHealth } from '../../model/health.ts';
 import type { AttemptOutcome } from '../../sdk/balancer.ts';
-import type { UpstreamHealth } from '../../sdk/health.ts';
+import { judge, type Rules } from '../../sdk/health-policy.ts';
 import { keyOfTarget } from './checker.ts';
 import { nextChanges, recordVerdict, subscribe } from './monitor.ts';
-import { judge, type Rules } from './policy.ts';
 import type { ProbeSettings, ProbeTarget } from './probe.ts';
 import { HEALTHY, isHealthy, type Tally } from './tally.ts';
 

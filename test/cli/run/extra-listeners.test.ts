@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { listenersOf } from '../../../cli/run/extra-listeners.ts';
 import { startStandalone } from '../../../cli/run/standalone.ts';
 import { DEFAULT_CONTROLLER_NAME } from '../../../controller/translate/contract.ts';
-import { DEFAULT_SETTINGS } from '../../../dataplane/settings.ts';
+import { DEFAULT_SETTINGS } from '../../../dataplane/model/settings.ts';
 import { startBackend } from '../../support/backend.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 import { request } from '../../support/client.ts';

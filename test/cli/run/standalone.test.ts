@@ -3,7 +3,7 @@ import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
 import { startStandalone } from '../../../cli/run/standalone.ts';
 import { DEFAULT_CONTROLLER_NAME } from '../../../controller/translate/contract.ts';
-import { DEFAULT_SETTINGS } from '../../../dataplane/settings.ts';
+import { DEFAULT_SETTINGS } from '../../../dataplane/model/settings.ts';
 import { startBackend } from '../../support/backend.ts';
 import { request } from '../../support/client.ts';
 import { freePort } from '../../support/process.ts';

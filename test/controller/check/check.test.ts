@@ -4,7 +4,7 @@ import { schemaOf } from '../../../controller/check/schemas.ts';
 import { KINDS } from '../../../controller/kinds.ts';
 import { readFileSet } from '../../../controller/sources/files/file-set.ts';
 import { DEFAULT_CONTROLLER_NAME } from '../../../controller/translate/contract.ts';
-import { inspectConfig } from '../../../dataplane/explain/offline.ts';
+import { inspectConfig } from '../../../dataplane/serve/explain/offline.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 const OPTIONS = { controllerName: DEFAULT_CONTROLLER_NAME, port: 9080, inspect: inspectConfig };

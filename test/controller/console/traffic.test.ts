@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { TrafficHistory, WINDOW_MS } from '../../../controller/console/traffic.ts';
-import { countRequest, emptyCounts } from '../../../dataplane/control/request-counts.ts';
+import { countRequest, emptyCounts } from '../../../dataplane/model/request-counts.ts';
 
 /** Records each pod's totals of fast 200s and slow 500s. */
 function record(history: TrafficHistory, time: number, pods: Record<string, [number, number]>) {

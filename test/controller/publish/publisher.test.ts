@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { pino } from 'pino';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Publisher } from '../../../controller/publish/publisher.ts';
-import type { Change } from '../../../dataplane/config/model.ts';
-import type { Push } from '../../../dataplane/config/push.ts';
 import { HeldConfig } from '../../../dataplane/control/held-config.ts';
 import { Receiver } from '../../../dataplane/control/receiver.ts';
+import type { Change } from '../../../dataplane/model/model.ts';
+import type { Push } from '../../../dataplane/model/push.ts';
 import { seeded } from '../../support/seeded.ts';
 
 const route = (id: string, uri = '/'): Change => ({ kind: 'routes', id, value: { id, uri } });

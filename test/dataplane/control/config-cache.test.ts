@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ConfigCache } from '../../../dataplane/control/config-cache.ts';
 import { HeldConfig } from '../../../dataplane/control/held-config.ts';
 import { startDataPlaneHost } from '../../../dataplane/control/host.ts';
-import { DEFAULT_SETTINGS } from '../../../dataplane/settings.ts';
+import { DEFAULT_SETTINGS } from '../../../dataplane/model/settings.ts';
 import { recordingLog } from '../../controller/sources/kubernetes/recording-log.ts';
 import { startBackend } from '../../support/backend.ts';
 import { request } from '../../support/client.ts';

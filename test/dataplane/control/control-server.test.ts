@@ -3,10 +3,10 @@ import { connect } from 'node:net';
 import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
 import { HttpPushTarget } from '../../../controller/publish/http-target.ts';
-import type { Push } from '../../../dataplane/config/push.ts';
 import { startControlServer } from '../../../dataplane/control/control-server.ts';
 import { HeldConfig } from '../../../dataplane/control/held-config.ts';
 import { Receiver } from '../../../dataplane/control/receiver.ts';
+import type { Push } from '../../../dataplane/model/push.ts';
 
 const SNAPSHOT: Push = {
   format: 1,

@@ -1,8 +1,8 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import type { Change } from '../../../dataplane/config/model.ts';
-import type { Push } from '../../../dataplane/config/push.ts';
 import { HeldConfig } from '../../../dataplane/control/held-config.ts';
 import { Receiver } from '../../../dataplane/control/receiver.ts';
+import type { Change } from '../../../dataplane/model/model.ts';
+import type { Push } from '../../../dataplane/model/push.ts';
 
 const route = (id: string, uri = '/'): Change => ({ kind: 'routes', id, value: { id, uri } });
 

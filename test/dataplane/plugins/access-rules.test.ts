@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { readPluginConfig } from '../../../dataplane/config/plugin-config.ts';
 import { compileExternalLabels } from '../../../dataplane/plugins/acl/labels.ts';
+import { readPluginConfig } from '../../../dataplane/runtime/validation/plugin-config.ts';
 import { skipSeconds } from '../../support/clock.ts';
 import { put } from '../../support/gateway.ts';
 import { startPluginRoute } from '../../support/plugin-route.ts';

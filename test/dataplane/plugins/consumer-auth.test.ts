@@ -1,7 +1,7 @@
 import { createCipheriv, createHash, createHmac, generateKeyPairSync, randomBytes } from 'node:crypto';
 import { CompactEncrypt, SignJWT, UnsecuredJWT } from 'jose';
 import { describe, expect, it } from 'vitest';
-import { readCredentialConfig, readPluginConfig } from '../../../dataplane/config/plugin-config.ts';
+import { readCredentialConfig, readPluginConfig } from '../../../dataplane/runtime/validation/plugin-config.ts';
 import { put, remove } from '../../support/gateway.ts';
 import { startPluginRoute } from '../../support/plugin-route.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { WindowCounters } from '../../../dataplane/plugins/limit-count/local-counters.ts';
-import { ExpiringTables } from '../../../dataplane/plugins/limiting/expiring-tables.ts';
+import { ExpiringTables } from '../../../dataplane/plugin-kit/limits/expiring-tables.ts';
+import { WindowCounters } from '../../../dataplane/plugin-kit/limits/local-counters.ts';
 
 describe('WindowCounters', () => {
   const claim = { table: 't', key: 'k', limit: 4, windowSeconds: 10, sliding: false };

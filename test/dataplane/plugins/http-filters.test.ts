@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { readPluginConfig } from '../../../dataplane/config/plugin-config.ts';
 import { validatePlugins } from '../../../dataplane/index.ts';
+import { readPluginConfig } from '../../../dataplane/runtime/validation/plugin-config.ts';
 import { HeaderList } from '../../../dataplane/sdk/index.ts';
 import { fakeExchange } from '../../support/exchange.ts';
 

@@ -1,8 +1,8 @@
 import { describe, expect, it, vi } from 'vitest';
-import { readPluginConfig } from '../../../dataplane/config/plugin-config.ts';
-import { compileTemplate } from '../../../dataplane/expr/template.ts';
+import { localCounters } from '../../../dataplane/plugin-kit/limits/local-counters.ts';
 import { Limiter } from '../../../dataplane/plugins/limit-count/limiter.ts';
-import { localCounters } from '../../../dataplane/plugins/limit-count/local-counters.ts';
+import { readPluginConfig } from '../../../dataplane/runtime/validation/plugin-config.ts';
+import { compileTemplate } from '../../../dataplane/sdk/expr/template.ts';
 import { fakeExchange } from '../../support/exchange.ts';
 import { put, routeTo } from '../../support/gateway.ts';
 import { startPluginRoute } from '../../support/plugin-route.ts';

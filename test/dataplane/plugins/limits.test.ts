@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { WindowCounters } from '../../../dataplane/plugin-kit/limits/local-counters.ts';
+import { SyncedCounters } from '../../../dataplane/plugin-kit/limits/synced-counters.ts';
 import { Circuits } from '../../../dataplane/plugins/api-breaker/circuits.ts';
-import { WindowCounters } from '../../../dataplane/plugins/limit-count/local-counters.ts';
-import { SyncedCounters } from '../../../dataplane/plugins/limit-count/synced-counters.ts';
 import { LeakyBuckets, OVERFLOW } from '../../../dataplane/plugins/limit-req/buckets.ts';
 import { startRawBackend } from '../../support/backend.ts';
 import { connect, sendRaw } from '../../support/client.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compileValidator } from '../../../dataplane/plugins/request-validation/validator.ts';
+import { compileValidator } from '../../../dataplane/plugin-kit/json-schema/validator.ts';
 import { refusalOf, startPluginRoute } from '../../support/plugin-route.ts';
 
 const problemOf = (schema, value) =>

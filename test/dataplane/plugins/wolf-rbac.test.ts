@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readCredentialConfig } from '../../../dataplane/config/plugin-config.ts';
+import { readCredentialConfig } from '../../../dataplane/runtime/validation/plugin-config.ts';
 import { startBackend } from '../../support/backend.ts';
 import { put } from '../../support/gateway.ts';
 import { refusalOf, startPluginRoute } from '../../support/plugin-route.ts';

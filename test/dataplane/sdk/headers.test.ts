@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { fieldLines } from '../../../dataplane/http1/fields.ts';
 import { HeaderList } from '../../../dataplane/sdk/index.ts';
+import { fieldLines } from '../../../dataplane/wire/http1/fields.ts';
 
 test('no value and no name can start another header line', () => {
   const headers = new HeaderList();

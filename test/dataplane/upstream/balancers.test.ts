@@ -3,7 +3,7 @@ import { validateObject } from '../../../dataplane/index.ts';
 import { ConfigError, ConsistentHash, defineBalancer } from '../../../dataplane/sdk/index.ts';
 import { registerBalancer } from '../../../dataplane/upstream/balancers/registry.ts';
 import { fakeExchange } from '../../support/exchange.ts';
-import { nodes, route, startRuntime } from '../runtime/rig.ts';
+import { nodes, route, startRuntime } from '../runtime/live/rig.ts';
 
 const upstreamOf = (upstream) =>
   startRuntime([route('r', { upstream })])

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { DISCOVERED_PREFIX, validateObject } from '../../../dataplane/index.ts';
-import { DEFAULT_SETTINGS } from '../../../dataplane/settings.ts';
+import { DEFAULT_SETTINGS } from '../../../dataplane/model/settings.ts';
 import { closedAddress, startBackend } from '../../support/backend.ts';
 import { startDnsServer } from '../../support/dns-server.ts';
 import { fakeExchange } from '../../support/exchange.ts';

@@ -3,7 +3,7 @@ import { validateObject } from '../../../dataplane/index.ts';
 import { collectMetrics } from '../../../dataplane/sdk/metrics.ts';
 import { closedAddress, startBackend } from '../../support/backend.ts';
 import { put, remove, startGateway } from '../../support/gateway.ts';
-import { route, startRuntime } from '../runtime/rig.ts';
+import { route, startRuntime } from '../runtime/live/rig.ts';
 
 const ONE_STRIKE = { http_failures: 1, tcp_failures: 1, timeouts: 1 };
 const active = { http_path: '/health', timeout: 30, healthy: { successes: 1 }, unhealthy: ONE_STRIKE };

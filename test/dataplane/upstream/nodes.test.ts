@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readNodes } from '../../../dataplane/upstream/nodes.ts';
+import { readNodes } from '../../../dataplane/upstream/endpoints/nodes.ts';
 
 const read = (config, overrides = {}) => readNodes(config, new Map(Object.entries(overrides)));
 

@@ -1,11 +1,11 @@
 import { pino } from 'pino';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { DEFAULT_SETTINGS } from '../../../dataplane/model/settings.ts';
 import { defineBalancer } from '../../../dataplane/sdk/index.ts';
-import { DEFAULT_SETTINGS } from '../../../dataplane/settings.ts';
-import { fakeExchange } from '../../support/exchange.ts';
 import { registerBalancer } from '../../../dataplane/upstream/balancers/registry.ts';
-import { SYSTEM_DNS } from '../../../dataplane/upstream/dns.ts';
+import { SYSTEM_DNS } from '../../../dataplane/upstream/discovery/resolver.ts';
 import { UpstreamRegistry } from '../../../dataplane/upstream/registry.ts';
+import { fakeExchange } from '../../support/exchange.ts';
 
 function setUp(zone = {}, resolve = {}) {
   const lookup = vi.fn(async (name) => {

@@ -1,6 +1,6 @@
 import type { TLSSocket } from 'node:tls';
 import { expect, it } from 'vitest';
-import type { UpstreamTls } from '../../../dataplane/config/model.ts';
+import type { UpstreamTls } from '../../../dataplane/model/model.ts';
 import { startBackend } from '../../support/backend.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 import { put, remove, routeTo, startGateway } from '../../support/gateway.ts';

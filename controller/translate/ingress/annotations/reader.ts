@@ -3,7 +3,7 @@ import type { Resource } from '../../../resource.ts';
 import { errorAt, warningAt } from '../../conditions.ts';
 import type { Problem } from '../../contract.ts';
 import type { Scope } from '../../engine/index.ts';
-import { validatePluginsOf } from '../../plugin-entries.ts';
+import { validatePluginsOf } from '../../plugins/plugin-entries.ts';
 import type { Family, Settings } from './family.ts';
 import type { ValueType } from './values.ts';
 

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
+import { useRedis } from '../../../plugin-kit/redis/index.ts';
 import type { PluginContext } from '../../../sdk/index.ts';
-import { useRedis } from '../../redis/connection.ts';
 import type { RedisConfig } from './schema.ts';
 import type { SessionStore } from './sessions.ts';
 

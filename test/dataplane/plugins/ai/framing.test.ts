@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ServerSentEvents } from '../../../../dataplane/plugins/ai/answers/framing.ts';
+import { ServerSentEvents } from '../../../../dataplane/plugin-kit/ai/answers/framing.ts';
 import { seeded } from '../../../support/seeded.ts';
 
 test('events come out whole and at once, with any line ending, however the bytes are cut', () => {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { MAX_EVENT_BYTES } from '../../../../dataplane/plugins/ai/answers/framing.ts';
+import { MAX_EVENT_BYTES } from '../../../../dataplane/plugin-kit/ai/answers/framing.ts';
 import { CHAT, chunk, DONE, endless, held, startAiProxy, stream } from '../../../support/ai-provider.ts';
 import { startBackend } from '../../../support/backend.ts';
 import { routeTo } from '../../../support/gateway.ts';

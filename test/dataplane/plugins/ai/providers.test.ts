@@ -1,8 +1,8 @@
 import { createHash, createHmac, generateKeyPairSync } from 'node:crypto';
 import { CompactEncrypt, jwtVerify } from 'jose';
 import { expect, test } from 'vitest';
-import { Instance } from '../../../../dataplane/plugins/ai/instance.ts';
-import { readAiRequest } from '../../../../dataplane/plugins/ai/request.ts';
+import { Instance } from '../../../../dataplane/plugin-kit/ai/instance.ts';
+import { readAiRequest } from '../../../../dataplane/plugin-kit/ai/request.ts';
 import { HeaderList } from '../../../../dataplane/sdk/index.ts';
 import { CHAT, completion, json, startAiProxy, startAiRoute, startProvider } from '../../../support/ai-provider.ts';
 import { put } from '../../../support/gateway.ts';

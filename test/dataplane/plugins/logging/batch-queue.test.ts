@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { BatchQueue, MAX_PENDING_LENGTH } from '../../../../dataplane/plugins/logging/batch-queue.ts';
+import { BatchQueue, MAX_PENDING_LENGTH } from '../../../../dataplane/plugin-kit/logging/batch-queue.ts';
 import { collectMetrics } from '../../../../dataplane/sdk/metrics.ts';
 
 const DEFAULTS = { batch_max_size: 100, inactive_timeout: 5, buffer_duration: 12, max_retry_count: 0, retry_delay: 0 };

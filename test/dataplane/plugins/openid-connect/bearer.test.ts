@@ -2,7 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import http from 'node:http';
 import { SignJWT, UnsecuredJWT } from 'jose';
 import { describe, expect, it } from 'vitest';
-import { readPluginConfig } from '../../../../dataplane/config/plugin-config.ts';
+import { readPluginConfig } from '../../../../dataplane/runtime/validation/plugin-config.ts';
 import { startBackend } from '../../../support/backend.ts';
 import { skipSeconds } from '../../../support/clock.ts';
 import { signingKey, startIdentityProvider } from '../../../support/identity-provider.ts';

@@ -1,8 +1,8 @@
 import { validatePlugins } from '../../../../../dataplane/index.ts';
+import { mayRefer } from '../../../core/reference-grant.ts';
 import { readSecret } from '../../../core/secrets.ts';
-import { mayRefer } from '../../../gateway/reference-grant.ts';
 import { INGRESS, INGRESS_GROUP } from '../../spec.ts';
-import { NGINX_PREFIX, type Family } from '../family.ts';
+import { type Family, NGINX_PREFIX } from '../family.ts';
 import type { Reader } from '../reader.ts';
 import { choice, matching } from '../values.ts';
 

@@ -1,0 +1,162 @@
+import {
+  ConfigError,
+  findPlugin,
+  hostAccessErrors,
+  type JsonObject,
+  mayAccessHost,
+  type PluginConfigs,
+  type PluginPlace,
+  referencesOf,
+  unknownPluginFields,
+  validatePlugins,
+  withoutSecrets,
+} from '../../../dataplane/index.ts';
+import { errorAt, warningAt } from '../conditions.ts';
+import type { Problem } from '../contract.ts';
+import { readSecret } from '../core/secrets.ts';
+import { originOf, type Scope } from '../engine/index.ts';
+import { type Checked, defineShape, is } from '../shape.ts';
+import { secretPartsOf, withSecretValues } from './secret-values.ts';
+
+/** The entry of both API versions: v2 has `enable` and names its Secret directly. */
+interface PluginEntry {
+  name: string;
+  enable?: boolean;
+  config?: JsonObject | null;
+  secretRef?: string | { name: string };
+}
+
+const checkEntries = defineShape<PluginEntry[]>(
+  is.list(
+    is.object(
+      {
+        name: is.name,
+        enable: is.boolean,
+        config: { type: ['object', 'null'] },
+        secretRef: { ...is.object({ name: is.name }, 'name'), type: ['string', 'object'] },
+      },
+      'name',
+    ),
+  ),
+  'InvalidSpec',
+);
+
+export interface ResolvedPlugins {
+  /** Never serve these when there is a problem: some are then missing. */
+  plugins: PluginConfigs;
+  problems: Problem[];
+  /** Fields that mean nothing to their plugin. The plugins are served all the same. */
+  warnings?: Problem[];
+}
+
+/** One plugin, which has a config unless it has a problem. */
+export interface ResolvedPlugin {
+  name: string;
+  field: string;
+  config?: JsonObject;
+  problems: Problem[];
+  warnings: Problem[];
+}
+
+/** Checks a list of plugin entries that stands at `field`, and merges their Secrets in. Of two of a name, the later wins. */
+export function resolvePlugins(scope: Scope, namespace: string, entries: unknown, field: string): ResolvedPlugins {
+  const { value, problems } = resolveEachPlugin(scope, namespace, entries, field);
+  if (problems) return { plugins: {}, problems };
+  return {
+    plugins: configsOf(value),
+    problems: value.flatMap((plugin) => plugin.problems),
+    warnings: value.flatMap((plugin) => plugin.warnings),
+  };
+}
+
+/** Like `resolvePlugins`, for a caller that judges each plugin by itself. */
+export function resolveEachPlugin(
+  scope: Scope,
+  namespace: string,
+  entries: unknown,
+  field: string,
+  place?: PluginPlace,
+): Checked<ResolvedPlugin[]> {
+  const { value, problems } = checkEntries(entries, field);
+  if (problems) return { problems };
+  const enabled = [...value.entries()].filter(([, entry]) => entry.enable !== false);
+  const latest = new Map(enabled.map(([index, entry]) => [entry.name, { entry, at: `${field}[${index}]` }]));
+  return {
+    value: [...latest].map(([name, { entry, at }]) => {
+      const secretName = typeof entry.secretRef === 'object' ? entry.secretRef.name : entry.secretRef;
+      const secret = secretName ? readSecret(scope, namespace, secretName) : {};
+      return resolvePlugin(scope, namespace, { name, field: at, config: entry.config ?? {}, secret }, place);
+    }),
+  };
+}
+
+export interface PluginSource {
+  name: string;
+  field: string;
+  config: JsonObject;
+  /** Values that overwrite those of `config`, or why they cannot be had. */
+  secret: Record<string, string> | string;
+}
+
+export function resolvePlugin(
+  scope: Scope,
+  namespace: string,
+  { name, field, config: given, secret }: PluginSource,
+  place: PluginPlace = {},
+): ResolvedPlugin {
+  const refused = (problems: Problem[]): ResolvedPlugin => ({ name, field, problems, warnings: [] });
+  if (typeof secret === 'string') {
+    return refused([errorAt('InvalidSpec', `${field}.secretRef`, `plugin ${name}: ${secret}`)]);
+  }
+  const plugin = findPlugin(name);
+  const config = withSecretValues(given, secret, (place.onConsumer && plugin?.credential?.schema) || plugin?.schema);
+  const plugins = { [name]: config };
+
+  const locate = ({ field: path, reason }: ConfigError): [field: string, message: string] => {
+    const inner = path.startsWith(name) ? path.slice(name.length) : '';
+    return [
+      inner === '' ? field : `${field}.config${inner}`,
+      `plugin ${name}: ${withoutSecrets(reason, secretPartsOf(secret))}`,
+    ];
+  };
+  const errors = [
+    ...validatePluginsOf(scope, namespace, plugins, place),
+    ...foreignReferences(scope, namespace, plugins),
+  ];
+  if (errors.length > 0) return refused(errors.map((error) => errorAt('InvalidSpec', ...locate(error))));
+  const warnings = unknownPluginFields(plugins, place).map((error) => warningAt('UnknownField', ...locate(error)));
+  return { name, field, config, problems: [], warnings };
+}
+
+export function configsOf(plugins: ResolvedPlugin[]): PluginConfigs {
+  return Object.fromEntries(plugins.flatMap(({ name, config }) => (config ? [[name, config]] : [])));
+}
+
+/** Like `validatePlugins`, but also refuses what this namespace may not do. */
+export function validatePluginsOf(
+  scope: Scope,
+  namespace: string,
+  plugins: PluginConfigs,
+  place?: PluginPlace,
+): ConfigError[] {
+  const errors = validatePlugins(plugins, place);
+  if (errors.length > 0 || mayAccessHost(originOf(scope, '', namespace), scope.options.hostAccess ?? [])) return errors;
+  return hostAccessErrors(plugins, namespace, place);
+}
+
+/**
+ * The upstreams and client certificates that plugins name by id, and that are not this namespace's. An id that was
+ * made from a resource has its namespace second; any other is the operator's.
+ */
+export function foreignReferences(scope: Scope, namespace: string, plugins: PluginConfigs): ConfigError[] {
+  // Reading a config again is costly, and few have such a field.
+  if (!JSON.stringify(plugins).includes('_id"')) return [];
+  const isOperator = mayAccessHost(originOf(scope, '', namespace), scope.options.hostAccess ?? []);
+  return referencesOf('routes', { plugins }).flatMap(({ kind, id, field }) => {
+    const [, owner] = id.split(':');
+    if (owner === undefined ? isOperator : owner === namespace) return [];
+    const reason = `${kind === 'ssls' ? 'client_cert_id' : 'upstream_id'} ${id} is not of the namespace ${namespace}`;
+    const remedy = owner === undefined ? `; the operator can allow it with --allow-host-access ${namespace}` : '';
+    return [new ConfigError(reason + remedy, field.replace(/^plugins\./, ''))];
+  });
+}

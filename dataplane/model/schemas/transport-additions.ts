@@ -1,0 +1,52 @@
+/** What Sluice adds to APISIX's objects for TLS, HTTP/2 and streams. */
+import * as field from '../field.ts';
+import type { KindShape } from './apisix.ts';
+import { fault, type Fields, hostPattern } from './shared-fields.ts';
+import { upstreamFields } from './upstream.ts';
+
+export const listenerTls = field.closedObject('How an HTTPS or TLS listener treats TLS.', {
+  mode: field.choice('Whether a TLS listener decrypts.', ['terminate', 'passthrough']),
+  client: field.closedObject(
+    'Asks clients for a certificate.',
+    {
+      ca: field.text('The authorities to trust, in PEM.'),
+      insecure_fallback: field.boolean('Also serves clients that show no valid certificate.'),
+    },
+    { required: ['ca'] },
+  ),
+});
+
+export const sslAdditions: KindShape = {
+  fields: {
+    cert: field.string('A certificate chain, in PEM.'),
+    key: field.string('A private key, in PEM.'),
+    listeners: field.texts('The listeners that show it; all when absent.'),
+    fault,
+  },
+  rules: {
+    required: ['cert', 'key'],
+    ...field.notTogether('sni', 'snis'),
+    if: { properties: { type: { const: 'client' } }, required: ['type'] },
+    else: field.atLeastOne('sni', 'snis', 'listeners'),
+  },
+};
+
+const subjectAltName = field.closedObject(
+  'A name that the certificate may bear.',
+  { type: field.choice('Its kind.', ['dns', 'uri']), value: field.text('The name.') },
+  { required: ['type', 'value'] },
+);
+
+const { tls } = upstreamFields;
+
+export const upstreamAdditions: Fields = {
+  tls: {
+    ...tls,
+    properties: {
+      ...(tls!.properties as Fields),
+      ca: field.text("The authorities to verify against, in PEM, in place of the system's."),
+      server_name: hostPattern('The name to ask for and to verify, in place of the Host.'),
+      subject_alt_names: field.list('The certificate must bear one of these.', subjectAltName, { minItems: 1 }),
+    },
+  },
+};

@@ -1,0 +1,2 @@
+/** Validates values against a JSON Schema from a user's config, in bounded time. */
+export { compileValidator } from './validator.ts';

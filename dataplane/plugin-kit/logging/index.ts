@@ -1,0 +1,15 @@
+/** For loggers: log entries and formats, and a queue that sends them in batches. */
+export { BatchQueue, type BatchSettings, type Sink } from './batch-queue.ts';
+export { originalRequest } from './default-entry.ts';
+export { compileEntrySettings, entryHandlers } from './entries.ts';
+export { compileFormats } from './format.ts';
+export {
+  batchFields,
+  type BatchMetadata,
+  batchMetadataSchema,
+  DEFAULT_MAX_PENDING,
+  entryFields,
+  type EntrySettings,
+  formatFields,
+  type Formats,
+} from './schema.ts';

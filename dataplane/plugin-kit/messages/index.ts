@@ -1,0 +1,13 @@
+/** For plugins that change a request or a response: headers, URLs and bodies. */
+export { decodableCodings, decoderOf, forgetBody, replacingBody } from './changed-body.ts';
+export {
+  compileHeaderEdits,
+  compileHeaderSetting,
+  headerEditFields,
+  headerEditsSchema,
+  headerValues,
+  type HeaderValues,
+} from './header-edits.ts';
+export { compileRegexUri } from './regex-uri.ts';
+export { completePathEncoding, decodePath, encodeArgument, encodePath, joinQueries, splitTarget } from './url-text.ts';
+export { varyByOrigin } from './vary.ts';

@@ -1,0 +1,123 @@
+import type { Attempt, ConnectionInfo, Identity, Slot, UpstreamHandle, VariableValue } from '../../sdk/exchange.ts';
+import type { HeaderList } from '../../wire/message/headers.ts';
+import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
+import { type BodyBudget, tooLarge } from './body-budget.ts';
+import type { CompiledRoute } from './chain.ts';
+import type { Downstream } from './downstream.ts';
+import { RequestBody } from './request-body.ts';
+import { hostOf, isPlainPath, normalisePath, normaliseQuery } from './target.ts';
+
+const NO_BODY = Buffer.alloc(0);
+const NO_ATTEMPTS: readonly Attempt[] = [];
+
+/** The request half of an exchange: what the client sent, and what plugins have made of it. */
+export class RequestState {
+  readonly connection: ConnectionInfo;
+  listenerId = '';
+  readonly httpVersion: '1.0' | '1.1' | '2.0';
+  readonly scheme: 'http' | 'https';
+  readonly startedAt = Date.now();
+  clientAddress: string;
+  clientPort: number;
+  method: string;
+  readonly target: string;
+  path: string;
+  readonly originalPath: string;
+  query: string;
+  readonly host: string;
+  readonly headers: HeaderList;
+  bodyLength: number;
+
+  route: CompiledRoute | undefined = undefined;
+  matchedPath: string | undefined = undefined;
+  matchedHost: string | undefined = undefined;
+  identity: Identity | undefined = undefined;
+  upstream: UpstreamHandle | undefined = undefined;
+  upstreamPath: string;
+  upstreamHost: string | undefined = undefined;
+  attempts = NO_ATTEMPTS;
+
+  /** As the listener read it, whatever plugins have changed since. */
+  readonly incoming: IncomingRequest;
+  /** Undefined when the request has no body. */
+  requestBody: RequestBody | undefined;
+  readonly downstream: Downstream;
+  readonly #bodyBudget: BodyBudget;
+  #variables: Map<string, VariableValue> | undefined;
+  #slots: Map<Slot<unknown>, unknown> | undefined;
+
+  /** Throws a ProtocolError for a path or host that has no sound meaning. */
+  constructor(request: IncomingRequest, downstream: Downstream, bodyBudget: BodyBudget) {
+    const { connection } = downstream;
+    const { target } = request;
+    this.incoming = request;
+    this.downstream = downstream;
+    this.#bodyBudget = bodyBudget;
+    this.connection = connection;
+    this.httpVersion = request.httpVersion;
+    this.scheme = connection.tls === undefined ? 'http' : 'https';
+    this.clientAddress = connection.remoteAddress;
+    this.clientPort = connection.remotePort;
+    this.method = request.method;
+    this.target = target;
+    this.host = hostOf(request.authority);
+    this.headers = request.headers;
+    this.bodyLength = request.bodyLength;
+    this.requestBody = request.bodyLength === 0 ? undefined : new RequestBody(downstream);
+
+    const mark = target.indexOf('?');
+    const rawPath = mark === -1 ? target : target.slice(0, mark);
+    const normal = isPlainPath(rawPath) ? undefined : normalisePath(rawPath);
+    this.path = this.originalPath = normal === undefined ? rawPath : normal.path;
+    this.upstreamPath = normal === undefined ? rawPath : normal.encoded;
+    this.query = mark === -1 ? '' : normaliseQuery(target.slice(mark + 1));
+  }
+
+  get body(): Buffer | undefined {
+    return this.requestBody === undefined ? NO_BODY : this.requestBody.buffered;
+  }
+
+  async readBody(limit = Infinity): Promise<Buffer> {
+    const bound = Math.min(limit, this.#bodyBudget.perBody);
+    if (this.bodyLength > bound) throw tooLarge(bound);
+    const body = this.body ?? (await this.requestBody!.buffer(bound, this.#bodyBudget));
+    this.bodyLength = body.length;
+    return body;
+  }
+
+  setBody(body: Buffer): void {
+    // The length of anything else is not its size in bytes, and the backend would lose the framing.
+    if (!Buffer.isBuffer(body)) throw new TypeError('setBody takes a Buffer');
+    this.requestBody ??= new RequestBody(this.downstream);
+    this.requestBody.buffered = body;
+    this.bodyLength = body.length;
+    this.headers.delete('transfer-encoding');
+    this.headers.set('Content-Length', String(body.length));
+  }
+
+  limitBody(limit: number): void {
+    if (this.bodyLength > limit) throw tooLarge(limit);
+    if (this.requestBody !== undefined) this.requestBody.limit = Math.min(this.requestBody.limit, limit);
+  }
+
+  watchBody(watcher: (chunk: Buffer | undefined) => void): void {
+    if (this.requestBody === undefined) watcher(undefined);
+    else this.requestBody.watch(watcher);
+  }
+
+  get variables(): Map<string, VariableValue> {
+    return (this.#variables ??= new Map());
+  }
+
+  customVariable(name: string): VariableValue {
+    return this.#variables?.get(name);
+  }
+
+  get<Value>(slot: Slot<Value>): Value | undefined {
+    return this.#slots?.get(slot) as Value | undefined;
+  }
+
+  set<Value>(slot: Slot<Value>, value: Value): void {
+    (this.#slots ??= new Map()).set(slot, value);
+  }
+}

@@ -1,0 +1,200 @@
+import type { Logger } from 'pino';
+import type { Fault } from '../../model/model.ts';
+import type { Settings } from '../../model/settings.ts';
+import type { Exchange, Reply } from '../../sdk/exchange.ts';
+import { MIRRORS } from '../../sdk/taps.ts';
+import { carries } from '../../upstream/connections/schemes.ts';
+import type { LiveUpstream } from '../../upstream/endpoints/contract.ts';
+import { findPubSub } from '../../upstream/pubsub/registry.ts';
+import { headerKey } from '../../wire/message/headers.ts';
+import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
+import { BodyBudget } from '../exchange/body-budget.ts';
+import { NEEDS_BODY, type Routing, type Step } from '../exchange/chain.ts';
+import type { Downstream } from '../exchange/downstream.ts';
+import { type ExchangeHost, LiveExchange } from '../exchange/exchange.ts';
+import { ForwardedPolicy, nameClient } from '../exchange/forwarded.ts';
+import { errorReply, faultReply, ROUTE_NOT_FOUND } from '../exchange/replies.ts';
+import { Forwarder } from '../forwarding/forward.ts';
+import { startMirror } from '../forwarding/mirror.ts';
+import { servePubSub } from '../pubsub/serve.ts';
+import { FailureLog } from './failure-log.ts';
+
+/** The way of a request. A plugin that returns a promise suspends it, and it goes on from the same stage. */
+const GLOBAL_REWRITE = 0;
+const GLOBAL_ACCESS = 1;
+const ROUTE_REWRITE = 2;
+const CONSUMER_REWRITE = 3;
+const ROUTE_ACCESS = 4;
+const GLOBAL_BEFORE_PROXY = 5;
+const ROUTE_BEFORE_PROXY = 6;
+const BACKEND_REWRITE = 7;
+const BACKEND_ACCESS = 8;
+const BACKEND_BEFORE_PROXY = 9;
+
+type Steps = readonly Step<'rewrite' | 'access' | 'beforeProxy'>[];
+const NO_STEPS: Steps = [];
+const NO_UPSTREAM = 'the route has no upstream';
+export const MISSING_UPSTREAM: Fault = { status: 500, reason: "the route's upstream is missing or was refused" };
+
+export type Observer = (exchange: Exchange) => void;
+
+/** Sends an exchange that has passed every plugin to its upstream. */
+export type Forward = (exchange: LiveExchange, upstream: LiveUpstream) => void;
+
+/** Takes each request through the router and the plugins to a backend. */
+export class Pipeline implements ExchangeHost {
+  readonly bodyBudget: BodyBudget;
+  readonly #routing: Routing;
+  readonly #forwarded: ForwardedPolicy;
+  readonly #failures: FailureLog;
+  readonly #observer: Observer | undefined;
+  readonly #forward: Forward;
+  readonly #log: Logger;
+
+  constructor(routing: Routing, settings: Settings, log: Logger, observer?: Observer, forward: Forward = forwardHttp) {
+    this.bodyBudget = new BodyBudget(settings.maxBufferedBodyBytes, settings.maxBufferedTotalBytes);
+    this.#routing = routing;
+    this.#forwarded = new ForwardedPolicy(settings);
+    this.#failures = new FailureLog(log);
+    this.#observer = observer;
+    this.#forward = forward;
+    this.#log = log;
+  }
+
+  /** Throws a ProtocolError for a path or host that has no sound meaning. */
+  open(request: IncomingRequest, downstream: Downstream): LiveExchange {
+    const exchange = new LiveExchange(request, downstream, this);
+    this.#forwarded.apply(exchange, request.authority);
+    return exchange;
+  }
+
+  /** Serves an opened exchange. One that belongs to no listener matches no route. */
+  run(exchange: LiveExchange): void {
+    exchange.globalChain = this.#routing.globalChain;
+    let route: ReturnType<Routing['match']>;
+    try {
+      route = exchange.listenerId === '' ? undefined : this.#routing.match(exchange);
+    } catch (error) {
+      return exchange.failInPlugin('router', error);
+    }
+    if (route === NEEDS_BODY) return this.#runWithBody(exchange);
+    exchange.route = route;
+    this.#advance(exchange, GLOBAL_REWRITE, undefined, 0);
+  }
+
+  onPluginError(exchange: LiveExchange, plugin: string, error: unknown): void {
+    this.#failures.pluginThrew(exchange, plugin, error);
+  }
+
+  onFinish(exchange: LiveExchange): void {
+    if (exchange.failure !== undefined) this.#failures.requestFailed(exchange);
+    this.#observer?.(exchange);
+  }
+
+  #runWithBody(exchange: LiveExchange): void {
+    exchange.readBody().then(
+      () => exchange.response === undefined && this.run(exchange),
+      (error: unknown) => exchange.failInPlugin('router', error),
+    );
+  }
+
+  #advance(exchange: LiveExchange, stage: number, resumed: Steps | undefined, index: number): void {
+    let plugin = 'pipeline';
+    try {
+      for (; stage <= BACKEND_BEFORE_PROXY; stage++, resumed = undefined, index = 0) {
+        const steps = resumed ?? enter(exchange, stage);
+        if (steps === undefined) return;
+        for (; index < steps.length; index++) {
+          const step = steps[index]!;
+          plugin = step.plugin;
+          const outcome = step.run(exchange);
+          if (!outcome) continue;
+          if (outcome instanceof Promise) return this.#suspend(exchange, outcome, stage, steps, index);
+          return exchange.reply(outcome);
+        }
+      }
+      plugin = 'proxy';
+      // A plugin that reads the body without waiting for it can have ended the exchange.
+      if (!exchange.finished) proxy(exchange, this.#forward, this.#log);
+    } catch (error) {
+      exchange.failInPlugin(plugin, error);
+    }
+  }
+
+  #suspend(exchange: LiveExchange, outcome: Promise<Reply | void>, stage: number, steps: Steps, index: number): void {
+    outcome
+      .then((reply) => {
+        if (reply) exchange.reply(reply);
+        else if (exchange.response === undefined) this.#advance(exchange, stage, steps, index + 1);
+      })
+      .catch((error: unknown) => exchange.failInPlugin(steps[index]!.plugin, error));
+  }
+}
+
+/** The steps of a stage, or undefined if the request was answered on the way in. */
+function enter(exchange: LiveExchange, stage: number): Steps | undefined {
+  const { route } = exchange;
+  switch (stage) {
+    case GLOBAL_REWRITE:
+      return exchange.globalChain.rewrite;
+    case GLOBAL_ACCESS:
+      return exchange.globalChain.access;
+    case ROUTE_REWRITE:
+      if (route === undefined) return void exchange.reply(ROUTE_NOT_FOUND);
+      if (route.fault !== undefined) return void refuse(exchange, route.fault);
+      exchange.chain = route.chain;
+      return route.chain.rewrite;
+    case CONSUMER_REWRITE:
+      if (exchange.identity === undefined) return NO_STEPS;
+      exchange.chain = route!.chainFor(exchange.identity);
+      return exchange.chain.rewrite;
+    case ROUTE_ACCESS:
+      return exchange.chain.access;
+    case GLOBAL_BEFORE_PROXY:
+      return exchange.globalChain.beforeProxy;
+    case ROUTE_BEFORE_PROXY:
+      return exchange.chain.beforeProxy;
+    case BACKEND_REWRITE: {
+      const backend = exchange.upstream === undefined ? route!.pickBackend(exchange) : undefined;
+      if (backend === undefined) return NO_STEPS;
+      if (backend.fault !== undefined) return void refuse(exchange, backend.fault);
+      exchange.upstream = backend.upstream;
+      exchange.backendChain = backend.chain;
+      return backend.chain.rewrite;
+    }
+    case BACKEND_ACCESS:
+      return exchange.backendChain.access;
+    default:
+      return exchange.backendChain.beforeProxy;
+  }
+}
+
+function refuse(exchange: LiveExchange, fault: Fault): void {
+  exchange.fail(faultReply(fault.status), fault.reason);
+}
+
+function proxy(exchange: LiveExchange, forward: Forward, log: Logger): void {
+  const upstream = exchange.upstream as LiveUpstream | undefined;
+  if (upstream === undefined) return exchange.fail(errorReply(503, NO_UPSTREAM), NO_UPSTREAM);
+  if (upstream.config === undefined) return refuse(exchange, MISSING_UPSTREAM);
+  const { scheme } = upstream.config;
+  const traffic = exchange.connection.stream ?? 'http';
+  if (carries(traffic, scheme)) return forward(exchange, upstream);
+  const system = traffic === 'http' ? findPubSub(scheme) : undefined;
+  if (system !== undefined) return servePubSub(exchange, upstream, system, log);
+  refuse(exchange, { status: 500, reason: `an upstream of scheme ${scheme} cannot carry ${traffic.toUpperCase()}` });
+}
+
+function forwardHttp(exchange: LiveExchange, upstream: LiveUpstream): void {
+  if (exchange.method !== exchange.incoming.method && !isMethod(exchange.method)) {
+    throw new TypeError(`${JSON.stringify(exchange.method)} is not a valid method`);
+  }
+  nameClient(exchange);
+  const mirrors = exchange.get(MIRRORS);
+  if (mirrors !== undefined) for (const order of mirrors) startMirror(exchange, order);
+  new Forwarder(exchange, upstream).start();
+}
+
+function isMethod(method: unknown): boolean {
+  return typeof method === 'string' && headerKey(method) !== undefined;
+}

@@ -1,0 +1,114 @@
+import type { Logger } from 'pino';
+import { ConfigError, messageOf, withinField } from '../../model/error.ts';
+import { checkHostAccess } from '../../model/host-access.ts';
+import type { JsonObject, Origin } from '../../model/model.ts';
+import { refuseUnresolved } from '../../model/secret-references.ts';
+import { compileExpression } from '../../sdk/expr/expression.ts';
+import { compileTemplate } from '../../sdk/expr/template.ts';
+import { compileVariable } from '../../sdk/expr/variables.ts';
+import { readPolicy } from '../../sdk/health-policy.ts';
+import { HttpClient } from '../../sdk/http-client.ts';
+import type { Handlers, PluginContext } from '../../sdk/plugin.ts';
+import type { ManagedUpstream } from '../../upstream/managed-upstream.ts';
+import { readPluginConfig } from '../validation/plugin-config.ts';
+import type { CleanUp, Environment } from './environment.ts';
+import { wrapHandlers } from './plugin-meta.ts';
+
+/** What a plugin, and every plugin that it runs within itself, lives and dies with. */
+export interface Lifetime {
+  readonly origin: Origin | undefined;
+  onDispose(cleanUp: CleanUp): void;
+}
+
+export function isDisabled(config: JsonObject): boolean {
+  return (config as { _meta?: { disable?: unknown } } | null)?._meta?.disable === true;
+}
+
+/** Creates a plugin's handlers, with `_meta` around them. The field of its errors starts with `name`. */
+export function startPlugin(
+  name: string,
+  source: JsonObject,
+  scope: string,
+  lifetime: Lifetime,
+  environment: Environment,
+): { handlers: Handlers; priority: number } {
+  refuseUnresolved(source, name);
+  const { plugin, config, meta, hostFields } = blaming(name, () => readPluginConfig(name, source));
+  checkHostAccess(hostFields, lifetime.origin, environment.hostAccess);
+  const usage = { needsBody: false };
+  const create = (): Handlers => {
+    const created = plugin.create(config, createContext(name, scope, usage, lifetime, environment));
+    const filter = meta.filter && compileExpression(meta.filter);
+    return wrapHandlers(created, { filter, errorResponse: meta.error_response, needsBody: usage.needsBody });
+  };
+  return { handlers: blaming(name, () => withinField(name, create)), priority: meta.priority ?? plugin.priority };
+}
+
+/** A plugin's own code may throw anything; this makes it a ConfigError that names the plugin. */
+export function blaming<Result>(name: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof ConfigError ? error : new ConfigError(messageOf(error), name);
+  }
+}
+
+function createContext(
+  name: string,
+  scope: string,
+  usage: { needsBody: boolean },
+  lifetime: Lifetime,
+  environment: Environment,
+): PluginContext<unknown, unknown> {
+  const { upstreams } = environment;
+  let log: Logger | undefined;
+  let inlineUpstreams = 0;
+  const noteUsage = <Compiled extends { needsBody: boolean }>(compiled: Compiled): Compiled => {
+    usage.needsBody ||= compiled.needsBody;
+    return compiled;
+  };
+  const keep = (upstream: ManagedUpstream): ManagedUpstream => {
+    lifetime.onDispose(() => upstreams.release(upstream));
+    return upstream;
+  };
+  return {
+    scope,
+    origin: lifetime.origin,
+    get log() {
+      return (log ??= environment.log.child({ plugin: name, scope }));
+    },
+    variable: (variable) => noteUsage(compileVariable(variable)).read,
+    expression: (expression) => noteUsage(compileExpression(expression)).test,
+    template: (text, escape) => noteUsage(compileTemplate(text, escape)).render,
+    metadata: () => environment.metadata.get(name),
+    credential: (key, plugin = name) => environment.credentials.find(plugin, key),
+    consumer: (username) => environment.identities.get(username),
+    hasRoute: environment.hasRoute,
+    plugin: (inner, config, key) =>
+      isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,
+    upstream: (config) => keep(upstreams.holdInline(config, `${scope}/${inlineUpstreams++}`)),
+    upstreamById: (id) => keep(upstreams.holdById(id)),
+    http(options = {}) {
+      const client = new HttpClient(options, upstreams.dial);
+      lifetime.onDispose(() => client.close());
+      return client;
+    },
+    dial: upstreams.dial,
+    healthCheck(key, checks, { host, port }) {
+      const policy = withinField('checks', () => readPolicy(checks));
+      const dialled = upstreams.dial(host, policy.active.port ?? port);
+      const target = { host, address: dialled.host, port: dialled.port };
+      const watch = upstreams.health.open(`${scope}/${key}`);
+      lifetime.onDispose(() => upstreams.health.close(watch));
+      watch.follow({ ...policy, active: { ...policy.active, port: undefined } }, [target]);
+      return {
+        get healthy() {
+          return watch.isHealthy(target);
+        },
+        report: (outcome) => watch.report(target, outcome),
+      };
+    },
+    upstreamHealth: () => upstreams.health.describe(),
+    onDispose: (cleanUp) => lifetime.onDispose(cleanUp),
+  };
+}

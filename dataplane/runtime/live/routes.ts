@@ -1,0 +1,42 @@
+import { messageOf } from '../../model/error.ts';
+import type { Route } from '../../model/model.ts';
+import { Router } from '../router/router.ts';
+import { Dependants } from './dependants.ts';
+import { LiveRoute, type RouteSources } from './live-route.ts';
+
+/** The routes, in the router and by what they depend on. */
+export class Routes {
+  readonly router = new Router<LiveRoute>();
+  readonly live = new Map<string, LiveRoute>();
+  readonly byService = new Dependants();
+  readonly byPluginConfig = new Dependants();
+  readonly #sources: RouteSources;
+
+  constructor(sources: RouteSources) {
+    this.#sources = sources;
+  }
+
+  update(id: string, change: Route | undefined): void {
+    const { refusals } = this.#sources.environment;
+    const config = change?.status === 0 ? undefined : change;
+    const previous = this.live.get(id);
+    const route = config && new LiveRoute(previous, config, this.#sources);
+    this.byService.move(id, previous?.config.service_id, config?.service_id);
+    this.byPluginConfig.move(id, previous?.config.plugin_config_id, config?.plugin_config_id);
+    if (route === undefined) {
+      previous?.release();
+      this.live.delete(id);
+      this.router.delete(id);
+      return refusals.set('routes', id, []);
+    }
+    this.live.set(id, route);
+    const problems = route.problems();
+    try {
+      this.router.set(route.config, route.inheritedHosts, route);
+    } catch (error) {
+      this.router.delete(id);
+      problems.unshift(messageOf(error));
+    }
+    refusals.set('routes', id, problems);
+  }
+}

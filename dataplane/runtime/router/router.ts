@@ -1,0 +1,172 @@
+import type { Route } from '../../model/model.ts';
+import { NEEDS_BODY } from '../../proxy/exchange/chain.ts';
+import type { Exchange } from '../../sdk/exchange.ts';
+import { awaitsBody, compileConditions, type Condition, firstUnmet } from './conditions.ts';
+import { PathTree } from './path-tree.ts';
+import { compilePaths, hasPort, hostsOf, type PathPattern } from './patterns.ts';
+
+/** One path of one route. All of the route's hosts share it. */
+export interface Candidate<Value> extends PathPattern {
+  readonly id: string;
+  readonly priority: number;
+  readonly rank: string;
+  readonly hosts: readonly string[];
+  readonly conditions: readonly Condition[];
+  readonly value: Value;
+}
+
+type Found<Value> = Candidate<Value> | typeof NEEDS_BODY | undefined;
+
+class HostRoutes<Value> extends PathTree<Candidate<Value>> {
+  readonly host: string;
+
+  constructor(host: string) {
+    super();
+    this.host = host;
+  }
+}
+
+const ANY_HOST = '';
+const ANY_HOST_ONLY = [ANY_HOST];
+const SLASH = 47;
+
+/**
+ * Finds a request's route. Hosts are tried in the order exact, longest wildcard, none; within each, the exact path and
+ * then the longest prefix; within each of those, by priority, rank and id. The first whose conditions hold wins.
+ */
+export class Router<Value> {
+  readonly #routes = new Map<string, Candidate<Value>[]>();
+  readonly #exactHosts = new Map<string, HostRoutes<Value>>();
+  /** By what follows the `*`. */
+  readonly #wildcardHosts = new Map<string, HostRoutes<Value>>();
+  /** How many of those suffixes have each length, so that a look-up tries only lengths in use. */
+  readonly #suffixCounts: number[] = [];
+  #hostsWithPort = 0;
+
+  /** Adds a route, or replaces the one with its id. If it throws a ConfigError, nothing has changed. */
+  set(route: Route, inheritedHosts: readonly string[] | undefined, value: Value): void {
+    const { id, priority = 0, rank = '' } = route;
+    const named = hostsOf(route, inheritedHosts);
+    const hosts = named.length === 0 ? ANY_HOST_ONLY : named;
+    const paths = compilePaths(route);
+    const conditions = compileConditions(route);
+    this.delete(id);
+    if (route.status === 0) return;
+
+    const candidates = paths.map(({ written, key, kind, regex }) => {
+      return { written, key, kind, regex, id, priority, rank, hosts, conditions, value };
+    });
+    this.#routes.set(id, candidates);
+    for (const candidate of candidates) {
+      this.#update(candidate, (others) => others.toSpliced(placeAfter(others, candidate), 0, candidate));
+    }
+  }
+
+  delete(id: string): void {
+    for (const candidate of this.#routes.get(id) ?? []) {
+      this.#update(candidate, (all) => all.toSpliced(all.lastIndexOf(candidate, placeAfter(all, candidate)), 1));
+    }
+    this.#routes.delete(id);
+  }
+
+  /** Also sets the exchange's `matchedPath` and `matchedHost`. Throws if a regular expression or a filter fails. */
+  match(exchange: Exchange): Value | typeof NEEDS_BODY | undefined {
+    const { host } = exchange;
+    const authority = this.#hostsWithPort === 0 ? undefined : `${host}:${portOf(exchange)}`;
+    let found = authority === undefined ? undefined : search(this.#exactHosts.get(authority), exchange);
+    if (host !== ANY_HOST) found ??= search(this.#exactHosts.get(host), exchange);
+    if (authority !== undefined) found ??= this.#searchWildcards(authority, 1, exchange);
+    found ??= this.#searchWildcards(host, 0, exchange);
+    found ??= search(this.#exactHosts.get(ANY_HOST), exchange);
+    return typeof found === 'object' ? found.value : found;
+  }
+
+  /** The paths of each route, for explaining. */
+  candidates(): Iterable<readonly Candidate<Value>[]> {
+    return this.#routes.values();
+  }
+
+  candidatesOf(id: string): readonly Candidate<Value>[] {
+    return this.#routes.get(id) ?? [];
+  }
+
+  #searchWildcards(name: string, shortest: number, exchange: Exchange): Found<Value> {
+    const counts = this.#suffixCounts;
+    let found: Found<Value>;
+    for (let length = Math.min(name.length, counts.length - 1); length >= shortest && found === undefined; length--) {
+      if (counts[length] !== 0) found = search(this.#wildcardHosts.get(name.slice(name.length - length)), exchange);
+    }
+    return found;
+  }
+
+  #update({ hosts, key, kind }: Candidate<Value>, change: (items: Candidate<Value>[]) => Candidate<Value>[]): void {
+    for (const host of hosts) {
+      const wildcard = host.startsWith('*');
+      const table = wildcard ? this.#wildcardHosts : this.#exactHosts;
+      const name = wildcard ? host.slice(1) : host;
+      const sizeBefore = table.size;
+      const routes = table.get(name) ?? new HostRoutes<Value>(host);
+      routes.update(key, kind === 'exact', change);
+      if (routes.isEmpty) table.delete(name);
+      else table.set(name, routes);
+      if (hasPort(host)) this.#hostsWithPort += table.size - sizeBefore;
+      if (wildcard) this.#countSuffix(name.length, table.size - sizeBefore);
+    }
+  }
+
+  #countSuffix(length: number, difference: number): void {
+    const counts = this.#suffixCounts;
+    while (counts.length <= length) counts.push(0);
+    counts[length]! += difference;
+    while (counts.at(-1) === 0) counts.pop();
+  }
+}
+
+/** The port that the client asked for, which a load balancer may have mapped to another. */
+export function portOf({ headers, scheme }: Exchange): string {
+  return /:(\d+)$/.exec(headers.get('host') ?? '')?.[1] ?? (scheme === 'https' ? '443' : '80');
+}
+
+function search<Value>(routes: HostRoutes<Value> | undefined, exchange: Exchange): Found<Value> {
+  if (routes === undefined) return undefined;
+  const found = routes.search(exchange.path, 0, exchange, pick<Value>);
+  if (typeof found === 'object') {
+    exchange.matchedPath = found.written;
+    exchange.matchedHost = routes.host === ANY_HOST ? undefined : routes.host;
+  }
+  return found;
+}
+
+function pick<Value>(candidates: readonly Candidate<Value>[], exchange: Exchange): Found<Value> {
+  const { path } = exchange;
+  for (const candidate of candidates) {
+    if (!fitsRest(candidate, path)) continue;
+    const unmet = firstUnmet(candidate.conditions, exchange);
+    if (unmet === undefined) return candidate;
+    if (awaitsBody(unmet, exchange)) return NEEDS_BODY;
+  }
+  return undefined;
+}
+
+/** Whether a path that starts with the pattern's key is one of its own. */
+export function fitsRest({ key, kind, regex }: PathPattern, path: string): boolean {
+  if (kind === 'segments' && key.length < path.length && path.charCodeAt(key.length) !== SLASH) return false;
+  return regex === undefined || regex.test(path);
+}
+
+/** The index of the first of `sorted` that `candidate` beats. */
+function placeAfter<Value>(sorted: readonly Candidate<Value>[], candidate: Candidate<Value>): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (beats(candidate, sorted[middle]!)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export function beats<Value>(a: Candidate<Value>, b: Candidate<Value>): boolean {
+  if (a.priority !== b.priority) return a.priority > b.priority;
+  return a.rank === b.rank ? a.id < b.id : a.rank < b.rank;
+}

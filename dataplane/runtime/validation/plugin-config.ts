@@ -1,0 +1,120 @@
+/** Reads what is configured for one plugin. The field of every error starts with the plugin's name. */
+import { ConfigError, withinField } from '../../model/error.ts';
+import { fieldsSetIn } from '../../model/host-access.ts';
+import { isJsonObject } from '../../model/json.ts';
+import type { Expression, JsonObject } from '../../model/model.ts';
+import { unknownName } from '../../model/nearest-name.ts';
+import { readWithSchema } from '../../model/schema-reader.ts';
+import { pluginMetaSchema } from '../../model/schemas/plugin-meta.ts';
+import { upstreamSchema } from '../../model/schemas/upstream.ts';
+import { readUnresolved } from '../../model/unresolved-config.ts';
+import { findPlugin, isAuthentication, listPlugins } from '../../plugins/catalogue.ts';
+import { compileExpression } from '../../sdk/expr/expression.ts';
+import { compileTemplate } from '../../sdk/expr/template.ts';
+import { compileVariable } from '../../sdk/expr/variables.ts';
+import type { AnyPlugin, CheckContext } from '../../sdk/plugin.ts';
+import { checkUpstream } from './upstream-check.ts';
+
+export interface PluginMeta {
+  disable?: boolean;
+  priority?: number;
+  filter?: Expression;
+  error_response?: string | JsonObject;
+}
+
+export interface PluginReading {
+  plugin: AnyPlugin;
+  /** A copy with the defaults filled in, without `_meta`. */
+  config: JsonObject;
+  meta: PluginMeta;
+  /** The upstreams that the config names by id. */
+  upstreamIds: string[];
+  /** The ssls that its inline upstreams name as client certificates. */
+  sslIds: string[];
+  /** The fields that reach the host, each starting with the plugin's name. */
+  hostFields: string[];
+}
+
+type Needs = Pick<PluginReading, 'upstreamIds' | 'sslIds' | 'hostFields'>;
+
+/** Applies the plugin's schema and its `check`. Throws a ConfigError. */
+export function readPluginConfig(name: string, input: unknown): PluginReading {
+  return withinField(name, () => {
+    const plugin = pluginNamed(name);
+    const { own, meta } = splitMeta(input);
+    const needs: Needs = { upstreamIds: [], sslIds: [], hostFields: [] };
+    const config = readUnresolved(plugin.schema, own, (read) => plugin.check?.(read, checkContext(needs)));
+    const hostFields = [...fieldsSetIn(config, plugin.hostFields), ...needs.hostFields].map((at) => `${name}.${at}`);
+    return { plugin, config, meta, ...needs, hostFields };
+  });
+}
+
+/** Reads an authentication plugin's config as it stands on a consumer or a credential. Throws a ConfigError. */
+export function readCredentialConfig(name: string, input: unknown): PluginReading {
+  return withinField(name, () => {
+    const plugin = pluginNamed(name);
+    if (plugin.credential === undefined)
+      throw new ConfigError('is not an authentication plugin, so it has no credentials');
+    const { own, meta } = splitMeta(input);
+    const config = readUnresolved(plugin.credential.schema, own, (read) => plugin.credential!.check?.(read));
+    return { plugin, config, meta, upstreamIds: [], sslIds: [], hostFields: [] };
+  });
+}
+
+/** A copy of a plugin's metadata with the defaults filled in. Throws a ConfigError. */
+export function readPluginMetadata(name: string, input: unknown): JsonObject {
+  return withinField(name, () => {
+    const plugin = pluginNamed(name);
+    if (plugin.metadataSchema === undefined) throw new ConfigError('takes no metadata');
+    const context = checkContext({ upstreamIds: [], sslIds: [], hostFields: [] });
+    return readUnresolved(plugin.metadataSchema, input, (read) => plugin.checkMetadata?.(read, context));
+  });
+}
+
+function pluginNamed(name: string): AnyPlugin {
+  const plugin = findPlugin(name);
+  if (plugin !== undefined) return plugin;
+  throw new ConfigError(
+    unknownName(
+      'plugin',
+      name,
+      listPlugins().map((known) => known.name),
+    ),
+  );
+}
+
+function splitMeta(input: unknown): { own: unknown; meta: PluginMeta } {
+  if (!isJsonObject(input) || input._meta === undefined) return { own: input, meta: {} };
+  const { _meta, ...own } = input;
+  return { own, meta: withinField('_meta', () => readMeta(_meta)) };
+}
+
+function readMeta(input: unknown): PluginMeta {
+  if (isJsonObject(input) && input.pre_function !== undefined) {
+    throw new ConfigError('Lua functions are not supported here', 'pre_function');
+  }
+  const meta = readWithSchema<PluginMeta>(pluginMetaSchema, input);
+  const { filter } = meta;
+  if (filter !== undefined) withinField('filter', () => compileExpression(filter));
+  return meta;
+}
+
+function checkContext({ upstreamIds, sslIds, hostFields }: Needs): CheckContext {
+  return {
+    variable: (name) => compileVariable(name).read,
+    expression: (expression) => compileExpression(expression).test,
+    template: (text) => compileTemplate(text).render,
+    plugin(name, config) {
+      const inner = readPluginConfig(name, config);
+      upstreamIds.push(...inner.upstreamIds);
+      sslIds.push(...inner.sslIds);
+      hostFields.push(...inner.hostFields);
+    },
+    isAuthentication,
+    upstream(config) {
+      checkUpstream(readWithSchema(upstreamSchema, config));
+      if (config.tls?.client_cert_id !== undefined) sslIds.push(String(config.tls.client_cert_id));
+    },
+    upstreamById: (id) => void upstreamIds.push(String(id)),
+  };
+}

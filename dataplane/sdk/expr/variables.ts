@@ -1,0 +1,83 @@
+import { ConfigError } from '../../model/error.ts';
+import { formFields } from '../body-fields.ts';
+import { getCookie } from '../cookies.ts';
+import { getQueryArgument, queryArguments } from '../query.ts';
+import { REGEX_CAPTURES } from '../regex.ts';
+import { compileBodyPath } from './body-path.ts';
+import { compileHeaderReader } from './header-variables.ts';
+import { NAMED_VARIABLES, type Reader } from './named-variables.ts';
+
+export interface Variable {
+  /** Of a repeated argument or form field, the first value. */
+  readonly read: Reader;
+  /** Every value, where the request may repeat the name. */
+  readonly readAll?: Reader;
+  /** `read` finds nothing until the request body is buffered. */
+  readonly needsBody: boolean;
+}
+
+/** By prefix; each is given the rest of the name. */
+const FAMILIES: Record<string, (name: string) => Variable> = {
+  arg_: (name) => ({
+    read: (exchange) => getQueryArgument(exchange, name),
+    readAll: (exchange) => queryArguments(exchange).get(name),
+    needsBody: false,
+  }),
+  cookie_: (name) => ({ read: (exchange) => getCookie(exchange, name), needsBody: false }),
+  post_arg_: (name) => ({
+    read: (exchange) => formFields(exchange)?.get(name)?.[0],
+    readAll: (exchange) => formFields(exchange)?.get(name),
+    needsBody: true,
+  }),
+  'post_arg.': (path) => ({ ...compileBodyPath(path), needsBody: true }),
+  http_: (name) => {
+    const readHeader = compileHeaderReader(name);
+    return {
+      read: ({ headers }) => readHeader(headers),
+      readAll: ({ headers }) => {
+        const value = readHeader(headers);
+        return value === undefined ? undefined : [value, ...value.split(',').map((item) => item.trim())];
+      },
+      needsBody: false,
+    };
+  },
+  sent_http_: (name) => responseHeader(name, false),
+  upstream_http_: (name) => responseHeader(name, true),
+};
+
+/** Compiles an nginx or APISIX variable. A name that is not built in reads what a plugin has set for the request. */
+export function compileVariable(name: string): Variable {
+  if (name === '') throw new ConfigError('a variable needs a name');
+  if (name.startsWith('$')) throw new ConfigError(`write the variable ${JSON.stringify(name)} without its $`);
+  const named = NAMED_VARIABLES.get(name);
+  if (named !== undefined) return { read: named, needsBody: false };
+  if (name === 'request_body') return { read: ({ body }) => body?.toString() || undefined, needsBody: true };
+  if (/^\d+$/.test(name)) {
+    const group = Number(name);
+    return { read: (exchange) => exchange.get(REGEX_CAPTURES)?.[group], needsBody: false };
+  }
+  for (const [prefix, compile] of Object.entries(FAMILIES)) {
+    if (name === prefix) throw new ConfigError(`the variable ${prefix} needs a name after it`);
+    if (name.startsWith(prefix)) return compile(name.slice(prefix.length));
+  }
+  return { read: (exchange) => exchange.customVariable(name), needsBody: false };
+}
+
+export function isBuiltInVariable(name: string): boolean {
+  return (
+    NAMED_VARIABLES.has(name) ||
+    name === 'request_body' ||
+    Object.keys(FAMILIES).some((prefix) => name.startsWith(prefix))
+  );
+}
+
+function responseHeader(name: string, upstreamOnly: boolean): Variable {
+  const readHeader = compileHeaderReader(name);
+  // A response holds its length apart from its headers.
+  const isLength = /^content[-_]length$/i.test(name);
+  const read: Reader = ({ response }) => {
+    if (response === undefined || (upstreamOnly && response.source !== 'upstream')) return undefined;
+    return isLength && response.bodyLength >= 0 ? String(response.bodyLength) : readHeader(response.headers);
+  };
+  return { read, needsBody: false };
+}

@@ -1,0 +1,23 @@
+import { parseJson } from '../model/json.ts';
+
+const TIMEOUT_MS = 3000;
+const MAX_BODY_BYTES = 16 * 1024 * 1024;
+
+/** A bounded GET, for the registries and secret stores that the operator names. `body` is undefined unless it is JSON. */
+export async function fetchJson(
+  url: string,
+  headers: Record<string, string> = {},
+): Promise<{ status: number; body: unknown }> {
+  const { request } = await import('undici');
+  const response = await request(url, {
+    headers: { accept: 'application/json', ...headers },
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  });
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of response.body as AsyncIterable<Buffer>) {
+    if ((size += chunk.length) > MAX_BODY_BYTES) throw new Error(`the answer is over ${MAX_BODY_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return { status: response.statusCode, body: parseJson(Buffer.concat(chunks).toString()) };
+}

@@ -1,0 +1,39 @@
+import type { Socket } from 'node:net';
+import type { Logger } from 'pino';
+import type { Listener } from '../../model/model.ts';
+import type { Settings } from '../../model/settings.ts';
+import type { Pipeline } from '../../proxy/pipeline/pipeline.ts';
+import type { Ssls } from '../../runtime/live/ssls.ts';
+
+/** What every port of a data plane draws on. */
+export interface PortContext {
+  readonly http: Pipeline;
+  readonly streams: Pipeline;
+  readonly ssls: Ssls;
+  readonly settings: Settings;
+  readonly log: Logger;
+}
+
+/** A bound TCP or UDP port. */
+export interface BoundPort {
+  readonly number: number | undefined;
+  /** They are all of one family. */
+  setListeners(listeners: readonly Listener[]): void;
+  listen(address: string | undefined, port: number): Promise<void>;
+  beginDrain(): void;
+  /** Resolves when its connections have finished, or were cut after `graceMs`. */
+  close(graceMs: number): Promise<void>;
+}
+
+/** Speaks one family of protocols to the clients of a TCP port. */
+export interface Front {
+  setListeners(listeners: readonly Listener[]): void;
+  accept(socket: Socket): void;
+}
+
+export type Family = 'HTTP' | 'TLS' | 'TCP' | 'UDP';
+
+/** Listeners of one family can share a port. */
+export function familyOf({ protocol }: Listener): Family {
+  return protocol === 'HTTPS' ? 'TLS' : protocol;
+}

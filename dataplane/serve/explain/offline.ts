@@ -1,0 +1,87 @@
+import { createHash } from 'node:crypto';
+import { pino } from 'pino';
+import type { ExplainRequest, Explanation } from '../../model/explanation.ts';
+import type { Change, Listener, Refusal, UpstreamConfig } from '../../model/model.ts';
+import { keyOfChange } from '../../model/push.ts';
+import { replaceReferencesOf } from '../../model/reference-sites.ts';
+import { findReferences } from '../../model/secret-references.ts';
+import { DEFAULT_SETTINGS, type Settings } from '../../model/settings.ts';
+import { Runtime } from '../../runtime/live/runtime.ts';
+import { explain } from './explain.ts';
+import { findShadows, type Shadow } from './shadows.ts';
+
+const SETTINGS: Settings = { ...DEFAULT_SETTINGS, offline: true };
+
+export async function explainOffline(config: readonly Change[], request: ExplainRequest): Promise<Explanation> {
+  return withOfflineDataPlane(config, (dataPlane) => dataPlane.explain(request));
+}
+
+export async function inspectConfig(config: readonly Change[]): Promise<{ refusals: Refusal[]; shadows: Shadow[] }> {
+  return withOfflineDataPlane(config, (dataPlane) => ({
+    refusals: dataPlane.refusals(),
+    shadows: dataPlane.shadows(),
+  }));
+}
+
+async function withOfflineDataPlane<Result>(
+  config: readonly Change[],
+  ask: (dataPlane: OfflineDataPlane) => Result,
+): Promise<Result> {
+  const dataPlane = new OfflineDataPlane(config);
+  try {
+    return ask(dataPlane);
+  } finally {
+    await dataPlane.close();
+  }
+}
+
+/** A config, compiled as a data plane would compile it, that binds no port and reaches for nothing. */
+class OfflineDataPlane {
+  readonly #runtime = new Runtime(SETTINGS, pino({ level: 'silent' }));
+  readonly #listeners: Listener[];
+  /** The objects whose secret references were replaced by made-up values. */
+  readonly #guessed = new Set<string>();
+
+  constructor(changes: readonly Change[]) {
+    this.#listeners = changes.flatMap(({ kind, value }) => (kind === 'listeners' && value) || []);
+    this.#runtime.apply(changes.map((change) => this.#withoutReferences(change)));
+  }
+
+  explain(request: ExplainRequest): Explanation {
+    const explanation = explain(request, { runtime: this.#runtime, listeners: this.#listeners, settings: SETTINGS });
+    if (explanation.plugins.some(({ from }) => this.#guessed.has(keyOfChange(from)))) {
+      explanation.notes.push('Secret references are not read from files; made-up values stand in for them.');
+    }
+    return explanation;
+  }
+
+  /** Less those that a made-up value may have caused, in the object itself or in one that it names. */
+  refusals(): Refusal[] {
+    const isGuessed = (refusal: Refusal): boolean =>
+      this.#guessed.has(keyOfChange(refusal)) || this.#guessed.has(refusal.reason.split(': ')[0]!);
+    return this.#runtime.refusals().filter((refusal) => !isGuessed(refusal));
+  }
+
+  shadows(): Shadow[] {
+    return findShadows(this.#runtime.router);
+  }
+
+  close(): Promise<void> {
+    return this.#runtime.close();
+  }
+
+  #withoutReferences({ kind, id, value }: Change): Change {
+    const plain = replaceReferencesOf(kind, withoutSecretTls(value), ({ text }) => {
+      this.#guessed.add(keyOfChange({ kind, id }));
+      return createHash('sha256').update(text).digest('hex');
+    });
+    return { kind, id, value: plain } as Change;
+  }
+}
+
+/** No made-up value passes for a key pair, and nothing is dialled here. */
+function withoutSecretTls<Value extends object | undefined>(value: Value): Value {
+  const { tls, upstream } = (value ?? {}) as UpstreamConfig & { upstream?: UpstreamConfig };
+  if (upstream !== undefined) return { ...value, upstream: withoutSecretTls(upstream) };
+  return findReferences(tls).length > 0 ? { ...value, tls: undefined } : value;
+}

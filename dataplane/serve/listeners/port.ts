@@ -1,0 +1,67 @@
+import { once } from 'node:events';
+import net from 'node:net';
+import type { Listener } from '../../model/model.ts';
+import { Connections } from '../connections/connections.ts';
+import { type BoundPort, type Family, familyOf, type Front, type PortContext } from '../connections/front.ts';
+import { HttpFront } from '../http/http-front.ts';
+import { TcpFront } from '../stream/tcp-front.ts';
+import { TlsFront } from '../tls/front.ts';
+import { admitConnection, MAX_CLIENTS } from './connection-counts.ts';
+
+const BACKLOG = 4096;
+const WARNING_INTERVAL_MS = 10_000;
+
+/** One bound TCP port, shared by the listeners on it. It stays bound when they change their protocol. */
+export class Port implements BoundPort {
+  readonly #context: PortContext;
+  readonly #server: net.Server;
+  readonly #connections = new Connections();
+  #family: Family | undefined;
+  #front: Front | undefined;
+  #warnedAt = -Infinity;
+
+  constructor(context: PortContext) {
+    this.#context = context;
+    this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#accept(socket));
+  }
+
+  get number(): number | undefined {
+    return (this.#server.address() as net.AddressInfo | null)?.port;
+  }
+
+  setListeners(listeners: readonly Listener[]): void {
+    const family = familyOf(listeners[0]!);
+    if (family !== this.#family) {
+      // Connections of the old protocol keep the old front, which must not serve the new listeners.
+      this.#front?.setListeners([]);
+      this.#connections.closeWhenIdle();
+      const FrontOfFamily = family === 'HTTP' ? HttpFront : family === 'TLS' ? TlsFront : TcpFront;
+      this.#front = new FrontOfFamily(this.#context, this.#connections);
+      this.#family = family;
+    }
+    this.#front!.setListeners(listeners);
+  }
+
+  async listen(address: string | undefined, port: number): Promise<void> {
+    await once(this.#server.listen({ host: address, port, backlog: BACKLOG }), 'listening');
+    this.#server.on('error', (err) => this.#context.log.error({ err, port }, 'a connection could not be accepted'));
+  }
+
+  beginDrain(): void {
+    this.#connections.draining = true;
+  }
+
+  /** Frees the port at once. */
+  close(graceMs: number): Promise<void> {
+    this.#server.close();
+    return this.#connections.close(graceMs);
+  }
+
+  #accept(socket: net.Socket): void {
+    if (admitConnection(socket)) return this.#front!.accept(socket);
+    socket.destroy();
+    if (performance.now() - this.#warnedAt < WARNING_INTERVAL_MS) return;
+    this.#warnedAt = performance.now();
+    this.#context.log.warn({ clients: MAX_CLIENTS }, 'turning clients away; raise the limit on open files');
+  }
+}

@@ -1,0 +1,72 @@
+import type { Socket } from 'node:net';
+import { splice } from '../../proxy/forwarding/tunnel.ts';
+import { startTimer } from '../../sdk/timers.ts';
+import { connectionInfo } from '../connections/connection-info.ts';
+import type { ClientConnection, Connections } from '../connections/connections.ts';
+import type { Attempts } from './attempts.ts';
+import { StreamClient } from './client.ts';
+
+const DEFAULT_IDLE_MS = 10 * 60 * 1000;
+
+/** A client's connection, relayed byte for byte to a backend. */
+export class TcpConnection extends StreamClient implements ClientConnection {
+  readonly #socket: Socket;
+  /** The backend's socket until it is open; after that the two close each other. */
+  #dialling: Socket | undefined;
+
+  constructor(socket: Socket, connections: Connections) {
+    super({ ...connectionInfo(socket), stream: 'tcp' });
+    this.#socket = socket;
+    connections.add(this);
+    socket.on('error', () => socket.destroy());
+    socket.on('close', () => {
+      this.onClosed();
+      this.#dialling?.destroy();
+      connections.forget(this);
+    });
+  }
+
+  get bytesReceived(): number {
+    return this.#socket.bytesRead;
+  }
+
+  get bytesSent(): number {
+    return this.#socket.bytesWritten ?? 0;
+  }
+
+  /** Nothing tells when an unknown protocol is at rest, so it has all of the grace period. */
+  closeWhenIdle(): void {}
+
+  destroy(): void {
+    this.#socket.destroy();
+  }
+
+  protected connect(attempts: Attempts): void {
+    const { exchange, upstream } = attempts;
+    const endpoint = attempts.endpoint!;
+    const dialer = endpoint.transport.dialer!;
+    const { pass_host: mode, upstream_host: rewritten } = upstream.config ?? {};
+    const host = (mode === 'rewrite' ? rewritten : mode === 'node' ? '' : exchange.host) || endpoint.authority;
+    const backend = dialer.dial(dialer.serverNameFor(host), undefined).setNoDelay(true);
+    this.#dialling = backend;
+    backend.allowHalfOpen = true;
+
+    const fail = (reason: string, timedOut: boolean): void => {
+      backend.destroy();
+      if (this.#dialling !== backend) return;
+      this.#dialling = undefined;
+      attempts.onFailure(reason, timedOut);
+    };
+    const connectMs = upstream.timeouts.connect * 1000;
+    const timer = startTimer(() => fail('connecting to the backend timed out', true), connectMs);
+    backend.on('error', ({ code }: NodeJS.ErrnoException) => fail(`connecting to the backend failed (${code})`, false));
+    backend.on('close', () => clearTimeout(timer));
+    backend.once(dialer.secure ? 'secureConnect' : 'connect', () => {
+      clearTimeout(timer);
+      if (this.#socket.destroyed) return void backend.destroy();
+      this.#dialling = undefined;
+      attempts.onConnected();
+      splice(this.#socket, backend, attempts.idleMs(DEFAULT_IDLE_MS));
+    });
+  }
+}

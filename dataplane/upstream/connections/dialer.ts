@@ -1,0 +1,84 @@
+import { X509Certificate } from 'node:crypto';
+import net, { type OnReadOpts, type Socket } from 'node:net';
+import tls, { type PeerCertificate } from 'node:tls';
+import type { UpstreamTls } from '../../model/model.ts';
+
+type SubjectAltName = NonNullable<UpstreamTls['subject_alt_names']>[number];
+
+/** Opens connections to one endpoint. A failure is the socket's 'error', never a throw. */
+export interface Dialer {
+  /** If so, a socket is open at 'secureConnect' and not at 'connect'. */
+  readonly secure: boolean;
+  /** The name that a connection for this Host is opened for. It serves no other. */
+  serverNameFor(authority: string): string;
+  dial(serverName: string, onread: OnReadOpts | undefined): Socket;
+}
+
+interface Address {
+  host: string;
+  port: number;
+}
+
+export function plainDialer(address: Address): Dialer {
+  return { secure: false, serverNameFor: () => '', dial: (_name, onread) => net.connect({ ...address, onread }) };
+}
+
+/** For an endpoint that must not be reached, such as one whose client certificate is missing. */
+export function failingDialer(reason: string): Dialer {
+  const dial = (): Socket => new net.Socket().destroy(Object.assign(new Error(reason), { code: reason }));
+  return { secure: false, serverNameFor: () => '', dial };
+}
+
+/** What an upstream's `tls` asks of each connection. */
+export function tlsOptionsOf(settings: UpstreamTls): tls.ConnectionOptions {
+  const { ca, client_cert: cert, client_key: key, server_name: servername, subject_alt_names: altNames } = settings;
+  // An intermediate that the user lists is trusted as it stands, without its root.
+  const context = { ca, cert, key, allowPartialTrustChain: ca !== undefined };
+  return {
+    ...context,
+    servername,
+    rejectUnauthorized: settings.verify === true || ca !== undefined || altNames !== undefined,
+    checkServerIdentity:
+      altNames === undefined ? tls.checkServerIdentity : (_name, peer) => checkAltNames(altNames, peer),
+  };
+}
+
+export function tlsDialer(address: Address, settings: UpstreamTls, protocols: string[] | undefined): Dialer {
+  const { servername: fixedName, rejectUnauthorized, checkServerIdentity, ...contextOptions } = tlsOptionsOf(settings);
+  let secureContext: tls.SecureContext | undefined;
+  return {
+    secure: true,
+    serverNameFor: (authority) => fixedName ?? authority.replace(/:\d*$/, '').replace(/^\[|\]$/g, ''),
+    dial(name, onread) {
+      try {
+        secureContext ??= tls.createSecureContext(contextOptions);
+      } catch {
+        return failingDialer('the client certificate or its key cannot be read').dial(name, onread);
+      }
+      const options = {
+        ...address,
+        onread,
+        secureContext,
+        servername: net.isIP(name) === 0 ? name : undefined,
+        rejectUnauthorized,
+        checkServerIdentity: (_host: string, peer: PeerCertificate) => checkServerIdentity!(name, peer),
+        ALPNProtocols: protocols,
+      };
+      return tls.connect(options);
+    },
+  };
+}
+
+function checkAltNames(wanted: readonly SubjectAltName[], peer: PeerCertificate): Error | undefined {
+  const certificate = new X509Certificate(peer.raw);
+  // Node writes a name that holds a comma or a quote as a JSON string, with the comma escaped.
+  const borne = (certificate.subjectAltName ?? '')
+    .split(', ')
+    .map((entry) => entry.replace(/(?<=^\w+:)".*"$/, (quoted) => JSON.parse(quoted) as string));
+  const isBorne = ({ type, value }: SubjectAltName): boolean =>
+    borne.includes(`${type.toUpperCase()}:${value}`) ||
+    (type === 'dns' && /^\w[\w.-]*$/.test(value) && certificate.checkHost(value, { subject: 'never' }) !== undefined);
+  if (wanted.some(isBorne)) return undefined;
+  const error = new Error('the certificate bears none of subject_alt_names');
+  return Object.assign(error, { code: 'ERR_TLS_CERT_ALTNAME_INVALID' });
+}

@@ -1,0 +1,96 @@
+import type { Socket } from 'node:net';
+import { DirectWriter } from '../node-internals/direct-writer.ts';
+import { writeCopy } from './write-copy.ts';
+
+/** Up to this size, Node writes a string from the stack, with no allocation. */
+const MAX_GATHERED = 16 * 1024;
+export const MAX_INLINED_CHUNK = 8 * 1024;
+/** At or over the socket's own high-water mark on every Node version, so that being backed up always ends in 'drain'. */
+const HIGH_WATER = 64 * 1024;
+
+let waiting: Outbox[] = [];
+
+/** Gathers what is written to a socket, and sends it in one write at the end of the event loop's turn. */
+export class Outbox {
+  /** Bytes taken so far. */
+  accepted = 0;
+  /** Bytes handed to the socket so far. */
+  flushed = 0;
+  readonly #socket: Socket;
+  /** Holds what comes before `text`. A TLS socket has none, and gathers everything as text. */
+  readonly #direct: DirectWriter | undefined;
+  #text = '';
+  #gathered = 0;
+  #scheduled = false;
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+    this.#direct = 'encrypted' in socket ? undefined : new DirectWriter(socket);
+  }
+
+  get backedUp(): boolean {
+    return this.#socket.writableLength > HIGH_WATER;
+  }
+
+  /** `text` holds one byte per character. */
+  writeText(text: string): void {
+    this.#text += text;
+    this.#onGathered(text.length);
+  }
+
+  /** A lent chunk is copied; any other must stay unchanged. */
+  writeBytes(chunk: Buffer, lent: boolean): void {
+    if (chunk.length > MAX_INLINED_CHUNK) return this.#writeLarge(chunk, lent);
+    if (this.#direct === undefined) return this.writeText(chunk.toString('latin1'));
+    this.#direct.add(this.#text, chunk);
+    this.#text = '';
+    this.#onGathered(chunk.length);
+  }
+
+  writeChunk(chunk: Buffer, lent: boolean): void {
+    if (chunk.length === 0) return;
+    this.writeText(`${chunk.length.toString(16)}\r\n`);
+    this.writeBytes(chunk, lent);
+    this.writeText('\r\n');
+  }
+
+  flush(): void {
+    const text = this.#text;
+    const { writable } = this.#socket;
+    if (writable) this.flushed += this.#gathered;
+    this.#text = '';
+    this.#gathered = 0;
+    const isStaged = this.#direct !== undefined && text.length <= MAX_GATHERED;
+    if (isStaged && text !== '') this.#direct.add(text);
+    this.#direct?.send();
+    if (!isStaged && text !== '' && writable) this.#socket.write(text, 'latin1');
+  }
+
+  #onGathered(size: number): void {
+    this.accepted += size;
+    this.#gathered += size;
+    if (this.#gathered > MAX_GATHERED) return this.flush();
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    if (waiting.push(this) === 1) setImmediate(Outbox.#flushAll);
+  }
+
+  #writeLarge(chunk: Buffer, lent: boolean): void {
+    this.#socket.cork();
+    this.flush();
+    this.accepted += chunk.length;
+    this.flushed += chunk.length;
+    if (this.#socket.writable && lent) writeCopy(this.#socket, chunk);
+    else if (this.#socket.writable) this.#socket.write(chunk);
+    this.#socket.uncork();
+  }
+
+  static #flushAll(): void {
+    const batch = waiting;
+    waiting = [];
+    for (const outbox of batch) {
+      outbox.#scheduled = false;
+      outbox.flush();
+    }
+  }
+}
