@@ -1,4 +1,4 @@
-/** Writes the plugin reference into docs/plugins.md and docs/plugins. */
+/** Writes the plugin reference into docs/reference/plugins.md and docs/reference/plugins. */
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { pluginMetaSchema } from '../dist/dataplane/model/schemas/plugin-meta.js';
@@ -6,7 +6,7 @@ import { listPlugins } from '../dist/dataplane/plugins/catalogue.js';
 import { upstreamSchema } from '../dist/dataplane/sdk/index.js';
 import { indexPage, pluginPage } from './plugin-page.mjs';
 
-const folder = new URL('../docs/plugins/', import.meta.url);
+const folder = new URL('../docs/reference/plugins/', import.meta.url);
 mkdirSync(folder, { recursive: true });
 for (const plugin of listPlugins()) {
   const file = new URL(`../dataplane/plugins/${plugin.name}/example.yaml`, import.meta.url);

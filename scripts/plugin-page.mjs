@@ -68,7 +68,7 @@ export function indexPage(plugins, metaSchema) {
   );
   const parts = [
     '<!-- Written by "npm run docs". -->\n# Plugins',
-    'Within a phase, plugins run from the highest priority down. You can also [write your own](writing-plugins.md).',
+    'Within a phase, plugins run from the highest priority down. You can also [write your own](../guides/writing-plugins.md).',
     ['| Plugin | Priority | What it does |', '|---|---|---|', ...rows].join('\n'),
     '## `_meta`',
     "Every plugin's config takes these fields under `_meta`.",

@@ -4,7 +4,7 @@ import { GRANTED_ADDRESS, REFUSED_ADDRESS } from '../support/node/load-balancer.
 import { runInTerminal, type Terminal } from './terminal.ts';
 
 const GATEWAY_CLASS = 'apisix';
-const REPORT = 'docs/conformance-report.yaml';
+const REPORT = 'docs/internals/conformance-report.yaml';
 
 const COMMAND = [
   'conformance',

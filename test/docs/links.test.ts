@@ -7,6 +7,8 @@ const pagesIn = (folder: string) =>
     .filter((name) => name.endsWith('.md'))
     .map((name) => join(folder, name));
 
+const SECTIONS = ['docs', 'docs/guides', 'docs/reference', 'docs/operating', 'docs/internals'];
+
 const proseOf = (page: string) => readFileSync(page, 'utf8').replace(/^ *```[^]*?^ *```/gm, '');
 
 /** A page's relative links, each with the path that it leads to. */
@@ -29,14 +31,14 @@ const anchorsOf = (page: string) =>
   );
 
 test('every relative link leads to a file, and every anchor to a heading', () => {
-  const links = ['.', 'docs', 'docs/plugins'].flatMap(pagesIn).flatMap(linksOf);
+  const links = ['.', ...SECTIONS, 'docs/reference/plugins'].flatMap(pagesIn).flatMap(linksOf);
   expect(links.filter(({ anchor }) => anchor !== undefined)).not.toEqual([]);
   expect(
     links.filter(({ path, anchor }) => !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor))),
   ).toEqual([]);
 });
 
-test('the README links to every page of the manual', () => {
-  const linked = linksOf('README.md').map(({ path }) => path);
-  expect(pagesIn('docs').filter((page) => !linked.includes(page))).toEqual([]);
+test('the README, or the contents page that it links to, links to every page of the manual', () => {
+  const linked = ['README.md', 'docs/README.md'].flatMap(linksOf).map(({ path }) => path);
+  expect(SECTIONS.flatMap(pagesIn).filter((page) => !linked.includes(page))).toEqual([]);
 });

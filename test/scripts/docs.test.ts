@@ -7,7 +7,7 @@ import { indexPage, pluginPage } from '../../scripts/plugin-page.mjs';
 import { schemaTable } from '../../scripts/schema-table.mjs';
 import { readExample } from '../support/plugin-example.ts';
 
-const readDoc = (path: string) => readFileSync(new URL(`../../docs/${path}`, import.meta.url), 'utf8');
+const readDoc = (path: string) => readFileSync(new URL(`../../docs/reference/${path}`, import.meta.url), 'utf8');
 
 test.each(BUILT_IN_PLUGINS)('$name has an example, and its reference is current', (plugin) => {
   expect(readExample(plugin.name), 'example.yaml').toBeDefined();
@@ -18,7 +18,7 @@ test.each(BUILT_IN_PLUGINS)('$name has an example, and its reference is current'
 test('the index and the folder hold the built-in plugins and no others', () => {
   const plugins = listPlugins().filter((plugin) => BUILT_IN_PLUGINS.includes(plugin));
   expect(readDoc('plugins.md'), 'run "npm run docs"').toBe(indexPage(plugins, pluginMetaSchema));
-  const files = readdirSync(new URL('../../docs/plugins', import.meta.url));
+  const files = readdirSync(new URL('../../docs/reference/plugins', import.meta.url));
   expect(files.sort()).toEqual(plugins.map(({ name }) => `${name}.md`).sort());
 });
 

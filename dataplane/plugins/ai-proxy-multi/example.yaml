@@ -1,4 +1,4 @@
-notes: Each instance has the fields of ai-proxy. [AI gateway](../ai-gateway.md#several-models) describes the choice and the fallback.
+notes: Each instance has the fields of ai-proxy. [AI gateway](../../guides/ai-gateway.md#several-models) describes the choice and the fallback.
 shows: When the preferred model is busy, the spare one answers.
 route:
   plugins:

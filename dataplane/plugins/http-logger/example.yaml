@@ -1,4 +1,4 @@
-notes: '[Metrics, traces and logs](../observability.md#loggers) describes the entry and the queue.'
+notes: '[Metrics, traces and logs](../../operating/observability.md#loggers) describes the entry and the queue.'
 shows: Entries of two chosen fields are posted to a log server.
 route:
   plugins:

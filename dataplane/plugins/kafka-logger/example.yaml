@@ -1,5 +1,5 @@
 notes: |
-  [Metrics, traces and logs](../observability.md#loggers) describes the entry and the queue. A message holds a batch as
+  [Metrics, traces and logs](../../operating/observability.md#loggers) describes the entry and the queue. A message holds a batch as
   a JSON array, or one entry by itself when `batch_max_size` is 1.
 shows: 'Each request becomes a message such as `{"path":"/cart","status":200,...}` on the topic `access`.'
 needs: kafka

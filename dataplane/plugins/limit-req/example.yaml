@@ -1,6 +1,6 @@
 notes: |
   Requests that are ahead of `rate` by no more than `burst` wait until they keep to it; others are rejected and do not
-  count. See [Rate limits](../rate-limits.md) for workers, pods and Redis.
+  count. See [Rate limits](../../guides/rate-limits.md) for workers, pods and Redis.
 shows: A client gets one request every ten seconds, and may be one ahead.
 route:
   plugins:

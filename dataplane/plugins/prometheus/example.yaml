@@ -1,4 +1,4 @@
-notes: '[Metrics, traces and logs](../observability.md) lists the metrics and their bounds.'
+notes: '[Metrics, traces and logs](../../operating/observability.md) lists the metrics and their bounds.'
 shows: 'After this request, the status port shows `apisix_http_status{code="200",route="shop",...} 1`.'
 route:
   name: shop
