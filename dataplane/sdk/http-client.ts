@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { buildConnector, Client } from 'undici';
+import { MAX_RESPONSE_HEAD_BYTES } from '../wire/http1/response-head.ts';
 import { HeaderList } from '../wire/message/headers.ts';
 import { preload } from './preload.ts';
 import { MAX_TIMER_MS } from './timers.ts';
@@ -146,6 +147,7 @@ export class HttpClient {
     const { ssl_verify: rejectUnauthorized = true, keepalive_timeout: idleMs = 60_000 } = this.#options;
     const connector = (this.#connector ??= undici.buildConnector({ rejectUnauthorized, timeout: this.#timeout }));
     return new undici.Client(origin, {
+      maxHeaderSize: MAX_RESPONSE_HEAD_BYTES,
       headersTimeout: this.#timeout,
       bodyTimeout: this.#timeout,
       keepAliveTimeout: idleMs,

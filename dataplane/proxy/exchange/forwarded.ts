@@ -2,6 +2,7 @@ import type { Settings } from '../../model/settings.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { compileIpMatcher } from '../../sdk/ip.ts';
 import { isIP } from 'node:net';
+import { portOf } from './target.ts';
 
 /** CGI and WSGI servers read `_` in a name as `-`, and would take these for the gateway's own. */
 const LOOKALIKE =
@@ -22,7 +23,7 @@ export class ForwardedPolicy {
     if (hasClaims(fields)) return this.#applyToClaims(exchange, authority);
     fields.push('X-Forwarded-Proto', 'x-forwarded-proto', exchange.scheme);
     fields.push('X-Forwarded-Host', 'x-forwarded-host', authority);
-    fields.push('X-Forwarded-Port', 'x-forwarded-port', String(exchange.connection.localPort));
+    fields.push('X-Forwarded-Port', 'x-forwarded-port', portOf(authority) ?? String(exchange.connection.localPort));
   }
 
   #applyToClaims(exchange: Exchange, authority: string): void {
@@ -39,7 +40,7 @@ export class ForwardedPolicy {
     const own = {
       'X-Forwarded-Proto': exchange.scheme,
       'X-Forwarded-Host': authority,
-      'X-Forwarded-Port': String(connection.localPort),
+      'X-Forwarded-Port': portOf(authority) ?? String(connection.localPort),
     };
     for (const [name, value] of Object.entries(own)) if (!trusted || !headers.has(name)) headers.set(name, value);
   }

@@ -7,7 +7,7 @@ const DISPUTED_DOTS = /(?:^|\\)\.\.?[;\\]|\\\.\.?$/;
 const NOT_IN_TARGET = /[^\x21\x22\x24-\x7e]/;
 const NOT_IN_TARGET_RUNS = /[^\x21\x22\x24-\x7e]+/g;
 const NOT_IN_PATH = /[^A-Za-z0-9\-._~!$&'()*+,;=:@/]/g;
-const AUTHORITY = /^(\[[0-9a-f:.]+\]|\.?[a-z0-9_~-]+(?:\.[a-z0-9_~-]+)*|)\.?(?::\d{0,5})?$/;
+const AUTHORITY = /^(\[[0-9a-f:.]+\]|\.?[a-z0-9_~-]+(?:\.[a-z0-9_~-]+)*|)\.?(?::(\d{0,5}))?$/;
 
 export interface NormalPath {
   /** What routes and access rules see. */
@@ -71,13 +71,26 @@ export function requestTarget(path: string, query: string): string {
 
 let lastAuthority = '';
 let lastHost = '';
+let lastPort: string | undefined;
+
+function readAuthority(authority: string): void {
+  const parts = AUTHORITY.exec(authority.toLowerCase());
+  const port = parts?.[2] ? Number(parts[2]) : undefined;
+  // A backend that keeps the port in 16 bits would read a larger one as another.
+  if (parts === null || (port ?? 0) > 65_535) throw new ProtocolError('the Host header is malformed');
+  lastAuthority = authority;
+  lastHost = parts[1]!;
+  lastPort = port?.toString();
+}
 
 /** The lower-case host of a Host header, without its port or a final dot. */
 export function hostOf(authority: string): string {
-  if (authority === lastAuthority) return lastHost;
-  const host = AUTHORITY.exec(authority.toLowerCase())?.[1];
-  if (host === undefined) throw new ProtocolError('the Host header is malformed');
-  lastAuthority = authority;
-  lastHost = host;
-  return host;
+  if (authority !== lastAuthority) readAuthority(authority);
+  return lastHost;
+}
+
+/** The port that a Host header names, without leading zeros. */
+export function portOf(authority: string): string | undefined {
+  if (authority !== lastAuthority) readAuthority(authority);
+  return lastPort;
 }

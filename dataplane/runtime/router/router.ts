@@ -124,7 +124,7 @@ export class Router<Value> {
 
 /** The port that the client asked for, which a load balancer may have mapped to another. */
 export function portOf({ headers, scheme }: Exchange): string {
-  return /:(\d+)$/.exec(headers.get('host') ?? '')?.[1] ?? (scheme === 'https' ? '443' : '80');
+  return /:0*(\d+)$/.exec(headers.get('host') ?? '')?.[1] ?? (scheme === 'https' ? '443' : '80');
 }
 
 function search<Value>(routes: HostRoutes<Value> | undefined, exchange: Exchange): Found<Value> {

@@ -2,6 +2,8 @@ import { STATUS_CODES } from 'node:http';
 import { ProtocolError } from '../message/protocol-error.ts';
 import { FieldSection } from './fields.ts';
 
+/** For backends, and for the services that plugins call. */
+export const MAX_RESPONSE_HEAD_BYTES = 64 * 1024;
 const STATUS_LINE = /^HTTP\/1\.[01] [1-9]\d\d[ \r]/;
 const ZERO = 48;
 

@@ -3,7 +3,12 @@ import type { Timeouts } from '../../../model/model.ts';
 import { BodyDecoder, CHUNKED, UNTIL_CLOSE } from '../../../wire/http1/body-decoder.ts';
 import { fieldLines, lastChunk } from '../../../wire/http1/fields.ts';
 import { HeadReader } from '../../../wire/http1/head-reader.ts';
-import { forbidsBody, parseResponseHead, type ResponseHead } from '../../../wire/http1/response-head.ts';
+import {
+  forbidsBody,
+  MAX_RESPONSE_HEAD_BYTES,
+  parseResponseHead,
+  type ResponseHead,
+} from '../../../wire/http1/response-head.ts';
 import type { HeaderList } from '../../../wire/message/headers.ts';
 import { ProtocolError } from '../../../wire/message/protocol-error.ts';
 import { Alarm } from '../../../wire/socket/alarm.ts';
@@ -11,8 +16,6 @@ import { Outbox } from '../../../wire/socket/outbox.ts';
 import { READ_BYTES } from '../../../wire/socket/write-copy.ts';
 import type { Dialer } from '../dialer.ts';
 import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../transport.ts';
-
-const MAX_RESPONSE_HEAD_BYTES = 64 * 1024;
 
 /** Every backend connection reads into this one buffer. Each read is used up or copied before the next begins. */
 const readBuffer = Buffer.allocUnsafeSlow(READ_BYTES);
