@@ -1,4 +1,5 @@
 import { DEFAULT_SETTINGS, type Settings } from '../dataplane/model/settings.ts';
+import { defaultMemoryBudget } from '../dataplane/wire/memory/default-limit.ts';
 import { aboveZero, addressRange, duration, hostPort, integer, size, text } from './flag-values.ts';
 import { type FlagValues, optional, repeatable, type ValueType, withDefault } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
@@ -38,10 +39,9 @@ export const DATA_PLANE_FLAGS = {
     `${DEFAULT_SETTINGS.maxBufferedBodyBytes / 1024 ** 2}m`,
     'The largest request body that a plugin or a condition may read',
   ),
-  'max-buffered-total-size': withDefault(
+  'max-buffered-total-size': optional(
     limit,
-    `${DEFAULT_SETTINGS.maxBufferedTotalBytes / 1024 ** 2}m`,
-    'The most that one worker holds of such bodies at once',
+    "The most that one worker holds for requests and responses; by default it follows the cgroup's memory limit",
   ),
   'head-timeout': withDefault(timeout, `${DEFAULT_SETTINGS.headTimeoutMs / 1000}s`, 'Time to send a request head'),
   'client-timeout': withDefault(
@@ -66,6 +66,12 @@ export interface DataPlaneOptions {
   drain: { delayMs: number; timeoutMs: number };
 }
 
+function memoryBudgetOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): number {
+  const given = flags['max-buffered-total-size'];
+  const twoBodies = 2 * flags['max-buffered-body-size'];
+  return given === undefined ? defaultMemoryBudget(flags.workers, twoBodies) : Math.max(given, twoBodies);
+}
+
 /** With a logger added, these are the options of `startDataPlaneHost`. */
 export function dataPlaneOptionsOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): DataPlaneOptions {
   return {
@@ -79,7 +85,7 @@ export function dataPlaneOptionsOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): 
       accessLog: flags['access-log'],
       maxHeadBytes: flags['max-head-size'],
       maxBufferedBodyBytes: flags['max-buffered-body-size'],
-      maxBufferedTotalBytes: flags['max-buffered-total-size'],
+      maxBufferedTotalBytes: memoryBudgetOf(flags),
       headTimeoutMs: flags['head-timeout'],
       clientTimeoutMs: flags['client-timeout'],
       keepAliveTimeoutMs: flags['keep-alive-timeout'],

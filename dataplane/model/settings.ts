@@ -22,7 +22,7 @@ export interface Settings {
   maxHeadBytes: number;
   /** The most of a request body that is held in memory for a plugin or a `post_arg` variable. */
   maxBufferedBodyBytes: number;
-  /** The same for all requests of a worker together; never less than two of the largest. */
+  /** A worker's memory budget: the most that it holds for all requests and responses together. */
   maxBufferedTotalBytes: number;
   headTimeoutMs: number;
   /** How long a client may stay silent within a body, or leave a response unread. */

@@ -1,6 +1,7 @@
 import type { Duplex, Readable } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import type { Consumer, Credential, Route, Service, UpstreamConfig } from '../model/model.ts';
+import type { MemoryAccount } from '../wire/memory/budget.ts';
 import type { HeaderList } from '../wire/message/headers.ts';
 
 /** What a variable holds. A list stands for a repeated query argument, or an array in a body. */
@@ -101,6 +102,8 @@ export interface Exchange {
   limitBody(limit: number): void;
   /** Shows `watcher` each piece of the request body as it is read, without buffering; then `undefined` at its end. */
   watchBody(watcher: (chunk: Buffer | undefined) => void): void;
+  /** Reserve here whatever you hold for this request or its response. It is given back when the exchange ends. */
+  readonly memory: MemoryAccount;
 
   readonly route: MatchedRoute | undefined;
   /** The route's path pattern and host pattern that matched. */

@@ -13,6 +13,7 @@ export type {
   UpstreamConfig,
 } from '../model/model.ts';
 export * from './exchange.ts';
+export { BodyRefusedError, MemoryAccount } from '../wire/memory/budget.ts';
 export { HeaderList, headerKey } from '../wire/message/headers.ts';
 export {
   type Dial,

@@ -5,6 +5,7 @@ import type { Settings } from '../model/settings.ts';
 import { type Observer, Pipeline } from '../proxy/pipeline/pipeline.ts';
 import { Runtime } from '../runtime/live/runtime.ts';
 import { SecretResolver } from '../runtime/secrets/resolver.ts';
+import { memoryBudget } from '../wire/memory/budget.ts';
 import { explain } from './explain/explain.ts';
 import { Listeners } from './listeners/listeners.ts';
 import { forwardStream } from './stream/client.ts';
@@ -19,6 +20,7 @@ export class DataPlane {
   /** `observer` sees each request as it ends. */
   constructor(settings: Settings, log: Logger, observer?: Observer) {
     this.#settings = settings;
+    memoryBudget.limit = settings.maxBufferedTotalBytes;
     this.#secrets = new SecretResolver(settings, log, (changes) => this.#serve(changes));
     this.runtime = new Runtime(settings, log, this.#secrets.redact);
     this.#listeners = new Listeners({

@@ -26,7 +26,7 @@ const ORDER = {
     ['access', 'auth', 'limits', 'logging'],
     ['handlers', 'json-schema', 'kafka', 'messages', 'redis'],
   ],
-  'dataplane/wire': ['http2', 'http1', 'socket', ['message', 'node-internals']],
+  'dataplane/wire': ['http2', 'http1', 'socket', ['message', 'node-internals'], 'memory'],
   'controller/translate': [
     'translator.ts',
     'registry.ts',

@@ -1,4 +1,3 @@
-import { BodyBudget } from '../../dataplane/proxy/exchange/body-budget.ts';
 import type { Downstream } from '../../dataplane/proxy/exchange/downstream.ts';
 import { LiveExchange } from '../../dataplane/proxy/exchange/exchange.ts';
 import { HeaderList } from '../../dataplane/sdk/index.ts';
@@ -32,7 +31,7 @@ export function fakeExchange({ method = 'GET', target = '/', headers = {}, body,
       upgrade: undefined,
     },
     { connection } as Downstream,
-    { bodyBudget: new BodyBudget(Infinity, Infinity), onPluginError() {}, onFinish() {} },
+    { maxBufferedBodyBytes: Infinity, onPluginError() {}, onFinish() {} },
   );
   exchange.listenerId = 'http';
   if (body !== undefined) exchange.setBody(Buffer.from(body));

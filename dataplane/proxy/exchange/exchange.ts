@@ -1,9 +1,9 @@
 import type { Duplex, Readable } from 'node:stream';
 import type { Exchange, Reply, ResponseHead } from '../../sdk/exchange.ts';
 import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_WATCHERS } from '../../sdk/taps.ts';
+import { BodyRefusedError } from '../../wire/memory/budget.ts';
 import { HeaderList, validKey } from '../../wire/message/headers.ts';
 import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
-import { type BodyBudget, BodyRefusedError } from './body-budget.ts';
 import { type BodyFilter, BodyFilters, checkFilter } from './body-filters.ts';
 import { type Chain, EMPTY_CHAIN } from './chain.ts';
 import type { Downstream, DownstreamEvents } from './downstream.ts';
@@ -22,7 +22,7 @@ export interface Producer {
 }
 
 export interface ExchangeHost {
-  readonly bodyBudget: BodyBudget;
+  readonly maxBufferedBodyBytes: number;
   onPluginError(exchange: LiveExchange, plugin: string, error: unknown): void;
   onFinish(exchange: LiveExchange): void;
 }
@@ -48,7 +48,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   #abortController: AbortController | undefined;
 
   constructor(request: IncomingRequest, downstream: Downstream, host: ExchangeHost) {
-    super(request, downstream, host.bodyBudget);
+    super(request, downstream, host.maxBufferedBodyBytes);
     this.#host = host;
   }
 
@@ -288,6 +288,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
         }
       }
     }
+    this.releaseMemory();
     this.#host.onFinish(this);
   }
 }

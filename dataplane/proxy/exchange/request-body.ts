@@ -1,12 +1,11 @@
+import type { MemoryAccount } from '../../wire/memory/budget.ts';
 import type { HeaderList } from '../../wire/message/headers.ts';
-import { type BodyBudget, tooLarge } from './body-budget.ts';
+import { tooLarge } from './body-budget.ts';
 import type { Downstream } from './downstream.ts';
 
 /** A streamed body up to this size is remembered, so that a retry can send it again. */
 const MAX_REPLAY_BYTES = 64 * 1024;
 const MAX_REPLAY_CHUNKS = 1024;
-/** So much of each buffered body is outside the budget, so that large bodies cannot shut small ones out. */
-const UNBUDGETED_BYTES = 64 * 1024;
 /** About what a Buffer costs beyond its bytes. */
 const CHUNK_OVERHEAD_BYTES = 200;
 const CUT_SHORT = 'the request ended before its body did';
@@ -28,8 +27,6 @@ export class RequestBody {
   #received = 0;
   #ended = false;
   #cancelled = false;
-  #budget: BodyBudget | undefined;
-  #budgeted = 0;
   #trailers: HeaderList | undefined;
   #buffering: Promise<Buffer> | undefined;
   #rejectBuffering: ((error: Error) => void) | undefined;
@@ -48,23 +45,23 @@ export class RequestBody {
     watcher(undefined);
   }
 
-  buffer(limit: number, budget: BodyBudget): Promise<Buffer> {
+  buffer(limit: number, memory: MemoryAccount): Promise<Buffer> {
     this.#buffering ??= new Promise((resolve, reject) => {
       // By now the connection may carry another request, whose body must not be touched.
       if (this.#cancelled && !this.#ended) throw new Error(CUT_SHORT);
       if (this.#sink !== undefined || this.#replay === undefined) throw new Error('the body has gone to the backend');
       const chunks: Buffer[] = [];
-      let cost = 0;
-      this.#budget = budget;
       this.#rejectBuffering = reject;
       this.limit = Math.min(this.limit, limit);
       this.pipeTo({
         write: (chunk) => {
-          cost += chunk.length + CHUNK_OVERHEAD_BYTES;
-          this.#charge(cost - UNBUDGETED_BYTES - this.#budgeted);
+          memory.reserve(chunk.length + CHUNK_OVERHEAD_BYTES);
           return chunks.push(chunk) > 0;
         },
-        end: () => resolve((this.buffered = Buffer.concat(chunks.splice(0)))),
+        end: () => {
+          memory.release(chunks.length * CHUNK_OVERHEAD_BYTES);
+          resolve((this.buffered = Buffer.concat(chunks.splice(0))));
+        },
       });
     });
     return this.#buffering;
@@ -119,14 +116,7 @@ export class RequestBody {
   cancel(): void {
     this.#sink = undefined;
     this.#cancelled = true;
-    this.#budget?.giveBack(this.#budgeted);
     if (!this.#ended) this.#rejectBuffering?.(new Error(CUT_SHORT));
-  }
-
-  #charge(bytes: number): void {
-    if (bytes <= 0 || this.#cancelled) return;
-    this.#budget!.take(bytes);
-    this.#budgeted += bytes;
   }
 }
 

@@ -1,7 +1,8 @@
 import type { Attempt, ConnectionInfo, Identity, Slot, UpstreamHandle, VariableValue } from '../../sdk/exchange.ts';
+import { MemoryAccount } from '../../wire/memory/budget.ts';
 import type { HeaderList } from '../../wire/message/headers.ts';
 import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
-import { type BodyBudget, tooLarge } from './body-budget.ts';
+import { tooLarge } from './body-budget.ts';
 import type { CompiledRoute } from './chain.ts';
 import type { Downstream } from './downstream.ts';
 import { RequestBody } from './request-body.ts';
@@ -42,17 +43,19 @@ export class RequestState {
   /** Undefined when the request has no body. */
   requestBody: RequestBody | undefined;
   readonly downstream: Downstream;
-  readonly #bodyBudget: BodyBudget;
+  readonly #maxBufferedBytes: number;
+  #memory: MemoryAccount | undefined;
+  #memoryReleased = false;
   #variables: Map<string, VariableValue> | undefined;
   #slots: Map<Slot<unknown>, unknown> | undefined;
 
   /** Throws a ProtocolError for a path or host that has no sound meaning. */
-  constructor(request: IncomingRequest, downstream: Downstream, bodyBudget: BodyBudget) {
+  constructor(request: IncomingRequest, downstream: Downstream, maxBufferedBytes: number) {
     const { connection } = downstream;
     const { target } = request;
     this.incoming = request;
     this.downstream = downstream;
-    this.#bodyBudget = bodyBudget;
+    this.#maxBufferedBytes = maxBufferedBytes;
     this.connection = connection;
     this.httpVersion = request.httpVersion;
     this.scheme = connection.tls === undefined ? 'http' : 'https';
@@ -73,14 +76,25 @@ export class RequestState {
     this.query = mark === -1 ? '' : normaliseQuery(target.slice(mark + 1));
   }
 
+  get memory(): MemoryAccount {
+    this.#memory ??= new MemoryAccount();
+    if (this.#memoryReleased) this.#memory.close();
+    return this.#memory;
+  }
+
+  protected releaseMemory(): void {
+    this.#memoryReleased = true;
+    this.#memory?.close();
+  }
+
   get body(): Buffer | undefined {
     return this.requestBody === undefined ? NO_BODY : this.requestBody.buffered;
   }
 
   async readBody(limit = Infinity): Promise<Buffer> {
-    const bound = Math.min(limit, this.#bodyBudget.perBody);
+    const bound = Math.min(limit, this.#maxBufferedBytes);
     if (this.bodyLength > bound) throw tooLarge(bound);
-    const body = this.body ?? (await this.requestBody!.buffer(bound, this.#bodyBudget));
+    const body = this.body ?? (await this.requestBody!.buffer(bound, this.memory));
     this.bodyLength = body.length;
     return body;
   }
@@ -88,6 +102,8 @@ export class RequestState {
   setBody(body: Buffer): void {
     // The length of anything else is not its size in bytes, and the backend would lose the framing.
     if (!Buffer.isBuffer(body)) throw new TypeError('setBody takes a Buffer');
+    // The body that is replaced stays charged: whoever read it may still hold it.
+    if (body !== this.body) this.memory.reserve(body.length);
     this.requestBody ??= new RequestBody(this.downstream);
     this.requestBody.buffered = body;
     this.bodyLength = body.length;

@@ -8,7 +8,6 @@ import type { LiveUpstream } from '../../upstream/endpoints/contract.ts';
 import { findPubSub } from '../../upstream/pubsub/registry.ts';
 import { headerKey } from '../../wire/message/headers.ts';
 import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
-import { BodyBudget } from '../exchange/body-budget.ts';
 import { NEEDS_BODY, type Routing, type Step } from '../exchange/chain.ts';
 import type { Downstream } from '../exchange/downstream.ts';
 import { type ExchangeHost, LiveExchange } from '../exchange/exchange.ts';
@@ -43,7 +42,7 @@ export type Forward = (exchange: LiveExchange, upstream: LiveUpstream) => void;
 
 /** Takes each request through the router and the plugins to a backend. */
 export class Pipeline implements ExchangeHost {
-  readonly bodyBudget: BodyBudget;
+  readonly maxBufferedBodyBytes: number;
   readonly #routing: Routing;
   readonly #forwarded: ForwardedPolicy;
   readonly #failures: FailureLog;
@@ -52,7 +51,7 @@ export class Pipeline implements ExchangeHost {
   readonly #log: Logger;
 
   constructor(routing: Routing, settings: Settings, log: Logger, observer?: Observer, forward: Forward = forwardHttp) {
-    this.bodyBudget = new BodyBudget(settings.maxBufferedBodyBytes, settings.maxBufferedTotalBytes);
+    this.maxBufferedBodyBytes = settings.maxBufferedBodyBytes;
     this.#routing = routing;
     this.#forwarded = new ForwardedPolicy(settings);
     this.#failures = new FailureLog(log);

@@ -1,7 +1,6 @@
 import type { TLSSocket } from 'node:tls';
 import type { ExplainRequest } from '../../model/explanation.ts';
 import type { Settings } from '../../model/settings.ts';
-import { BodyBudget } from '../../proxy/exchange/body-budget.ts';
 import type { Downstream } from '../../proxy/exchange/downstream.ts';
 import { type ExchangeHost, LiveExchange } from '../../proxy/exchange/exchange.ts';
 import { ForwardedPolicy } from '../../proxy/exchange/forwarded.ts';
@@ -16,7 +15,7 @@ function noClient(): never {
 }
 
 const HOST: ExchangeHost = {
-  bodyBudget: new BodyBudget(Infinity, Infinity),
+  maxBufferedBodyBytes: Infinity,
   onPluginError: noClient,
   onFinish: noClient,
 };

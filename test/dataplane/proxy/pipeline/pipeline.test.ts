@@ -106,14 +106,14 @@ test("reading a body after its request is over fails, and takes nothing from the
   await client.until(/"body":"body"/);
 });
 
-test('large buffered bodies share a budget, which small ones are outside of', async () => {
+test('large buffered bodies share a budget, which small ones may overdraw', async () => {
   const release = new PassThrough();
   const held: string[] = [];
   const access = async (exchange) => {
     await exchange.readBody();
     if (exchange.path === '/hold' && held.push(exchange.path)) await once(release, 'go');
   };
-  const gateway = await gatewayWith({ access }, { maxBufferedBodyBytes: 500_000, maxBufferedTotalBytes: 1_000_000 });
+  const gateway = await gatewayWith({ access }, { maxBufferedBodyBytes: 500_000, maxBufferedTotalBytes: 1_020_000 });
   const post = async (path: string, size: number) =>
     (await gateway.request(path, { method: 'POST', body: 'x'.repeat(size) })).status;
   const holding = [post('/hold', 500_000), post('/hold', 500_000)];
