@@ -1,8 +1,10 @@
 import { once } from 'node:events';
+import { isIP } from 'node:net';
 import type { Readable } from 'node:stream';
 import type { buildConnector, Client } from 'undici';
 import { MAX_RESPONSE_HEAD_BYTES } from '../wire/http1/response-head.ts';
 import { HeaderList } from '../wire/message/headers.ts';
+import { processResolver } from './dns/process-resolver.ts';
 import { preload } from './preload.ts';
 import { MAX_TIMER_MS } from './timers.ts';
 
@@ -60,6 +62,8 @@ export class HttpClient {
   readonly #dial: Dial;
   /** By origin. Each client is one connection. */
   readonly #idle = new Map<string, Client[]>();
+  /** Where each connection that was made by name went. */
+  readonly #peers = new WeakMap<Client, { name: string; address: string }>();
   #connector: buildConnector.connector | undefined;
   #closed = false;
 
@@ -101,7 +105,7 @@ export class HttpClient {
   async stream(url: string | URL, request: HttpRequest = {}): Promise<HttpResponse<Readable>> {
     const { origin, pathname, search } = new URL(url);
     const { method = 'GET', headers = {}, body, signal } = request;
-    const client = this.#idle.get(origin)?.pop() ?? (await this.#open(origin));
+    const client = this.#takeIdle(origin) ?? (await this.#open(origin));
     // undici heeds a signal only once it is connected.
     const abandon = (): void => void client.destroy(signal?.reason as Error);
     signal?.addEventListener('abort', abandon);
@@ -142,11 +146,21 @@ export class HttpClient {
     this.#idle.clear();
   }
 
+  /** A busy connection would otherwise follow its name's old address for ever. */
+  #takeIdle(origin: string): Client | undefined {
+    for (;;) {
+      const client = this.#idle.get(origin)?.pop();
+      const peer = client && this.#peers.get(client);
+      if (peer === undefined || processResolver().stillHas(peer.name, peer.address)) return client;
+      void client!.destroy();
+    }
+  }
+
   async #open(origin: string): Promise<Client> {
     const undici = await import('undici');
     const { ssl_verify: rejectUnauthorized = true, keepalive_timeout: idleMs = 60_000 } = this.#options;
     const connector = (this.#connector ??= undici.buildConnector({ rejectUnauthorized, timeout: this.#timeout }));
-    return new undici.Client(origin, {
+    const client: Client = new undici.Client(origin, {
       maxHeaderSize: MAX_RESPONSE_HEAD_BYTES,
       headersTimeout: this.#timeout,
       bodyTimeout: this.#timeout,
@@ -154,9 +168,15 @@ export class HttpClient {
       keepAliveMaxTimeout: idleMs,
       connect: (target, connected) => {
         const { host, port } = this.#dial(target.hostname, portOf(target));
-        connector({ ...target, hostname: host, port: String(port) }, connected);
+        connector({ ...target, hostname: host, port: String(port) }, (...outcome) => {
+          const address = outcome[1]?.remoteAddress;
+          if (address !== undefined && !host.startsWith('[') && !isIP(host))
+            this.#peers.set(client, { name: host, address });
+          connected(...outcome);
+        });
       },
     });
+    return client;
   }
 
   #release(origin: string, client: Client, reusable: boolean): void {

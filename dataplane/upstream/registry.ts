@@ -3,6 +3,7 @@ import { DISCOVERED_PREFIX } from '../model/discovery.ts';
 import type { HostPort } from '../model/host-port.ts';
 import type { Reference, UpstreamConfig } from '../model/model.ts';
 import type { Settings } from '../model/settings.ts';
+import { installResolver } from '../sdk/dns/process-resolver.ts';
 import { Discovery } from './discovery/discovery.ts';
 import { EMPTY_DIRECTORY } from './discovery/poller.ts';
 import { createResolver, type DnsOptions } from './discovery/resolver.ts';
@@ -28,6 +29,7 @@ export class UpstreamRegistry {
     certificates: ClientCertificates = () => undefined,
     preloadScheme: Network['preloadScheme'] = () => {},
   ) {
+    if (!offline) installResolver();
     this.health = new HealthBoard(log, offline);
     this.#network = {
       overrides: new Map(Object.entries(resolve).map(([from, to]) => [from.toLowerCase(), to])),

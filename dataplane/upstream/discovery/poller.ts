@@ -18,6 +18,8 @@ export interface Answer<Item> {
   items: Item[];
   /** Shortens the wait until the next look-up. */
   validMs?: number;
+  /** What to log when there turn out to be no items. */
+  absence?: string;
 }
 
 export interface PollerOptions<Item> {
@@ -71,6 +73,9 @@ export class Poller<Item> implements Directory<Item> {
     const items = answer?.items ?? polled.items ?? [];
     if (JSON.stringify(items) !== JSON.stringify(polled.items)) {
       polled.items = items;
+      if (items.length === 0 && answer?.absence !== undefined) {
+        this.#log.warn({ host: name, reason: answer.absence }, `cannot resolve ${this.#options.noun}`);
+      }
       for (const listener of polled.listeners) listener();
     }
     if (polled.listeners.size === 0) return;

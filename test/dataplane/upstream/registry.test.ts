@@ -9,14 +9,14 @@ import { fakeExchange } from '../../support/exchange.ts';
 
 function setUp(zone = {}, resolve = {}) {
   const lookup = vi.fn(async (name) => {
-    if (zone[name] === undefined) throw new Error('no such name');
-    return (await zone[name]).map((address) => ({ address, family: address.includes(':') ? 6 : 4 }));
+    if (zone[name] === undefined) throw new Error('the server failed');
+    return { addresses: await zone[name], validMs: Infinity };
   });
   return {
     lookup,
     registry: new UpstreamRegistry(
       { ...DEFAULT_SETTINGS, resolve },
-      { ...SYSTEM_DNS, lookup },
+      { ...SYSTEM_DNS, resolve: lookup },
       pino({ level: 'silent' }),
     ),
   };
