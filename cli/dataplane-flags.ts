@@ -1,8 +1,9 @@
 import { DEFAULT_SETTINGS, type Settings } from '../dataplane/model/settings.ts';
 import { defaultMemoryBudget } from '../dataplane/wire/memory/default-limit.ts';
-import { aboveZero, addressRange, duration, hostPort, integer, size, text } from './flag-values.ts';
+import { aboveZero, duration, hostPort, integer, size, text } from './flag-values.ts';
 import { type FlagValues, optional, repeatable, type ValueType, withDefault } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
+import { REAL_IP_FLAGS, realIpSettingsOf } from './real-ip-flags.ts';
 import { UPSTREAM_FLAGS, upstreamSettingsOf } from './upstream-flags.ts';
 
 const resolution: ValueType<[string, string]> = {
@@ -28,11 +29,7 @@ export const DATA_PLANE_FLAGS = {
   resolve: repeatable(resolution, 'Send a Service or host name to another address'),
   ...PLUGIN_MODULE_FLAGS,
   'access-log': optional(text('FILE'), 'Append a JSON line for each request; - is standard output'),
-  'trusted-address': repeatable(addressRange, 'A peer whose X-Forwarded-Proto, -Host and -Port are passed on'),
-  'real-ip-from': repeatable(
-    addressRange,
-    `A peer whose X-Real-IP is believed, in place of ${DEFAULT_SETTINGS.realIpFrom.join(', ')}`,
-  ),
+  ...REAL_IP_FLAGS,
   'max-head-size': withDefault(limit, `${DEFAULT_SETTINGS.maxHeadBytes / 1024}k`, 'The largest request head'),
   'max-buffered-body-size': withDefault(
     limit,
@@ -79,8 +76,7 @@ export function dataPlaneOptionsOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): 
       ...DEFAULT_SETTINGS,
       ...upstreamSettingsOf(flags),
       resolve: Object.fromEntries(flags.resolve),
-      trustedAddresses: flags['trusted-address'],
-      realIpFrom: flags['real-ip-from'].length > 0 ? flags['real-ip-from'] : DEFAULT_SETTINGS.realIpFrom,
+      ...realIpSettingsOf(flags),
       pluginModules: flags['plugin-module'],
       accessLog: flags['access-log'],
       maxHeadBytes: flags['max-head-size'],

@@ -56,8 +56,22 @@ export interface Listener extends ConfigObject {
   /** Listeners may share a port; a request belongs to the one whose hostname is most specific. */
   hostname?: string;
   tls?: ListenerTls;
+  /** Replaces the data plane's `--real-ip-*` and `--proxy-protocol` flags. Listeners that share a port must agree. */
+  real_ip?: RealIp;
   /** It keeps its hostname, so that no other listener serves that, and turns every client away. */
   fault?: Fault;
+}
+
+/** Which proxies stand in front of a listener, and how they name the client. */
+export interface RealIp {
+  /** The trusted proxies, as addresses or CIDR blocks. Any other peer is itself the client. */
+  from: string[];
+  /** `Forwarded`, or a header that lists addresses, such as `X-Forwarded-For`. It is read from the right. */
+  header?: string;
+  /** A trusted proxy starts each connection with a PROXY header. The address in it then counts as the peer's. */
+  proxy_protocol?: boolean;
+  /** A trusted proxy's X-Forwarded-Proto, -Host and -Port are believed and passed on. */
+  forwarded_headers?: boolean;
 }
 
 /** For HTTPS and TLS listeners, which may share a port. Certificates come from `ssls`. */

@@ -13,8 +13,12 @@ export interface Settings {
   resolve: Record<string, string>;
   /** Peers whose X-Forwarded-Proto, -Host and -Port are passed on. */
   trustedAddresses: string[];
-  /** Peers whose X-Real-IP is taken as the client's address. */
+  /** The proxies that may name the client, for listeners that have no `real_ip`. */
   realIpFrom: string[];
+  /** The header in which they do. When absent it is X-Real-IP, or none if they use the PROXY protocol. */
+  realIpHeader?: string;
+  /** The ports on which they start each connection with a PROXY header. */
+  proxyProtocolPorts: (number | 'all')[];
   /** The user's modules. A worker loads them as it starts; the main process has done so before. */
   pluginModules: string[];
   /** A file for one JSON line per request, or `-` for standard output. */
@@ -45,6 +49,7 @@ export const DEFAULT_SETTINGS: Settings = {
   resolve: {},
   trustedAddresses: [],
   realIpFrom: ['127.0.0.1'],
+  proxyProtocolPorts: [],
   pluginModules: [],
   maxHeadBytes: 32 * 1024,
   maxBufferedBodyBytes: 64 * 1024 * 1024,

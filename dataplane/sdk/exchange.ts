@@ -8,10 +8,13 @@ import type { HeaderList } from '../wire/message/headers.ts';
 export type VariableValue = string | number | boolean | readonly (string | number | boolean)[] | undefined;
 
 export interface ConnectionInfo {
+  /** The peer, or the client that a trusted peer named in a PROXY header. */
   readonly remoteAddress: string;
   readonly remotePort: number;
   readonly localAddress: string;
   readonly localPort: number;
+  /** Present after a PROXY header: the peer that sent it, and the address that the client had connected to. */
+  readonly proxy?: { address: string; port: number; destinationAddress: string; destinationPort: number };
   /** Present when the client speaks TLS. */
   readonly tls: TLSSocket | undefined;
   /** Present on a stream route, which carries bytes and no HTTP. */

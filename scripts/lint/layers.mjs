@@ -26,7 +26,7 @@ const ORDER = {
     ['access', 'auth', 'limits', 'logging'],
     ['handlers', 'json-schema', 'kafka', 'messages', 'redis'],
   ],
-  'dataplane/wire': ['http2', 'http1', 'socket', ['message', 'node-internals'], 'memory'],
+  'dataplane/wire': ['http2', 'http1', 'socket', ['message', 'node-internals', 'proxy-protocol'], 'memory'],
   'controller/translate': [
     'translator.ts',
     'registry.ts',

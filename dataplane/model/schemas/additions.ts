@@ -3,7 +3,7 @@ import * as field from '../field.ts';
 import type { ConfigKind } from '../model.ts';
 import { type KindShape, singularOrPlural } from './apisix.ts';
 import { fault, type Fields, hostPattern, plugins } from './shared-fields.ts';
-import { listenerTls, sslAdditions, upstreamAdditions } from './transport-additions.ts';
+import { listenerRealIp, listenerTls, sslAdditions, upstreamAdditions } from './transport-additions.ts';
 
 /** Ids and names that are made from Kubernetes names outgrow APISIX's bounds. */
 export const ADDED_TO_EVERY_KIND: Fields = {
@@ -77,6 +77,7 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
       address: field.text('The address to bind; all when absent.'),
       hostname: hostPattern('The hosts that belong to this listener.'),
       tls: listenerTls,
+      real_ip: listenerRealIp,
       fault,
     },
     rules: { required: ['protocol', 'port'] },

@@ -16,6 +16,17 @@ export const listenerTls = field.closedObject('How an HTTPS or TLS listener trea
   ),
 });
 
+export const listenerRealIp = field.closedObject(
+  'Which proxies stand in front of the listener, and how they name the client.',
+  {
+    from: field.texts('The trusted proxies, as addresses or CIDR blocks.'),
+    header: field.headerName('The header that names the client, such as X-Forwarded-For or Forwarded.'),
+    proxy_protocol: field.boolean('Whether they start each connection with a PROXY header.'),
+    forwarded_headers: field.boolean('Whether their X-Forwarded-Proto, -Host and -Port are believed.'),
+  },
+  { required: ['from'] },
+);
+
 export const sslAdditions: KindShape = {
   fields: {
     cert: field.string('A certificate chain, in PEM.'),

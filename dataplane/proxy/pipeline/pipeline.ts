@@ -61,9 +61,9 @@ export class Pipeline implements ExchangeHost {
   }
 
   /** Throws a ProtocolError for a path or host that has no sound meaning. */
-  open(request: IncomingRequest, downstream: Downstream): LiveExchange {
+  open(request: IncomingRequest, downstream: Downstream, forwarded = this.#forwarded): LiveExchange {
     const exchange = new LiveExchange(request, downstream, this);
-    this.#forwarded.apply(exchange, request.authority);
+    forwarded.apply(exchange, request.authority);
     return exchange;
   }
 

@@ -9,7 +9,8 @@ import { compileIpMatcher } from '../../sdk/ip.ts';
 import { compileRegex } from '../../sdk/regex.ts';
 import { carries } from '../../upstream/connections/schemes.ts';
 
-export function checkListener({ protocol, tls }: Listener): void {
+export function checkListener({ protocol, tls, real_ip: realIp }: Listener): void {
+  withinField('real_ip.from', () => compileIpMatcher(realIp?.from ?? []));
   if (tls === undefined) return;
   if (protocol !== 'HTTPS' && protocol !== 'TLS') throw new ConfigError('applies only to HTTPS and TLS', 'tls');
   if (tls.mode === 'passthrough') {

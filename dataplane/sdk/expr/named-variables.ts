@@ -33,8 +33,12 @@ const REQUEST_VARIABLES: Record<string, Reader> = {
   // nginx's is packed into bytes; its one use is as a key, which the text serves as well.
   binary_remote_addr: ({ clientAddress }) => clientAddress,
   remote_port: ({ clientPort }) => clientPort,
-  realip_remote_addr: ({ connection }) => connection.remoteAddress,
-  realip_remote_port: ({ connection }) => connection.remotePort,
+  realip_remote_addr: ({ connection }) => connection.proxy?.address ?? connection.remoteAddress,
+  realip_remote_port: ({ connection }) => connection.proxy?.port ?? connection.remotePort,
+  proxy_protocol_addr: ({ connection }) => connection.proxy && connection.remoteAddress,
+  proxy_protocol_port: ({ connection }) => connection.proxy && connection.remotePort,
+  proxy_protocol_server_addr: ({ connection }) => connection.proxy?.destinationAddress,
+  proxy_protocol_server_port: ({ connection }) => connection.proxy?.destinationPort,
   proxy_add_x_forwarded_for: ({ headers, clientAddress }) =>
     [...headers.getAll('x-forwarded-for'), clientAddress].join(', '),
   server_addr: ({ connection }) => connection.localAddress,

@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import type { Listener } from '../../model/model.ts';
 import type { Settings } from '../../model/settings.ts';
+import type { ForwardedPolicy } from '../../proxy/exchange/forwarded.ts';
 import type { Pipeline } from '../../proxy/pipeline/pipeline.ts';
 import type { Ssls } from '../../runtime/live/ssls.ts';
 
@@ -12,6 +13,8 @@ export interface PortContext {
   readonly ssls: Ssls;
   readonly settings: Settings;
   readonly log: Logger;
+  /** What one port believes of proxies. It follows the port's listeners, for open connections too. */
+  forwarded?: ForwardedPolicy;
 }
 
 /** A bound TCP or UDP port. */

@@ -40,7 +40,7 @@ export function explain(request: ExplainRequest, { runtime, listeners, settings 
 
   let exchange: LiveExchange;
   try {
-    exchange = imagineExchange(request, onPort[0].port, settings);
+    exchange = imagineExchange(request, onPort[0], settings);
   } catch (error) {
     if (!(error instanceof ProtocolError)) throw error;
     return { ...bare, ...outcomeOf({ status: error.status, reason: error.message }) };
@@ -48,6 +48,11 @@ export function explain(request: ExplainRequest, { runtime, listeners, settings 
   const { method, host, path, query } = exchange;
   const arrival = arrive(url, host, onPort, runtime.ssls);
   const { listener, notes } = arrival;
+  if (exchange.clientAddress !== exchange.connection.remoteAddress) {
+    notes.push(
+      `The client is ${exchange.clientAddress}, as the trusted proxy ${exchange.connection.remoteAddress} says.`,
+    );
+  }
   const { route, obstacle } = findRoute(arrival, exchange, runtime);
   // Only a request that reaches the pipeline meets the global rules.
   const reachesRules = obstacle === undefined || obstacle.status === 404;

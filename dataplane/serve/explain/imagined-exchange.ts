@@ -1,5 +1,7 @@
 import type { TLSSocket } from 'node:tls';
 import type { ExplainRequest } from '../../model/explanation.ts';
+import type { Listener } from '../../model/model.ts';
+import { realIpOf } from '../../model/real-ip.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Downstream } from '../../proxy/exchange/downstream.ts';
 import { type ExchangeHost, LiveExchange } from '../../proxy/exchange/exchange.ts';
@@ -21,7 +23,8 @@ const HOST: ExchangeHost = {
 };
 
 /** The exchange that a listener would make of what curl sends. Throws a ProtocolError where a listener would. */
-export function imagineExchange(request: ExplainRequest, localPort: number, settings: Settings): LiveExchange {
+export function imagineExchange(request: ExplainRequest, listener: Listener, settings: Settings): LiveExchange {
+  const localPort = listener.port;
   const url = new URL(request.url);
   const { body, clientAddress = LOOPBACK } = request;
   const headers = HeaderList.from(request.headers ?? {});
@@ -44,7 +47,7 @@ export function imagineExchange(request: ExplainRequest, localPort: number, sett
     upgrade: undefined,
   } as const;
   const exchange = new LiveExchange(incoming, downstreamOf(connection), HOST);
-  new ForwardedPolicy(settings).apply(exchange, authority);
+  new ForwardedPolicy(settings, realIpOf(listener, settings)).apply(exchange, authority);
   if (body !== undefined) exchange.setBody(Buffer.from(body));
   return exchange;
 }

@@ -16,11 +16,13 @@ import type { HttpService } from './service.ts';
 export abstract class HttpServer implements HttpService {
   readonly settings: Settings;
   protected readonly pipeline: Pipeline;
+  readonly #context: PortContext;
   readonly #connections: Connections;
 
   constructor(context: PortContext, connections: Connections) {
     this.settings = context.settings;
     this.pipeline = context.http;
+    this.#context = context;
     this.#connections = connections;
   }
 
@@ -37,7 +39,7 @@ export abstract class HttpServer implements HttpService {
   }
 
   open(request: IncomingRequest, downstream: Downstream): LiveExchange {
-    const exchange = this.pipeline.open(request, downstream);
+    const exchange = this.pipeline.open(request, downstream, this.#context.forwarded);
     const listener = this.listenerFor(exchange.host);
     if (listener !== undefined && listener.fault === undefined) exchange.listenerId = listener.id;
     return exchange;

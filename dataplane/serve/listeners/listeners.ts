@@ -1,5 +1,7 @@
-import { messageOf } from '../../model/error.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { messageOf, withinField } from '../../model/error.ts';
 import type { Change, Listener, Refusal } from '../../model/model.ts';
+import { compileIpMatcher } from '../../sdk/ip.ts';
 import { type BoundPort, familyOf, type PortContext } from '../connections/front.ts';
 import { UdpPort } from '../stream/udp-port.ts';
 import { Port } from './port.ts';
@@ -72,7 +74,7 @@ export class Listeners {
       if (listener.protocol === 'UDP' && !this.#context.settings.servesUdp) continue;
       const key = socketKey(listener);
       const sharers = wanted.get(key) ?? [];
-      const reason = sharers[0] && conflictBetween(sharers[0], listener);
+      const reason = realIpError(listener) ?? (sharers[0] && conflictBetween(sharers[0], listener));
       if (reason === undefined) wanted.set(key, [...sharers, listener]);
       else refusals.push({ kind: 'listeners', id: listener.id, reason });
     }
@@ -118,6 +120,17 @@ function socketKey(listener: Listener): string {
 
 function conflictBetween(holder: Listener, listener: Listener): string | undefined {
   const family = familyOf(holder);
-  if (family === familyOf(listener) && (family === 'HTTP' || family === 'TLS')) return undefined;
-  return `${listener.protocol} cannot share port ${listener.port} with the ${holder.protocol} listener ${holder.id}`;
+  if (family !== familyOf(listener) || (family !== 'HTTP' && family !== 'TLS')) {
+    return `${listener.protocol} cannot share port ${listener.port} with the ${holder.protocol} listener ${holder.id}`;
+  }
+  if (isDeepStrictEqual(holder.real_ip, listener.real_ip)) return undefined;
+  return `real_ip differs from that of the listener ${holder.id}, which shares port ${listener.port}`;
+}
+
+function realIpError({ real_ip: realIp }: Listener): string | undefined {
+  try {
+    return void withinField('real_ip.from', () => compileIpMatcher(realIp?.from ?? []));
+  } catch (error) {
+    return messageOf(error);
+  }
 }

@@ -1,12 +1,17 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import type { Listener } from '../../model/model.ts';
+import { realIpOf } from '../../model/real-ip.ts';
+import { ForwardedPolicy } from '../../proxy/exchange/forwarded.ts';
+import { compileIpMatcher } from '../../sdk/ip.ts';
+import { plainAddress } from '../connections/connection-info.ts';
 import { Connections } from '../connections/connections.ts';
 import { type BoundPort, type Family, familyOf, type Front, type PortContext } from '../connections/front.ts';
 import { HttpFront } from '../http/http-front.ts';
 import { TcpFront } from '../stream/tcp-front.ts';
 import { TlsFront } from '../tls/front.ts';
 import { admitConnection, MAX_CLIENTS } from './connection-counts.ts';
+import { ProxyPreface } from './proxy-preface.ts';
 
 const BACKLOG = 4096;
 const WARNING_INTERVAL_MS = 10_000;
@@ -18,10 +23,12 @@ export class Port implements BoundPort {
   readonly #connections = new Connections();
   #family: Family | undefined;
   #front: Front | undefined;
-  #warnedAt = -Infinity;
+  /** Undefined on a port that takes no PROXY headers. */
+  #sendsProxyHeader: ((address: string) => boolean) | undefined;
+  readonly #warnedAt = new Map<string, number>();
 
   constructor(context: PortContext) {
-    this.#context = context;
+    this.#context = { ...context };
     this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#accept(socket));
   }
 
@@ -30,6 +37,11 @@ export class Port implements BoundPort {
   }
 
   setListeners(listeners: readonly Listener[]): void {
+    const { settings } = this.#context;
+    const realIp = realIpOf(listeners[0]!, settings);
+    this.#context.forwarded = new ForwardedPolicy(settings, realIp);
+    this.#sendsProxyHeader = realIp.proxy_protocol ? compileIpMatcher(realIp.from) : undefined;
+
     const family = familyOf(listeners[0]!);
     if (family !== this.#family) {
       // Connections of the old protocol keep the old front, which must not serve the new listeners.
@@ -58,10 +70,25 @@ export class Port implements BoundPort {
   }
 
   #accept(socket: net.Socket): void {
-    if (admitConnection(socket)) return this.#front!.accept(socket);
-    socket.destroy();
-    if (performance.now() - this.#warnedAt < WARNING_INTERVAL_MS) return;
-    this.#warnedAt = performance.now();
-    this.#context.log.warn({ clients: MAX_CLIENTS }, 'turning clients away; raise the limit on open files');
+    if (!admitConnection(socket)) {
+      socket.destroy();
+      return this.#warn({ clients: MAX_CLIENTS }, 'turning clients away; raise the limit on open files');
+    }
+    if (!this.#sendsProxyHeader?.(socket.remoteAddress ?? '')) return this.#front!.accept(socket);
+    const peer = plainAddress(socket.remoteAddress);
+    new ProxyPreface(socket, this.#connections, this.#context.settings.headTimeoutMs, {
+      onHeader: () => this.#front!.accept(socket),
+      onRefused: (reason) =>
+        this.#warn(
+          { peer, port: this.number, reason },
+          'closed a connection from a proxy that must send a PROXY header',
+        ),
+    });
+  }
+
+  #warn(fields: object, message: string): void {
+    if (performance.now() - (this.#warnedAt.get(message) ?? -Infinity) < WARNING_INTERVAL_MS) return;
+    this.#warnedAt.set(message, performance.now());
+    this.#context.log.warn(fields, message);
   }
 }

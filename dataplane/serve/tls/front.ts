@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import type { Listener, Ssl } from '../../model/model.ts';
+import { inheritProxied } from '../connections/connection-info.ts';
 import type { Connections } from '../connections/connections.ts';
 import type { Front, PortContext } from '../connections/front.ts';
 import { HostnameTable } from '../connections/hostnames.ts';
@@ -51,6 +52,7 @@ export class TlsFront implements Front {
       ssl !== undefined &&
       ssl.fault === undefined &&
       this.#terminator.terminate(handshake.socket, listener, shown, (socket) => {
+        inheritProxied(socket, handshake.socket);
         this.#onSecure(socket, listener, ssl, serverName);
         handshake.finish();
       });

@@ -34,6 +34,8 @@ export class Handshake implements ClientConnection {
     };
     socket.on('data', onData).on('end', this.#leave).on('error', this.#leave);
     socket.on('close', () => this.finish());
+    // It is paused after a PROXY header.
+    socket.resume();
   }
 
   /** Call it once the connection's next owner is counted, so that a draining port never looks empty in between. */
