@@ -23,3 +23,5 @@ export { Turns } from './sdk/turns.ts';
 export { joinHostPort } from './model/host-port.ts';
 export { compareText } from './model/compare-text.ts';
 export { startTimer } from './sdk/timers.ts';
+export * as field from './model/field.ts';
+export type { Infer, InferFields, TypedSchema } from './model/typed-schema.ts';

@@ -1,91 +1,110 @@
-import type { JsonObject } from '../../dataplane/index.ts';
-import { fields, LABEL_SELECTOR, listOf } from './outline.ts';
+import { field, type JsonObject } from '../../dataplane/index.ts';
 
 const LOCAL_REF = 'group kind name';
 const REF = `${LOCAL_REF} namespace`;
 const BACKEND_REF = `${REF} port`;
 
-const namespaces = fields('from', { selector: LABEL_SELECTOR });
-const listeners = listOf('name hostname port protocol', {
-  tls: fields('mode options', { certificateRefs: listOf(REF) }),
-  allowedRoutes: fields('', { namespaces, kinds: listOf('group kind') }),
+const namespaces = field.outline('from', {
+  selector: field.outline('matchLabels', { matchExpressions: field.list(field.outline('key operator values')) }),
 });
-const frontendTls = fields('', { validation: fields('mode', { caCertificateRefs: listOf(REF) }) });
+const listeners = field.list(
+  field.outline('name hostname port protocol', {
+    tls: field.outline('mode options', { certificateRefs: field.list(field.outline(REF)) }),
+    allowedRoutes: field.outline('', { namespaces, kinds: field.list(field.outline('group kind')) }),
+  }),
+);
+const frontendTls = field.outline('', {
+  validation: field.outline('mode', { caCertificateRefs: field.list(field.outline(REF)) }),
+});
 
-const headerModifier = fields('remove', { set: listOf('name value'), add: listOf('name value') });
-const pathModifier = fields('type replaceFullPath replacePrefixMatch');
+const headerModifier = field.outline('remove', {
+  set: field.list(field.outline('name value')),
+  add: field.list(field.outline('name value')),
+});
+const pathModifier = field.outline('type replaceFullPath replacePrefixMatch');
 const grpcFilters = {
   requestHeaderModifier: headerModifier,
   responseHeaderModifier: headerModifier,
-  requestMirror: fields('percent', { backendRef: fields(BACKEND_REF), fraction: fields('numerator denominator') }),
-  extensionRef: fields(LOCAL_REF),
+  requestMirror: field.outline('percent', {
+    backendRef: field.outline(BACKEND_REF),
+    fraction: field.outline('numerator denominator'),
+  }),
+  extensionRef: field.outline(LOCAL_REF),
 };
 const httpFilters = {
   ...grpcFilters,
-  requestRedirect: fields('scheme hostname port statusCode', { path: pathModifier }),
-  urlRewrite: fields('hostname', { path: pathModifier }),
-  cors: fields('allowOrigins allowCredentials allowMethods allowHeaders exposeHeaders maxAge'),
-  externalAuth: fields('protocol', {
-    backendRef: fields(BACKEND_REF),
-    grpc: fields('allowedHeaders'),
-    http: fields('path allowedHeaders allowedResponseHeaders'),
-    forwardBody: fields('maxSize'),
+  requestRedirect: field.outline('scheme hostname port statusCode', { path: pathModifier }),
+  urlRewrite: field.outline('hostname', { path: pathModifier }),
+  cors: field.outline('allowOrigins allowCredentials allowMethods allowHeaders exposeHeaders maxAge'),
+  externalAuth: field.outline('protocol', {
+    backendRef: field.outline(BACKEND_REF),
+    grpc: field.outline('allowedHeaders'),
+    http: field.outline('path allowedHeaders allowedResponseHeaders'),
+    forwardBody: field.outline('maxSize'),
   }),
 };
-const valueMatches = listOf('type name value');
+const valueMatches = field.list(field.outline('type name value'));
 
 function route(names: string, rule: Record<string, JsonObject>): JsonObject {
-  return fields(`useDefaultGateways ${names}`, {
-    parentRefs: listOf(`${REF} sectionName port`),
-    rules: listOf('name', rule),
+  return field.outline(`useDefaultGateways ${names}`, {
+    parentRefs: field.list(field.outline(`${REF} sectionName port`)),
+    rules: field.list(field.outline('name', rule)),
   });
 }
 
 function filteredRoute(kinds: Record<string, JsonObject>, rule: Record<string, JsonObject>): JsonObject {
-  const filters = listOf('type', kinds);
+  const filters = field.list(field.outline('type', kinds));
   return route('hostnames', {
     ...rule,
     filters,
-    backendRefs: listOf(`${BACKEND_REF} weight`, { filters }),
-    sessionPersistence: fields('sessionName type absoluteTimeout idleTimeout', {
-      cookieConfig: fields('lifetimeType'),
+    backendRefs: field.list(field.outline(`${BACKEND_REF} weight`, { filters })),
+    sessionPersistence: field.outline('sessionName type absoluteTimeout idleTimeout', {
+      cookieConfig: field.outline('lifetimeType'),
     }),
   });
 }
 
-const streamRule = { backendRefs: listOf(`${BACKEND_REF} weight`) };
+const streamRule = { backendRefs: field.list(field.outline(`${BACKEND_REF} weight`)) };
 
 /** The `spec` of each kind, in both of Gateway API's channels. */
 export const GATEWAY_API_SPECS: Record<string, JsonObject> = {
-  GatewayClass: fields('controllerName description', { parametersRef: fields(REF) }),
-  Gateway: fields('gatewayClassName defaultScope', {
+  GatewayClass: field.outline('controllerName description', { parametersRef: field.outline(REF) }),
+  Gateway: field.outline('gatewayClassName defaultScope', {
     listeners,
-    addresses: listOf('type value'),
-    allowedListeners: fields('', { namespaces }),
-    infrastructure: fields('labels annotations', { parametersRef: fields(LOCAL_REF) }),
-    tls: fields('', {
-      backend: fields('', { clientCertificateRef: fields(REF) }),
-      frontend: fields('', { default: frontendTls, perPort: listOf('port', { tls: frontendTls }) }),
+    addresses: field.list(field.outline('type value')),
+    allowedListeners: field.outline('', { namespaces }),
+    infrastructure: field.outline('labels annotations', { parametersRef: field.outline(LOCAL_REF) }),
+    tls: field.outline('', {
+      backend: field.outline('', { clientCertificateRef: field.outline(REF) }),
+      frontend: field.outline('', {
+        default: frontendTls,
+        perPort: field.list(field.outline('port', { tls: frontendTls })),
+      }),
     }),
   }),
-  ListenerSet: fields('', { parentRef: fields(REF), listeners }),
+  ListenerSet: field.outline('', { parentRef: field.outline(REF), listeners }),
   HTTPRoute: filteredRoute(httpFilters, {
-    matches: listOf('method', { path: fields('type value'), headers: valueMatches, queryParams: valueMatches }),
-    timeouts: fields('request backendRequest'),
-    retry: fields('attempts backoff codes'),
+    matches: field.list(
+      field.outline('method', { path: field.outline('type value'), headers: valueMatches, queryParams: valueMatches }),
+    ),
+    timeouts: field.outline('request backendRequest'),
+    retry: field.outline('attempts backoff codes'),
   }),
   GRPCRoute: filteredRoute(grpcFilters, {
-    matches: listOf('', { method: fields('type service method'), headers: valueMatches }),
+    matches: field.list(field.outline('', { method: field.outline('type service method'), headers: valueMatches })),
   }),
   TLSRoute: route('hostnames', streamRule),
   TCPRoute: route('', streamRule),
   UDPRoute: route('', streamRule),
-  ReferenceGrant: fields('', { from: listOf('group kind namespace'), to: listOf(LOCAL_REF) }),
-  BackendTLSPolicy: fields('options', {
-    targetRefs: listOf(`${LOCAL_REF} sectionName`),
-    validation: fields('hostname wellKnownCACertificates', {
-      caCertificateRefs: listOf(LOCAL_REF),
-      subjectAltNames: listOf('type hostname uri'),
+  ReferenceGrant: field.outline('', {
+    from: field.list(field.outline('group kind namespace')),
+    to: field.list(field.outline(LOCAL_REF)),
+  }),
+  BackendTLSPolicy: field.outline('options', {
+    targetRefs: field.list(field.outline(`${LOCAL_REF} sectionName`)),
+    validation: field.outline('hostname wellKnownCACertificates', {
+      caCertificateRefs: field.list(field.outline(LOCAL_REF)),
+      subjectAltNames: field.list(field.outline('type hostname uri')),
     }),
   }),
 };

@@ -1,43 +1,51 @@
-import type { JsonObject } from '../../dataplane/index.ts';
-import { fields, listOf } from './outline.ts';
+import { field, type JsonObject } from '../../dataplane/index.ts';
 
-export const METADATA = fields(`name namespace labels annotations generateName uid resourceVersion generation selfLink
+export const METADATA =
+  field.outline(`name namespace labels annotations generateName uid resourceVersion generation selfLink
   creationTimestamp deletionTimestamp deletionGracePeriodSeconds ownerReferences finalizers managedFields`);
 
-const ingressBackend = fields('', {
-  service: fields('name', { port: fields('name number') }),
-  resource: fields('apiGroup kind name'),
+const ingressBackend = field.outline('', {
+  service: field.outline('name', { port: field.outline('name number') }),
+  resource: field.outline('apiGroup kind name'),
 });
 
 /** What each of Kubernetes' own kinds has beside its type, metadata and status. */
 export const KUBERNETES_BODIES: Record<string, Record<string, JsonObject>> = {
-  Namespace: { spec: fields('finalizers') },
+  Namespace: { spec: field.outline('finalizers') },
   Secret: { type: {}, data: {}, stringData: {}, immutable: {} },
   ConfigMap: { data: {}, binaryData: {}, immutable: {} },
   Service: {
-    spec: fields(
+    spec: field.outline(
       `type selector clusterIP clusterIPs externalIPs externalName externalTrafficPolicy internalTrafficPolicy
       healthCheckNodePort ipFamilies ipFamilyPolicy loadBalancerIP loadBalancerClass loadBalancerSourceRanges
       allocateLoadBalancerNodePorts publishNotReadyAddresses sessionAffinity trafficDistribution`,
       {
-        ports: listOf('name port targetPort nodePort protocol appProtocol'),
-        sessionAffinityConfig: fields('', { clientIP: fields('timeoutSeconds') }),
+        ports: field.list(field.outline('name port targetPort nodePort protocol appProtocol')),
+        sessionAffinityConfig: field.outline('', { clientIP: field.outline('timeoutSeconds') }),
       },
     ),
   },
   EndpointSlice: {
     addressType: {},
-    ports: listOf('name port protocol appProtocol'),
-    endpoints: listOf('addresses hostname nodeName zone hints targetRef deprecatedTopology', {
-      conditions: fields('ready serving terminating'),
-    }),
+    ports: field.list(field.outline('name port protocol appProtocol')),
+    endpoints: field.list(
+      field.outline('addresses hostname nodeName zone hints targetRef deprecatedTopology', {
+        conditions: field.outline('ready serving terminating'),
+      }),
+    ),
   },
-  IngressClass: { spec: fields('controller', { parameters: fields('apiGroup kind name namespace scope') }) },
+  IngressClass: {
+    spec: field.outline('controller', { parameters: field.outline('apiGroup kind name namespace scope') }),
+  },
   Ingress: {
-    spec: fields('ingressClassName', {
+    spec: field.outline('ingressClassName', {
       defaultBackend: ingressBackend,
-      tls: listOf('hosts secretName'),
-      rules: listOf('host', { http: fields('', { paths: listOf('path pathType', { backend: ingressBackend }) }) }),
+      tls: field.list(field.outline('hosts secretName')),
+      rules: field.list(
+        field.outline('host', {
+          http: field.outline('', { paths: field.list(field.outline('path pathType', { backend: ingressBackend })) }),
+        }),
+      ),
     }),
   },
 };

@@ -1,13 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { load } from 'js-yaml';
-import { applySchema, type JsonObject } from '../../dataplane/index.ts';
+import { applySchema, field, type JsonObject } from '../../dataplane/index.ts';
 import { APISIX_GROUP, type KindInfo, kindOf } from '../kinds.ts';
 import type { Definition } from '../sources/files/content.ts';
 import { errorAt } from '../translate/conditions.ts';
 import type { Problem } from '../translate/contract.ts';
 import { GATEWAY_API_SPECS } from './gateway-api-fields.ts';
 import { KUBERNETES_BODIES, METADATA } from './kubernetes-fields.ts';
-import { fields } from './outline.ts';
 
 /** Built, this file lies one folder deeper. */
 const CRDS = new URL(import.meta.url.endsWith('.ts') ? '../../crds/' : '../../../crds/', import.meta.url);
@@ -39,7 +38,7 @@ export function meantField(field: string, message: string): string | undefined {
 export function schemaOf(info: KindInfo): JsonObject {
   const spec = info.group === APISIX_GROUP ? crdSpecOf(info) : GATEWAY_API_SPECS[info.kind];
   const body = spec === undefined ? KUBERNETES_BODIES[info.kind] : { spec };
-  return { ...fields('apiVersion kind status', { metadata: METADATA, ...body }), additionalProperties: !body };
+  return { ...field.outline('apiVersion kind status', { metadata: METADATA, ...body }), additionalProperties: !body };
 }
 
 function crdSpecOf({ plural }: KindInfo): JsonObject {

@@ -1,61 +1,57 @@
 import { load } from 'js-yaml';
-import { messageOf } from '../../dataplane/index.ts';
+import { field, type Infer, messageOf } from '../../dataplane/index.ts';
 import { describeProblems } from '../translate/conditions.ts';
-import { TUNABLES, type Overrides, type Tunables } from '../translate/gateway/dataplane-overrides.ts';
-import { defineShape, is } from '../translate/shape.ts';
+import { TUNABLES, type Overrides } from '../translate/gateway/dataplane-overrides.ts';
+import { defineShape } from '../translate/shape.ts';
+
+const objects = field.list(field.anyObject());
+const settingsSchema = field.closedObject(
+  {
+    ...TUNABLES,
+    image: field.text(),
+    imagePullPolicy: field.text(),
+    controlPort: field.port(),
+    statusPort: field.port(),
+    accessLog: field.boolean(),
+    drainDelaySeconds: field.count(),
+    drainTimeoutSeconds: field.count(),
+    imagePullSecrets: field.list(field.text()),
+    podSecurityContext: field.object({
+      sysctls: field.list(field.object({ name: field.string(), value: field.string() })),
+    }),
+    podLabels: field.map(field.string()),
+    podAnnotations: field.map(field.string()),
+    extraArgs: field.list(field.string()),
+    extraEnv: objects,
+    extraVolumes: objects,
+    extraVolumeMounts: objects,
+    // When given, a NetworkPolicy lets only these pods reach the control port.
+    controllerPods: field.closedObject(
+      { namespace: field.text(), labels: field.map(field.string()) },
+      { required: ['namespace', 'labels'] },
+    ),
+  },
+  {
+    required: [
+      'image',
+      'imagePullPolicy',
+      'controlPort',
+      'statusPort',
+      'accessLog',
+      'drainDelaySeconds',
+      'drainTimeoutSeconds',
+      'replicas',
+      'workers',
+      'service',
+    ],
+  },
+);
 
 /** What every data plane is made from. The chart writes it, and its values hold the defaults. */
-export interface DataPlaneSettings extends Tunables {
-  image: string;
-  imagePullPolicy: string;
-  imagePullSecrets: string[];
-  controlPort: number;
-  statusPort: number;
-  accessLog: boolean;
-  drainDelaySeconds: number;
-  drainTimeoutSeconds: number;
-  podSecurityContext: { sysctls?: { name: string; value: string }[] };
-  podLabels: Record<string, string>;
-  podAnnotations: Record<string, string>;
-  extraArgs: string[];
-  extraEnv: object[];
-  extraVolumes: object[];
-  extraVolumeMounts: object[];
-  /** When given, a NetworkPolicy lets only these pods reach the control port. */
-  controllerPods?: { namespace: string; labels: Record<string, string> };
-}
+export type DataPlaneSettings = Infer<typeof settingsSchema> &
+  Required<Pick<Infer<typeof settingsSchema>, keyof typeof EMPTY>>;
 
-const objects = is.list(is.open({}));
-const REQUIRED = {
-  image: is.name,
-  imagePullPolicy: is.name,
-  controlPort: is.port,
-  statusPort: is.port,
-  accessLog: is.boolean,
-  drainDelaySeconds: is.integer(0),
-  drainTimeoutSeconds: is.integer(0),
-};
-const checkSettings = defineShape<DataPlaneSettings>(
-  is.object(
-    {
-      ...TUNABLES,
-      ...REQUIRED,
-      imagePullSecrets: is.list(is.name),
-      podSecurityContext: is.open({ sysctls: objects }),
-      podLabels: is.map(is.text),
-      podAnnotations: is.map(is.text),
-      extraArgs: is.list(is.text),
-      extraEnv: objects,
-      extraVolumes: objects,
-      extraVolumeMounts: objects,
-      controllerPods: is.object({ namespace: is.name, labels: is.map(is.text) }, 'namespace', 'labels'),
-    },
-    ...Object.keys(REQUIRED),
-    'replicas',
-    'workers',
-    'service',
-  ),
-);
+const checkSettings = defineShape(settingsSchema);
 
 /** Helm drops a value that is set to null. */
 const EMPTY = {
@@ -80,7 +76,7 @@ export function parseSettings(text: string): DataPlaneSettings {
   const { value, problems } = checkSettings({ ...EMPTY, ...Object(given) }, '');
   if (problems) throw new Error(describeProblems(problems));
   if (value.controlPort === value.statusPort) throw new Error('controlPort and statusPort must differ');
-  return value;
+  return { ...EMPTY, ...value };
 }
 
 export function withOverrides(settings: DataPlaneSettings, overrides: Overrides): DataPlaneSettings {

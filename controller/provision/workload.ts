@@ -86,7 +86,7 @@ export class Workload {
         } else if (manifestsOf(plan)[part]) {
           const current = known ?? (await this.#applier.fetch(part, gateway));
           const currentReplicas = (current?.spec as { replicas?: number } | undefined)?.replicas;
-          const isScaled = part === 'Deployment' && plan.settings.autoscaling.enabled;
+          const isScaled = part === 'Deployment' && plan.settings.autoscaling.enabled === true;
           await this.#applier.apply(manifestsOf({ ...plan, currentReplicas })[part]!, current, isScaled);
         } else if (known) {
           await this.#applier.remove(known);

@@ -1,4 +1,5 @@
 import { Ajv, type ErrorObject, type SchemaObject, type ValidateFunction } from 'ajv';
+import type { TypedSchema } from '../../dataplane/index.ts';
 import { errorAt } from './conditions.ts';
 import type { Problem } from './contract.ts';
 
@@ -8,43 +9,17 @@ export type Checked<Value> = { value: Value; problems?: undefined } | { value?: 
 const MAX_PROBLEMS = 10;
 const ajv = new Ajv({ allErrors: true, strict: false, validateSchema: false, meta: false, verbose: true });
 
-/** Builders of JSON Schemas. `object` refuses fields that it does not list; `open` lets them be. */
-export const is = {
-  anything: {},
-  text: { type: 'string' },
-  name: { type: 'string', minLength: 1 },
-  boolean: { type: 'boolean' },
-  port: { type: 'integer', minimum: 1, maximum: 65535 },
-  integer: (minimum: number, maximum = 2 ** 31 - 1): SchemaObject => ({ type: 'integer', minimum, maximum }),
-  oneOf: (...values: (string | number)[]): SchemaObject => ({ enum: values }),
-  matching: (pattern: RegExp, description: string): SchemaObject => ({
-    type: 'string',
-    pattern: pattern.source,
-    description,
-  }),
-  list: (items: SchemaObject, minItems = 0): SchemaObject => ({ type: 'array', items, minItems }),
-  map: (values: SchemaObject): SchemaObject => ({ type: 'object', additionalProperties: values }),
-  open: (properties: Record<string, SchemaObject>, ...required: string[]): SchemaObject => ({
-    type: 'object',
-    properties,
-    required,
-  }),
-  object: (properties: Record<string, SchemaObject>, ...required: string[]): SchemaObject => ({
-    type: 'object',
-    properties,
-    required,
-    additionalProperties: false,
-  }),
-};
-
-/** A file has no API server to check it, so every value passes through one of these before it is trusted. */
+/**
+ * A file has no API server to check it, so every value passes through one of these before it is trusted.
+ * The type is inferred from the schema, which is built with `field`. The value is not copied, so give no defaults.
+ */
 export function defineShape<Value>(
-  schema: SchemaObject,
+  schema: TypedSchema<Value>,
   reason = 'Invalid',
 ): (value: unknown, field: string) => Checked<Value> {
   let validate: ValidateFunction | undefined;
   return (value, field) => {
-    validate ??= ajv.compile(schema);
+    validate ??= ajv.compile(schema as SchemaObject);
     if (validate(value)) return { value: value as Value };
     const errors = validate.errors!.slice(0, MAX_PROBLEMS);
     validate.errors = null;
@@ -72,7 +47,7 @@ function explain({ keyword, params, message, parentSchema }: ErrorObject): strin
     case 'minLength':
       return params.limit === 1 ? 'must not be empty' : message!;
     case 'pattern':
-      return `must be ${String(parentSchema?.description ?? params.pattern)}`;
+      return `must be ${String(parentSchema?.expected ?? params.pattern)}`;
     default:
       return message ?? 'is not valid';
   }

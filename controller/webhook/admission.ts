@@ -2,13 +2,13 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage, RequestListener } from 'node:http';
 import type { Logger } from 'pino';
-import { messageOf } from '../../dataplane/index.ts';
+import { field, messageOf, type TypedSchema } from '../../dataplane/index.ts';
 import { ApiError } from '../admin/http/endpoint.ts';
 import { readJsonBody } from '../admin/http/json-body.ts';
 import { kindOf } from '../kinds.ts';
 import type { Resource } from '../resource.ts';
 import { describeProblems } from '../translate/conditions.ts';
-import { defineShape, is } from '../translate/shape.ts';
+import { defineShape } from '../translate/shape.ts';
 import type { Verdict } from './verdict.ts';
 
 /** Two objects, each of the size that the API server takes. */
@@ -21,17 +21,20 @@ export interface AdmissionOptions {
   log: Logger;
 }
 
-const isResource = {
-  ...is.open(
-    { apiVersion: is.name, kind: is.name, metadata: is.open({ name: is.text, namespace: is.text }) },
-    'apiVersion',
-    'kind',
-    'metadata',
+/** The API server vouches for the rest of a resource. */
+const isResource = field.object(
+  {
+    apiVersion: field.text(),
+    kind: field.text(),
+    metadata: field.object({ name: field.string(), namespace: field.string() }),
+  },
+  { required: ['apiVersion', 'kind', 'metadata'], type: ['object', 'null'] },
+) as TypedSchema<Resource | null>;
+const checkReview = defineShape(
+  field.object(
+    { request: field.object({ uid: field.text(), object: isResource, oldObject: isResource }, { required: ['uid'] }) },
+    { required: ['request'] },
   ),
-  type: ['object', 'null'],
-};
-const checkReview = defineShape<{ request: { uid: string; object?: Resource | null; oldObject?: Resource | null } }>(
-  is.open({ request: is.open({ uid: is.name, object: isResource, oldObject: isResource }, 'uid') }, 'request'),
 );
 
 export function admissionHandler(options: AdmissionOptions): RequestListener {

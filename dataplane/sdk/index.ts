@@ -44,6 +44,7 @@ export {
 } from './query.ts';
 export * from './regex.ts';
 export * as field from '../model/field.ts';
+export type { DefaultedSchema, Infer, InferFields, ObjectSchema, TypedSchema } from '../model/typed-schema.ts';
 export { unknownName } from '../model/nearest-name.ts';
 export { readWithSchema } from '../model/schema-reader.ts';
 export { upstreamSchema } from '../model/schemas/upstream.ts';

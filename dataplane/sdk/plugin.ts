@@ -2,7 +2,7 @@ import type { Transform } from 'node:stream';
 import type { Logger } from 'pino';
 import type { UpstreamHealth } from '../model/health.ts';
 import type { Expression, HealthChecks, JsonObject, Origin, Reference, UpstreamConfig } from '../model/model.ts';
-import type { Schema } from '../model/schema.ts';
+import type { SchemaFor } from '../model/typed-schema.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
 import type { HealthCheck } from './health.ts';
 import type { Dial, HttpClient, HttpClientOptions } from './http-client.ts';
@@ -89,8 +89,8 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
   /** One sentence for the reference. */
   description: string;
   /** The config, without `_meta`. `check` and `create` get a copy with the defaults filled in. */
-  schema: Schema;
-  metadataSchema?: Schema;
+  schema: SchemaFor<Config>;
+  metadataSchema?: SchemaFor<Metadata>;
   /**
    * Lets it stand on a stream route too. A connection or UDP session is then an exchange with `connection.stream` set
    * and no method, headers or body. `rewrite` and `access` run as it opens, a reply closes it, and `log` runs at its end.
@@ -105,7 +105,7 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
   hostFields?: readonly string[];
   /** Makes this an authentication plugin: on a consumer or a credential, its config is a credential. */
   credential?: {
-    schema: Schema;
+    schema: SchemaFor<CredentialConfig>;
     secretFields?: readonly string[];
     /** What a request names the credential by. No two consumers may share it. */
     key(config: CredentialConfig): string;
@@ -121,6 +121,18 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
 /** A plugin whose config types are known only to itself; its schemas vouch for them. */
 export type AnyPlugin = Plugin<unknown, unknown, unknown>;
 
+/**
+ * Defines a plugin. The types of its config, metadata and credential are inferred from their schemas.
+ *
+ * @example
+ * export const tag = definePlugin({
+ *   name: 'tag',
+ *   priority: 100,
+ *   description: 'Tags each request.',
+ *   schema: field.object('The tag.', { value: field.text('Its text.', { default: 'blue' }) }),
+ *   create: ({ value }) => ({ rewrite: (exchange) => exchange.headers.set('X-Tag', value) }),
+ * });
+ */
 export function definePlugin<Config, Metadata = JsonObject, CredentialConfig = JsonObject>(
   plugin: Plugin<Config, Metadata, CredentialConfig>,
 ): AnyPlugin {

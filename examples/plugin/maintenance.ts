@@ -1,12 +1,6 @@
 import { compileIpMatcher, ConfigError, definePlugin, field, jsonReply, withinField } from 'sluice-gateway/plugin';
 
-interface Config {
-  until: string;
-  allow: string[];
-  message: string;
-}
-
-export const maintenance = definePlugin<Config>({
+export const maintenance = definePlugin({
   name: 'maintenance',
   // Above authentication, so that nobody is asked to log in to a service that is closed.
   priority: 5000,

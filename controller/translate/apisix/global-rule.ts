@@ -1,11 +1,12 @@
+import { field } from '../../../dataplane/index.ts';
 import type { KindTranslator } from '../engine/index.ts';
 import { serveGlobalPlugins } from '../plugins/global-plugins.ts';
 import { resolveEachPlugin } from '../plugins/plugin-entries.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { acceptedStatus, bindToGateway, INVALID_SPEC } from './ownership.ts';
 
-const checkSpec = defineShape<{ plugins: unknown }>(
-  is.object({ ingressClassName: is.text, plugins: is.anything }, 'plugins'),
+const checkSpec = defineShape(
+  field.closedObject({ ingressClassName: field.string(), plugins: field.anything() }, { required: ['plugins'] }),
   INVALID_SPEC,
 );
 

@@ -1,3 +1,4 @@
+import { field } from '../../../dataplane/index.ts';
 import { APISIX_GROUP, GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt, warningAt } from '../conditions.ts';
@@ -5,24 +6,19 @@ import type { GatewayKey } from '../contract.ts';
 import { defineQuery, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
 import { isOurGateway } from '../gateway-class/gateway-class.ts';
 import { gatewaysNaming, parametersKeyOf, proxyExists, proxyOfClass } from '../gateway-class/proxy-references.ts';
-import { type Checked, defineShape, is } from '../shape.ts';
+import { type Checked, defineShape } from '../shape.ts';
 
 export const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
 const REASON = 'InvalidParameters';
 
-interface Parameters {
-  apiGroup?: string;
-  kind: string;
-  name: string;
-  namespace?: string;
-}
+const classSpec = field.object({
+  parameters: field.object(
+    { apiGroup: field.string(), kind: field.text(), name: field.text(), namespace: field.string() },
+    { required: ['kind', 'name'] },
+  ),
+});
 
-const checkSpec = defineShape<{ parameters?: Parameters }>(
-  is.open({
-    parameters: is.open({ apiGroup: is.text, kind: is.name, name: is.name, namespace: is.text }, 'kind', 'name'),
-  }),
-  REASON,
-);
+const checkSpec = defineShape(classSpec, REASON);
 
 const defaultClassesByController: Index = {
   kind: 'IngressClass',

@@ -1,13 +1,14 @@
+import { field } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { describeProblems } from '../conditions.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
 import { type ResolvedPlugins, resolvePlugins } from '../plugins/plugin-entries.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { findIngressClass } from './ingress-class.ts';
 import { acceptedStatus, claimUsed, classNameOf, INVALID_SPEC } from './ownership.ts';
 
-const checkSpec = defineShape<{ plugins: unknown }>(
-  is.object({ ingressClassName: is.text, plugins: is.anything }, 'plugins'),
+const checkSpec = defineShape(
+  field.closedObject({ ingressClassName: field.string(), plugins: field.anything() }, { required: ['plugins'] }),
   INVALID_SPEC,
 );
 

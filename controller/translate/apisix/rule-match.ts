@@ -1,6 +1,6 @@
-import { validateObject, type Json, type Route } from '../../../dataplane/index.ts';
+import { field, type Infer, type Json, type Route, validateObject } from '../../../dataplane/index.ts';
 import type { Problem } from '../contract.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { INVALID_SPEC, invalidAt } from './ownership.ts';
 
 const VARIABLES = {
@@ -27,22 +27,6 @@ const OPERATORS = {
   NotIn: ['!', 'in'],
 };
 
-interface Expr {
-  subject: { scope: keyof typeof VARIABLES; name?: string };
-  op: keyof typeof OPERATORS;
-  value?: string;
-  set?: string[];
-}
-
-interface Match {
-  paths: string[];
-  hosts?: string[];
-  methods?: string[];
-  remoteAddrs?: string[];
-  exprs?: Expr[];
-  filter_func?: string;
-}
-
 /** The lists of which a request must meet one entry, and their names in the config model. */
 const ALTERNATIVES = [
   ['paths', 'uris'],
@@ -51,24 +35,36 @@ const ALTERNATIVES = [
   ['remoteAddrs', 'remote_addrs'],
 ] as const;
 
-const texts = is.list(is.text);
-const subject = is.object({ scope: is.oneOf(...Object.keys(VARIABLES)), name: is.text }, 'scope');
-const checkMatch = defineShape<Match>(
-  is.object(
-    {
-      paths: is.list(is.text, 1),
-      hosts: texts,
-      methods: texts,
-      remoteAddrs: texts,
-      exprs: is.list(
-        is.object({ subject, op: is.oneOf(...Object.keys(OPERATORS)), value: is.text, set: texts }, 'subject', 'op'),
-      ),
-      filter_func: is.text,
-    },
-    'paths',
-  ),
-  INVALID_SPEC,
+const texts = field.list(field.string());
+const subject = field.closedObject(
+  { scope: field.choice(Object.keys(VARIABLES) as (keyof typeof VARIABLES)[]), name: field.string() },
+  { required: ['scope'] },
 );
+const matchSpec = field.closedObject(
+  {
+    paths: field.list(field.string(), { minItems: 1 }),
+    hosts: texts,
+    methods: texts,
+    remoteAddrs: texts,
+    exprs: field.list(
+      field.closedObject(
+        {
+          subject,
+          op: field.choice(Object.keys(OPERATORS) as (keyof typeof OPERATORS)[]),
+          value: field.string(),
+          set: texts,
+        },
+        { required: ['subject', 'op'] },
+      ),
+    ),
+    filter_func: field.string(),
+  },
+  { required: ['paths'] },
+);
+
+type Expr = NonNullable<Infer<typeof matchSpec>['exprs']>[number];
+
+const checkMatch = defineShape(matchSpec, INVALID_SPEC);
 
 type Conditions = Pick<Route, 'uris' | 'hosts' | 'methods' | 'remote_addrs' | 'vars' | 'filter_func'>;
 

@@ -1,11 +1,11 @@
-import { type Ssl, validateObject } from '../../../dataplane/index.ts';
+import { field, type Infer, type Ssl, validateObject } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { whyNotPermitted } from '../core/cross-namespace.ts';
 import { readSecret } from '../core/secrets.ts';
 import { configId, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { type Certificate, serveCertificate } from '../tls/hosts.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
 import { checkTlsListener } from './listeners.ts';
@@ -13,41 +13,37 @@ import { acceptedStatus, bindToGateway, INVALID_SPEC, invalidAt } from './owners
 
 const KIND = 'ApisixTls';
 
-interface SecretRef {
-  name: string;
-  namespace: string;
-}
+const isSecretRef = field.closedObject(
+  { name: field.text(), namespace: field.text() },
+  { required: ['name', 'namespace'] },
+);
 
-interface ClientSpec {
-  caSecret: SecretRef;
-  depth?: number;
-  skip_mtls_uri_regex?: string[];
-}
+type SecretRef = Infer<typeof isSecretRef>;
 
-const isSecretRef = is.object({ name: is.name, namespace: is.name }, 'name', 'namespace');
-const checkHostList = defineShape<{ hosts: unknown[] }>(
-  is.open({ hosts: is.list(is.anything, 1) }, 'hosts'),
+const checkHostList = defineShape(
+  field.object({ hosts: field.list(field.anything(), { minItems: 1 }) }, { required: ['hosts'] }),
   INVALID_SPEC,
 );
-const checkHost = defineShape<string>(
-  is.matching(/^(\*|(\*\.)?[\w-]+(\.[\w-]+)*\.?)$/, 'a host name, which may start with "*."'),
+const checkHost = defineShape(
+  field.matching(/^(\*|(\*\.)?[\w-]+(\.[\w-]+)*\.?)$/, 'a host name, which may start with "*."'),
   INVALID_SPEC,
 );
-const checkSpec = defineShape<{ secret: SecretRef; client?: ClientSpec }>(
-  is.object(
-    {
-      ingressClassName: is.text,
-      hosts: is.anything,
-      secret: isSecretRef,
-      client: is.object(
-        { caSecret: isSecretRef, depth: is.integer(0), skip_mtls_uri_regex: is.list(is.name) },
-        'caSecret',
-      ),
-    },
-    'secret',
-  ),
-  INVALID_SPEC,
+const tlsSpec = field.closedObject(
+  {
+    ingressClassName: field.string(),
+    hosts: field.anything(),
+    secret: isSecretRef,
+    client: field.closedObject(
+      { caSecret: isSecretRef, depth: field.count(), skip_mtls_uri_regex: field.list(field.text()) },
+      { required: ['caSecret'] },
+    ),
+  },
+  { required: ['secret'] },
 );
+
+type ClientSpec = NonNullable<Infer<typeof tlsSpec>['client']>;
+
+const checkSpec = defineShape(tlsSpec, INVALID_SPEC);
 
 /** An ssl that checks clients is chosen before one that does not, so a broken one must still say that it does. */
 const UNUSABLE_CLIENT_CHECK = { ca: 'unusable' };

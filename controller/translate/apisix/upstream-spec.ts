@@ -1,52 +1,45 @@
-import { UPSTREAM_SETTINGS, type UpstreamSettings } from '../policies/upstream-settings.ts';
-import { defineShape, is } from '../shape.ts';
+import { field, type Infer, type InferFields } from '../../../dataplane/index.ts';
+import { UPSTREAM_SETTINGS } from '../policies/upstream-settings.ts';
+import { defineShape } from '../shape.ts';
 import { INVALID_SPEC } from './ownership.ts';
-
-export interface Subset {
-  name: string;
-  labels: Record<string, string>;
-}
-
-/** What an ApisixUpstream can set both for all ports and for one. */
-export interface PortSettings extends UpstreamSettings {
-  tlsSecret?: { name: string; namespace: string };
-  subsets?: Subset[];
-  discovery?: { type: string; serviceName: string; args?: Record<string, string> };
-}
-
-export interface ExternalNode {
-  name: string;
-  type?: 'Domain' | 'Service';
-  port?: number;
-  weight?: number;
-}
-
-export interface ApisixUpstreamSpec extends PortSettings {
-  externalNodes?: ExternalNode[];
-  portLevelSettings?: (PortSettings & { port: number })[];
-}
 
 /** Of a node, and of a rule's backend. */
 export const DEFAULT_WEIGHT = 100;
 
+const subset = field.closedObject(
+  { name: field.text(), labels: field.map(field.string()) },
+  { required: ['name', 'labels'] },
+);
+
+export type Subset = Infer<typeof subset>;
+
 const portSettings = {
   ...UPSTREAM_SETTINGS,
-  tlsSecret: is.object({ name: is.name, namespace: is.name }, 'name', 'namespace'),
-  subsets: is.list(is.object({ name: is.name, labels: is.map(is.text) }, 'name', 'labels')),
-  discovery: is.object({ type: is.name, serviceName: is.name, args: is.map(is.text) }, 'type', 'serviceName'),
+  tlsSecret: field.closedObject({ name: field.text(), namespace: field.text() }, { required: ['name', 'namespace'] }),
+  subsets: field.list(subset),
+  discovery: field.closedObject(
+    { type: field.text(), serviceName: field.text(), args: field.map(field.string()) },
+    { required: ['type', 'serviceName'] },
+  ),
 };
 
-const externalNode = is.object(
-  { name: is.name, type: is.oneOf('Domain', 'Service'), port: is.port, weight: is.integer(0) },
-  'name',
+/** What an ApisixUpstream can set both for all ports and for one. */
+export type PortSettings = InferFields<typeof portSettings>;
+
+const externalNode = field.closedObject(
+  { name: field.text(), type: field.choice(['Domain', 'Service']), port: field.port(), weight: field.count() },
+  { required: ['name'] },
 );
 
-export const checkUpstreamSpec = defineShape<ApisixUpstreamSpec>(
-  is.object({
-    ingressClassName: is.text,
-    ...portSettings,
-    externalNodes: is.list(externalNode, 1),
-    portLevelSettings: is.list(is.object({ port: is.port, ...portSettings }, 'port')),
-  }),
-  INVALID_SPEC,
-);
+export type ExternalNode = Infer<typeof externalNode>;
+
+const upstreamSpec = field.closedObject({
+  ingressClassName: field.string(),
+  ...portSettings,
+  externalNodes: field.list(externalNode, { minItems: 1 }),
+  portLevelSettings: field.list(field.closedObject({ port: field.port(), ...portSettings }, { required: ['port'] })),
+});
+
+export type ApisixUpstreamSpec = Infer<typeof upstreamSpec>;
+
+export const checkUpstreamSpec = defineShape(upstreamSpec, INVALID_SPEC);

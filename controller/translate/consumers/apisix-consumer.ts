@@ -1,11 +1,12 @@
+import { field } from '../../../dataplane/index.ts';
 import { acceptedStatus, bindToGateway, INVALID_SPEC } from '../apisix/ownership.ts';
 import type { KindTranslator } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { resolveAuthParameter } from './auth-parameter.ts';
 import { serveConsumer } from './serve.ts';
 
-const checkSpec = defineShape<object>(
-  is.object({ ingressClassName: is.text, authParameter: is.anything, plugins: is.anything }),
+const checkSpec = defineShape(
+  field.closedObject({ ingressClassName: field.string(), authParameter: field.anything(), plugins: field.anything() }),
   INVALID_SPEC,
 );
 

@@ -1,5 +1,5 @@
 /** The credential of an ApisixConsumer. */
-import type { JsonObject } from '../../../dataplane/index.ts';
+import { field, type JsonObject } from '../../../dataplane/index.ts';
 import { INVALID_SPEC, invalidAt } from '../apisix/ownership.ts';
 import { AUTHENTICATION_PLUGINS } from '../apisix/rule-plugins.ts';
 import { warningAt } from '../conditions.ts';
@@ -7,7 +7,7 @@ import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import type { Output, Scope } from '../engine/index.ts';
 import { type ResolvedPlugin, resolvePlugin } from '../plugins/plugin-entries.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { ON_CONSUMER } from './serve.ts';
 
 const FIELD = 'spec.authParameter';
@@ -31,14 +31,13 @@ const RETIRED: Record<string, Record<string, string>> = {
   },
 };
 
-interface Method {
-  value?: JsonObject;
-  secretRef?: { name?: string };
-}
+const isMethod = field.closedObject({
+  value: field.anyObject(),
+  secretRef: field.closedObject({ name: field.string() }),
+});
 
-const isMethod = is.object({ value: is.open({}), secretRef: is.object({ name: is.text }) });
-const checkParameter = defineShape<Partial<Record<string, Method>>>(
-  is.object(Object.fromEntries(METHODS.map((method) => [method, isMethod]))),
+const checkParameter = defineShape(
+  field.closedObject(Object.fromEntries(METHODS.map((method) => [method, isMethod]))),
   INVALID_SPEC,
 );
 

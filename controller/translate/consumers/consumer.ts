@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../../dataplane/index.ts';
+import { field, type Infer } from '../../../dataplane/index.ts';
 import { APISIX_GROUP, GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { condition, describeProblems, errorAt, errorsIn, warningAt, withWarnings } from '../conditions.ts';
@@ -9,46 +9,49 @@ import { configId, type KindTranslator, type Output, type Scope } from '../engin
 import { isOurGateway } from '../gateway-class/gateway-class.ts';
 import { type ResolvedPlugin, resolvePlugin } from '../plugins/plugin-entries.ts';
 import { gatewayNamed } from '../route/parents.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { type ConsumerParts, ON_CONSUMER, serveConsumer } from './serve.ts';
 
 const KIND = 'Consumer';
 
-interface CredentialSpec {
-  type: string;
-  name?: string;
-  config?: JsonObject;
-  secretRef?: { name: string; namespace?: string };
-}
-
-const checkGatewayRef = defineShape<{ gatewayRef: { name: string; namespace?: string } }>(
-  is.open(
+const checkGatewayRef = defineShape(
+  field.object(
     {
-      gatewayRef: is.object(
-        { group: is.oneOf(GATEWAY_GROUP), kind: is.oneOf('Gateway'), namespace: is.text, name: is.name },
-        'name',
+      gatewayRef: field.closedObject(
+        {
+          group: field.choice([GATEWAY_GROUP]),
+          kind: field.choice(['Gateway']),
+          namespace: field.string(),
+          name: field.text(),
+        },
+        { required: ['name'] },
       ),
     },
-    'gatewayRef',
+    { required: ['gatewayRef'] },
   ),
   'InvalidSpec',
 );
-const checkSpec = defineShape<object>(
-  is.object({ gatewayRef: is.anything, credentials: is.list(is.anything), plugins: is.anything }),
+const checkSpec = defineShape(
+  field.closedObject({
+    gatewayRef: field.anything(),
+    credentials: field.list(field.anything()),
+    plugins: field.anything(),
+  }),
   'InvalidSpec',
 );
-const checkCredential = defineShape<CredentialSpec>(
-  is.object(
-    {
-      type: is.oneOf('key-auth', 'basic-auth', 'jwt-auth', 'hmac-auth'),
-      name: is.text,
-      config: is.open({}),
-      secretRef: is.object({ name: is.name, namespace: is.text }, 'name'),
-    },
-    'type',
-  ),
-  'InvalidSpec',
+const credentialSpec = field.closedObject(
+  {
+    type: field.choice(['key-auth', 'basic-auth', 'jwt-auth', 'hmac-auth']),
+    name: field.string(),
+    config: field.anyObject(),
+    secretRef: field.closedObject({ name: field.text(), namespace: field.string() }, { required: ['name'] }),
+  },
+  { required: ['type'] },
 );
+
+type CredentialSpec = Infer<typeof credentialSpec>;
+
+const checkCredential = defineShape(credentialSpec, 'InvalidSpec');
 
 export const consumerKind: KindTranslator = {
   kind: KIND,

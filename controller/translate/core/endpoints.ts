@@ -1,37 +1,28 @@
-import { compareText, type UpstreamNode } from '../../../dataplane/index.ts';
+import { compareText, field, type Infer, type UpstreamNode } from '../../../dataplane/index.ts';
 import type { Index, KindTranslator, Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import type { ServicePort } from './services.ts';
 
-export interface Endpoint {
-  addresses: string[];
-  conditions?: { ready?: boolean | null; serving?: boolean | null; terminating?: boolean | null };
-  targetRef?: { kind?: string; namespace?: string; name?: string };
-}
-
-interface EndpointSlice {
-  addressType?: string;
-  ports?: { name?: string; port?: number }[] | null;
-  endpoints?: Endpoint[] | null;
-}
-
-const flag = { ...is.boolean, nullable: true };
-const endpoint = is.open(
+const flag = field.boolean({ nullable: true });
+const endpoint = field.object(
   {
-    addresses: is.list(is.matching(/^[\w.:-]+$/, 'an IP address or a host name'), 1),
-    conditions: is.open({ ready: flag, serving: flag, terminating: flag }),
-    targetRef: is.open({ kind: is.text, namespace: is.text, name: is.text }),
+    addresses: field.list(field.matching(/^[\w.:-]+$/, 'an IP address or a host name'), { minItems: 1 }),
+    conditions: field.object({ ready: flag, serving: flag, terminating: flag }),
+    targetRef: field.object({ kind: field.string(), namespace: field.string(), name: field.string() }),
   },
-  'addresses',
+  { required: ['addresses'] },
 );
+
+export type Endpoint = Infer<typeof endpoint>;
+
 // The API server writes an empty list of either sort as null.
-const checkSlice = defineShape<EndpointSlice>(
-  is.open({
-    addressType: is.text,
-    ports: { ...is.list(is.open({ name: is.text, port: is.port })), nullable: true },
-    endpoints: { ...is.list(endpoint), nullable: true },
-  }),
-);
+const endpointSlice = field.object({
+  addressType: field.string(),
+  ports: field.list(field.object({ name: field.string(), port: field.port() }), { nullable: true }),
+  endpoints: field.list(endpoint, { nullable: true }),
+});
+
+const checkSlice = defineShape(endpointSlice);
 
 const slicesByService: Index = {
   kind: 'EndpointSlice',

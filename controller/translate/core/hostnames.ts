@@ -1,12 +1,12 @@
-import { is } from '../shape.ts';
+import { field } from '../../../dataplane/index.ts';
 
 const LABELS = '[A-Za-z0-9_-]+(\\.[A-Za-z0-9_-]+)*';
 
-export const isHostname = is.matching(
+export const isHostname = field.matching(
   new RegExp(`^(\\*\\.)?${LABELS}$`),
   'a host name, such as a.example or *.example',
 );
-export const isPreciseHostname = is.matching(new RegExp(`^${LABELS}$`), 'a host name without a wildcard or a port');
+export const isPreciseHostname = field.matching(new RegExp(`^${LABELS}$`), 'a host name without a wildcard or a port');
 
 /** Whether some host matches both. A wildcard stands for one label or more, and an absent name for any host. */
 export function hostnamesIntersect(left: string | undefined, right: string): boolean {

@@ -1,21 +1,21 @@
+import { field, type Infer } from '../../../dataplane/index.ts';
 import { defineQuery, type Scope } from '../engine/index.ts';
-import { is } from '../shape.ts';
 
-export interface LabelSelector {
-  matchLabels?: Record<string, string>;
-  matchExpressions?: { key: string; operator: 'In' | 'NotIn' | 'Exists' | 'DoesNotExist'; values?: string[] }[];
-}
-
-export const isLabelSelector = is.object({
-  matchLabels: is.map(is.text),
-  matchExpressions: is.list(
-    is.object(
-      { key: is.name, operator: is.oneOf('In', 'NotIn', 'Exists', 'DoesNotExist'), values: is.list(is.text) },
-      'key',
-      'operator',
+export const isLabelSelector = field.closedObject({
+  matchLabels: field.map(field.string()),
+  matchExpressions: field.list(
+    field.closedObject(
+      {
+        key: field.text(),
+        operator: field.choice(['In', 'NotIn', 'Exists', 'DoesNotExist']),
+        values: field.list(field.string()),
+      },
+      { required: ['key', 'operator'] },
     ),
   ),
 });
+
+export type LabelSelector = Infer<typeof isLabelSelector>;
 
 /** With the label that the API server gives every namespace, which a file need not even define. */
 const labelsOf = defineQuery((scope, namespace: string): Map<string, string> => {

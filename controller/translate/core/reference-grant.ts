@@ -1,22 +1,31 @@
+import { field, type Infer } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import { defineQuery, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 
-interface GrantSpec {
-  from: { group: string; kind: string; namespace: string }[];
-  to: { group: string; kind: string; name?: string }[];
-}
-
-const checkSpec = defineShape<GrantSpec>(
-  is.object(
-    {
-      from: is.list(is.object({ group: is.text, kind: is.name, namespace: is.name }, 'group', 'kind', 'namespace'), 1),
-      to: is.list(is.object({ group: is.text, kind: is.name, name: is.name }, 'group', 'kind'), 1),
-    },
-    'from',
-    'to',
-  ),
+const grantSpec = field.closedObject(
+  {
+    from: field.list(
+      field.closedObject(
+        { group: field.string(), kind: field.text(), namespace: field.text() },
+        { required: ['group', 'kind', 'namespace'] },
+      ),
+      { minItems: 1 },
+    ),
+    to: field.list(
+      field.closedObject(
+        { group: field.string(), kind: field.text(), name: field.text() },
+        { required: ['group', 'kind'] },
+      ),
+      { minItems: 1 },
+    ),
+  },
+  { required: ['from', 'to'] },
 );
+
+type GrantSpec = Infer<typeof grantSpec>;
+
+const checkSpec = defineShape(grantSpec);
 
 const grantsByReferrer: Index = {
   kind: 'ReferenceGrant',

@@ -1,10 +1,13 @@
-import { isSecretReference } from '../../../dataplane/index.ts';
+import { field, isSecretReference } from '../../../dataplane/index.ts';
 import { describeProblems } from '../conditions.ts';
 import { defineQuery } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 
-const checkSecret = defineShape<{ data?: Record<string, string>; stringData?: Record<string, string> }>(
-  is.open({ data: is.map(is.matching(/^[A-Za-z0-9+/\s]*(=[=\s]*)?$/, 'base64')), stringData: is.map(is.text) }),
+const checkSecret = defineShape(
+  field.object({
+    data: field.map(field.matching(/^[A-Za-z0-9+/\s]*(=[=\s]*)?$/, 'base64')),
+    stringData: field.map(field.string()),
+  }),
 );
 
 /** A Secret's values as text, or a sentence that says why there are none. */

@@ -1,24 +1,24 @@
+import { field, type Infer } from '../../../dataplane/index.ts';
 import { describeProblems } from '../conditions.ts';
 import { defineQuery, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 
-interface ServiceSpec {
-  type?: string;
-  externalName?: string;
-  clusterIP?: string;
-  ipFamilies?: string[];
-  ports?: { name?: string; port: number; protocol?: string; appProtocol?: string }[];
-}
+const serviceSpec = field.object({
+  type: field.string(),
+  externalName: field.text(),
+  clusterIP: field.string(),
+  ipFamilies: field.list(field.string()),
+  ports: field.list(
+    field.object(
+      { name: field.string(), port: field.port(), protocol: field.string(), appProtocol: field.string() },
+      { required: ['port'] },
+    ),
+  ),
+});
 
-const checkSpec = defineShape<ServiceSpec>(
-  is.open({
-    type: is.text,
-    externalName: is.name,
-    clusterIP: is.text,
-    ipFamilies: is.list(is.text),
-    ports: is.list(is.open({ name: is.text, port: is.port, protocol: is.text, appProtocol: is.text }, 'port')),
-  }),
-);
+type ServiceSpec = Infer<typeof serviceSpec>;
+
+const checkSpec = defineShape(serviceSpec);
 
 /** One port of a Service, without its endpoints. */
 export interface ServicePort {

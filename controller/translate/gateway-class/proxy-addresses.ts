@@ -1,12 +1,13 @@
 /** The addresses that a GatewayProxy puts into the status of Gateways and Ingresses, in place of the data plane's. */
 import { isIP } from 'node:net';
+import { field } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt, warningAt } from '../conditions.ts';
 import type { DataPlaneState, GatewayKey, Problem } from '../contract.ts';
 import { whyNotPermitted } from '../core/cross-namespace.ts';
 import { defineQuery, getAt, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { getProxy, proxyOfClass, proxyOfGateway } from './proxy-references.ts';
 
 type Addresses = DataPlaneState['addresses'];
@@ -15,10 +16,10 @@ const HOST_NAME = /^(?![\d.]+$)[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9
 /** All that a Gateway's status can hold. */
 const MAX_ADDRESSES = 16;
 
-const checkSpec = defineShape<{ statusAddress?: string[]; publishService?: string }>(
-  is.open({
-    statusAddress: { ...is.list(is.text), maxItems: MAX_ADDRESSES },
-    publishService: is.matching(/^(([^/]+\/)?[^/]+)?$/, 'a name, or namespace/name'),
+const checkSpec = defineShape(
+  field.object({
+    statusAddress: field.list(field.string(), { maxItems: MAX_ADDRESSES }),
+    publishService: field.matching(/^(([^/]+\/)?[^/]+)?$/, 'a name, or namespace/name'),
   }),
   'InvalidSpec',
 );

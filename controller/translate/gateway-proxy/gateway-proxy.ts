@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../../dataplane/index.ts';
+import { field, type Infer, type JsonObject, type TypedSchema } from '../../../dataplane/index.ts';
 import { findIngressClass } from '../apisix/ingress-class.ts';
 import { acceptedStatus, INVALID_SPEC } from '../apisix/ownership.ts';
 import { warningAt } from '../conditions.ts';
@@ -9,25 +9,21 @@ import { classesByProxy, gatewaysNaming } from '../gateway-class/proxy-reference
 import { serveGlobalPlugins } from '../plugins/global-plugins.ts';
 import { resolveEachPlugin } from '../plugins/plugin-entries.ts';
 import { distinct } from '../route/route-status.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { servePluginMetadata } from './plugin-metadata.ts';
 
-interface ProxySpec {
-  provider?: unknown;
-  plugins?: { name?: string; enabled?: boolean; config?: unknown }[];
-  pluginMetadata?: Record<string, JsonObject>;
-}
+const proxySpec = field.closedObject({
+  provider: field.anything(),
+  plugins: field.list(field.closedObject({ name: field.text(), enabled: field.boolean(), config: field.anything() })),
+  // Each plugin's own schema judges its entry.
+  pluginMetadata: field.map(field.anything() as TypedSchema<JsonObject>),
+  statusAddress: field.anything(),
+  publishService: field.anything(),
+});
 
-const checkSpec = defineShape<ProxySpec>(
-  is.object({
-    provider: is.anything,
-    plugins: is.list(is.object({ name: is.name, enabled: is.boolean, config: is.anything })),
-    pluginMetadata: is.map(is.anything),
-    statusAddress: is.anything,
-    publishService: is.anything,
-  }),
-  INVALID_SPEC,
-);
+type ProxySpec = Infer<typeof proxySpec>;
+
+const checkSpec = defineShape(proxySpec, INVALID_SPEC);
 
 export const gatewayProxyKind: KindTranslator = {
   kind: 'GatewayProxy',

@@ -1,16 +1,13 @@
 import { SocketAddress, isIP } from 'node:net';
+import { field, type Infer } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { DataPlaneState, Problem } from '../contract.ts';
-import { is } from '../shape.ts';
 
-export interface AddressSpec {
-  type?: string;
-  /** Absent or empty to ask for any address. */
-  value?: string;
-}
+/** A `value` that is absent or empty asks for any address. */
+export const isAddress = field.closedObject({ type: field.text(), value: field.string() });
 
-export const isAddress = is.object({ type: is.name, value: is.text });
+export type AddressSpec = Infer<typeof isAddress>;
 
 export function addressProblems(addresses: AddressSpec[] = []): Problem[] {
   return addresses.flatMap(({ type = 'IPAddress', value }, index) => {

@@ -1,6 +1,6 @@
+import { type TypedSchema, field } from '../../../dataplane/index.ts';
 import { isLabelSelector, namespaceMatches, type LabelSelector } from '../core/namespaces.ts';
 import type { Scope } from '../engine/index.ts';
-import { is } from '../shape.ts';
 
 type From = 'All' | 'Same' | 'Selector' | 'None';
 
@@ -10,8 +10,8 @@ export interface AllowedNamespaces {
   selector?: LabelSelector;
 }
 
-export const allowedNamespacesBy = (...choices: From[]): ReturnType<typeof is.object> =>
-  is.object({ from: is.oneOf(...choices), selector: isLabelSelector });
+export const allowedNamespacesBy = (...choices: From[]): TypedSchema<AllowedNamespaces> =>
+  field.closedObject({ from: field.choice(choices), selector: isLabelSelector });
 
 /** `home` is the namespace that `Same` means. */
 export function admits(scope: Scope, allowed: AllowedNamespaces, home: string, namespace: string): boolean {

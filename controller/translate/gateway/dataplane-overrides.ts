@@ -1,69 +1,48 @@
 import { load } from 'js-yaml';
-import { messageOf } from '../../../dataplane/index.ts';
+import { field, type InferFields, messageOf } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
-import { defineShape, is, type Checked } from '../shape.ts';
+import { defineShape, type Checked } from '../shape.ts';
 
 /** An annotation, so that `parametersRef` stays free for a GatewayProxy. */
 const OVERRIDES_ANNOTATION = 'sluice/dataplane';
 
-/** What a Gateway's owner may choose. The image, arguments and volumes are the operator's alone. */
-export interface Tunables {
-  replicas: number;
-  workers: number;
-  resources: object;
-  autoscaling: { enabled: boolean; minReplicas: number; maxReplicas: number; targetCPUUtilizationPercentage: number };
-  service: {
-    type: 'LoadBalancer' | 'NodePort' | 'ClusterIP';
-    annotations: Record<string, string>;
-    externalTrafficPolicy: 'Cluster' | 'Local';
-    loadBalancerClass: string;
-    loadBalancerSourceRanges: string[];
-    ipFamilyPolicy: string;
-  };
-  nodeSelector: Record<string, string>;
-  tolerations: object[];
-  affinity: object;
-  topologySpreadConstraints: object[];
-  priorityClassName: string;
-}
-
-type Nested = 'autoscaling' | 'service';
-export type Overrides = Partial<Omit<Tunables, Nested>> & { [Name in Nested]?: Partial<Tunables[Name]> };
-
-const quantities = is.map({ type: ['string', 'number'] });
+const quantities = field.map(field.anything({ type: ['string', 'number'] }));
 
 /** The API server checks what is Kubernetes' own, such as an affinity. */
 export const TUNABLES = {
-  replicas: is.integer(0),
-  workers: is.integer(1, 256),
-  resources: is.object({ requests: quantities, limits: quantities }),
-  autoscaling: is.object({
-    enabled: is.boolean,
-    minReplicas: is.integer(1),
-    maxReplicas: is.integer(1),
-    targetCPUUtilizationPercentage: is.integer(1),
+  replicas: field.count(),
+  workers: field.integer({ minimum: 1, maximum: 256 }),
+  resources: field.closedObject({ requests: quantities, limits: quantities }),
+  autoscaling: field.closedObject({
+    enabled: field.boolean(),
+    minReplicas: field.count({ minimum: 1 }),
+    maxReplicas: field.count({ minimum: 1 }),
+    targetCPUUtilizationPercentage: field.count({ minimum: 1 }),
   }),
-  service: is.object({
-    type: is.oneOf('LoadBalancer', 'NodePort', 'ClusterIP'),
-    annotations: is.map(is.text),
-    externalTrafficPolicy: is.oneOf('Cluster', 'Local'),
-    loadBalancerClass: is.text,
-    loadBalancerSourceRanges: is.list(is.text),
-    ipFamilyPolicy: is.oneOf('SingleStack', 'PreferDualStack', 'RequireDualStack'),
+  service: field.closedObject({
+    type: field.choice(['LoadBalancer', 'NodePort', 'ClusterIP']),
+    annotations: field.map(field.string()),
+    externalTrafficPolicy: field.choice(['Cluster', 'Local']),
+    loadBalancerClass: field.string(),
+    loadBalancerSourceRanges: field.list(field.string()),
+    ipFamilyPolicy: field.choice(['SingleStack', 'PreferDualStack', 'RequireDualStack']),
   }),
-  nodeSelector: is.map(is.text),
-  tolerations: is.list(is.open({})),
-  affinity: is.open({}),
-  topologySpreadConstraints: is.list(is.open({})),
-  priorityClassName: is.text,
+  nodeSelector: field.map(field.string()),
+  tolerations: field.list(field.anyObject()),
+  affinity: field.anyObject(),
+  topologySpreadConstraints: field.list(field.anyObject()),
+  priorityClassName: field.string(),
 };
+
+/** What a Gateway's owner may choose. The image, arguments and volumes are the operator's alone. */
+export type Overrides = InferFields<typeof TUNABLES>;
 
 const FIELD = `metadata.annotations[${OVERRIDES_ANNOTATION}]`;
 const REASON = 'InvalidParameters';
 /** More than an annotation could spell out, so only aliases of aliases reach it. */
 const MAX_VALUES = 100_000;
-const checkOverrides = defineShape<Overrides>(is.object(TUNABLES), REASON);
+const checkOverrides = defineShape(field.closedObject(TUNABLES), REASON);
 
 export function readOverrides(gateway: Resource): Checked<Overrides> {
   const text = gateway.metadata.annotations?.[OVERRIDES_ANNOTATION];

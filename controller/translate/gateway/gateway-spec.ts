@@ -1,42 +1,40 @@
+import { field, type Infer } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { errorAt, errorsIn, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type Scope } from '../engine/index.ts';
 import { classProblems, isOurGateway } from '../gateway-class/gateway-class.ts';
 import { proxyExists } from '../gateway-class/proxy-references.ts';
-import { defineShape, is } from '../shape.ts';
-import { addressProblems, type AddressSpec, isAddress } from './addresses.ts';
+import { defineShape } from '../shape.ts';
+import { addressProblems, isAddress } from './addresses.ts';
 import { type AllowedNamespaces, allowedNamespacesBy } from './allowed-namespaces.ts';
 import { isGatewayTls } from './gateway-tls.ts';
 import { markConflicts } from './listener-conflicts.ts';
 import { type GatewayListener, isListenerList, readListeners } from './listeners.ts';
 
-interface GatewaySpec {
-  gatewayClassName: string;
-  listeners: { name: string }[];
-  addresses?: AddressSpec[];
-  allowedListeners?: { namespaces?: AllowedNamespaces };
-  infrastructure?: { parametersRef?: { group: string; kind: string; name: string } };
-}
-
-const checkSpec = defineShape<GatewaySpec>(
-  is.object(
-    {
-      gatewayClassName: is.name,
-      listeners: isListenerList,
-      allowedListeners: is.object({ namespaces: allowedNamespacesBy('All', 'Same', 'Selector', 'None') }),
-      tls: isGatewayTls,
-      defaultScope: is.oneOf('None'),
-      addresses: is.list(isAddress),
-      infrastructure: is.object({
-        labels: is.map(is.text),
-        annotations: is.map(is.text),
-        parametersRef: is.object({ group: is.text, kind: is.name, name: is.name }, 'group', 'kind', 'name'),
-      }),
-    },
-    'listeners',
-  ),
+const gatewaySpec = field.closedObject(
+  {
+    gatewayClassName: field.text(),
+    listeners: isListenerList,
+    allowedListeners: field.closedObject({ namespaces: allowedNamespacesBy('All', 'Same', 'Selector', 'None') }),
+    tls: isGatewayTls,
+    defaultScope: field.choice(['None']),
+    addresses: field.list(isAddress),
+    infrastructure: field.closedObject({
+      labels: field.map(field.string()),
+      annotations: field.map(field.string()),
+      parametersRef: field.closedObject(
+        { group: field.string(), kind: field.text(), name: field.text() },
+        { required: ['group', 'kind', 'name'] },
+      ),
+    }),
+  },
+  { required: ['gatewayClassName', 'listeners'] },
 );
+
+type GatewaySpec = Infer<typeof gatewaySpec>;
+
+const checkSpec = defineShape(gatewaySpec);
 
 export interface GatewayView {
   listeners: GatewayListener[];

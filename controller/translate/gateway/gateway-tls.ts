@@ -1,38 +1,35 @@
 /** A Gateway's `spec.tls`: the certificates that it asks of clients, and the one that it shows to backends. */
+import { field, type Infer } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { condition, errorAt, faultOf } from '../conditions.ts';
 import type { Condition, GatewayKey, Problem } from '../contract.ts';
 import { configId, defineQuery, getAt, originOf, type Output, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { resolveAuthorities } from '../tls/authorities.ts';
-import { isObjectRef, type ObjectRef, resolveCertificate } from '../tls/certificates.ts';
+import { isObjectRef, resolveCertificate } from '../tls/certificates.ts';
 import type { GatewayListener } from './listeners.ts';
 
-interface FrontendTls {
-  validation?: { caCertificateRefs: ObjectRef[]; mode?: 'AllowValidOnly' | 'AllowInsecureFallback' };
-}
-
-interface GatewayTls {
-  backend?: { clientCertificateRef?: ObjectRef };
-  frontend?: { default?: FrontendTls; perPort?: { port: number; tls: FrontendTls }[] };
-}
-
-const isFrontendTls = is.object({
-  validation: is.object(
-    { caCertificateRefs: is.list(isObjectRef, 1), mode: is.oneOf('AllowValidOnly', 'AllowInsecureFallback') },
-    'caCertificateRefs',
+const isFrontendTls = field.closedObject({
+  validation: field.closedObject(
+    {
+      caCertificateRefs: field.list(isObjectRef, { minItems: 1 }),
+      mode: field.choice(['AllowValidOnly', 'AllowInsecureFallback']),
+    },
+    { required: ['caCertificateRefs'] },
   ),
 });
 
-export const isGatewayTls = is.object({
-  backend: is.object({ clientCertificateRef: isObjectRef }),
-  frontend: is.object({
+export const isGatewayTls = field.closedObject({
+  backend: field.closedObject({ clientCertificateRef: isObjectRef }),
+  frontend: field.closedObject({
     default: isFrontendTls,
-    perPort: is.list(is.object({ port: is.port, tls: isFrontendTls }, 'port', 'tls')),
+    perPort: field.list(field.closedObject({ port: field.port(), tls: isFrontendTls }, { required: ['port', 'tls'] })),
   }),
 });
 
-const checkTls = defineShape<{ tls?: GatewayTls }>(is.open({ tls: isGatewayTls }));
+type GatewayTls = Infer<typeof isGatewayTls>;
+
+const checkTls = defineShape(field.object({ tls: isGatewayTls }));
 
 /** Empty when malformed, since such a Gateway is not served. */
 const readTls = defineQuery(

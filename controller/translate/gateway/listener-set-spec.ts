@@ -1,18 +1,19 @@
+import { field } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type Index, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
-import { isObjectRef, type ObjectRef } from '../tls/certificates.ts';
+import { defineShape } from '../shape.ts';
+import { isObjectRef } from '../tls/certificates.ts';
 import { admits } from './allowed-namespaces.ts';
 import { type GatewayView, readGateway } from './gateway-spec.ts';
 import { markConflicts } from './listener-conflicts.ts';
 import { type GatewayListener, isListenerList, isValid, readListeners } from './listeners.ts';
 
-export const checkParent = defineShape<{ parentRef: ObjectRef }>(is.open({ parentRef: isObjectRef }, 'parentRef'));
-const checkSpec = defineShape<{ listeners: { name: string }[] }>(
-  is.object({ parentRef: is.anything, listeners: isListenerList }, 'listeners'),
+export const checkParent = defineShape(field.object({ parentRef: isObjectRef }, { required: ['parentRef'] }));
+const checkSpec = defineShape(
+  field.closedObject({ parentRef: field.anything(), listeners: isListenerList }, { required: ['listeners'] }),
 );
 
 export interface ListenerSetView extends GatewayView {

@@ -1,10 +1,10 @@
-import type { Listener, ListenerTls } from '../../../dataplane/index.ts';
+import { field, type Infer, type Listener, type ListenerTls } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { isHostname } from '../core/hostnames.ts';
 import { configId, originOf, type Output, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { isObjectRef, type ObjectRef, resolveCertificate } from '../tls/certificates.ts';
 import { CERTIFICATES_BY_HOST, claimListenerHost } from '../tls/hosts.ts';
 import type { KeyPair } from '../tls/key-pairs.ts';
@@ -20,40 +20,30 @@ const ROUTE_KINDS = new Map<string, string[]>([
   ['UDP', ['UDPRoute']],
 ]);
 
-interface ListenerSpec {
-  name: string;
-  port: number;
-  protocol: string;
-  hostname?: string;
-  tls?: { mode?: 'Terminate' | 'Passthrough'; certificateRefs?: ObjectRef[]; options?: Record<string, string> };
-  allowedRoutes?: { namespaces?: AllowedNamespaces; kinds?: { group?: string; kind: string }[] };
-}
-
-const checkListener = defineShape<ListenerSpec>(
-  is.object(
-    {
-      name: is.name,
-      port: is.integer(0, 65535),
-      protocol: is.name,
-      hostname: isHostname,
-      tls: is.object({
-        mode: is.oneOf('Terminate', 'Passthrough'),
-        certificateRefs: is.list(isObjectRef),
-        options: is.object({ [CERTIFICATES_BY_HOST.option]: is.oneOf(CERTIFICATES_BY_HOST.value) }),
-      }),
-      allowedRoutes: is.object({
-        namespaces: allowedNamespacesBy('All', 'Same', 'Selector'),
-        kinds: is.list(is.object({ group: is.text, kind: is.name }, 'kind')),
-      }),
-    },
-    'name',
-    'port',
-    'protocol',
-  ),
-  'UnsupportedValue',
+const listenerSpec = field.closedObject(
+  {
+    name: field.text(),
+    port: field.integer({ minimum: 0, maximum: 65535 }),
+    protocol: field.text(),
+    hostname: isHostname,
+    tls: field.closedObject({
+      mode: field.choice(['Terminate', 'Passthrough']),
+      certificateRefs: field.list(isObjectRef),
+      options: field.closedObject({ [CERTIFICATES_BY_HOST.option]: field.choice([CERTIFICATES_BY_HOST.value]) }),
+    }),
+    allowedRoutes: field.closedObject({
+      namespaces: allowedNamespacesBy('All', 'Same', 'Selector'),
+      kinds: field.list(field.closedObject({ group: field.string(), kind: field.text() }, { required: ['kind'] })),
+    }),
+  },
+  { required: ['name', 'port', 'protocol'] },
 );
 
-export const isListenerList = is.list(is.open({ name: is.name }, 'name'), 1);
+type ListenerSpec = Infer<typeof listenerSpec>;
+
+const checkListener = defineShape(listenerSpec, 'UnsupportedValue');
+
+export const isListenerList = field.list(field.object({ name: field.text() }, { required: ['name'] }), { minItems: 1 });
 
 /** The resource that declares a listener. */
 export interface ListenerOwner {

@@ -1,22 +1,21 @@
-import type { Route } from '../../../dataplane/index.ts';
+import { field, type Infer, type Route } from '../../../dataplane/index.ts';
 import { errorAt } from '../conditions.ts';
 import { requestRouteKind } from '../http-route/http-route.ts';
-import { completeMatch, headerTests, isValueMatchList, type Match, type ValueMatch } from '../http-route/matches.ts';
-import { defineShape, is, type Checked } from '../shape.ts';
+import { completeMatch, headerTests, isValueMatchList, type Match } from '../http-route/matches.ts';
+import { defineShape, type Checked } from '../shape.ts';
 
-interface MethodMatch {
-  type?: 'Exact' | 'RegularExpression';
-  service?: string;
-  method?: string;
-}
-
-const checkMatch = defineShape<{ method?: MethodMatch; headers?: ValueMatch[] }>(
-  is.object({
-    method: is.object({ type: is.oneOf('Exact', 'RegularExpression'), service: is.text, method: is.text }),
-    headers: isValueMatchList,
+const matchSpec = field.closedObject({
+  method: field.closedObject({
+    type: field.choice(['Exact', 'RegularExpression']),
+    service: field.string(),
+    method: field.string(),
   }),
-  'UnsupportedValue',
-);
+  headers: isValueMatchList,
+});
+
+type MethodMatch = NonNullable<Infer<typeof matchSpec>['method']>;
+
+const checkMatch = defineShape(matchSpec, 'UnsupportedValue');
 
 const ANY_NAME = '[^/]+';
 

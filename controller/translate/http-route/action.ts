@@ -1,9 +1,9 @@
-import type { Backend, Route } from '../../../dataplane/index.ts';
+import { type Backend, field, type Route } from '../../../dataplane/index.ts';
 import { faultOf } from '../conditions.ts';
-import { BACKEND_REF, type BackendRef, NO_BACKEND, resolveBackend, type ResolvedBackend } from '../route/backends.ts';
+import { BACKEND_REF, NO_BACKEND, resolveBackend, type ResolvedBackend } from '../route/backends.ts';
 import type { Findings } from '../route/route-status.ts';
-import { defineShape, is } from '../shape.ts';
-import { type Delivery, DELIVERY, type DeliverySpec, translateDelivery } from './delivery.ts';
+import { defineShape } from '../shape.ts';
+import { type Delivery, DELIVERY, translateDelivery } from './delivery.ts';
 import type { RulePlace } from './filter-context.ts';
 import { isFilterList, type TranslatedFilters, translateFilters } from './filters.ts';
 
@@ -11,18 +11,16 @@ interface Filtered {
   filters?: { type: string }[];
 }
 
-type RuleSpec = Filtered & DeliverySpec & { backendRefs?: (BackendRef & Filtered)[] };
-
 const RULE = {
-  name: is.name,
-  matches: is.anything,
+  name: field.text(),
+  matches: field.anything(),
   filters: isFilterList,
-  backendRefs: is.list(is.object({ ...BACKEND_REF, filters: isFilterList }, 'name')),
+  backendRefs: field.list(field.closedObject({ ...BACKEND_REF, filters: isFilterList }, { required: ['name'] })),
   sessionPersistence: DELIVERY.sessionPersistence,
 };
 const CHECK_RULE = {
-  http: defineShape<RuleSpec>(is.object({ ...RULE, ...DELIVERY }), 'UnsupportedValue'),
-  grpc: defineShape<RuleSpec>(is.object(RULE), 'UnsupportedValue'),
+  http: defineShape(field.closedObject({ ...RULE, ...DELIVERY }), 'UnsupportedValue'),
+  grpc: defineShape(field.closedObject(RULE), 'UnsupportedValue'),
 };
 
 /** What a rule does with a request that it matches, and what it refers to. */

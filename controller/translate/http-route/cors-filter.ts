@@ -1,26 +1,17 @@
-import { is } from '../shape.ts';
+import { field } from '../../../dataplane/index.ts';
 import { addPlugin, defineFilter } from './filter-context.ts';
 import { isToken } from './matches.ts';
 
-interface CorsSpec {
-  allowOrigins?: string[];
-  allowMethods?: string[];
-  allowHeaders?: string[];
-  exposeHeaders?: string[];
-  allowCredentials?: boolean;
-  maxAge?: number;
-}
-
-const isCors = is.object({
-  allowOrigins: is.list(is.text),
-  allowMethods: is.list(isToken),
-  allowHeaders: is.list(isToken),
-  exposeHeaders: is.list(isToken),
-  allowCredentials: is.boolean,
-  maxAge: is.integer(1),
+const isCors = field.closedObject({
+  allowOrigins: field.list(field.string()),
+  allowMethods: field.list(isToken),
+  allowHeaders: field.list(isToken),
+  exposeHeaders: field.list(isToken),
+  allowCredentials: field.boolean(),
+  maxAge: field.count({ minimum: 1 }),
 });
 
-export const corsFilter = defineFilter<CorsSpec>('cors', isCors, (spec, field, context) => {
+export const corsFilter = defineFilter('cors', isCors, (spec, field, context) => {
   const config = {
     allow_origins: spec.allowOrigins ?? [],
     allow_methods: spec.allowMethods ?? [],

@@ -1,41 +1,35 @@
 /** How a rule's requests reach a backend: deadlines, retries and session persistence. */
 import { createHash } from 'node:crypto';
-import type { Route } from '../../../dataplane/index.ts';
+import { field, type Infer, type InferFields, type Route } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { isDuration, secondsOf } from '../core/duration.ts';
-import { type Checked, is } from '../shape.ts';
+import type { Checked } from '../shape.ts';
 import { isToken } from './matches.ts';
-
-interface SessionSpec {
-  sessionName?: string;
-  type?: 'Cookie' | 'Header';
-  absoluteTimeout?: string;
-  idleTimeout?: string;
-  cookieConfig?: { lifetimeType?: 'Session' | 'Permanent' };
-}
-
-export interface DeliverySpec {
-  timeouts?: { request?: string; backendRequest?: string };
-  retry?: { codes?: number[]; attempts?: number; backoff?: string };
-  sessionPersistence?: SessionSpec;
-}
 
 export type Delivery = Pick<Route, 'deadline' | 'retry' | 'session_persistence'>;
 
 /** The schemas of `DeliverySpec`, by field. */
 export const DELIVERY = {
-  timeouts: is.object({ request: isDuration, backendRequest: isDuration }),
-  retry: is.object({ codes: is.list(is.integer(400, 599)), attempts: is.integer(0), backoff: isDuration }),
-  sessionPersistence: is.object({
+  timeouts: field.closedObject({ request: isDuration, backendRequest: isDuration }),
+  retry: field.closedObject({
+    codes: field.list(field.integer({ minimum: 400, maximum: 599 })),
+    attempts: field.count(),
+    backoff: isDuration,
+  }),
+  sessionPersistence: field.closedObject({
     sessionName: isToken,
-    type: is.oneOf('Cookie', 'Header'),
+    type: field.choice(['Cookie', 'Header']),
     absoluteTimeout: isDuration,
     idleTimeout: isDuration,
-    cookieConfig: is.object({ lifetimeType: is.oneOf('Session', 'Permanent') }),
+    cookieConfig: field.closedObject({ lifetimeType: field.choice(['Session', 'Permanent']) }),
   }),
 };
+
+export type DeliverySpec = InferFields<typeof DELIVERY>;
+
+type SessionSpec = Infer<typeof DELIVERY.sessionPersistence>;
 
 export function translateDelivery(route: Resource, spec: DeliverySpec, field: string): Checked<Delivery> {
   const { timeouts: { request, backendRequest } = {}, retry, sessionPersistence } = spec;

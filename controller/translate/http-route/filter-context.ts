@@ -1,4 +1,4 @@
-import type { JsonObject, PluginConfigs } from '../../../dataplane/index.ts';
+import { field, type JsonObject, type PluginConfigs, type TypedSchema } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { Scope } from '../engine/index.ts';
@@ -6,7 +6,7 @@ import { validatePluginsOf } from '../plugins/plugin-entries.ts';
 import { FILTERS_PLUGIN } from '../policies/plugin-config.ts';
 import type { ResolvedBackend } from '../route/backends.ts';
 import type { Findings } from '../route/route-status.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 
 export type RequestTraffic = 'http' | 'grpc';
 
@@ -35,17 +35,17 @@ export type Filter = (filter: unknown, field: string, context: FilterContext) =>
 /** A filter whose settings stand under `key`. `apply` gets them once they fit `schema`. */
 export function defineFilter<Settings>(
   key: string,
-  schema: object,
+  schema: TypedSchema<Settings>,
   apply: (settings: Settings, field: string, context: FilterContext) => void,
 ): Filter {
-  const check = defineShape<Record<string, Settings>>(
-    is.object({ type: is.text, [key]: schema }, key),
+  const check = defineShape(
+    field.closedObject({ type: field.string(), [key]: schema }, { required: [key] }),
     'UnsupportedValue',
   );
   return (filter, field, context) => {
     const { value, problems } = check(filter, field);
     if (problems) context.invalid.push(...problems);
-    else apply(value[key]!, `${field}.${key}`, context);
+    else apply(value[key] as Settings, `${field}.${key}`, context);
   };
 }
 

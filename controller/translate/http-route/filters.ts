@@ -1,37 +1,28 @@
-import type { JsonObject, PluginConfigs } from '../../../dataplane/index.ts';
+import { field, type Infer, type JsonObject, type PluginConfigs } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { describeProblems, errorAt } from '../conditions.ts';
 import { isPreciseHostname } from '../core/hostnames.ts';
 import { FILTERS_PLUGIN, readPluginConfig } from '../policies/plugin-config.ts';
 import type { ResolvedBackend } from '../route/backends.ts';
 import type { Findings } from '../route/route-status.ts';
-import { is } from '../shape.ts';
 import { corsFilter } from './cors-filter.ts';
 import { addStep, defineFilter, type Filter, type FilterContext, type RulePlace } from './filter-context.ts';
 import { isToken } from './matches.ts';
 import { mirrorFilter } from './mirror-filter.ts';
 
-const headerValues = is.list(is.object({ name: isToken, value: is.text }, 'name', 'value'));
-const isHeaderModifier = is.object({ set: headerValues, add: headerValues, remove: is.list(isToken) });
+const headerValues = field.list(
+  field.closedObject({ name: isToken, value: field.string() }, { required: ['name', 'value'] }),
+);
+const isHeaderModifier = field.closedObject({ set: headerValues, add: headerValues, remove: field.list(isToken) });
 
-interface PathModifier {
-  type: 'ReplaceFullPath' | 'ReplacePrefixMatch';
-  replaceFullPath?: string;
-  replacePrefixMatch?: string;
-}
-
-interface Destination {
-  scheme?: string;
-  hostname?: string;
-  port?: number;
-  path?: PathModifier;
-  statusCode?: number;
-}
-
-const isPath = is.matching(/^(\/[^?#]*)?$/, 'a path that starts with / and has no query');
-const isPathModifier = is.object(
-  { type: is.oneOf('ReplaceFullPath', 'ReplacePrefixMatch'), replaceFullPath: isPath, replacePrefixMatch: isPath },
-  'type',
+const isPath = field.matching(/^(\/[^?#]*)?$/, 'a path that starts with / and has no query');
+const isPathModifier = field.closedObject(
+  {
+    type: field.choice(['ReplaceFullPath', 'ReplacePrefixMatch']),
+    replaceFullPath: isPath,
+    replacePrefixMatch: isPath,
+  },
+  { required: ['type'] },
 );
 
 function destinationOf({ path, statusCode, ...rest }: Destination, field: string, context: FilterContext): JsonObject {
@@ -67,39 +58,41 @@ function applyExtension(
   else Object.assign(context.plugins, config.plugins);
 }
 
+const isRedirect = field.closedObject({
+  scheme: field.choice(['http', 'https']),
+  hostname: isPreciseHostname,
+  port: field.port(),
+  path: isPathModifier,
+  statusCode: field.choice([301, 302, 303, 307, 308]),
+});
+
+/** A rewrite has some of the fields of a redirect. */
+type Destination = Infer<typeof isRedirect>;
+
 const FILTERS = new Map<string, Filter>(
   Object.entries({
-    RequestHeaderModifier: defineFilter<JsonObject>(
-      'requestHeaderModifier',
-      isHeaderModifier,
-      (settings, field, context) => addStep({ request_headers: settings }, field, context),
+    RequestHeaderModifier: defineFilter('requestHeaderModifier', isHeaderModifier, (settings, field, context) =>
+      addStep({ request_headers: settings }, field, context),
     ),
-    ResponseHeaderModifier: defineFilter<JsonObject>(
-      'responseHeaderModifier',
-      isHeaderModifier,
-      (settings, field, context) => addStep({ response_headers: settings }, field, context),
+    ResponseHeaderModifier: defineFilter('responseHeaderModifier', isHeaderModifier, (settings, field, context) =>
+      addStep({ response_headers: settings }, field, context),
     ),
-    RequestRedirect: defineFilter<Destination>(
-      'requestRedirect',
-      is.object({
-        scheme: is.oneOf('http', 'https'),
-        hostname: isPreciseHostname,
-        port: is.port,
-        path: isPathModifier,
-        statusCode: is.oneOf(301, 302, 303, 307, 308),
-      }),
-      (settings, field, context) => addStep({ redirect: destinationOf(settings, field, context) }, field, context),
+    RequestRedirect: defineFilter('requestRedirect', isRedirect, (settings, field, context) =>
+      addStep({ redirect: destinationOf(settings, field, context) }, field, context),
     ),
-    URLRewrite: defineFilter<Destination>(
+    URLRewrite: defineFilter(
       'urlRewrite',
-      is.object({ hostname: isPreciseHostname, path: isPathModifier }),
+      field.closedObject({ hostname: isPreciseHostname, path: isPathModifier }),
       (settings, field, context) => addStep({ rewrite: destinationOf(settings, field, context) }, field, context),
     ),
     RequestMirror: mirrorFilter,
     CORS: corsFilter,
     ExtensionRef: defineFilter(
       'extensionRef',
-      is.object({ group: is.text, kind: is.name, name: is.name }, 'group', 'kind', 'name'),
+      field.closedObject(
+        { group: field.string(), kind: field.text(), name: field.text() },
+        { required: ['group', 'kind', 'name'] },
+      ),
       applyExtension,
     ),
   }),
@@ -107,7 +100,7 @@ const FILTERS = new Map<string, Filter>(
 
 const HTTP_ONLY = new Set(['RequestRedirect', 'URLRewrite', 'CORS']);
 
-export const isFilterList = is.list(is.open({ type: is.name }, 'type'));
+export const isFilterList = field.list(field.object({ type: field.text() }, { required: ['type'] }));
 
 export interface TranslatedFilters extends Findings {
   /** Absent when there are none. */

@@ -1,4 +1,4 @@
-import type { Route } from '../../../dataplane/index.ts';
+import { field, type Route } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import type { Status } from '../contract.ts';
 import { isHostname } from '../core/hostnames.ts';
@@ -8,19 +8,16 @@ import { notePluginConfigUse } from '../policies/plugin-config.ts';
 import { useBackend } from '../route/backends.ts';
 import { findParents, PARENT_FIELDS, type Placement, placementsOf } from '../route/parents.ts';
 import { concludeRoute, distinct, type Findings } from '../route/route-status.ts';
-import { type Checked, defineShape, is } from '../shape.ts';
+import { type Checked, defineShape } from '../shape.ts';
 import { type Action, translateAction } from './action.ts';
 import type { RequestTraffic } from './filter-context.ts';
 import { type Match, translateMatch } from './matches.ts';
 
-const checkSpec = defineShape<{ hostnames?: string[]; rules?: unknown[] }>(
-  is.object({ ...PARENT_FIELDS, hostnames: is.list(isHostname), rules: is.list(is.anything) }),
+const checkSpec = defineShape(
+  field.closedObject({ ...PARENT_FIELDS, hostnames: field.list(isHostname), rules: field.list(field.anything()) }),
   'UnsupportedValue',
 );
-const checkMatchList = defineShape<{ matches?: unknown[] }>(
-  is.open({ matches: is.list(is.anything) }),
-  'UnsupportedValue',
-);
+const checkMatchList = defineShape(field.object({ matches: field.list(field.anything()) }), 'UnsupportedValue');
 
 /** No rules, or no matches, mean one with every default: it takes all requests. */
 const orDefault = (list: unknown[] | undefined): unknown[] => (list?.length ? list : [{}]);

@@ -1,34 +1,28 @@
-import { validateObject, type Expression, type Route } from '../../../dataplane/index.ts';
+import { type Expression, field, type Infer, type Route, validateObject } from '../../../dataplane/index.ts';
 import { errorAt } from '../conditions.ts';
-import { defineShape, is, type Checked } from '../shape.ts';
+import { defineShape, type Checked } from '../shape.ts';
 
-export interface ValueMatch {
-  type?: 'Exact' | 'RegularExpression';
-  name: string;
-  value: string;
-}
+export const isToken = field.matching(/^[\w!#$%&'*+.^`|~-]+$/, 'a name without spaces or separators');
 
-interface MatchSpec {
-  path?: { type?: 'Exact' | 'PathPrefix' | 'RegularExpression'; value?: string };
-  headers?: ValueMatch[];
-  queryParams?: ValueMatch[];
-  method?: string;
-}
-
-export const isToken = is.matching(/^[\w!#$%&'*+.^`|~-]+$/, 'a name without spaces or separators');
-
-export const isValueMatchList = is.list(
-  is.object({ type: is.oneOf('Exact', 'RegularExpression'), name: isToken, value: is.text }, 'name', 'value'),
+export const isValueMatchList = field.list(
+  field.closedObject(
+    { type: field.choice(['Exact', 'RegularExpression']), name: isToken, value: field.string() },
+    { required: ['name', 'value'] },
+  ),
 );
-const checkMatch = defineShape<MatchSpec>(
-  is.object({
-    path: is.object({ type: is.oneOf('Exact', 'PathPrefix', 'RegularExpression'), value: is.name }),
-    headers: isValueMatchList,
-    queryParams: isValueMatchList,
-    method: is.oneOf('GET', 'HEAD', 'POST', 'PUT', 'DELETE', 'CONNECT', 'OPTIONS', 'TRACE', 'PATCH'),
-  }),
-  'UnsupportedValue',
-);
+
+export type ValueMatch = Infer<typeof isValueMatchList>[number];
+
+const matchSpec = field.closedObject({
+  path: field.closedObject({ type: field.choice(['Exact', 'PathPrefix', 'RegularExpression']), value: field.text() }),
+  headers: isValueMatchList,
+  queryParams: isValueMatchList,
+  method: field.choice(['GET', 'HEAD', 'POST', 'PUT', 'DELETE', 'CONNECT', 'OPTIONS', 'TRACE', 'PATCH']),
+});
+
+type MatchSpec = Infer<typeof matchSpec>;
+
+const checkMatch = defineShape(matchSpec, 'UnsupportedValue');
 
 export interface Match {
   conditions: Pick<Route, 'paths' | 'uris' | 'methods' | 'vars'>;

@@ -1,24 +1,21 @@
+import { field } from '../../../dataplane/index.ts';
 import { errorAt } from '../conditions.ts';
-import { type BackendRef, resolveBackend, SERVICE_REF } from '../route/backends.ts';
-import { is } from '../shape.ts';
+import { resolveBackend, SERVICE_REF } from '../route/backends.ts';
 import { addStep, defineFilter } from './filter-context.ts';
 
-interface MirrorSpec {
-  backendRef: BackendRef;
-  percent?: number;
-  fraction?: { numerator: number; denominator?: number };
-}
-
-const isMirror = is.object(
+const isMirror = field.closedObject(
   {
-    backendRef: is.object(SERVICE_REF, 'name'),
-    percent: is.integer(0, 100),
-    fraction: is.object({ numerator: is.integer(0), denominator: is.integer(1) }, 'numerator'),
+    backendRef: field.closedObject(SERVICE_REF, { required: ['name'] }),
+    percent: field.integer({ minimum: 0, maximum: 100 }),
+    fraction: field.closedObject(
+      { numerator: field.count(), denominator: field.count({ minimum: 1 }) },
+      { required: ['numerator'] },
+    ),
   },
-  'backendRef',
+  { required: ['backendRef'] },
 );
 
-export const mirrorFilter = defineFilter<MirrorSpec>('requestMirror', isMirror, (spec, field, context) => {
+export const mirrorFilter = defineFilter('requestMirror', isMirror, (spec, field, context) => {
   const { backendRef, percent, fraction } = spec;
   const refuse = (message: string): void =>
     void context.invalid.push(errorAt('UnsupportedValue', `${field}.fraction`, message));

@@ -1,4 +1,4 @@
-import type { Backend, UpstreamConfig } from '../../../dataplane/index.ts';
+import { type Backend, field, type UpstreamConfig } from '../../../dataplane/index.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { whyNotPermitted } from '../core/cross-namespace.ts';
@@ -6,7 +6,7 @@ import { nodesOf } from '../core/endpoints.ts';
 import { asksForWebSocket, findServicePort, schemeOf, type ServicePort } from '../core/services.ts';
 import { defineQuery, defineShared, originOf, type Scope } from '../engine/index.ts';
 import { noteServiceUse, trafficPolicyOf } from '../policies/backend-traffic-policy.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import type { Settings } from './annotations/family.ts';
 import type { IngressContext } from './context.ts';
 import { INGRESS, INGRESS_GROUP } from './spec.ts';
@@ -16,9 +16,12 @@ type Overrides = Settings['upstream'];
 
 const HTTP_SCHEMES = ['http', 'https', 'grpc', 'grpcs', 'h2c', 'kafka'];
 
-const isPort = { ...is.object({ name: is.name, number: is.port }), minProperties: 1, maxProperties: 1 };
-const checkBackend = defineShape<{ service: { name: string; port: { name?: string; number?: number } } }>(
-  is.object({ service: is.object({ name: is.name, port: isPort }, 'name', 'port') }, 'service'),
+const isPort = field.closedObject({ name: field.text(), number: field.port() }, { minProperties: 1, maxProperties: 1 });
+const checkBackend = defineShape(
+  field.closedObject(
+    { service: field.closedObject({ name: field.text(), port: isPort }, { required: ['name', 'port'] }) },
+    { required: ['service'] },
+  ),
 );
 
 /** Ingresses whose annotations agree share it. */

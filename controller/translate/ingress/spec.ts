@@ -1,6 +1,7 @@
+import { field } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import type { Problem } from '../contract.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 
 export const INGRESS = 'Ingress';
 export const INGRESS_GROUP = 'networking.k8s.io';
@@ -35,25 +36,28 @@ export interface IngressSpec {
   problems: Problem[];
 }
 
-const isHost = is.matching(/^((\*\.)?[\w-]+(\.[\w-]+)*)?$/, 'a host name, which may start with *.');
-const anyList = is.list(is.anything);
+const isHost = field.matching(/^((\*\.)?[\w-]+(\.[\w-]+)*)?$/, 'a host name, which may start with *.');
+const anyList = field.list(field.anything());
 
 const checkSpec = defineShape(
-  is.object({ ingressClassName: is.text, defaultBackend: is.anything, rules: anyList, tls: anyList }),
-);
-const checkRule = defineShape<{ host?: string; http?: { paths: unknown[] } }>(
-  is.object({ host: isHost, http: is.object({ paths: anyList }, 'paths') }),
-);
-const checkPath = defineShape<{ path?: string; pathType?: PathType; backend?: unknown }>(
-  is.object({
-    path: is.matching(/^(\/|\^|$)/, 'a path that starts with /'),
-    pathType: is.oneOf('Exact', 'Prefix', 'ImplementationSpecific'),
-    backend: is.anything,
+  field.closedObject({
+    ingressClassName: field.string(),
+    defaultBackend: field.anything(),
+    rules: anyList,
+    tls: anyList,
   }),
 );
-const checkTls = defineShape<{ hosts?: string[]; secretName?: string }>(
-  is.object({ hosts: is.list(isHost), secretName: is.text }),
+const checkRule = defineShape(
+  field.closedObject({ host: isHost, http: field.closedObject({ paths: anyList }, { required: ['paths'] }) }),
 );
+const checkPath = defineShape(
+  field.closedObject({
+    path: field.matching(/^(\/|\^|$)/, 'a path that starts with /'),
+    pathType: field.choice(['Exact', 'Prefix', 'ImplementationSpecific']),
+    backend: field.anything(),
+  }),
+);
+const checkTls = defineShape(field.closedObject({ hosts: field.list(isHost), secretName: field.string() }));
 
 export function specOf(ingress: Resource): IngressSpec {
   const { rules, tls, defaultBackend } = (ingress.spec ?? {}) as Record<string, unknown>;

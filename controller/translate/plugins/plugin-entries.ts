@@ -1,5 +1,6 @@
 import {
   ConfigError,
+  field,
   findPlugin,
   hostAccessErrors,
   type JsonObject,
@@ -15,31 +16,22 @@ import { errorAt, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import { originOf, type Scope } from '../engine/index.ts';
-import { type Checked, defineShape, is } from '../shape.ts';
+import { type Checked, defineShape } from '../shape.ts';
 import { secretPartsOf, withSecretValues } from './secret-values.ts';
 
-/** The entry of both API versions: v2 has `enable` and names its Secret directly. */
-interface PluginEntry {
-  name: string;
-  enable?: boolean;
-  config?: JsonObject | null;
-  secretRef?: string | { name: string };
-}
-
-const checkEntries = defineShape<PluginEntry[]>(
-  is.list(
-    is.object(
-      {
-        name: is.name,
-        enable: is.boolean,
-        config: { type: ['object', 'null'] },
-        secretRef: { ...is.object({ name: is.name }, 'name'), type: ['string', 'object'] },
-      },
-      'name',
-    ),
+const pluginEntries = field.list(
+  field.closedObject(
+    {
+      name: field.text(),
+      enable: field.boolean(),
+      config: field.anyObject({ type: ['object', 'null'] }),
+      secretRef: field.closedObject({ name: field.text() }, { required: ['name'], type: ['string', 'object'] }),
+    },
+    { required: ['name'] },
   ),
-  'InvalidSpec',
 );
+
+const checkEntries = defineShape(pluginEntries, 'InvalidSpec');
 
 export interface ResolvedPlugins {
   /** Never serve these when there is a problem: some are then missing. */

@@ -1,12 +1,11 @@
-import type { UpstreamConfig } from '../../../dataplane/index.ts';
+import { field, type UpstreamConfig } from '../../../dataplane/index.ts';
 import { conditionUnless, describeProblems, errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { isHostname, isPreciseHostname } from '../core/hostnames.ts';
 import type { ServicePort } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { resolveAuthorities } from '../tls/authorities.ts';
-import type { ObjectRef } from '../tls/certificates.ts';
 import { ServicePolicies } from './service-policy.ts';
 
 const KIND = 'BackendTLSPolicy';
@@ -14,26 +13,31 @@ const REFS = 'spec.validation.caCertificateRefs';
 
 type Tls = NonNullable<UpstreamConfig['tls']>;
 
-interface Validation {
-  hostname: string;
-  caCertificateRefs?: ObjectRef[];
-  wellKnownCACertificates?: 'System';
-  subjectAltNames?: { type: 'Hostname' | 'URI'; hostname?: string; uri?: string }[];
-}
-
-const isValidation = is.object(
+const isValidation = field.closedObject(
   {
     hostname: isPreciseHostname,
-    caCertificateRefs: is.list(is.object({ group: is.text, kind: is.name, name: is.name }, 'kind', 'name')),
-    wellKnownCACertificates: is.oneOf('System'),
-    subjectAltNames: is.list(
-      is.object({ type: is.oneOf('Hostname', 'URI'), hostname: isHostname, uri: is.name }, 'type'),
+    caCertificateRefs: field.list(
+      field.closedObject(
+        { group: field.string(), kind: field.text(), name: field.text() },
+        { required: ['kind', 'name'] },
+      ),
+    ),
+    wellKnownCACertificates: field.choice(['System']),
+    subjectAltNames: field.list(
+      field.closedObject(
+        { type: field.choice(['Hostname', 'URI']), hostname: isHostname, uri: field.text() },
+        { required: ['type'] },
+      ),
     ),
   },
-  'hostname',
+  { required: ['hostname'] },
 );
-const checkSpec = defineShape<{ validation: Validation }>(
-  is.object({ targetRefs: is.anything, validation: isValidation, options: is.object({}) }, 'validation'),
+
+const checkSpec = defineShape(
+  field.closedObject(
+    { targetRefs: field.anything(), validation: isValidation, options: field.closedObject({}) },
+    { required: ['validation'] },
+  ),
 );
 
 const policies = new ServicePolicies(KIND);

@@ -1,21 +1,15 @@
-import { type UpstreamConfig, validateObject } from '../../../dataplane/index.ts';
+import { field, type UpstreamConfig, validateObject } from '../../../dataplane/index.ts';
 import { conditionUnless, describeProblems, errorAt, errorsIn, withWarnings } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import type { ServicePort } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { ServicePolicies } from './service-policy.ts';
-import {
-  idleSettings,
-  settingFieldOf,
-  UPSTREAM_SETTINGS,
-  upstreamConfigOf,
-  type UpstreamSettings,
-} from './upstream-settings.ts';
+import { idleSettings, settingFieldOf, UPSTREAM_SETTINGS, upstreamConfigOf } from './upstream-settings.ts';
 
 const KIND = 'BackendTrafficPolicy';
 
-const checkSettings = defineShape<UpstreamSettings>(is.object({ ...UPSTREAM_SETTINGS, targetRefs: is.anything }));
+const checkSettings = defineShape(field.closedObject({ ...UPSTREAM_SETTINGS, targetRefs: field.anything() }));
 
 const policies = new ServicePolicies(KIND);
 

@@ -1,10 +1,10 @@
-import { validateObject, type Json, type Route } from '../../../dataplane/index.ts';
+import { field, type Json, type Route, validateObject } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { describeProblems, errorAt, faultOf, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type Output, type Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import {
   isTargetRefList,
   noteTarget,
@@ -26,8 +26,11 @@ interface Policy {
   problems: Problem[];
 }
 
-const checkSpec = defineShape<{ priority?: number; vars?: Json[] }>(
-  is.object({ targetRefs: isTargetRefList, priority: { type: 'integer' }, vars: is.list(is.anything) }, 'targetRefs'),
+const checkSpec = defineShape(
+  field.closedObject(
+    { targetRefs: isTargetRefList, priority: field.integer(), vars: field.expression() },
+    { required: ['targetRefs'] },
+  ),
 );
 const byRoute = policiesByRoute(KIND);
 

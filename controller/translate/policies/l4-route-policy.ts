@@ -1,4 +1,4 @@
-import type { StreamRoute } from '../../../dataplane/index.ts';
+import { field, type StreamRoute } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { describeProblems, errorAt, faultOf, warningAt } from '../conditions.ts';
@@ -6,13 +6,13 @@ import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type Output, type Scope } from '../engine/index.ts';
 import type { ResolvedPlugins } from '../plugins/plugin-entries.ts';
 import { resolveStreamPlugins } from '../plugins/stream-plugins.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { isTargetRefList, noteTarget, policiesByRoute, routePolicyTranslator, targetKey } from './route-targets.ts';
 
 const KIND = 'L4RoutePolicy';
 
-const checkSpec = defineShape<{ plugins?: unknown }>(
-  is.object({ targetRefs: isTargetRefList, plugins: is.anything }, 'targetRefs'),
+const checkSpec = defineShape(
+  field.closedObject({ targetRefs: isTargetRefList, plugins: field.anything() }, { required: ['targetRefs'] }),
 );
 const byRoute = policiesByRoute(KIND);
 

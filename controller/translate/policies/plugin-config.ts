@@ -1,13 +1,17 @@
+import { field } from '../../../dataplane/index.ts';
 import { conditionUnless, errorAt, withWarnings } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
 import { defineQuery, type KindTranslator, type Output } from '../engine/index.ts';
 import { type ResolvedPlugins, resolvePlugins } from '../plugins/plugin-entries.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 
 /** The plugin that carries a rule's own filters. */
 export const FILTERS_PLUGIN = 'http-filters';
 
-const checkSpec = defineShape<{ plugins: unknown }>(is.object({ plugins: is.anything }, 'plugins'), 'InvalidSpec');
+const checkSpec = defineShape(
+  field.closedObject({ plugins: field.anything() }, { required: ['plugins'] }),
+  'InvalidSpec',
+);
 const usersTopic = (namespace: string, name: string): string => `uses PluginConfig ${namespace}/${name}`;
 
 /** Undefined when it does not exist. */

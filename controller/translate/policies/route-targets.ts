@@ -1,22 +1,20 @@
 /** What the policies that attach to routes have in common. */
+import { field, type Infer } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { conditionUnless, errorAt, warningAt, withWarnings } from '../conditions.ts';
 import { UNCLAIMED, type GatewayKey, type Problem } from '../contract.ts';
 import type { Index, KindTranslator, Output, Scope } from '../engine/index.ts';
-import { is } from '../shape.ts';
 import { ancestorsStatus } from './ancestors.ts';
 
-export interface TargetRef {
-  group?: string;
-  kind: string;
-  name: string;
-  sectionName?: string;
-}
-
-export const isTargetRefList = is.list(
-  is.object({ group: is.text, kind: is.name, name: is.name, sectionName: is.text }, 'kind', 'name'),
-  1,
+export const isTargetRefList = field.list(
+  field.closedObject(
+    { group: field.string(), kind: field.text(), name: field.text(), sectionName: field.string() },
+    { required: ['kind', 'name'] },
+  ),
+  { minItems: 1 },
 );
+
+export type TargetRef = Infer<typeof isTargetRefList>[number];
 
 export interface RoutePolicyKind {
   kind: string;

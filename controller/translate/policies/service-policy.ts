@@ -1,22 +1,22 @@
 /** What the kinds of policy that target a Service share: precedence, conflicts and ancestors. */
+import { field, type Infer } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { Condition, GatewayKey, Problem, Status } from '../contract.ts';
 import { readService, type ServicePort } from '../core/services.ts';
 import type { Index, Output, Scope } from '../engine/index.ts';
-import { defineShape, is } from '../shape.ts';
+import { defineShape } from '../shape.ts';
 import { ancestorsStatus } from './ancestors.ts';
 
-interface TargetRef {
-  group?: string;
-  kind: string;
-  name: string;
-  sectionName?: string;
-}
+const isTargetRef = field.closedObject(
+  { group: field.string(), kind: field.text(), name: field.text(), sectionName: field.text() },
+  { required: ['kind', 'name'] },
+);
 
-const isTargetRef = is.object({ group: is.text, kind: is.name, name: is.name, sectionName: is.name }, 'kind', 'name');
-const checkTargets = defineShape<{ targetRefs: TargetRef[] }>(
-  is.open({ targetRefs: is.list(isTargetRef, 1) }, 'targetRefs'),
+type TargetRef = Infer<typeof isTargetRef>;
+
+const checkTargets = defineShape(
+  field.object({ targetRefs: field.list(isTargetRef, { minItems: 1 }) }, { required: ['targetRefs'] }),
 );
 
 const isService = ({ group = '', kind }: TargetRef): boolean => group === '' && kind === 'Service';

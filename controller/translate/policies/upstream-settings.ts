@@ -1,93 +1,70 @@
-import type { HealthChecks, Timeouts, UpstreamConfig } from '../../../dataplane/index.ts';
+import {
+  field,
+  type HealthChecks,
+  type Infer,
+  type InferFields,
+  type Timeouts,
+  type UpstreamConfig,
+} from '../../../dataplane/index.ts';
 import { warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { isDuration, secondsOf } from '../core/duration.ts';
-import { is } from '../shape.ts';
-
-interface Threshold {
-  interval?: string;
-  httpCodes?: number[];
-  successes?: number;
-  httpFailures?: number;
-  tcpFailures?: number;
-  timeouts?: number;
-  /** ApisixUpstream's spelling of `timeouts`. */
-  timeout?: number;
-}
-
-interface Probe {
-  type?: 'http' | 'https' | 'tcp';
-  healthy?: Threshold;
-  unhealthy?: Threshold;
-}
-
-interface ActiveProbe extends Probe {
-  /** A duration, or seconds. */
-  timeout?: string | number;
-  concurrency?: number;
-  host?: string;
-  port?: number;
-  httpPath?: string;
-  strictTLS?: boolean;
-  requestHeaders?: string[];
-}
-
-export type TimeoutSettings = Partial<Record<keyof Timeouts, string>>;
-
-/** The fields that BackendTrafficPolicy and ApisixUpstream share. */
-export interface UpstreamSettings {
-  scheme?: UpstreamConfig['scheme'];
-  tls?: { verify?: boolean; ca?: string; serverName?: string };
-  retries?: number;
-  timeout?: TimeoutSettings;
-  passHost?: UpstreamConfig['pass_host'];
-  upstreamHost?: string;
-  loadbalancer?: { type?: string; hashOn?: UpstreamConfig['hash_on']; key?: string };
-  healthCheck?: { active: ActiveProbe; passive?: Probe };
-}
 
 const DEFAULT_TIMEOUT_SECONDS = 60;
 
-const count = is.integer(0, 254);
-const httpCodes = is.list(is.integer(100, 599));
-const probeType = is.oneOf('http', 'https', 'tcp');
+const count = field.integer({ minimum: 0, maximum: 254 });
+const httpCodes = field.list(field.integer({ minimum: 100, maximum: 599 }));
+const probeType = field.choice(['http', 'https', 'tcp']);
 const healthy = { httpCodes, successes: count };
+/** `timeout` is ApisixUpstream's spelling of `timeouts`. */
 const unhealthy = { httpCodes, httpFailures: count, tcpFailures: count, timeouts: count, timeout: count };
 
-export const isTimeoutSettings = is.object({ connect: isDuration, send: isDuration, read: isDuration });
+export const isTimeoutSettings = field.closedObject({ connect: isDuration, send: isDuration, read: isDuration });
 
-/** The schemas of `UpstreamSettings`, by field. */
+export type TimeoutSettings = Infer<typeof isTimeoutSettings>;
+
+/** The fields that BackendTrafficPolicy and ApisixUpstream share. */
 export const UPSTREAM_SETTINGS = {
-  scheme: is.oneOf('http', 'https', 'grpc', 'grpcs', 'tcp', 'tls', 'udp', 'kafka'),
-  tls: is.object({ verify: is.boolean, ca: is.name, serverName: is.name }),
-  retries: is.integer(0),
+  scheme: field.choice(['http', 'https', 'grpc', 'grpcs', 'tcp', 'tls', 'udp', 'kafka']),
+  tls: field.closedObject({ verify: field.boolean(), ca: field.text(), serverName: field.text() }),
+  retries: field.count(),
   timeout: isTimeoutSettings,
-  passHost: is.oneOf('pass', 'node', 'rewrite'),
-  upstreamHost: is.text,
-  loadbalancer: is.object({
-    type: is.name,
-    hashOn: is.oneOf('vars', 'header', 'cookie', 'consumer', 'vars_combinations'),
-    key: is.text,
+  passHost: field.choice(['pass', 'node', 'rewrite']),
+  upstreamHost: field.string(),
+  loadbalancer: field.closedObject({
+    type: field.text(),
+    hashOn: field.choice(['vars', 'header', 'cookie', 'consumer', 'vars_combinations']),
+    key: field.string(),
   }),
-  healthCheck: is.object(
+  healthCheck: field.closedObject(
     {
-      active: is.object({
+      active: field.closedObject({
         type: probeType,
-        timeout: { ...isDuration, type: ['string', 'number'], minimum: 0 },
-        concurrency: is.integer(0),
-        host: is.text,
-        port: is.port,
-        httpPath: is.text,
-        strictTLS: is.boolean,
-        requestHeaders: is.list(is.text),
-        healthy: is.object({ ...healthy, interval: isDuration }),
-        unhealthy: is.object({ ...unhealthy, interval: isDuration }),
+        // A duration, or seconds.
+        timeout: field.anything({ ...isDuration, type: ['string', 'number'], minimum: 0 }),
+        concurrency: field.count(),
+        host: field.string(),
+        port: field.port(),
+        httpPath: field.string(),
+        strictTLS: field.boolean(),
+        requestHeaders: field.list(field.string()),
+        healthy: field.closedObject({ ...healthy, interval: isDuration }),
+        unhealthy: field.closedObject({ ...unhealthy, interval: isDuration }),
       }),
-      passive: is.object({ type: probeType, healthy: is.object(healthy), unhealthy: is.object(unhealthy) }),
+      passive: field.closedObject({
+        type: probeType,
+        healthy: field.closedObject(healthy),
+        unhealthy: field.closedObject(unhealthy),
+      }),
     },
-    'active',
+    { required: ['active'] },
   ),
 };
+
+export type UpstreamSettings = InferFields<typeof UPSTREAM_SETTINGS>;
+type ActiveProbe = Infer<typeof UPSTREAM_SETTINGS.healthCheck>['active'];
+/** What an active and a passive check have in common. */
+type Probe = Pick<ActiveProbe, 'type' | 'healthy' | 'unhealthy'>;
 
 /** A member that is missing or zero gets the default. */
 export function timeoutsOf({ connect, send, read }: TimeoutSettings): Timeouts {
@@ -160,7 +137,7 @@ function probeOf({ type, healthy, unhealthy }: Probe): NonNullable<HealthChecks[
 }
 
 /** Probes are scheduled in whole seconds. */
-function intervalOf({ interval }: Threshold): number | undefined {
+function intervalOf({ interval }: { interval?: string }): number | undefined {
   return interval === undefined ? undefined : Math.max(1, Math.round(secondsOf(interval)));
 }
 

@@ -1,4 +1,4 @@
-import type { Backend } from '../../../dataplane/index.ts';
+import { type Backend, field, type InferFields } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
@@ -8,8 +8,6 @@ import type { ServicePort } from '../core/services.ts';
 import { defineQuery, type Output, type Scope } from '../engine/index.ts';
 import { noteTlsUse } from '../policies/backend-tls-policy.ts';
 import { noteServiceUse } from '../policies/backend-traffic-policy.ts';
-import { is } from '../shape.ts';
-import type { ObjectRef } from '../tls/certificates.ts';
 import {
   canOriginateTls,
   findPort,
@@ -20,14 +18,17 @@ import {
   upstreamIdOf,
 } from './service-upstream.ts';
 
-export interface BackendRef extends ObjectRef {
-  port?: number;
-  weight?: number;
-}
-
 /** The schemas of a reference to a Service port, by field. */
-export const SERVICE_REF = { group: is.text, kind: is.name, namespace: is.name, name: is.name, port: is.port };
-export const BACKEND_REF = { ...SERVICE_REF, weight: is.integer(0, 1_000_000) };
+export const SERVICE_REF = {
+  group: field.string(),
+  kind: field.text(),
+  namespace: field.text(),
+  name: field.text(),
+  port: field.port(),
+};
+export const BACKEND_REF = { ...SERVICE_REF, weight: field.integer({ minimum: 0, maximum: 1_000_000 }) };
+
+export type BackendRef = InferFields<typeof BACKEND_REF, 'name'>;
 
 /** A backend's fault, not the route's, so that a redirect or a plugin can still answer first. */
 export const NO_BACKEND: Backend = {

@@ -1,3 +1,4 @@
+import { field, type Infer } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
@@ -8,27 +9,27 @@ import { admits } from '../gateway/allowed-namespaces.ts';
 import { readGateway } from '../gateway/gateway-spec.ts';
 import { type ListenerSetView, readListenerSet } from '../gateway/listener-set-spec.ts';
 import { type GatewayListener, isValid } from '../gateway/listeners.ts';
-import { defineShape, is } from '../shape.ts';
-
-interface ParentRef {
-  group?: string;
-  kind?: string;
-  namespace?: string;
-  name: string;
-  sectionName?: string;
-  port?: number;
-}
+import { defineShape } from '../shape.ts';
 
 /** The schemas of the fields by which any route names its parents; `findParents` checks each reference. */
-export const PARENT_FIELDS = { parentRefs: is.anything, useDefaultGateways: is.oneOf('None') };
+export const PARENT_FIELDS = { parentRefs: field.anything(), useDefaultGateways: field.choice(['None']) };
 
-const checkList = defineShape<{ parentRefs?: unknown[] }>(is.open({ parentRefs: is.list(is.anything) }));
-const checkRef = defineShape<ParentRef>(
-  is.object(
-    { group: is.text, kind: is.name, namespace: is.name, name: is.name, sectionName: is.name, port: is.port },
-    'name',
-  ),
+const checkList = defineShape(field.object({ parentRefs: field.list(field.anything()) }));
+const parentRef = field.closedObject(
+  {
+    group: field.string(),
+    kind: field.text(),
+    namespace: field.text(),
+    name: field.text(),
+    sectionName: field.text(),
+    port: field.port(),
+  },
+  { required: ['name'] },
 );
+
+type ParentRef = Infer<typeof parentRef>;
+
+const checkRef = defineShape(parentRef);
 
 /** A parentRef that names one of our Gateways, or a ListenerSet of one. */
 export interface Parent {

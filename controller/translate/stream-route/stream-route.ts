@@ -1,36 +1,28 @@
-import type { StreamRoute } from '../../../dataplane/index.ts';
+import { field, type Infer, type StreamRoute } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt, faultOf } from '../conditions.ts';
 import { isHostname } from '../core/hostnames.ts';
 import { configId, type KindTranslator, originOf, type Scope, seniorityOf } from '../engine/index.ts';
 import type { GatewayListener } from '../gateway/listeners.ts';
 import { applyL4Policy, l4PolicyProblems } from '../policies/l4-route-policy.ts';
-import {
-  BACKEND_REF,
-  type BackendRef,
-  NO_BACKEND,
-  resolveBackend,
-  type ResolvedBackend,
-  useBackend,
-} from '../route/backends.ts';
+import { BACKEND_REF, NO_BACKEND, resolveBackend, type ResolvedBackend, useBackend } from '../route/backends.ts';
 import { findParents, PARENT_FIELDS, placementsOf } from '../route/parents.ts';
 import { concludeRoute, distinct, type Findings } from '../route/route-status.ts';
 import type { Traffic } from '../route/service-upstream.ts';
-import { type Checked, defineShape, is } from '../shape.ts';
+import { type Checked, defineShape } from '../shape.ts';
 
-interface StreamSpec {
-  hostnames?: string[];
-  rules: unknown[];
-}
+const SPEC = { ...PARENT_FIELDS, rules: field.list(field.anything(), { minItems: 1 }) };
+const checkPlainSpec = defineShape(field.closedObject(SPEC, { required: ['rules'] }), 'UnsupportedValue');
+const tlsSpec = field.closedObject({ ...SPEC, hostnames: field.list(isHostname) }, { required: ['rules'] });
 
-const SPEC = { ...PARENT_FIELDS, rules: is.list(is.anything, 1) };
-const checkPlainSpec = defineShape<StreamSpec>(is.object(SPEC, 'rules'), 'UnsupportedValue');
-const checkTlsSpec = defineShape<StreamSpec>(
-  is.object({ ...SPEC, hostnames: is.list(isHostname) }, 'rules'),
-  'UnsupportedValue',
-);
-const checkRule = defineShape<{ backendRefs?: BackendRef[] }>(
-  is.object({ name: is.name, backendRefs: is.list(is.object(BACKEND_REF, 'name')) }),
+type StreamSpec = Infer<typeof tlsSpec>;
+
+const checkTlsSpec = defineShape(tlsSpec, 'UnsupportedValue');
+const checkRule = defineShape(
+  field.closedObject({
+    name: field.text(),
+    backendRefs: field.list(field.closedObject(BACKEND_REF, { required: ['name'] })),
+  }),
   'UnsupportedValue',
 );
 

@@ -1,16 +1,9 @@
+import { field, type Infer } from '../../../dataplane/index.ts';
 import { errorAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { mayRefer } from '../core/reference-grant.ts';
 import type { Scope } from '../engine/index.ts';
-import { is } from '../shape.ts';
 import { type KeyPair, readKeyPair } from './key-pairs.ts';
-
-export interface ObjectRef {
-  group?: string;
-  kind?: string;
-  name: string;
-  namespace?: string;
-}
 
 /** The resource that holds a reference. */
 export interface Referrer {
@@ -18,7 +11,12 @@ export interface Referrer {
   namespace: string;
 }
 
-export const isObjectRef = is.object({ group: is.text, kind: is.text, name: is.name, namespace: is.name }, 'name');
+export const isObjectRef = field.closedObject(
+  { group: field.string(), kind: field.string(), name: field.text(), namespace: field.text() },
+  { required: ['name'] },
+);
+
+export type ObjectRef = Infer<typeof isObjectRef>;
 
 /** What `from` gets from the reference at `field`. `reason` is given for every fault but a missing grant. */
 export function resolveCertificate(

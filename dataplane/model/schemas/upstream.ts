@@ -1,5 +1,7 @@
 import * as field from '../field.ts';
+import type { UpstreamConfig } from '../model.ts';
 import type { Schema } from '../schema.ts';
+import type { TypedSchema } from '../typed-schema.ts';
 import { healthChecksSchema } from './health-checks.ts';
 import { apisixId, type Fields, hostPattern, named, timeout } from './shared-fields.ts';
 
@@ -81,7 +83,11 @@ export const upstreamRules: Schema = {
 };
 
 /** An upstream as it stands inline. */
-export const upstreamSchema = field.closedObject('A set of backends.', upstreamFields, upstreamRules);
+export const upstreamSchema: TypedSchema<UpstreamConfig> = field.closedObject(
+  'A set of backends.',
+  upstreamFields,
+  upstreamRules,
+);
 
 export const upstreamChoice: Fields = {
   upstream: upstreamSchema,

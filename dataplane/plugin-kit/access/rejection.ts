@@ -1,16 +1,13 @@
 /** Fields that say how an access rule turns a request away. */
-import { field, type Schema } from '../../sdk/index.ts';
+import { type DefaultedSchema, field, type InferFields } from '../../sdk/index.ts';
 
-export interface RejectionConfig {
-  rejected_code: number;
-  rejected_msg?: string;
-}
-
-export const rejectionFields: Record<string, Schema> = {
+export const rejectionFields = {
   rejected_code: field.status('The status of a rejection.', { default: 403 }),
   rejected_msg: field.text('The message in the body of a rejection.'),
 };
 
-export function messageField(message: string): Schema {
+export type RejectionConfig = InferFields<typeof rejectionFields>;
+
+export function messageField(message: string): DefaultedSchema<string> {
   return field.text('The message in the body of a rejection.', { maxLength: 1024, default: message });
 }

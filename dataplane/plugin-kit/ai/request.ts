@@ -1,5 +1,5 @@
 /** The client's request, as all the AI plugins read it. */
-import { type Exchange, field, isJsonObject, type JsonObject, Slot } from '../../sdk/index.ts';
+import { type Exchange, field, type InferFields, isJsonObject, type JsonObject, Slot } from '../../sdk/index.ts';
 import { parseExactJson, writeExactJson } from './exact-json.ts';
 import { anthropicMessages } from './protocols/anthropic-messages.ts';
 import { bedrockConverse } from './protocols/bedrock-converse.ts';
@@ -15,16 +15,14 @@ export interface AiRequest {
   readonly body: JsonObject;
 }
 
-export interface BodyLimit {
-  max_req_body_size: number;
-}
-
 export const bodyLimitField = {
   max_req_body_size: field.integer('The largest request body, in bytes. A larger one gets 413.', {
     minimum: 1,
     default: 67_108_864,
   }),
 };
+
+export type BodyLimit = InferFields<typeof bodyLimitField>;
 
 export const NOT_AN_OBJECT = 'the request body must be a JSON object that is not empty';
 

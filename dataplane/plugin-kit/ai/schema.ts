@@ -1,20 +1,8 @@
 /** The fields that the AI plugins share. */
-import { field, type Schema } from '../../sdk/index.ts';
+import { field, type InferFields } from '../../sdk/index.ts';
 import { PROTOCOL_NAMES } from './protocols/protocol.ts';
 import { PROVIDERS } from './providers/index.ts';
-import { type BodyLimit, bodyLimitField } from './request.ts';
-
-export interface CallConfig extends BodyLimit {
-  timeout: number;
-  max_stream_duration_ms?: number;
-  max_response_bytes?: number;
-  streaming_flush_interval_ms: number;
-  keepalive: boolean;
-  keepalive_pool: number;
-  keepalive_timeout: number;
-  ssl_verify: boolean;
-  logging?: { summaries: boolean; payloads: boolean };
-}
+import { bodyLimitField } from './request.ts';
 
 export const KEY_SECRETS = ['auth.header.*', 'auth.query.*'];
 export const INSTANCE_SECRETS = [
@@ -25,14 +13,10 @@ export const INSTANCE_SECRETS = [
 ];
 
 export const keyFields = {
-  header: field.map(
-    'Headers to send, such as `Authorization`.',
-    { type: 'string' },
-    {
-      propertyNames: field.headerName('The name of a header.'),
-    },
-  ),
-  query: field.map('Query arguments to send.', { type: 'string' }),
+  header: field.map('Headers to send, such as `Authorization`.', field.string(), {
+    propertyNames: field.headerName('The name of a header.'),
+  }),
+  query: field.map('Query arguments to send.', field.string()),
 };
 
 const auth = field.closedObject("The gateway's credentials at the provider.", {
@@ -70,7 +54,7 @@ const override = field.object('Changes to the request that the provider gets.', 
   }),
 });
 
-export const instanceFields: Record<string, Schema> = {
+export const instanceFields = {
   provider: field.choice('Who serves the model.', Object.keys(PROVIDERS)),
   provider_conf: field.object('Where the model is, for vertex-ai and bedrock.', {
     project_id: field.text('The Google Cloud project.'),
@@ -85,7 +69,7 @@ export const instanceFields: Record<string, Schema> = {
   override,
 };
 
-export const callFields: Record<string, Schema> = {
+export const callFields = {
   timeout: field.integer('Milliseconds for each wait: to connect, for the head, and between pieces of the body.', {
     minimum: 1,
     maximum: 600_000,
@@ -111,6 +95,8 @@ export const callFields: Record<string, Schema> = {
     payloads: field.boolean('Adds `llm_request` and `llm_response`: the prompt and the answer.', { default: false }),
   }),
 };
+
+export type CallConfig = InferFields<typeof callFields>;
 
 export const messageSchema = field.object(
   'A message.',

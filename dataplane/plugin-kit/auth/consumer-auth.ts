@@ -1,22 +1,17 @@
 /** What the plugins that find a consumer by its credential have in common. */
-import { field, identify, jsonReply, Slot } from '../../sdk/index.ts';
-import type { Exchange, Identity, PluginContext, Reply, Schema } from '../../sdk/index.ts';
+import { type DefaultedSchema, field, identify, type InferFields, jsonReply, Slot } from '../../sdk/index.ts';
+import type { Exchange, Identity, PluginContext, Reply } from '../../sdk/index.ts';
 
-export interface ConsumerAuthConfig {
-  anonymous_consumer?: string;
-  hide_credentials: boolean;
-  realm: string;
-}
-
-export function consumerAuthFields(realm: string): Record<string, Schema> {
-  return {
+export const consumerAuthFields = (realm: string) =>
+  ({
     anonymous_consumer: field.text('The consumer that a request without a valid credential counts as.'),
     hide_credentials: field.boolean('Keeps the credential from the backend.', { default: false }),
     realm: realmField(realm),
-  };
-}
+  }) as const;
 
-export function realmField(realm: string): Schema {
+export type ConsumerAuthConfig = InferFields<ReturnType<typeof consumerAuthFields>>;
+
+export function realmField(realm: string): DefaultedSchema<string> {
   return field.text('The realm in the WWW-Authenticate header of a 401.', {
     default: realm,
     maxLength: 128,

@@ -1,17 +1,10 @@
 /** For plugins that ask another service whether a request may pass. */
-import {
-  ConfigError,
-  field,
-  type HttpClientOptions,
-  messageOf,
-  type PluginContext,
-  type Schema,
-} from '../../sdk/index.ts';
+import { ConfigError, field, type InferFields, messageOf, type PluginContext } from '../../sdk/index.ts';
 import { throttledWarning } from '../handlers/throttled-warning.ts';
 
-export type ServiceConfig = Required<Omit<HttpClientOptions, 'maxResponseBytes'>>;
+export type ServiceConfig = InferFields<typeof serviceFields>;
 
-export const serviceFields: Record<string, Schema> = {
+export const serviceFields = {
   timeout: field.integer('Milliseconds to wait for the answer.', { minimum: 1, maximum: 60_000, default: 3000 }),
   ssl_verify: field.boolean("Verifies the service's certificate.", { default: true }),
   keepalive: field.boolean('Keeps connections to the service open.', { default: true }),

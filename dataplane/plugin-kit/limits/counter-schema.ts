@@ -1,34 +1,8 @@
-import { field } from '../../sdk/index.ts';
-import { type PolicyConfig, policyFields, policyRules } from './policy.ts';
-import { type RefusalConfig, refusalFields } from './refusals.ts';
-import type { KeyType } from './request-values.ts';
+import { field, type Infer } from '../../sdk/index.ts';
+import { policyFields, policyRules } from './policy.ts';
+import { refusalFields } from './refusals.ts';
 
-export interface RuleConfig {
-  count: number | string;
-  time_window: number | string;
-  key: string;
-  header_prefix?: string;
-}
-
-export interface LimitCountConfig extends PolicyConfig, RefusalConfig {
-  count?: number | string;
-  time_window?: number | string;
-  rules?: RuleConfig[];
-  window_type: 'fixed' | 'sliding';
-  key: string;
-  key_type: KeyType;
-  group?: string;
-  sync_interval: number;
-  show_limit_quota_header: boolean;
-}
-
-export interface QuotaHeaders {
-  limit_header: string;
-  remaining_header: string;
-  reset_header: string;
-}
-
-export const DEFAULT_HEADERS: QuotaHeaders = {
+export const DEFAULT_HEADERS = {
   limit_header: 'X-RateLimit-Limit',
   remaining_header: 'X-RateLimit-Remaining',
   reset_header: 'X-RateLimit-Reset',
@@ -48,6 +22,8 @@ const rule = field.object(
   },
   { required: ['count', 'time_window', 'key'] },
 );
+
+export type RuleConfig = Infer<typeof rule>;
 
 export const schema = field.object(
   'One limit, or several rules.',
@@ -88,8 +64,12 @@ export const schema = field.object(
   },
 );
 
+export type LimitCountConfig = Infer<typeof schema>;
+
 export const metadataSchema = field.object('The names of the quota headers.', {
   limit_header: field.headerName('Shows the quota.', { default: DEFAULT_HEADERS.limit_header }),
   remaining_header: field.headerName('Shows what is left of it.', { default: DEFAULT_HEADERS.remaining_header }),
   reset_header: field.headerName('Shows the seconds until the window ends.', { default: DEFAULT_HEADERS.reset_header }),
 });
+
+export type QuotaHeaders = Infer<typeof metadataSchema>;

@@ -1,38 +1,15 @@
 /** The `policy` field of the limiting plugins, and the Redis fields that go with it. */
-import { ConfigError, field, type Schema } from '../../sdk/index.ts';
+import { ConfigError, type DefaultedSchema, field, type InferFields, type Schema } from '../../sdk/index.ts';
 import type { Address, RedisOptions } from '../redis/options.ts';
 
-export interface PolicyConfig {
-  policy: 'local' | 'redis' | 'redis-cluster' | 'redis-sentinel';
-  redis_host?: string;
-  redis_port: number;
-  redis_username?: string;
-  redis_password?: string;
-  redis_database: number;
-  redis_timeout: number;
-  redis_ssl: boolean;
-  redis_ssl_verify: boolean;
-  redis_keepalive_timeout: number;
-  redis_cluster_nodes?: string[];
-  redis_cluster_ssl: boolean;
-  redis_cluster_ssl_verify: boolean;
-  redis_sentinels?: Address[];
-  redis_master_name?: string;
-  redis_role: 'master' | 'slave';
-  redis_connect_timeout: number;
-  redis_read_timeout: number;
-  sentinel_username?: string;
-  sentinel_password?: string;
-}
-
 const NODE = '^(?:\\[([0-9A-Fa-f:.]+)\\]|([^\\s:/]+)):(\\d{1,5})$';
-const milliseconds = (description: string): Schema =>
+const milliseconds = (description: string): DefaultedSchema<number> =>
   field.integer(description, { minimum: 1, maximum: 3_600_000, default: 1000 });
 const off = { default: false };
 
 export const POLICY_SECRETS = ['redis_password', 'sentinel_password'];
 
-export const policyFields: Record<string, Schema> = {
+export const policyFields = {
   policy: field.choice(
     'Where the counts are kept: in this data plane, for all its workers, or in Redis, for all data planes.',
     ['local', 'redis', 'redis-cluster', 'redis-sentinel'],
@@ -81,6 +58,8 @@ export const policyFields: Record<string, Schema> = {
   sentinel_username: field.string('The user at the sentinels.'),
   sentinel_password: field.string('The password at the sentinels.'),
 };
+
+export type PolicyConfig = InferFields<typeof policyFields>;
 
 /** For the `allOf` of the object that has `policyFields`. */
 export const policyRules: Schema[] = [

@@ -1,12 +1,6 @@
 /** How the limiting plugins turn a request away. */
-import { field, jsonReply, type PluginContext, type Reply } from '../../sdk/index.ts';
+import { field, type InferFields, jsonReply, type PluginContext, type Reply } from '../../sdk/index.ts';
 import { throttledWarning } from '../handlers/throttled-warning.ts';
-
-export interface RefusalConfig {
-  rejected_code: number;
-  rejected_msg?: string;
-  allow_degradation: boolean;
-}
 
 export const refusalFields = {
   rejected_code: field.status('The status for a request over the limit.', { default: 503 }),
@@ -15,6 +9,8 @@ export const refusalFields = {
     default: false,
   }),
 };
+
+export type RefusalConfig = InferFields<typeof refusalFields>;
 
 export function rejectionOf({ rejected_code: status, rejected_msg: message }: RefusalConfig): Reply {
   return message === undefined ? { status } : jsonReply(status, { error_msg: message });

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { messageOf, type PluginContext, startTimer } from '../../sdk/index.ts';
+import { type InferFields, messageOf, type PluginContext, startTimer } from '../../sdk/index.ts';
 import { countDropped, trackQueue } from './queue-metrics.ts';
+import type { batchFields } from './schema.ts';
 
 /** Entries may hold bodies, so their number alone is no bound on memory. */
 export const MAX_PENDING_LENGTH = 32 * 1024 * 1024;
@@ -8,14 +9,7 @@ const CLOSE_TIMEOUT_MS = 5000;
 const COMPLAIN_EVERY_MS = 10_000;
 
 /** As a logger's config has them; times are in seconds. */
-export interface BatchSettings {
-  name: string;
-  batch_max_size: number;
-  inactive_timeout: number;
-  buffer_duration: number;
-  max_retry_count: number;
-  retry_delay: number;
-}
+export type BatchSettings = InferFields<ReturnType<typeof batchFields>>;
 
 export interface Sink {
   /** Rejects when the batch was not taken. */

@@ -6,6 +6,7 @@ import {
   type HeaderList,
   type JsonObject,
   type Schema,
+  type TypedSchema,
   withinField,
 } from '../../sdk/index.ts';
 
@@ -26,7 +27,7 @@ interface Header {
 const oneLine = { pattern: '^[^\\x00-\\x08\\x0a-\\x1f\\x7f]*$', expected: 'text without control characters' };
 
 /** Header names to a value or a list of them. */
-export function headerValues(description: string): Schema {
+export function headerValues(description: string): TypedSchema<HeaderValues> {
   return field.headers(description, {
     additionalProperties: {
       type: ['string', 'number', 'array'],
@@ -47,7 +48,7 @@ export function headerEditFields(add: Schema): Record<string, Schema> {
 
 const plainMap = headerValues('Headers to set.');
 
-export function headerEditsSchema(description: string, parts: Record<string, Schema>): Schema {
+export function headerEditsSchema(description: string, parts: Record<string, Schema>): TypedSchema<JsonObject> {
   // A plain map may name a header `add`, so the two forms are told apart by the type of the value.
   const isPart = (name: string): Schema => ({
     required: [name],

@@ -1,21 +1,8 @@
-import { field, type Schema } from '../../sdk/index.ts';
+import { field, type Infer, type TypedSchema } from '../../sdk/index.ts';
 
 export const TIMEOUT_MS = 10_000;
 
-export interface Config {
-  header_prefix?: string;
-  timeout: number;
-}
-
-/** A consumer's credential. */
-export interface Application {
-  appid: string;
-  server: string;
-  ssl_verify: boolean;
-  header_prefix?: string;
-}
-
-function headerPrefix(description: string): Schema {
+function headerPrefix(description: string): TypedSchema<string> {
   return field.string(description, {
     pattern: "^[!#$%&'*+.^_`|~0-9A-Za-z-]*$",
     expected: 'the start of a header name',
@@ -27,6 +14,8 @@ export const schema = field.object('How Wolf is asked, and how its user is named
   timeout: field.integer('Milliseconds to wait for each answer.', { minimum: 1, maximum: 60_000, default: TIMEOUT_MS }),
 });
 
+export type Config = Infer<typeof schema>;
+
 export const applicationSchema = field.object('An application on a Wolf server.', {
   appid: field.text('The id of the application.', {
     default: 'unset',
@@ -37,3 +26,6 @@ export const applicationSchema = field.object('An application on a Wolf server.'
   ssl_verify: field.boolean("Verifies the server's certificate.", { default: false }),
   header_prefix: headerPrefix('The prefix of the headers that name the user, on a route that sets none.'),
 });
+
+/** A consumer's credential. */
+export type Application = Infer<typeof applicationSchema>;

@@ -1,22 +1,17 @@
-import { type RejectionConfig, rejectionFields } from '../../plugin-kit/access/index.ts';
+import { rejectionFields } from '../../plugin-kit/access/index.ts';
 import { FETCH_USER_INFO } from '../../plugin-kit/auth/index.ts';
-import { type Consumer, definePlugin, EXTERNAL_USER, field, jsonReply, type Schema } from '../../sdk/index.ts';
-import { compileExternalLabels, consumerLabels, type ExternalLabelConfig, type Labels } from './labels.ts';
+import { type Consumer, definePlugin, EXTERNAL_USER, field, jsonReply, type TypedSchema } from '../../sdk/index.ts';
+import { compileExternalLabels, consumerLabels, type Labels } from './labels.ts';
 
 type LabelLists = Record<string, string[]>;
 
-interface Config extends RejectionConfig, ExternalLabelConfig {
-  allow_labels?: LabelLists;
-  deny_labels?: LabelLists;
-}
-
 const UNAUTHENTICATED = jsonReply(401, { message: 'Missing authentication.' });
 
-function labelLists(description: string): Schema {
+function labelLists(description: string): TypedSchema<LabelLists> {
   return field.map(description, field.texts("The label's values.", { minItems: 1 }), { minProperties: 1 });
 }
 
-export const acl = definePlugin<Config>({
+export const acl = definePlugin({
   name: 'acl',
   priority: 2410,
   description: "Admits or rejects by a consumer's labels, or by a claim from an identity provider.",

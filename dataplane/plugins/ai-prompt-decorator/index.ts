@@ -1,20 +1,7 @@
-import {
-  type BodyLimit,
-  bodyLimitField,
-  type Message,
-  messageSchema,
-  NOT_AN_OBJECT,
-  readAiRequest,
-  replaceBody,
-} from '../../plugin-kit/ai/index.ts';
+import { bodyLimitField, messageSchema, NOT_AN_OBJECT, readAiRequest, replaceBody } from '../../plugin-kit/ai/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
 
-interface Config extends BodyLimit {
-  prepend?: Message[];
-  append?: Message[];
-}
-
-export const aiPromptDecorator = definePlugin<Config>({
+export const aiPromptDecorator = definePlugin({
   name: 'ai-prompt-decorator',
   priority: 1070,
   description: "Adds messages before and after the client's prompt.",

@@ -1,36 +1,32 @@
-import { type BodyLimit, bodyLimitField, passthrough, readAiRequest } from '../../plugin-kit/ai/index.ts';
+import { bodyLimitField, passthrough, readAiRequest } from '../../plugin-kit/ai/index.ts';
 import { compileEach, throttledWarning } from '../../plugin-kit/handlers/index.ts';
-import { compileRegex, definePlugin, field, jsonReply, type Regex } from '../../sdk/index.ts';
-
-interface Config extends BodyLimit {
-  allow_patterns: string[];
-  deny_patterns: string[];
-  match_all_roles: boolean;
-  match_all_conversation_history: boolean;
-  fail_mode: 'skip' | 'warn' | 'error';
-}
+import { compileRegex, definePlugin, field, type Infer, jsonReply, type Regex } from '../../sdk/index.ts';
 
 /** In APISIX's words, which clients match on. */
 const NOT_ALLOWED = jsonReply(400, { message: "Request doesn't match allow patterns" });
 const DENIED = jsonReply(400, { message: 'Request contains prohibited content' });
 const UNRECOGNISED = jsonReply(400, { message: 'Request format not recognized by ai-prompt-guard' });
 
-export const aiPromptGuard = definePlugin<Config>({
+const schema = field.object('The patterns, and the text that they are matched against.', {
+  allow_patterns: field.texts('If there are any, the text must match one.', { default: [] }),
+  deny_patterns: field.texts('The text must match none.', { default: [] }),
+  match_all_roles: field.boolean("Reads the messages of every role, not only the user's.", { default: false }),
+  match_all_conversation_history: field.boolean('Reads all those messages, not only the last.', { default: false }),
+  fail_mode: field.choice(
+    'Whether a request in no known protocol passes, passes with a warning, or gets 400.',
+    ['skip', 'warn', 'error'],
+    { default: 'skip' },
+  ),
+  ...bodyLimitField,
+});
+
+type Config = Infer<typeof schema>;
+
+export const aiPromptGuard = definePlugin({
   name: 'ai-prompt-guard',
   priority: 1072,
   description: 'Refuses prompts by regular expressions.',
-  schema: field.object('The patterns, and the text that they are matched against.', {
-    allow_patterns: field.texts('If there are any, the text must match one.', { default: [] }),
-    deny_patterns: field.texts('The text must match none.', { default: [] }),
-    match_all_roles: field.boolean("Reads the messages of every role, not only the user's.", { default: false }),
-    match_all_conversation_history: field.boolean('Reads all those messages, not only the last.', { default: false }),
-    fail_mode: field.choice(
-      'Whether a request in no known protocol passes, passes with a warning, or gets 400.',
-      ['skip', 'warn', 'error'],
-      { default: 'skip' },
-    ),
-    ...bodyLimitField,
-  }),
+  schema,
   check: compilePatterns,
   create(config, context) {
     const { allow, deny } = compilePatterns(config);

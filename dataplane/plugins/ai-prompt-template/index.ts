@@ -1,5 +1,4 @@
 import {
-  type BodyLimit,
   bodyLimitField,
   messageSchema,
   NOT_AN_OBJECT,
@@ -8,12 +7,8 @@ import {
   replaceBody,
 } from '../../plugin-kit/ai/index.ts';
 import { compileEach } from '../../plugin-kit/handlers/index.ts';
-import { ConfigError, definePlugin, field, type JsonObject, jsonReply, withinField } from '../../sdk/index.ts';
+import { ConfigError, definePlugin, field, type Infer, jsonReply, withinField } from '../../sdk/index.ts';
 import { compileRenderer } from './render.ts';
-
-interface Config extends BodyLimit {
-  templates: { name: string; template: JsonObject }[];
-}
 
 const entry = field.object(
   'A template.',
@@ -28,15 +23,19 @@ const entry = field.object(
   { required: ['name', 'template'] },
 );
 
-export const aiPromptTemplate = definePlugin<Config>({
+const schema = field.object(
+  'The templates.',
+  { templates: field.list('The templates that a client may name.', entry, { minItems: 1 }), ...bodyLimitField },
+  { required: ['templates'] },
+);
+
+type Config = Infer<typeof schema>;
+
+export const aiPromptTemplate = definePlugin({
   name: 'ai-prompt-template',
   priority: 1071,
   description: "Makes the prompt from a template, with the client's values filled in.",
-  schema: field.object(
-    'The templates.',
-    { templates: field.list('The templates that a client may name.', entry, { minItems: 1 }), ...bodyLimitField },
-    { required: ['templates'] },
-  ),
+  schema,
   check: compileTemplates,
   create(config) {
     const templates = compileTemplates(config);

@@ -23,7 +23,7 @@ import { Member } from './member.ts';
 import { type MultiConfig, schema } from './schema.ts';
 import { checkSemantic, semanticBalancer } from './semantic.ts';
 
-export const aiProxyMulti = definePlugin<MultiConfig>({
+export const aiProxyMulti = definePlugin({
   name: 'ai-proxy-multi',
   priority: 1041,
   description: 'Answers from one of several language models, and falls back to another when it must.',

@@ -1,49 +1,8 @@
-import {
-  type CallConfig,
-  callFields,
-  type InstanceConfig,
-  instanceFields,
-  keyFields,
-} from '../../plugin-kit/ai/index.ts';
-import { field, type HealthChecks, healthChecksSchema, type Schema, type UpstreamConfig } from '../../sdk/index.ts';
-
-export interface MemberConfig extends InstanceConfig {
-  name: string;
-  weight: number;
-  priority: number;
-  checks?: HealthChecks;
-  examples?: string[];
-  threshold?: number;
-}
-
-export interface EmbeddingsConfig {
-  provider: 'openai' | 'azure-openai';
-  model: string;
-  endpoint?: string;
-  auth: Pick<InstanceConfig['auth'], 'header' | 'query'>;
-  timeout: number;
-  ssl_verify: boolean;
-}
-
-export interface SemanticConfig {
-  embeddings: EmbeddingsConfig;
-  threshold: number;
-  fallback?: string;
-  debugging: boolean;
-}
-
-export interface MultiConfig extends CallConfig {
-  instances: MemberConfig[];
-  balancer?: Pick<UpstreamConfig, 'hash_on' | 'key'> & { algorithm?: 'roundrobin' | 'chash' | 'semantic' };
-  semantic_opts?: SemanticConfig;
-  fallback_strategy?: string | string[];
-  fallback_http_statuses?: number[];
-  max_retries?: number;
-  retry_on_failure_within_ms?: number;
-}
+import { callFields, instanceFields, keyFields } from '../../plugin-kit/ai/index.ts';
+import { field, type HealthChecks, healthChecksSchema, type Infer, type TypedSchema } from '../../sdk/index.ts';
 
 const similarity = { minimum: -1, maximum: 1 };
-const { active } = healthChecksSchema.properties as { active: Schema };
+const { active } = healthChecksSchema.properties as { active: TypedSchema<NonNullable<HealthChecks['active']>> };
 
 const instance = field.object(
   'One model at one provider.',
@@ -65,6 +24,8 @@ const instance = field.object(
   { required: ['name', 'provider', 'auth', 'weight'] },
 );
 
+export type MemberConfig = Infer<typeof instance>;
+
 const embeddings = field.object(
   'The model that turns prompts and examples into vectors.',
   {
@@ -77,6 +38,8 @@ const embeddings = field.object(
   },
   { required: ['provider', 'model', 'auth'] },
 );
+
+export type EmbeddingsConfig = Infer<typeof embeddings>;
 
 export const schema = field.object(
   'Several models, and how one is chosen and called.',
@@ -108,13 +71,15 @@ export const schema = field.object(
       },
       { required: ['embeddings'] },
     ),
-    fallback_strategy: {
-      description: 'When another instance is tried: on a spent quota, on 429, or on 5xx and failed calls.',
-      anyOf: [
-        field.choice('One case.', ['instance_health_and_rate_limiting', 'http_429', 'http_5xx']),
-        field.list('Several cases.', field.choice('A case.', ['rate_limiting', 'http_429', 'http_5xx'])),
-      ],
-    },
+    fallback_strategy: field.anything(
+      'When another instance is tried: on a spent quota, on 429, or on 5xx and failed calls.',
+      {
+        anyOf: [
+          field.choice('One case.', ['instance_health_and_rate_limiting', 'http_429', 'http_5xx']),
+          field.list('Several cases.', field.choice('A case.', ['rate_limiting', 'http_429', 'http_5xx'])),
+        ],
+      },
+    ) as TypedSchema<string | string[]>,
     fallback_http_statuses: field.list(
       'Further statuses on which another instance is tried.',
       field.status('A status.', { minimum: 400 }),
@@ -129,3 +94,7 @@ export const schema = field.object(
   },
   { required: ['instances'] },
 );
+
+export type SemanticConfig = NonNullable<Infer<typeof schema>['semantic_opts']>;
+
+export type MultiConfig = Infer<typeof schema>;

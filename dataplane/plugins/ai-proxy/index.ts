@@ -1,18 +1,16 @@
 import {
-  type CallConfig,
   Caller,
   callFields,
   checkInstance,
   Instance,
   INSTANCE_SECRETS,
-  type InstanceConfig,
   instanceFields,
   proxyHandlers,
   refusalByQuota,
 } from '../../plugin-kit/ai/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
 
-export const aiProxy = definePlugin<InstanceConfig & CallConfig>({
+export const aiProxy = definePlugin({
   name: 'ai-proxy',
   priority: 1040,
   description: "Answers from a language model's provider, with the gateway's credentials.",

@@ -15,7 +15,7 @@ import { schema, type TokenLimitConfig } from './schema.ts';
 
 const COUNTED = { total_tokens: 'total', prompt_tokens: 'prompt', completion_tokens: 'completion' } as const;
 
-export const aiRateLimiting = definePlugin<TokenLimitConfig>({
+export const aiRateLimiting = definePlugin({
   name: 'ai-rate-limiting',
   priority: 1030,
   description: 'Limits the tokens that ai-proxy or ai-proxy-multi may spend in a window of time.',

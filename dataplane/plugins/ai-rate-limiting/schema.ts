@@ -1,22 +1,5 @@
-import {
-  type PolicyConfig,
-  policyFields,
-  policyRules,
-  type RefusalConfig,
-  refusalFields,
-  type RuleConfig,
-} from '../../plugin-kit/limits/index.ts';
-import { field } from '../../sdk/index.ts';
-
-export interface TokenLimitConfig extends PolicyConfig, RefusalConfig {
-  limit?: number | string;
-  time_window?: number | string;
-  instances?: { name: string; limit: number | string; time_window: number | string }[];
-  rules?: RuleConfig[];
-  limit_strategy: 'total_tokens' | 'prompt_tokens' | 'completion_tokens' | 'expression';
-  cost_expr?: string;
-  show_limit_quota_header: boolean;
-}
+import { policyFields, policyRules, refusalFields } from '../../plugin-kit/limits/index.ts';
+import { field, type Infer } from '../../sdk/index.ts';
 
 const tokens = field.positiveOrTemplate('The tokens allowed in a window. May hold variables.');
 const window = field.positiveOrTemplate('The length of a window, in seconds. May hold variables.');
@@ -68,3 +51,5 @@ export const schema = field.object(
     ],
   },
 );
+
+export type TokenLimitConfig = Infer<typeof schema>;

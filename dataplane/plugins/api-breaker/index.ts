@@ -2,26 +2,18 @@ import { compileEach, fingerprint, unawaited } from '../../plugin-kit/handlers/i
 import { shorten } from '../../plugin-kit/limits/index.ts';
 import {
   type Compiler,
+  type DefaultedSchema,
   definePlugin,
   type Exchange,
   field,
   HeaderList,
+  type Infer,
   type Reply,
-  type Schema,
   Slot,
 } from '../../sdk/index.ts';
 import { type CircuitState, record, stateOf } from './circuits.ts';
 
-interface Config {
-  break_response_code: number;
-  break_response_body?: string;
-  break_response_headers?: { key: string; value: string }[];
-  max_breaker_sec: number;
-  unhealthy: { http_statuses: number[]; failures: number };
-  healthy: { http_statuses: number[]; successes: number };
-}
-
-function statuses(minimum: number, maximum: number): Schema {
+function statuses(minimum: number, maximum: number): DefaultedSchema<number[]> {
   const status = field.status('A status.', { minimum, maximum });
   return field.list("The backend's statuses that count.", status, {
     minItems: 1,
@@ -63,6 +55,8 @@ const schema = field.object(
   { required: ['break_response_code'] },
 );
 
+type Config = Infer<typeof schema>;
+
 function compileBreak(config: Config, compiler: Compiler): (exchange: Exchange) => Reply {
   const lines = compileEach('break_response_headers', config.break_response_headers ?? [], ({ key, value }) => ({
     key,
@@ -75,7 +69,7 @@ function compileBreak(config: Config, compiler: Compiler): (exchange: Exchange) 
   };
 }
 
-export const apiBreaker = definePlugin<Config>({
+export const apiBreaker = definePlugin({
   name: 'api-breaker',
   priority: 1005,
   description: 'Stops sending requests for a path whose backend keeps failing, for longer each time.',

@@ -1,6 +1,6 @@
 import { compileHeaderRemover, definePlugin, field } from '../../sdk/index.ts';
 
-export const attachConsumerLabel = definePlugin<{ headers: Record<string, string> }>({
+export const attachConsumerLabel = definePlugin({
   name: 'attach-consumer-label',
   priority: 2399,
   description: "Gives the backend the consumer's labels as request headers.",

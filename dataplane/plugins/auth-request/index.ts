@@ -1,4 +1,4 @@
-import { failureReporter, resolvedTarget, type ServiceConfig, serviceFields } from '../../plugin-kit/auth/index.ts';
+import { failureReporter, resolvedTarget, serviceFields } from '../../plugin-kit/auth/index.ts';
 import {
   compileHeaderRemover,
   type Compiler,
@@ -7,21 +7,12 @@ import {
   field,
   HeaderList,
   type HttpResponse,
+  type Infer,
   type Reply,
   Slot,
   withinField,
 } from '../../sdk/index.ts';
 import { compileSignIn, compileUrl, followsHost, originalUrl, type Render } from './urls.ts';
-
-interface Config extends ServiceConfig {
-  uri: string;
-  method: string;
-  upstream_headers: string[];
-  signin_uri?: string;
-  signin_parameter: string;
-  request_redirect?: string;
-  always_set_cookie: boolean;
-}
 
 const FAILURE: Reply = { status: 500 };
 const COOKIES = new Slot<string[]>();
@@ -50,6 +41,8 @@ const schema = field.object(
   { required: ['uri'] },
 );
 
+type Config = Infer<typeof schema>;
+
 function compile(config: Config, compiler: Compiler): { url: Render; back: Render; signIn: Render | undefined } {
   const { uri, request_redirect: back, signin_uri: signIn, signin_parameter: parameter } = config;
   withinField('uri', () => followsHost(uri));
@@ -60,7 +53,7 @@ function compile(config: Config, compiler: Compiler): { url: Render; back: Rende
   };
 }
 
-export const authRequest = definePlugin<Config>({
+export const authRequest = definePlugin({
   name: 'auth-request',
   priority: 2003,
   description: "Asks another service about each request, as ingress-nginx's auth-url does.",

@@ -1,15 +1,13 @@
 import {
   compileAdmission,
-  type ConsumerAuthConfig,
   consumerAuthFields,
   hideAuthorization,
-  type Login,
   readLogin,
   type Verdict,
 } from '../../plugin-kit/auth/index.ts';
-import { definePlugin, field, type JsonObject, sameSecret } from '../../sdk/index.ts';
+import { definePlugin, field, sameSecret } from '../../sdk/index.ts';
 
-export const basicAuth = definePlugin<ConsumerAuthConfig, JsonObject, Login>({
+export const basicAuth = definePlugin({
   name: 'basic-auth',
   priority: 2520,
   description: 'Identifies a consumer by HTTP Basic authentication.',

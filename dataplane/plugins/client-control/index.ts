@@ -1,6 +1,6 @@
 import { definePlugin, field } from '../../sdk/index.ts';
 
-export const clientControl = definePlugin<{ max_body_size?: number }>({
+export const clientControl = definePlugin({
   name: 'client-control',
   priority: 22000,
   description: 'Limits the size of request bodies.',

@@ -1,19 +1,12 @@
-import { type RejectionConfig, rejectionFields } from '../../plugin-kit/access/index.ts';
+import { rejectionFields } from '../../plugin-kit/access/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
-
-interface Config extends RejectionConfig {
-  type: string;
-  whitelist?: string[];
-  blacklist?: string[];
-  allowed_by_methods?: { user?: string; methods?: string[] }[];
-}
 
 const methodRule = field.object('The methods of one consumer.', {
   user: field.text("The consumer's name."),
   methods: field.list('The only methods that it may use.', field.method('A method.'), { minItems: 1 }),
 });
 
-export const consumerRestriction = definePlugin<Config>({
+export const consumerRestriction = definePlugin({
   name: 'consumer-restriction',
   priority: 2400,
   description: 'Admits or rejects by consumer, consumer group, service or route.',

@@ -1,14 +1,14 @@
 import { varyByOrigin } from '../../plugin-kit/messages/index.ts';
 import { ConfigError, definePlugin, type Reply, Slot } from '../../sdk/index.ts';
 import { compileAllowedOrigins, compileTimingOrigins } from './origins.ts';
-import { type Config, type Metadata, metadataSchema, schema } from './schema.ts';
+import { type Config, metadataSchema, schema } from './schema.ts';
 
 const EVERY_METHOD = 'GET,POST,PUT,DELETE,PATCH,HEAD,OPTIONS,CONNECT,TRACE';
 const PREFLIGHT_REPLY: Reply = { status: 200 };
 /** The Origin that the client sent, null for none: a later plugin may rewrite the header for the backend. */
 const CLIENT_ORIGIN = new Slot<string | null>();
 
-export const cors = definePlugin<Config, Metadata>({
+export const cors = definePlugin({
   name: 'cors',
   priority: 4000,
   description: 'Answers preflight requests and adds the headers that let other origins call a route.',

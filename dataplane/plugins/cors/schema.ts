@@ -1,36 +1,17 @@
-import { field, type Schema } from '../../sdk/index.ts';
-
-export interface Config {
-  allow_origins: string;
-  allow_origins_by_regex?: string[];
-  allow_origins_by_metadata?: string[];
-  allow_methods: string;
-  allow_headers: string;
-  expose_headers?: string;
-  max_age: number;
-  allow_credential: boolean;
-  timing_allow_origins?: string;
-  timing_allow_origins_by_regex?: string[];
-}
-
-export interface Metadata {
-  allow_origins?: Record<string, string>;
-}
+import { field, type Infer } from '../../sdk/index.ts';
 
 const ORIGIN = '[\\w+.-]+://[^,]+';
 
-function origins(description: string, more?: Schema): Schema {
-  return field.string(description, {
-    pattern: `^(?:\\*|\\*\\*|null|${ORIGIN}(?:, ?${ORIGIN})*)$`,
-    expected: '*, **, null, or origins such as https://example.com with commas between',
-    ...more,
-  });
-}
+const origins = {
+  pattern: `^(?:\\*|\\*\\*|null|${ORIGIN}(?:, ?${ORIGIN})*)$`,
+  expected: '*, **, null, or origins such as https://example.com with commas between',
+};
 
 const distinct = { minItems: 1, uniqueItems: true };
 
 export const schema = field.object('What other origins may do.', {
-  allow_origins: origins('The origins, with commas between. `*` is any; `**` is any, also with credentials.', {
+  allow_origins: field.string('The origins, with commas between. `*` is any; `**` is any, also with credentials.', {
+    ...origins,
     default: '*',
   }),
   allow_origins_by_regex: field.texts(
@@ -48,10 +29,17 @@ export const schema = field.object('What other origins may do.', {
   allow_credential: field.boolean('Allows cookies and other credentials. No other field may then be `*`.', {
     default: false,
   }),
-  timing_allow_origins: origins('The origins that may read resource timing, written like `allow_origins`.'),
+  timing_allow_origins: field.string(
+    'The origins that may read resource timing, written like `allow_origins`.',
+    origins,
+  ),
   timing_allow_origins_by_regex: field.texts('Patterns of origins, in place of `timing_allow_origins`.', distinct),
 });
 
+export type Config = Infer<typeof schema>;
+
 export const metadataSchema = field.object('Lists of origins that routes share.', {
-  allow_origins: field.map('The lists, by name.', origins('Origins, written like `allow_origins`.')),
+  allow_origins: field.map('The lists, by name.', field.string('Origins, written like `allow_origins`.', origins)),
 });
+
+export type Metadata = Infer<typeof metadataSchema>;

@@ -1,27 +1,25 @@
-import { definePlugin, type Exchange, field, getCookie, jsonReply, sameSecret } from '../../sdk/index.ts';
+import { definePlugin, type Exchange, field, getCookie, type Infer, jsonReply, sameSecret } from '../../sdk/index.ts';
 import { issueTimeOf, issueToken } from './token.ts';
-
-interface Config {
-  key: string;
-  expires: number;
-  name: string;
-}
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
-export const csrf = definePlugin<Config>({
+const schema = field.object(
+  'The token.',
+  {
+    key: field.text('The secret that signs tokens.'),
+    expires: field.integer('Seconds for which a token is valid; 0 for ever.', { minimum: 0, default: 7200 }),
+    name: field.headerName('The name of the cookie and of the header.', { default: 'apisix-csrf-token' }),
+  },
+  { required: ['key'] },
+);
+
+type Config = Infer<typeof schema>;
+
+export const csrf = definePlugin({
   name: 'csrf',
   priority: 2980,
   description: 'Sets a signed token in a cookie, and requires unsafe requests to repeat it in a header.',
-  schema: field.object(
-    'The token.',
-    {
-      key: field.text('The secret that signs tokens.'),
-      expires: field.integer('Seconds for which a token is valid; 0 for ever.', { minimum: 0, default: 7200 }),
-      name: field.headerName('The name of the cookie and of the header.', { default: 'apisix-csrf-token' }),
-    },
-    { required: ['key'] },
-  ),
+  schema,
   secretFields: ['key'],
   create(config) {
     const { key, expires, name } = config;

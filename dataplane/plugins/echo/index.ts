@@ -2,13 +2,6 @@ import { Transform } from 'node:stream';
 import { forgetBody, replacingBody } from '../../plugin-kit/messages/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
 
-interface Config {
-  before_body?: string;
-  body?: string;
-  after_body?: string;
-  headers?: Record<string, string | number>;
-}
-
 function surrounding(before: string, after: string): Transform {
   const stream = new Transform({
     transform: (chunk: Buffer, _encoding, done) => done(null, chunk),
@@ -18,7 +11,7 @@ function surrounding(before: string, after: string): Transform {
   return stream;
 }
 
-export const echo = definePlugin<Config>({
+export const echo = definePlugin({
   name: 'echo',
   priority: 412,
   description: 'Replaces the body of the response, or puts text around it.',

@@ -1,37 +1,24 @@
 import { anyOf, compileEach, type Condition, delay } from '../../plugin-kit/handlers/index.ts';
-import { compileHeaderSetting, headerValues, type HeaderValues } from '../../plugin-kit/messages/index.ts';
+import { compileHeaderSetting, headerValues } from '../../plugin-kit/messages/index.ts';
 import {
   type Compiler,
   definePlugin,
   type Exchange,
-  type Expression,
   field,
   type Handlers,
   HeaderList,
+  type Infer,
+  type InferFields,
   type Reply,
   withinField,
 } from '../../sdk/index.ts';
-
-interface Sampling {
-  percentage?: number;
-  vars?: Expression[];
-}
-
-interface Abort extends Sampling {
-  http_status: number;
-  body?: string;
-  headers?: HeaderValues;
-}
-
-interface Config {
-  abort?: Abort;
-  delay?: Sampling & { duration: number };
-}
 
 const sampling = {
   percentage: field.integer('The share of requests that it strikes; all when absent.', { minimum: 0, maximum: 100 }),
   vars: field.list('Alternatives, of which one must hold.', field.expression('Conditions that must all hold.')),
 };
+
+type Sampling = InferFields<typeof sampling>;
 
 const schema = field.object(
   'The faults.',
@@ -54,6 +41,10 @@ const schema = field.object(
   },
   field.atLeastOne('abort', 'delay'),
 );
+
+type Abort = NonNullable<Infer<typeof schema>['abort']>;
+
+type Config = Infer<typeof schema>;
 
 function compileSampling({ percentage = 100, vars = [] }: Sampling, compiler: Compiler): Condition {
   const matches = anyOf(compileEach('vars', vars, (expression) => compiler.expression(expression)));
@@ -82,7 +73,7 @@ function compile({ abort, delay: wait }: Config, compiler: Compiler): Handlers {
   };
 }
 
-export const faultInjection = definePlugin<Config>({
+export const faultInjection = definePlugin({
   name: 'fault-injection',
   priority: 11000,
   description: 'Delays or fails a share of the requests on purpose.',

@@ -6,17 +6,10 @@ import {
   compileFormats,
   entryFields,
   entryHandlers,
-  type EntrySettings,
   formatFields,
-  type Formats,
 } from '../../plugin-kit/logging/index.ts';
-import { definePlugin, type Expression, field } from '../../sdk/index.ts';
+import { definePlugin, field } from '../../sdk/index.ts';
 import { append } from './append.ts';
-
-interface Config extends EntrySettings {
-  path?: string;
-  match?: Expression;
-}
 
 const BATCHES: BatchSettings = {
   name: 'file logger',
@@ -28,7 +21,7 @@ const BATCHES: BatchSettings = {
 };
 const MAX_PENDING = 50_000;
 
-export const fileLogger = definePlugin<Config, Formats & { path?: string }>({
+export const fileLogger = definePlugin({
   name: 'file-logger',
   priority: 399,
   description: 'Appends a line of JSON for each request to a file.',

@@ -13,7 +13,7 @@ import { type Config, schema } from './schema.ts';
 const BODY_HEADERS = ['Content-Type', 'Content-Encoding'];
 const CONTROL_CHARACTER = /[\x00-\x08\x0a-\x1f\x7f]/;
 
-export const forwardAuth = definePlugin<Config>({
+export const forwardAuth = definePlugin({
   name: 'forward-auth',
   priority: 2002,
   description: 'Asks another service about each request: a 2xx admits it, and any other answer goes to the client.',

@@ -1,19 +1,7 @@
-import { type ServiceConfig, serviceFields } from '../../plugin-kit/auth/index.ts';
-import { field, type Schema } from '../../sdk/index.ts';
+import { serviceFields } from '../../plugin-kit/auth/index.ts';
+import { type DefaultedSchema, field, type Infer } from '../../sdk/index.ts';
 
-export interface Config extends ServiceConfig {
-  uri: string;
-  request_method: 'GET' | 'POST';
-  request_headers: string[];
-  extra_headers?: Record<string, string | number>;
-  upstream_headers: string[];
-  client_headers: string[];
-  allow_degradation: boolean;
-  status_on_error: number;
-  max_req_body_size: number;
-}
-
-function headerNames(description: string): Schema {
+function headerNames(description: string): DefaultedSchema<string[]> {
   return field.list(description, field.headerName('The name of a header.'), { default: [] });
 }
 
@@ -38,3 +26,5 @@ export const schema = field.object(
   },
   { required: ['uri'] },
 );
+
+export type Config = Infer<typeof schema>;

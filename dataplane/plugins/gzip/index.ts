@@ -1,28 +1,17 @@
 import { constants, createGzip, type Gzip } from 'node:zlib';
 import { definePlugin, encodeResponse, field, Slot, type Exchange, type ResponseHead } from '../../sdk/index.ts';
 
-interface Config {
-  types: string[] | '*';
-  min_length: number;
-  comp_level: number;
-  http_version: number;
-  buffers: { number: number; size: number };
-  vary?: boolean;
-}
-
 const ACCEPTED = new Slot<boolean>();
 const STATUSES = new Set([200, 403, 404]);
 
 const schema = field.object('What is compressed, and how.', {
-  types: {
-    description: 'The media types to compress, or `"*"` for all.',
+  types: field.list('The media types to compress, or `"*"` for all.', field.text('A media type.'), {
     type: ['array', 'string'],
-    items: field.text('A media type.'),
     minItems: 1,
     pattern: '^\\*$',
     expected: 'a list, or "*"',
     default: ['text/html'],
-  },
+  }),
   min_length: field.integer('A body known to be shorter stays as it is.', { minimum: 1, default: 20 }),
   comp_level: field.integer('From fastest to smallest.', { minimum: 1, maximum: 9, default: 1 }),
   http_version: field.choice('The oldest version of HTTP that gets compressed responses.', [1.1, 1], { default: 1.1 }),
@@ -59,13 +48,14 @@ function markAsCompressed({ headers }: ResponseHead): void {
   if (tag?.startsWith('"')) headers.set('ETag', `W/${tag}`);
 }
 
-export const gzip = definePlugin<Config>({
+export const gzip = definePlugin({
   name: 'gzip',
   priority: 995,
   description: 'Compresses responses for clients that accept gzip.',
   schema,
   create(config) {
-    const types = config.types === '*' ? undefined : new Set(config.types.map((type) => type.toLowerCase()));
+    const types =
+      typeof config.types === 'string' ? undefined : new Set(config.types.map((type) => type.toLowerCase()));
     const chunkSize = Math.max(config.buffers.size, constants.Z_MIN_CHUNK);
     const sized = { level: config.comp_level, chunkSize, readableHighWaterMark: chunkSize * config.buffers.number };
     // A body of unknown length may be a stream of events, each of which must leave at once.

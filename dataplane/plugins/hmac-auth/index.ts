@@ -1,25 +1,11 @@
-import {
-  compileAdmission,
-  type ConsumerAuthConfig,
-  consumerAuthFields,
-  hideAuthorization,
-  type Verdict,
-} from '../../plugin-kit/auth/index.ts';
-import { definePlugin, type Exchange, field, type JsonObject, type Reply } from '../../sdk/index.ts';
+import { compileAdmission, consumerAuthFields, hideAuthorization, type Verdict } from '../../plugin-kit/auth/index.ts';
+import { definePlugin, type Exchange, field, type Reply } from '../../sdk/index.ts';
 import { covers, digestOf, isSignedWith, parseSignature } from './signature.ts';
-
-interface Config extends ConsumerAuthConfig {
-  allowed_algorithms: string[];
-  clock_skew: number;
-  signed_headers: string[];
-  validate_request_body: boolean;
-  max_req_body_size: number;
-}
 
 const ALGORITHMS = ['hmac-sha1', 'hmac-sha256', 'hmac-sha512'];
 const INVALID = "client request can't be validated";
 
-export const hmacAuth = definePlugin<Config, JsonObject, { key_id: string; secret_key: string }>({
+export const hmacAuth = definePlugin({
   name: 'hmac-auth',
   priority: 2530,
   description: 'Identifies a consumer by an HMAC signature over parts of the request.',

@@ -2,11 +2,6 @@ import { type Login, readLogin } from '../../plugin-kit/auth/index.ts';
 import { definePlugin, field, jsonReply, type Reply, sameSecret } from '../../sdk/index.ts';
 import { HASH_PATTERN, verifyPassword } from './hashes.ts';
 
-interface Config {
-  users: Record<string, string>;
-  realm: string;
-}
-
 const MAX_PASSWORD_LENGTH = 256;
 /** Bounds how long a flood of guesses at one route delays the first logins at the others. */
 const MAX_CHECKS = 16;
@@ -32,7 +27,7 @@ const schema = field.object(
   { required: ['users'] },
 );
 
-export const htpasswdAuth = definePlugin<Config>({
+export const htpasswdAuth = definePlugin({
   name: 'htpasswd-auth',
   priority: 2515,
   description: 'Checks HTTP Basic logins against password hashes, with no consumers.',

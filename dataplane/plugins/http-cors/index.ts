@@ -1,17 +1,16 @@
 import { varyByOrigin } from '../../plugin-kit/messages/index.ts';
-import { definePlugin, type Exchange, field, type HeaderList, type Reply, Slot } from '../../sdk/index.ts';
+import {
+  definePlugin,
+  type Exchange,
+  field,
+  type HeaderList,
+  type Reply,
+  Slot,
+  type TypedSchema,
+} from '../../sdk/index.ts';
 import { compileOrigins, ORIGIN_PATTERN } from './origins.ts';
 
-interface Config {
-  allow_origins?: string[];
-  allow_methods?: string[];
-  allow_headers?: string[];
-  expose_headers?: string[];
-  allow_credentials?: boolean;
-  max_age: number;
-}
-
-const names = (description: string): ReturnType<typeof field.list> =>
+const names = (description: string): TypedSchema<string[]> =>
   field.list(description, field.headerName('A name, or `*` for all.'));
 
 const schema = field.closedObject('A CORS policy.', {
@@ -46,7 +45,7 @@ function compileList(header: string, list: string[] = []): (headers: HeaderList,
   };
 }
 
-export const httpCors = definePlugin<Config>({
+export const httpCors = definePlugin({
   name: 'http-cors',
   // Before authentication, as a preflight carries no credentials.
   priority: 4001,

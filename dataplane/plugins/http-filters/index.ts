@@ -51,7 +51,7 @@ function compile({ filters }: Config, context: { upstreamById(id: string): Upstr
   return handlers;
 }
 
-export const httpFilters = definePlugin<Config>({
+export const httpFilters = definePlugin({
   name: 'http-filters',
   // After authentication, and just before proxy-rewrite, which then works on the result.
   priority: 1009,

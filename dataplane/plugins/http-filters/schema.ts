@@ -1,88 +1,54 @@
-import type { Schema } from '../../sdk/index.ts';
+import { field, type Infer, type InferFields } from '../../sdk/index.ts';
 
-export interface HeaderChanges {
-  set?: { name: string; value: string }[];
-  add?: { name: string; value: string }[];
-  remove?: string[];
-}
+const name = field.string('The name of a header, in any case.');
+const value = field.string('Literal text; variables are not expanded.');
+const header = field.closedObject('A header.', { name, value }, { required: ['name', 'value'] });
+const headerChanges = {
+  remove: field.list('Headers to remove, before the others are set and added.', name),
+  set: field.list('Headers that replace any of the same name.', header),
+  add: field.list('Headers that join any of the same name.', header),
+};
 
-export interface Rewrite {
-  hostname?: string;
-  path?: string;
-  prefix?: string;
-}
-
-export interface Redirect extends Rewrite {
-  scheme?: 'http' | 'https';
-  port?: number;
-  status: number;
-}
-
-/** Has exactly one field. */
-export interface Filter {
-  request_headers?: HeaderChanges;
-  response_headers?: HeaderChanges;
-  redirect?: Redirect;
-  rewrite?: Rewrite;
-  mirror?: { upstream_id: string; ratio: number };
-}
-
-export interface Config {
-  filters: Filter[];
-}
-
-function object(description: string, properties: Schema, rest: Schema = {}): Schema {
-  return { description, type: 'object', properties, additionalProperties: false, ...rest };
-}
-
-function headerChanges(description: string): Schema {
-  const name = { description: 'The name of a header, in any case.', type: 'string' };
-  const value = { description: 'Literal text; variables are not expanded.', type: 'string' };
-  const header = object('A header.', { name, value }, { required: ['name', 'value'] });
-  return object(description, {
-    remove: { description: 'Headers to remove, before the others are set and added.', type: 'array', items: name },
-    set: { description: 'Headers that replace any of the same name.', type: 'array', items: header },
-    add: { description: 'Headers that join any of the same name.', type: 'array', items: header },
-  });
-}
+export type HeaderChanges = InferFields<typeof headerChanges>;
 
 const destination = {
-  hostname: { description: "Replaces the request's host.", type: 'string', pattern: '^[\\w.-]+$' },
-  path: {
-    description: 'Replaces the whole path, or only `prefix`. Percent-encoded.',
-    type: 'string',
-    pattern: '^/[^?#]*$',
-  },
-  prefix: { description: 'The leading segments that `path` replaces. Not encoded.', type: 'string', pattern: '^/' },
+  hostname: field.string("Replaces the request's host.", { pattern: '^[\\w.-]+$' }),
+  path: field.string('Replaces the whole path, or only `prefix`. Percent-encoded.', { pattern: '^/[^?#]*$' }),
+  prefix: field.string('The leading segments that `path` replaces. Not encoded.', { pattern: '^/' }),
 };
+
+export type Rewrite = InferFields<typeof destination>;
+
 const prefixNeedsPath = { dependencies: { prefix: ['path'] } };
 
-const filter = object(
+const filter = field.closedObject(
   'One step.',
   {
-    request_headers: headerChanges('Changes the headers of the request.'),
-    response_headers: headerChanges('Changes the headers of the response.'),
-    rewrite: object('Changes the host and path that the backend is asked for.', destination, prefixNeedsPath),
-    mirror: object(
+    request_headers: field.closedObject('Changes the headers of the request.', headerChanges),
+    response_headers: field.closedObject('Changes the headers of the response.', headerChanges),
+    rewrite: field.closedObject(
+      'Changes the host and path that the backend is asked for.',
+      destination,
+      prefixNeedsPath,
+    ),
+    mirror: field.closedObject(
       "Sends another upstream a copy of the backend's request, and ignores its answer.",
       {
-        upstream_id: { description: 'The upstream that gets the copy.', type: 'string', minLength: 1 },
-        ratio: { description: 'The share of requests to copy.', type: 'number', minimum: 0, maximum: 1, default: 1 },
+        upstream_id: field.string('The upstream that gets the copy.', { minLength: 1 }),
+        ratio: field.number('The share of requests to copy.', { minimum: 0, maximum: 1, default: 1 }),
       },
       { required: ['upstream_id'] },
     ),
-    redirect: object(
+    redirect: field.closedObject(
       'Answers with a redirect that keeps the query.',
       {
         ...destination,
-        scheme: { description: "Replaces the request's scheme.", enum: ['http', 'https'] },
-        port: {
-          description: "When absent: the usual port of `scheme` if that is given, else the listener's.",
-          type: 'integer',
+        scheme: field.choice("Replaces the request's scheme.", ['http', 'https']),
+        port: field.integer("When absent: the usual port of `scheme` if that is given, else the listener's.", {
           minimum: 1,
           maximum: 65535,
-        },
-        status: { description: 'The status of the response.', enum: [301, 302, 303, 307, 308], default: 302 },
+        }),
+        status: field.choice('The status of the response.', [301, 302, 303, 307, 308], { default: 302 }),
       },
       prefixNeedsPath,
     ),
@@ -90,9 +56,14 @@ const filter = object(
   { minProperties: 1, maxProperties: 1 },
 );
 
-export const schema: Schema = {
-  type: 'object',
-  properties: { filters: { description: 'The steps, in the order they run.', type: 'array', items: filter } },
-  required: ['filters'],
-  additionalProperties: false,
-};
+export type Redirect = NonNullable<Infer<typeof filter>['redirect']>;
+
+/** Has exactly one field. */
+export type Filter = Infer<typeof filter>;
+
+export const schema = field.object(
+  { filters: field.list('The steps, in the order they run.', filter) },
+  { required: ['filters'], additionalProperties: false },
+);
+
+export type Config = Infer<typeof schema>;

@@ -1,30 +1,19 @@
 import { checkUrl } from '../../plugin-kit/auth/index.ts';
 import {
   batchFields,
-  type BatchMetadata,
   batchMetadataSchema,
   BatchQueue,
-  type BatchSettings,
   compileEntrySettings,
   compileFormats,
   DEFAULT_MAX_PENDING,
   entryFields,
   entryHandlers,
-  type EntrySettings,
 } from '../../plugin-kit/logging/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
 
-interface Config extends EntrySettings, BatchSettings {
-  uri: string;
-  auth_header?: string;
-  timeout: number;
-  ssl_verify: boolean;
-  concat_method: 'json' | 'new_line';
-}
-
 const CONCURRENT_BATCHES = 8;
 
-export const httpLogger = definePlugin<Config, BatchMetadata>({
+export const httpLogger = definePlugin({
   name: 'http-logger',
   priority: 410,
   description: 'Posts a log entry for each request to an HTTP server, in batches.',

@@ -1,27 +1,24 @@
 import { messageField } from '../../plugin-kit/access/index.ts';
-import { compileIpMatcher, definePlugin, field, jsonReply, withinField } from '../../sdk/index.ts';
+import { compileIpMatcher, definePlugin, field, type Infer, jsonReply, withinField } from '../../sdk/index.ts';
 
-interface Config {
-  whitelist?: string[];
-  blacklist?: string[];
-  message: string;
-  response_code: number;
-}
+const schema = field.object(
+  'One list of addresses and CIDR blocks, IPv4 or IPv6.',
+  {
+    whitelist: field.texts('The only addresses that are admitted.', { minItems: 1 }),
+    blacklist: field.texts('The addresses that are rejected.', { minItems: 1 }),
+    message: messageField('Your IP address is not allowed'),
+    response_code: field.status('The status of a rejection.', { minimum: 403, maximum: 404, default: 403 }),
+  },
+  field.exactlyOne('whitelist', 'blacklist'),
+);
 
-export const ipRestriction = definePlugin<Config>({
+type Config = Infer<typeof schema>;
+
+export const ipRestriction = definePlugin({
   name: 'ip-restriction',
   priority: 3000,
   description: "Admits or rejects by the client's address.",
-  schema: field.object(
-    'One list of addresses and CIDR blocks, IPv4 or IPv6.',
-    {
-      whitelist: field.texts('The only addresses that are admitted.', { minItems: 1 }),
-      blacklist: field.texts('The addresses that are rejected.', { minItems: 1 }),
-      message: messageField('Your IP address is not allowed'),
-      response_code: field.status('The status of a rejection.', { minimum: 403, maximum: 404, default: 403 }),
-    },
-    field.exactlyOne('whitelist', 'blacklist'),
-  ),
+  schema,
   stream: true,
   check: (config) => void compileAdmits(config),
   create(config) {

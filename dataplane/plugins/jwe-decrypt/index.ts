@@ -5,28 +5,28 @@ import {
   definePlugin,
   type Exchange,
   field,
+  type Infer,
   isSecretReference,
-  type JsonObject,
   jsonReply,
 } from '../../sdk/index.ts';
 import { decrypt, parseJwe } from './jwe.ts';
 
-interface Config {
-  header: string;
-  forward_header: string;
-  strict: boolean;
-}
-
-interface JweCredential {
-  key: string;
-  secret: string;
-  is_base64_encoded?: boolean;
-}
-
 const KEY_BYTES = 32;
 const MISSING_TOKEN = jsonReply(403, { message: 'missing JWE token in request' });
 
-export const jweDecrypt = definePlugin<Config, JsonObject, JweCredential>({
+const credentialSchema = field.object(
+  'An encryption key.',
+  {
+    key: field.text('The `kid` by which a token names this key.'),
+    secret: field.text('The key: 32 bytes.'),
+    is_base64_encoded: field.boolean('The secret is written in base64.'),
+  },
+  { required: ['key', 'secret'] },
+);
+
+type JweCredential = Infer<typeof credentialSchema>;
+
+export const jweDecrypt = definePlugin({
   name: 'jwe-decrypt',
   priority: 2509,
   description: "Decrypts a JWE (dir, A256GCM) with a consumer's key, and gives the backend its content.",
@@ -38,15 +38,7 @@ export const jweDecrypt = definePlugin<Config, JsonObject, JweCredential>({
     strict: field.boolean('Rejects a request that has no token.', { default: true }),
   }),
   credential: {
-    schema: field.object(
-      'An encryption key.',
-      {
-        key: field.text('The `kid` by which a token names this key.'),
-        secret: field.text('The key: 32 bytes.'),
-        is_base64_encoded: field.boolean('The secret is written in base64.'),
-      },
-      { required: ['key', 'secret'] },
-    ),
+    schema: credentialSchema,
     secretFields: ['key', 'secret'],
     key: ({ key }) => key,
     check(credential) {

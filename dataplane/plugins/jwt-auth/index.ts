@@ -14,7 +14,7 @@ import { compileVerifier, type Verifier } from './signature.ts';
 
 const verifiers = new WeakMap<JwtCredential, Verifier>();
 
-export const jwtAuth = definePlugin<Config, JsonObject, JwtCredential>({
+export const jwtAuth = definePlugin({
   name: 'jwt-auth',
   priority: 2510,
   description: "Identifies a consumer by a JSON Web Token that the consumer's key signed.",

@@ -1,20 +1,5 @@
-import { ALGORITHMS, type ConsumerAuthConfig, consumerAuthFields } from '../../plugin-kit/auth/index.ts';
-import { field } from '../../sdk/index.ts';
-import type { SigningKey } from './signature.ts';
-
-export interface Config extends ConsumerAuthConfig {
-  header: string;
-  query: string;
-  cookie: string;
-  key_claim_name: string;
-  claims_to_verify?: ('exp' | 'nbf')[];
-  store_in_ctx: boolean;
-}
-
-export interface JwtCredential extends SigningKey {
-  key: string;
-  lifetime_grace_period: number;
-}
+import { ALGORITHMS, consumerAuthFields } from '../../plugin-kit/auth/index.ts';
+import { field, type Infer } from '../../sdk/index.ts';
 
 export const schema = field.object('Where the token is, and what it must hold.', {
   header: field.headerName('The header that holds the token, with or without `Bearer`.', { default: 'authorization' }),
@@ -29,6 +14,8 @@ export const schema = field.object('Where the token is, and what it must hold.',
   store_in_ctx: field.boolean('Puts the claims, as JSON, in the variable `jwt_auth_payload`.', { default: false }),
   ...consumerAuthFields('jwt'),
 });
+
+export type Config = Infer<typeof schema>;
 
 export const credentialSchema = field.object(
   "The key that signs a consumer's tokens.",
@@ -46,3 +33,5 @@ export const credentialSchema = field.object(
   },
   { required: ['key'] },
 );
+
+export type JwtCredential = Infer<typeof credentialSchema>;

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
-  type BatchMetadata,
   batchMetadataSchema,
   BatchQueue,
   compileEntrySettings,
@@ -12,9 +11,9 @@ import {
 } from '../../plugin-kit/logging/index.ts';
 import { ConfigError, definePlugin } from '../../sdk/index.ts';
 import { LogProducer } from './producer.ts';
-import { type Config, schema } from './schema.ts';
+import { schema } from './schema.ts';
 
-export const kafkaLogger = definePlugin<Config, BatchMetadata>({
+export const kafkaLogger = definePlugin({
   name: 'kafka-logger',
   priority: 403,
   description: 'Sends a log entry for each request to a Kafka topic, in batches.',

@@ -1,24 +1,5 @@
-import type { Sasl } from '../../plugin-kit/kafka/index.ts';
-import { batchFields, type BatchSettings, entryFields, type EntrySettings } from '../../plugin-kit/logging/index.ts';
-import { field } from '../../sdk/index.ts';
-
-export interface Config extends EntrySettings, BatchSettings {
-  brokers?: {
-    host: string;
-    port: number;
-    sasl_config?: { mechanism: Sasl['mechanism']; user: string; password: string };
-  }[];
-  broker_list?: Record<string, number>;
-  tls?: { verify: boolean };
-  kafka_topic: string;
-  key?: string;
-  required_acks: 1 | -1;
-  timeout: number;
-  meta_format: 'default' | 'origin';
-  meta_refresh_interval: number;
-  producer_batch_size: number;
-  producer_max_buffering: number;
-}
+import { batchFields, entryFields } from '../../plugin-kit/logging/index.ts';
+import { field, type Infer } from '../../sdk/index.ts';
 
 const sasl = field.object(
   'Credentials. Brokers that have them must have the same.',
@@ -72,3 +53,5 @@ export const schema = field.object(
   },
   { required: ['kafka_topic'], ...field.exactlyOne('brokers', 'broker_list') },
 );
+
+export type Config = Infer<typeof schema>;

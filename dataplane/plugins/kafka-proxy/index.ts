@@ -1,7 +1,7 @@
-import { KAFKA_SASL, type Sasl } from '../../plugin-kit/kafka/index.ts';
+import { KAFKA_SASL } from '../../plugin-kit/kafka/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
 
-export const kafkaProxy = definePlugin<{ sasl?: Sasl }>({
+export const kafkaProxy = definePlugin({
   name: 'kafka-proxy',
   priority: 508,
   description: 'Gives an upstream with `scheme: kafka` the credentials for its brokers.',

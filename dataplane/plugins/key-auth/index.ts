@@ -1,12 +1,7 @@
-import { compileAdmission, type ConsumerAuthConfig, consumerAuthFields } from '../../plugin-kit/auth/index.ts';
-import { definePlugin, deleteQueryArgument, field, getQueryArgument, type JsonObject } from '../../sdk/index.ts';
+import { compileAdmission, consumerAuthFields } from '../../plugin-kit/auth/index.ts';
+import { definePlugin, deleteQueryArgument, field, getQueryArgument } from '../../sdk/index.ts';
 
-interface Config extends ConsumerAuthConfig {
-  header: string;
-  query: string;
-}
-
-export const keyAuth = definePlugin<Config, JsonObject, { key: string }>({
+export const keyAuth = definePlugin({
   name: 'key-auth',
   priority: 2500,
   description: 'Identifies a consumer by an API key in a header or in the query.',

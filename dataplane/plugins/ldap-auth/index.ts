@@ -5,11 +5,11 @@ import {
   readLogin,
   type Verdict,
 } from '../../plugin-kit/auth/index.ts';
-import { definePlugin, field, type JsonObject } from '../../sdk/index.ts';
+import { definePlugin, field } from '../../sdk/index.ts';
 import { compilePasswordCheck, escapeNameValue, readAddress } from './directory.ts';
-import { type Config, schema } from './schema.ts';
+import { schema } from './schema.ts';
 
-export const ldapAuth = definePlugin<Config, JsonObject, { user_dn: string }>({
+export const ldapAuth = definePlugin({
   name: 'ldap-auth',
   priority: 2540,
   description: 'Identifies a consumer by an HTTP Basic login that an LDAP directory accepts.',

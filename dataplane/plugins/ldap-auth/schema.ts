@@ -1,16 +1,5 @@
 import { consumerAuthFields } from '../../plugin-kit/auth/index.ts';
-import { field } from '../../sdk/index.ts';
-
-export interface Config {
-  ldap_uri: string;
-  base_dn: string;
-  uid: string;
-  use_tls: boolean;
-  tls_verify: boolean;
-  timeout: number;
-  hide_credentials: boolean;
-  realm: string;
-}
+import { field, type Infer } from '../../sdk/index.ts';
 
 const { hide_credentials, realm } = consumerAuthFields('ldap');
 
@@ -29,8 +18,10 @@ export const schema = field.object(
     use_tls: field.boolean('Connects with TLS (LDAPS), as `ldaps://` does.', { default: false }),
     tls_verify: field.boolean("Verifies the directory's certificate.", { default: false }),
     timeout: field.integer('Milliseconds to connect and bind.', { minimum: 1, maximum: 60_000, default: 10_000 }),
-    hide_credentials: hide_credentials!,
-    realm: realm!,
+    hide_credentials,
+    realm,
   },
   { required: ['ldap_uri', 'base_dn'] },
 );
+
+export type Config = Infer<typeof schema>;

@@ -19,7 +19,7 @@ function storeFor(config: LimitConnConfig, context: PluginContext): SeatStore {
   return new RedisSeats(useRedis(options, context), leaseMs, (error) => warn(messageOf(error)));
 }
 
-export const limitConn = definePlugin<LimitConnConfig>({
+export const limitConn = definePlugin({
   name: 'limit-conn',
   priority: 1003,
   description: 'Limits how many requests, or connections of a stream route, are under way at once.',

@@ -1,27 +1,5 @@
-import {
-  keyFields,
-  type KeyType,
-  type PolicyConfig,
-  policyFields,
-  policyRules,
-  type RefusalConfig,
-  refusalFields,
-} from '../../plugin-kit/limits/index.ts';
-import { field } from '../../sdk/index.ts';
-
-export interface RuleConfig {
-  conn: number | string;
-  burst: number | string;
-  key: string;
-}
-
-export interface LimitConnConfig extends Partial<RuleConfig>, PolicyConfig, RefusalConfig {
-  rules?: RuleConfig[];
-  key_type: KeyType;
-  default_conn_delay: number;
-  only_use_default_delay: boolean;
-  key_ttl: number;
-}
+import { keyFields, policyFields, policyRules, refusalFields } from '../../plugin-kit/limits/index.ts';
+import { field, type Infer } from '../../sdk/index.ts';
 
 export const LONGEST_LEASE_SECONDS = 30;
 
@@ -38,6 +16,8 @@ const rule = field.object(
   },
   { required: ['conn', 'burst', 'key'] },
 );
+
+export type RuleConfig = Infer<typeof rule>;
 
 export const schema = field.object(
   'One limit, or several rules.',
@@ -69,3 +49,5 @@ export const schema = field.object(
     ],
   },
 );
+
+export type LimitConnConfig = Infer<typeof schema>;

@@ -3,7 +3,6 @@ import {
   type LimitCountConfig,
   metadataSchema,
   POLICY_SECRETS,
-  type QuotaHeaders,
   ranInWorkflow,
   redisOptionsOf,
   schema,
@@ -14,7 +13,7 @@ import { compileLimits } from './limits.ts';
 
 const replaced = ranInWorkflow('limit-count');
 
-export const limitCount = definePlugin<LimitCountConfig, QuotaHeaders>({
+export const limitCount = definePlugin({
   name: 'limit-count',
   priority: 1002,
   description: 'Limits the number of requests in a window of time.',

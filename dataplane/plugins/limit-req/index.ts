@@ -3,27 +3,16 @@ import {
   compileFailure,
   compileKey,
   keyFields,
-  type KeyType,
   POLICY_SECRETS,
-  type PolicyConfig,
   policyFields,
   policyRules,
   redisOptionsOf,
-  type RefusalConfig,
   refusalFields,
   rejectionOf,
 } from '../../plugin-kit/limits/index.ts';
 import { useRedis } from '../../plugin-kit/redis/index.ts';
 import { definePlugin, type Exchange, field, messageOf, type Reply, withinField } from '../../sdk/index.ts';
 import { localBuckets, OVERFLOW, redisBuckets } from './buckets.ts';
-
-interface Config extends PolicyConfig, RefusalConfig {
-  rate: number;
-  burst: number;
-  key: string;
-  key_type: KeyType;
-  nodelay: boolean;
-}
 
 const schema = field.object(
   'The rate.',
@@ -38,7 +27,7 @@ const schema = field.object(
   { required: ['rate', 'burst', 'key'], allOf: policyRules },
 );
 
-export const limitReq = definePlugin<Config>({
+export const limitReq = definePlugin({
   name: 'limit-req',
   priority: 1001,
   description: 'Holds requests to a steady rate, with a leaky bucket.',

@@ -1,5 +1,5 @@
 import { delay } from '../../plugin-kit/handlers/index.ts';
-import { compileHeaderSetting, headerValues, type HeaderValues } from '../../plugin-kit/messages/index.ts';
+import { compileHeaderSetting, headerValues } from '../../plugin-kit/messages/index.ts';
 import {
   type Compiler,
   definePlugin,
@@ -7,21 +7,11 @@ import {
   field,
   type Handlers,
   HeaderList,
-  type JsonObject,
+  type Infer,
   type Reply,
   withinField,
 } from '../../sdk/index.ts';
 import { compileSampler, toXml } from './sample.ts';
-
-interface Config {
-  response_status: number;
-  content_type: string;
-  response_example?: string;
-  response_schema?: JsonObject;
-  response_headers?: HeaderValues;
-  with_mock_header: boolean;
-  delay: number;
-}
 
 const schema = field.object(
   'The answer.',
@@ -38,6 +28,8 @@ const schema = field.object(
   },
   field.atLeastOne('response_example', 'response_schema'),
 );
+
+type Config = Infer<typeof schema>;
 
 function compileBody(config: Config, compiler: Compiler): (exchange: Exchange) => string {
   const { response_example: example } = config;
@@ -67,7 +59,7 @@ function compile(config: Config, compiler: Compiler): Handlers {
   return { access: (exchange) => delay(exchange, config.delay * 1000).then(() => answer(exchange)) };
 }
 
-export const mocking = definePlugin<Config>({
+export const mocking = definePlugin({
   name: 'mocking',
   priority: 10900,
   description: 'Answers with a fixed or a generated body, in place of a backend.',

@@ -5,20 +5,15 @@ import {
   type Exchange,
   field,
   HeaderList,
-  type JsonObject,
   jsonReply,
   removeConsumerHeaders,
   type Reply,
   type RequestHandler,
 } from '../../sdk/index.ts';
 
-interface Config {
-  auth_plugins: Record<string, JsonObject>[];
-}
-
 const ALL_FAILED = jsonReply(401, { message: 'Authorization Failed' });
 
-export const multiAuth = definePlugin<Config>({
+export const multiAuth = definePlugin({
   name: 'multi-auth',
   priority: 2600,
   description: 'Admits a request that passes any one of several authentication plugins.',

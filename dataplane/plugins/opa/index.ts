@@ -1,4 +1,4 @@
-import { checkUrl, failureReporter, type ServiceConfig, serviceFields } from '../../plugin-kit/auth/index.ts';
+import { checkUrl, failureReporter, serviceFields } from '../../plugin-kit/auth/index.ts';
 import {
   compileHeaderRemover,
   definePlugin,
@@ -11,17 +11,11 @@ import {
   parseJson,
   type Reply,
 } from '../../sdk/index.ts';
-import { type InputConfig, inputOf } from './input.ts';
-
-interface Config extends ServiceConfig, InputConfig {
-  host: string;
-  policy: string;
-  send_headers_upstream?: string[];
-}
+import { inputOf } from './input.ts';
 
 const JSON_TYPE = { 'Content-Type': 'application/json' };
 
-export const opa = definePlugin<Config>({
+export const opa = definePlugin({
   name: 'opa',
   priority: 2001,
   description: 'Asks an Open Policy Agent server to decide on each request.',

@@ -1,10 +1,9 @@
 import { definePlugin, EXTERNAL_USER, preload, type RequestHandler } from '../../sdk/index.ts';
 import { checkConfig } from './check.ts';
-import type { Config } from './config.ts';
 import { schema } from './schema.ts';
 import { addCookies, hideSessionCookie } from './session/cookies.ts';
 
-export const openidConnect = definePlugin<Config>({
+export const openidConnect = definePlugin({
   name: 'openid-connect',
   priority: 2599,
   description: 'Authenticates with an OpenID provider: API clients by bearer token, browsers by logging in.',

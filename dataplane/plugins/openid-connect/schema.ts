@@ -1,16 +1,15 @@
 import { realmField } from '../../plugin-kit/auth/index.ts';
-import { field, type Schema } from '../../sdk/index.ts';
+import { type DefaultedSchema, field } from '../../sdk/index.ts';
 import { sessionSchema } from './session/schema.ts';
 
 const AUTH_METHODS = ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'client_secret_jwt', 'none'];
 
-const off = (description: string): Schema => field.boolean(description, { default: false });
-const on = (description: string): Schema => field.boolean(description, { default: true });
-const seconds = (description: string, more?: Schema): Schema => field.integer(description, { minimum: 0, ...more });
+const off = (description: string): DefaultedSchema<boolean> => field.boolean(description, { default: false });
+const on = (description: string): DefaultedSchema<boolean> => field.boolean(description, { default: true });
 
 const provider = {
   discovery: field.httpUrl("The URL of the provider's discovery document."),
-  timeout: seconds('Seconds to wait for the provider.', { minimum: 1, default: 3 }),
+  timeout: field.integer('Seconds to wait for the provider.', { minimum: 1, default: 3 }),
   ssl_verify: on("Verifies the provider's certificate."),
   proxy_opts: field.object('A proxy through which the provider is reached.', {
     http_proxy: field.httpUrl('The proxy for http URLs.'),
@@ -19,9 +18,10 @@ const provider = {
     https_proxy_authorization: field.text('The Proxy-Authorization header for `https_proxy`.'),
     no_proxy: field.string('Domains that are reached directly, with commas between.'),
   }),
-  jwk_expires_in: seconds("Seconds for which the provider's keys are kept. An unknown key id fetches them sooner.", {
-    default: 86_400,
-  }),
+  jwk_expires_in: field.integer(
+    "Seconds for which the provider's keys are kept. An unknown key id fetches them sooner.",
+    { minimum: 0, default: 86_400 },
+  ),
 };
 
 const client = {
@@ -46,7 +46,10 @@ const client = {
     ['HS256', 'HS512', 'RS256', 'RS512', 'ES256', 'ES512'],
   ),
   client_jwt_assertion_audience: field.text("An assertion's audience. By default, the URL that it is sent to."),
-  client_jwt_assertion_expires_in: seconds('Seconds for which an assertion is valid.', { minimum: 1, default: 60 }),
+  client_jwt_assertion_expires_in: field.integer('Seconds for which an assertion is valid.', {
+    minimum: 1,
+    default: 60,
+  }),
 };
 
 const bearer = {
@@ -58,11 +61,9 @@ const bearer = {
   jwt_verification_cache_ignore: off('Verifies a JWT at every request, not once until it expires.'),
   cache_segment: field.string('Keeps verified tokens apart from those of routes that are configured alike.'),
   introspection_endpoint: field.httpUrl('Where bearer tokens are introspected. By default, as discovered.'),
-  introspection_interval: seconds(
+  introspection_interval: field.integer(
     'The most seconds for which an introspection is kept; 0 for until the token expires.',
-    {
-      default: 0,
-    },
+    { minimum: 0, default: 0 },
   ),
   introspection_expiry_claim: field.text('The claim of an introspection that says when the token expires.', {
     default: 'exp',
@@ -104,9 +105,10 @@ const browser = {
     "Where the provider sends the browser back: a URL or a path that this route serves. By default, `/.apisix/redirect` under the request's path.",
     { pattern: '^(?:https?://[^\\s/]|/)[^\\s#]*$', expected: 'an http or https URL, or a path' },
   ),
-  authorization_params: field.map('More parameters for the authorization request.', {
-    type: ['string', 'number', 'boolean'],
-  }),
+  authorization_params: field.map(
+    'More parameters for the authorization request.',
+    field.anything({ type: ['string', 'number', 'boolean'] }),
+  ),
   use_pkce: off('Protects the authorization code with PKCE (S256).'),
   use_nonce: off('Ties the ID token to the login with a nonce.'),
   par: field.object('Pushed authorization requests (RFC 9126).', {
@@ -123,7 +125,8 @@ const browser = {
     private_key: field.text('The key, in PEM.'),
     public_jwk: field.anyObject('Its public half, as a JWK.'),
   }),
-  iat_slack: seconds("Seconds by which the provider's clock may differ. It never extends a bearer token.", {
+  iat_slack: field.integer("Seconds by which the provider's clock may differ. It never extends a bearer token.", {
+    minimum: 0,
     default: 120,
   }),
   accept_none_alg: off('Accepts an unsigned ID token from the token endpoint. Never applies to bearer tokens.'),
@@ -131,17 +134,19 @@ const browser = {
     'Accepts an ID token from the token endpoint whose algorithm is unknown. Never applies to bearer tokens.',
   ),
   force_reauthorize: off('Sends every request through the provider: a session serves one request.'),
-  refresh_session_interval: seconds(
+  refresh_session_interval: field.integer(
     'Seconds after which the browser is sent to confirm the login, with `prompt=none`.',
     { minimum: 1 },
   ),
   renew_access_token_on_expiry: on(
     'Renews an expired access token, or else logs in again. If false, the session goes on without it.',
   ),
-  access_token_expires_in: seconds(
+  access_token_expires_in: field.integer(
     'Seconds that an access token lives when the provider does not say; an hour by default.',
+    { minimum: 0 },
   ),
-  access_token_expires_leeway: seconds('Seconds before its expiry at which an access token is renewed.', {
+  access_token_expires_leeway: field.integer('Seconds before its expiry at which an access token is renewed.', {
+    minimum: 0,
     default: 0,
   }),
   logout_path: field.text('The path, on this route, that ends the session.', { default: '/logout' }),

@@ -11,7 +11,7 @@ async function loadSdk(): Promise<void> {
   sdk = await import('./tracer.ts');
 }
 
-export const opentelemetry = definePlugin<Config, Metadata>({
+export const opentelemetry = definePlugin({
   name: 'opentelemetry',
   priority: 12009,
   description: 'Traces requests, passes W3C trace context on, and exports spans over OTLP/HTTP.',

@@ -1,25 +1,6 @@
-import { field } from '../../sdk/index.ts';
+import { field, type Infer } from '../../sdk/index.ts';
 
-export interface SamplerConfig {
-  name: 'always_on' | 'always_off' | 'trace_id_ratio' | 'parent_base';
-  options: { fraction: number; root?: SamplerConfig };
-}
-
-export interface Config {
-  sampler: SamplerConfig;
-  additional_attributes?: string[];
-  additional_header_prefix_attributes?: string[];
-}
-
-export interface Metadata {
-  trace_id_source: 'random' | 'x-request-id';
-  resource?: Record<string, string | number | boolean>;
-  collector: { address: string; request_timeout: number; request_headers?: Record<string, string | number> };
-  batch_span_processor: { max_queue_size: number; batch_timeout: number; max_export_batch_size: number };
-  set_ngx_var: boolean;
-}
-
-const ROOT_SAMPLERS = ['always_on', 'always_off', 'trace_id_ratio'];
+const ROOT_SAMPLERS = ['always_on', 'always_off', 'trace_id_ratio'] as const;
 const fraction = field.number('The share that `trace_id_ratio` samples.', { minimum: 0, maximum: 1, default: 0 });
 
 const root = field.object(
@@ -50,15 +31,20 @@ export const schema = field.object('Which requests are traced, and what their sp
   additional_header_prefix_attributes: field.texts('Request headers that become attributes. `x-a-*` is a prefix.'),
 });
 
+export type SamplerConfig = Infer<typeof schema>['sampler'] | Infer<typeof root>;
+
+export type Config = Infer<typeof schema>;
+
 export const metadataSchema = field.object('Where spans go.', {
   trace_id_source: field.choice(
     "A new trace's id; `x-request-id` uses that header if it is a UUID or 32 hex digits.",
     ['random', 'x-request-id'],
     { default: 'random' },
   ),
-  resource: field.map('Attributes of the gateway. `service.name` is `sluice` unless set.', {
-    type: ['string', 'number', 'boolean'],
-  }),
+  resource: field.map(
+    'Attributes of the gateway. `service.name` is `sluice` unless set.',
+    field.anything({ type: ['string', 'number', 'boolean'] }),
+  ),
   collector: field.object(
     'The OTLP/HTTP receiver.',
     {
@@ -84,6 +70,8 @@ export const metadataSchema = field.object('Where spans go.', {
     { default: false },
   ),
 });
+
+export type Metadata = Infer<typeof metadataSchema>;
 
 export function tracesUrl({ collector: { address } }: Metadata): string {
   return `${/^https?:\/\//.test(address) ? '' : 'http://'}${address.replace(/\/$/, '')}/v1/traces`;

@@ -1,14 +1,14 @@
 import { CALL_RECORDER } from '../../plugin-kit/ai/index.ts';
 import { definePlugin, type Exchange, field } from '../../sdk/index.ts';
 import { expose } from './collector.ts';
-import { type DisabledLabels, FAMILIES } from './families.ts';
+import { FAMILIES } from './families.ts';
 import { Recorder } from './recorder.ts';
 
 const disabledLabels = Object.entries(FAMILIES)
   .filter(([, [, , labels]]) => labels.length > 0)
-  .map(([name, [, , labels]]) => [name, field.list(`Labels of \`apisix_${name}\`.`, { enum: labels })]);
+  .map(([name, [, , labels]]) => [name, field.list(`Labels of \`apisix_${name}\`.`, field.choice(labels))] as const);
 
-export const prometheus = definePlugin<{ prefer_name: boolean }, { disabled_labels?: DisabledLabels }>({
+export const prometheus = definePlugin({
   name: 'prometheus',
   priority: 500,
   description: "Counts requests under APISIX's metric names, for the status port's `/apisix/prometheus/metrics`.",

@@ -42,7 +42,10 @@ export class ResponseCache {
 
   serve(exchange: Exchange): Reply | undefined | Promise<Reply | undefined> {
     const { method } = exchange;
-    if (method !== 'PURGE' && (!this.#config.cache_method.includes(method) || exchange.headers.has('upgrade'))) {
+    if (
+      method !== 'PURGE' &&
+      (!this.#config.cache_method.some((cached) => cached === method) || exchange.headers.has('upgrade'))
+    ) {
       return void report(exchange, 'MISS');
     }
     const resource = digest([this.#name, ...this.#keys.resource(exchange)]);

@@ -1,14 +1,14 @@
 import { ConfigError, definePlugin, type Exchange, type ResponseHead } from '../../sdk/index.ts';
 import { ResponseCache } from './cache.ts';
 import { compileKeys } from './keys.ts';
-import { schema, type CacheConfig } from './schema.ts';
+import { schema } from './schema.ts';
 
 function hideCacheHeaders(_exchange: Exchange, { headers }: ResponseHead): void {
   headers.delete('cache-control');
   headers.delete('expires');
 }
 
-export const proxyCache = definePlugin<CacheConfig>({
+export const proxyCache = definePlugin({
   name: 'proxy-cache',
   priority: 1085,
   description: "Keeps backends' responses in memory, and answers later requests with them.",

@@ -1,20 +1,4 @@
-import { field } from '../../sdk/index.ts';
-
-export interface CacheConfig {
-  cache_strategy: 'disk' | 'memory';
-  cache_zone: string;
-  cache_key: string[];
-  cache_bypass?: string[];
-  no_cache?: string[];
-  cache_method: string[];
-  cache_http_status: number[];
-  cache_ttl?: number;
-  cache_control: boolean;
-  cache_set_cookie: boolean;
-  consumer_isolation: boolean;
-  hide_cache_headers: boolean;
-  max_resp_body_size: number;
-}
+import { field, type Infer } from '../../sdk/index.ts';
 
 export const DEFAULT_TTL_SECONDS = { memory: 300, disk: 10 };
 
@@ -58,3 +42,5 @@ export const schema = field.object('What is cached, and for how long.', {
   hide_cache_headers: field.boolean('Removes Cache-Control and Expires from what the client gets.', off),
   max_resp_body_size: field.integer('The bytes of the largest body to keep.', { minimum: 1, default: 67_108_864 }),
 });
+
+export type CacheConfig = Infer<typeof schema>;

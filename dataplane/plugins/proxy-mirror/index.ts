@@ -1,12 +1,5 @@
 import { completePathEncoding } from '../../plugin-kit/messages/index.ts';
-import { definePlugin, field, mirrorRequest, type UpstreamConfig, withinField } from '../../sdk/index.ts';
-
-interface Config {
-  host: string;
-  path?: string;
-  path_concat_mode: 'replace' | 'prefix';
-  sample_ratio: number;
-}
+import { definePlugin, field, type Infer, mirrorRequest, type UpstreamConfig, withinField } from '../../sdk/index.ts';
 
 const ORIGIN = '^(https?|grpcs?)://(?:\\[([0-9A-Fa-f:.]+)\\]|([0-9A-Za-z._-]+))(?::(\\d{1,5}))?$';
 
@@ -29,6 +22,8 @@ const schema = field.object(
   { required: ['host'] },
 );
 
+type Config = Infer<typeof schema>;
+
 function upstreamOf({ host: origin }: Config): UpstreamConfig {
   const [, scheme, v6, name, port] = new RegExp(ORIGIN).exec(origin)!;
   return {
@@ -37,7 +32,7 @@ function upstreamOf({ host: origin }: Config): UpstreamConfig {
   };
 }
 
-export const proxyMirror = definePlugin<Config>({
+export const proxyMirror = definePlugin({
   name: 'proxy-mirror',
   priority: 1010,
   description: 'Sends a copy of each request to a second service, and ignores its answer.',

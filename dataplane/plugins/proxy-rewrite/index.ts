@@ -5,14 +5,8 @@ import {
   headerValues,
   type HeaderValues,
 } from '../../plugin-kit/messages/index.ts';
-import { type Compiler, definePlugin, field, type Handlers, type JsonObject, withinField } from '../../sdk/index.ts';
-import { compileTarget, type TargetConfig } from './target.ts';
-
-interface Config extends TargetConfig {
-  host?: string;
-  method?: string;
-  headers?: JsonObject;
-}
+import { type Compiler, definePlugin, field, type Handlers, type Infer, withinField } from '../../sdk/index.ts';
+import { compileTarget } from './target.ts';
 
 const METHODS = 'GET HEAD POST PUT DELETE MKCOL COPY MOVE OPTIONS PROPFIND LOCK UNLOCK PATCH TRACE'.split(' ');
 
@@ -42,6 +36,8 @@ const schema = field.object('What the backend gets in place of what the client s
   ),
 });
 
+type Config = Infer<typeof schema>;
+
 function compile(config: Config, compiler: Compiler): Handlers {
   const { host, method, headers } = config;
   const setTarget = compileTarget(config, compiler);
@@ -59,7 +55,7 @@ function compile(config: Config, compiler: Compiler): Handlers {
   };
 }
 
-export const proxyRewrite = definePlugin<Config>({
+export const proxyRewrite = definePlugin({
   name: 'proxy-rewrite',
   priority: 1008,
   description: 'Changes the path, method, host and headers of the request that the backend gets.',

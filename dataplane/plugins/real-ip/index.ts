@@ -1,12 +1,6 @@
 import { isIP, isIPv4, SocketAddress } from 'node:net';
-import { compileIpMatcher, definePlugin, field, withinField } from '../../sdk/index.ts';
+import { compileIpMatcher, definePlugin, field, type Infer, withinField } from '../../sdk/index.ts';
 import type { Compiler, Handlers } from '../../sdk/index.ts';
-
-interface Config {
-  source: string;
-  trusted_addresses?: string[];
-  recursive: boolean;
-}
 
 interface Peer {
   address: string;
@@ -43,21 +37,25 @@ function compile({ source, trusted_addresses: trusted, recursive }: Config, comp
   };
 }
 
-export const realIp = definePlugin<Config>({
+const schema = field.object(
+  'Where the address is, and who may give it.',
+  {
+    source: field.text('The variable that holds it, such as `http_x_forwarded_for`. Of a list, the last counts.'),
+    trusted_addresses: field.texts('The peers that may give it, as addresses or CIDR blocks; any when absent.', {
+      minItems: 1,
+    }),
+    recursive: field.boolean('Takes the last address of the list that is not a trusted one.', { default: false }),
+  },
+  { required: ['source'] },
+);
+
+type Config = Infer<typeof schema>;
+
+export const realIp = definePlugin({
   name: 'real-ip',
   priority: 23000,
   description: "Takes the client's address from a header or another variable.",
-  schema: field.object(
-    'Where the address is, and who may give it.',
-    {
-      source: field.text('The variable that holds it, such as `http_x_forwarded_for`. Of a list, the last counts.'),
-      trusted_addresses: field.texts('The peers that may give it, as addresses or CIDR blocks; any when absent.', {
-        minItems: 1,
-      }),
-      recursive: field.boolean('Takes the last address of the list that is not a trusted one.', { default: false }),
-    },
-    { required: ['source'] },
-  ),
+  schema,
   check: (config, context) => void compile(config, context),
   create: compile,
 });

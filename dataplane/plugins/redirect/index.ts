@@ -5,18 +5,10 @@ import {
   definePlugin,
   type Exchange,
   field,
+  type Infer,
   type Reply,
   withinField,
 } from '../../sdk/index.ts';
-
-interface Config {
-  uri?: string;
-  regex_uri?: string[];
-  http_to_https?: boolean;
-  ret_code: number;
-  encode_uri: boolean;
-  append_query_string: boolean;
-}
 
 type Destination = (exchange: Exchange) => [path: string, query: string] | undefined;
 
@@ -40,6 +32,8 @@ const schema = field.object(
   },
   field.exactlyOne('uri', 'regex_uri', 'http_to_https'),
 );
+
+type Config = Infer<typeof schema>;
 
 /** Browsers read a backslash as a slash, so `/\host` from a client would lead to that host. */
 const withoutBackslashes = (text: string): string => text.replaceAll('\\', '%5C');
@@ -81,7 +75,7 @@ function toHttps(exchange: Exchange, configuredPort: number | undefined): Reply 
   };
 }
 
-export const redirect = definePlugin<Config, { https_port?: number }>({
+export const redirect = definePlugin({
   name: 'redirect',
   priority: 900,
   description: 'Answers with a redirect to another URL, or to HTTPS.',

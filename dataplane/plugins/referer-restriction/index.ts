@@ -1,13 +1,6 @@
 import { messageField } from '../../plugin-kit/access/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
 
-interface Config {
-  whitelist?: string[];
-  blacklist?: string[];
-  bypass_missing: boolean;
-  message: string;
-}
-
 const REFERER_HOST = /^https?:\/\/(?:[^/\\?#@]*@)?(\[[\da-f:.]+\]|[\w.-]+)(?::\d*)?(?:[/?#]|$)/i;
 
 const host = field.string('A host. One that starts with `*` stands for all that end alike.', {
@@ -15,7 +8,7 @@ const host = field.string('A host. One that starts with `*` stands for all that 
   expected: 'a host such as example.com or *.example.com',
 });
 
-export const refererRestriction = definePlugin<Config>({
+export const refererRestriction = definePlugin({
   name: 'referer-restriction',
   priority: 2990,
   description: 'Admits or rejects by the host in the Referer header.',

@@ -4,17 +4,14 @@ import { ksuid, nanoid, randomText, uuidv7 } from './generators.ts';
 
 const GENERATORS = { uuid: randomUUID, nanoid, ksuid, uuidv7 };
 
-interface Config {
-  header_name: string;
-  include_in_response: boolean;
-  algorithm: keyof typeof GENERATORS | 'range_id';
-  range_id: { char_set: string; length: number };
-}
-
 const schema = field.object('The header, and the form of the id.', {
   header_name: field.headerName('The header that carries the id.', { default: 'X-Request-Id' }),
   include_in_response: field.boolean('Also puts it on a response that lacks the header.', { default: true }),
-  algorithm: field.choice('The form of a new id.', [...Object.keys(GENERATORS), 'range_id'], { default: 'uuid' }),
+  algorithm: field.choice(
+    'The form of a new id.',
+    [...(Object.keys(GENERATORS) as (keyof typeof GENERATORS)[]), 'range_id'],
+    { default: 'uuid' },
+  ),
   range_id: field.object(
     'For the algorithm `range_id`.',
     {
@@ -28,7 +25,7 @@ const schema = field.object('The header, and the form of the id.', {
   ),
 });
 
-export const requestId = definePlugin<Config>({
+export const requestId = definePlugin({
   name: 'request-id',
   priority: 12015,
   description: 'Gives each request that has none an id, in a header.',

@@ -4,19 +4,11 @@ import {
   type Exchange,
   field,
   type Handlers,
-  type JsonObject,
+  type Infer,
   type Reply,
   withinField,
 } from '../../sdk/index.ts';
 import { parseBody } from './body.ts';
-
-interface Config {
-  header_schema?: JsonObject;
-  body_schema?: JsonObject;
-  max_req_body_size: number;
-  rejected_code: number;
-  rejected_msg?: string;
-}
 
 const schema = field.object(
   'The schemas, in JSON Schema draft 7.',
@@ -32,6 +24,8 @@ const schema = field.object(
   },
   field.atLeastOne('header_schema', 'body_schema'),
 );
+
+type Config = Infer<typeof schema>;
 
 function compile(config: Config): Handlers {
   const { header_schema: forHeaders, body_schema: forBody, max_req_body_size: limit } = config;
@@ -61,7 +55,7 @@ function addLength(sum: number, text: string): number {
   return sum + text.length;
 }
 
-export const requestValidation = definePlugin<Config>({
+export const requestValidation = definePlugin({
   name: 'request-validation',
   priority: 2800,
   description: 'Rejects requests whose headers or body do not fit a JSON Schema.',

@@ -2,13 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { Transform, type TransformCallback } from 'node:stream';
 import { compileEach } from '../../plugin-kit/handlers/index.ts';
 import { compileRegex, compileReplacement, withinField } from '../../sdk/index.ts';
+import type { Config } from './schema.ts';
 
-export interface FilterConfig {
-  regex: string;
-  replace: string;
-  scope: 'once' | 'global';
-  options: string;
-}
+export type FilterConfig = NonNullable<Config['filters']>[number];
 
 export type Substitution = (body: Buffer) => Buffer;
 

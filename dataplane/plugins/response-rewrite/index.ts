@@ -70,7 +70,7 @@ function compile(config: Config, compiler: Compiler, onCut: () => void): Handler
   };
 }
 
-export const responseRewrite = definePlugin<Config>({
+export const responseRewrite = definePlugin({
   name: 'response-rewrite',
   priority: 899,
   description: 'Changes the status, headers and body of the response.',

@@ -1,16 +1,5 @@
 import { headerEditFields, headerEditsSchema } from '../../plugin-kit/messages/index.ts';
-import { type Expression, field, type JsonObject } from '../../sdk/index.ts';
-import type { FilterConfig } from './filters.ts';
-
-export interface Config {
-  status_code?: number;
-  headers?: JsonObject;
-  body?: string;
-  body_base64: boolean;
-  filters?: FilterConfig[];
-  max_resp_body_size: number;
-  vars?: Expression;
-}
+import { field, type Infer } from '../../sdk/index.ts';
 
 const addition = field.string('A header, as `Name: value`.', {
   pattern: "^[!#$%&'*+.^_`|~0-9A-Za-z-]+ *:[^\\x00-\\x08\\x0a-\\x1f\\x7f]+$",
@@ -53,3 +42,5 @@ export const schema = field.object(
   },
   field.notTogether('body', 'filters'),
 );
+
+export type Config = Infer<typeof schema>;

@@ -3,21 +3,11 @@ import {
   type Compiler,
   definePlugin,
   type Exchange,
-  type Expression,
   field,
+  type Infer,
   WeightedRoundRobin,
   withinField,
 } from '../../sdk/index.ts';
-
-interface Action {
-  set_headers?: Record<string, string | number>;
-  weight: number;
-}
-
-interface Rule {
-  match?: Expression;
-  actions: Action[];
-}
 
 interface Label {
   name: string;
@@ -29,6 +19,8 @@ const action = field.closedObject('What is done to one share of the requests. Wi
   weight: field.integer('The size of the share.', { minimum: 1, default: 1 }),
 });
 
+type Action = Infer<typeof action>;
+
 const rule = field.object(
   'Which requests are labelled, and how.',
   {
@@ -38,7 +30,9 @@ const rule = field.object(
   { required: ['actions'] },
 );
 
-export const trafficLabel = definePlugin<{ rules: Rule[] }>({
+type Rule = Infer<typeof rule>;
+
+export const trafficLabel = definePlugin({
   name: 'traffic-label',
   priority: 967,
   description: 'Sets request headers, by condition and weight.',

@@ -2,8 +2,8 @@ import { anyOf, compileCondition, compileEach, type Condition, firstMatch } from
 import {
   type Compiler,
   definePlugin,
-  type Expression,
   field,
+  type Infer,
   jsonReply,
   type Reference,
   type UpstreamConfig,
@@ -11,17 +11,6 @@ import {
   WeightedRoundRobin,
   withinField,
 } from '../../sdk/index.ts';
-
-interface Share {
-  upstream?: UpstreamConfig;
-  upstream_id?: Reference;
-  weight: number;
-}
-
-interface Rule {
-  match?: { vars?: Expression }[];
-  weighted_upstreams: Share[];
-}
 
 interface Upstreams<Handle> {
   upstream(config: UpstreamConfig): Handle;
@@ -36,6 +25,8 @@ const share = field.object("One share of the traffic. With only a weight, it sta
   weight: field.integer('The size of the share.', { minimum: 0, default: 1 }),
 });
 
+type Share = Infer<typeof share>;
+
 const rule = field.object('Which requests are split, and how.', {
   match: field.list(
     'Alternatives, of which one must hold. Every request matches when there are none.',
@@ -44,7 +35,9 @@ const rule = field.object('Which requests are split, and how.', {
   weighted_upstreams: field.list('The shares.', share, { minItems: 1, default: [{ weight: 1 }] }),
 });
 
-export const trafficSplit = definePlugin<{ rules?: Rule[] }>({
+type Rule = Infer<typeof rule>;
+
+export const trafficSplit = definePlugin({
   name: 'traffic-split',
   priority: 966,
   description: 'Shares requests among upstreams, by condition and weight.',

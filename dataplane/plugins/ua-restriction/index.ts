@@ -1,27 +1,24 @@
 import { compilePatterns, messageField } from '../../plugin-kit/access/index.ts';
-import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
+import { definePlugin, field, type Infer, jsonReply } from '../../sdk/index.ts';
 
-interface Config {
-  allowlist?: string[];
-  denylist?: string[];
-  bypass_missing: boolean;
-  message: string;
-}
+const schema = field.object(
+  'One list of regular expressions.',
+  {
+    allowlist: field.texts('The only user agents that are admitted.', { minItems: 1 }),
+    denylist: field.texts('The user agents that are rejected.', { minItems: 1 }),
+    bypass_missing: field.boolean('Admits a request that has no User-Agent.', { default: false }),
+    message: messageField('Not allowed'),
+  },
+  field.exactlyOne('allowlist', 'denylist'),
+);
 
-export const uaRestriction = definePlugin<Config>({
+type Config = Infer<typeof schema>;
+
+export const uaRestriction = definePlugin({
   name: 'ua-restriction',
   priority: 2999,
   description: 'Admits or rejects by the User-Agent header.',
-  schema: field.object(
-    'One list of regular expressions.',
-    {
-      allowlist: field.texts('The only user agents that are admitted.', { minItems: 1 }),
-      denylist: field.texts('The user agents that are rejected.', { minItems: 1 }),
-      bypass_missing: field.boolean('Admits a request that has no User-Agent.', { default: false }),
-      message: messageField('Not allowed'),
-    },
-    field.exactlyOne('allowlist', 'denylist'),
-  ),
+  schema,
   check: (config) => void compileList(config),
   create(config) {
     const isListed = compileList(config);

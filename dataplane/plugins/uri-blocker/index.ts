@@ -1,26 +1,25 @@
-import { compilePatterns, type RejectionConfig, rejectionFields } from '../../plugin-kit/access/index.ts';
-import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
+import { compilePatterns, rejectionFields } from '../../plugin-kit/access/index.ts';
+import { definePlugin, field, type Infer, jsonReply } from '../../sdk/index.ts';
 
-interface Config extends RejectionConfig {
-  block_rules: string[];
-  case_insensitive: boolean;
-}
+const schema = field.object(
+  'The rules.',
+  {
+    block_rules: field.texts('Tried on the path and query as sent, and again with the path decoded and resolved.', {
+      uniqueItems: true,
+    }),
+    case_insensitive: field.boolean('Ignores case.', { default: false }),
+    ...rejectionFields,
+  },
+  { required: ['block_rules'] },
+);
 
-export const uriBlocker = definePlugin<Config>({
+type Config = Infer<typeof schema>;
+
+export const uriBlocker = definePlugin({
   name: 'uri-blocker',
   priority: 2900,
   description: 'Rejects requests whose path and query match a regular expression.',
-  schema: field.object(
-    'The rules.',
-    {
-      block_rules: field.texts('Tried on the path and query as sent, and again with the path decoded and resolved.', {
-        uniqueItems: true,
-      }),
-      case_insensitive: field.boolean('Ignores case.', { default: false }),
-      ...rejectionFields,
-    },
-    { required: ['block_rules'] },
-  ),
+  schema,
   check: (config) => void compileRules(config),
   create(config) {
     const isBlocked = compileRules(config);

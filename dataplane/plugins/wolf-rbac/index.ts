@@ -1,8 +1,6 @@
 import { checkUrl, noteCredential } from '../../plugin-kit/auth/index.ts';
 import {
-  type Application,
   applicationSchema,
-  type Config,
   connectWolf,
   readToken,
   removeToken,
@@ -18,7 +16,6 @@ import {
   identify,
   isJsonObject,
   type Json,
-  type JsonObject,
   jsonReply,
 } from '../../sdk/index.ts';
 
@@ -27,7 +24,7 @@ const UNKNOWN_APPLICATION = jsonReply(401, { message: 'Invalid appid in rbac tok
 
 type User = Partial<Record<(typeof USER_HEADERS)[number], string>>;
 
-export const wolfRbac = definePlugin<Config, JsonObject, Application>({
+export const wolfRbac = definePlugin({
   name: 'wolf-rbac',
   priority: 2555,
   description: "Asks a Wolf server whether a token's user may call this method and path.",

@@ -1,14 +1,9 @@
 import { compileCondition, compileEach, firstMatch } from '../../plugin-kit/handlers/index.ts';
 import { POLICY_SECRETS } from '../../plugin-kit/limits/index.ts';
-import { definePlugin, type Expression, field, type JsonObject, Slot } from '../../sdk/index.ts';
+import { definePlugin, field, type JsonObject, Slot, type TypedSchema } from '../../sdk/index.ts';
 import { ACTION_NAMES, type ActionHandlers, actionNamed } from './actions.ts';
 
-interface Rule {
-  case?: Expression;
-  actions: [[name: string, config?: JsonObject]];
-}
-
-const action = {
+const action: TypedSchema<[name: string, config?: JsonObject]> = {
   description: 'The name of an action, then its config.',
   type: 'array',
   items: [field.text(`One of: ${ACTION_NAMES.join(', ')}.`), field.anyObject("The action's config.")],
@@ -25,7 +20,7 @@ const rule = field.object(
   { required: ['actions'] },
 );
 
-export const workflow = definePlugin<{ rules: Rule[] }>({
+export const workflow = definePlugin({
   name: 'workflow',
   priority: 1006,
   description: 'Rejects or limits the requests that meet a condition.',
@@ -42,10 +37,13 @@ export const workflow = definePlugin<{ rules: Rule[] }>({
     });
   },
   create({ rules }, context) {
-    const compiled = rules.map(({ case: condition, actions: [[name, config = {}]] }, index) => ({
-      matches: compileCondition('case', condition, context),
-      action: actionNamed(name).create(config, context, String(index)),
-    }));
+    const compiled = rules.map(({ case: condition, actions }, index) => {
+      const [name, config = {}] = actions[0]!;
+      return {
+        matches: compileCondition('case', condition, context),
+        action: actionNamed(name).create(config, context, String(index)),
+      };
+    });
     const taken = new Slot<ActionHandlers>();
     const hasLog = compiled.some((entry) => entry.action.log !== undefined);
     return {

@@ -1,44 +1,10 @@
-import { field, type Schema } from '../../../sdk/index.ts';
+import { type DefaultedSchema, field, type Infer } from '../../../sdk/index.ts';
 
-export interface RedisConfig {
-  host: string;
-  port: number;
-  username?: string;
-  password?: string;
-  database: number;
-  prefix: string;
-  ssl: boolean;
-  ssl_verify: boolean;
-  server_name?: string;
-  connect_timeout: number;
-  send_timeout: number;
-  read_timeout: number;
-  keepalive_timeout: number;
-}
-
-export interface SessionConfig {
-  secret: string;
-  storage: 'cookie' | 'redis';
-  redis?: RedisConfig;
-  cookie_name: string;
-  cookie_path: string;
-  cookie_domain?: string;
-  cookie_secure?: boolean;
-  cookie_http_only: boolean;
-  cookie_same_site: 'Strict' | 'Lax' | 'None' | 'Default';
-  idling_timeout: number;
-  rolling_timeout: number;
-  absolute_timeout?: number;
-  cookie?: { lifetime?: number };
-}
-
-function milliseconds(description: string): Schema {
+function milliseconds(description: string): DefaultedSchema<number> {
   return field.integer(`Milliseconds ${description}.`, { minimum: 1, default: 1000 });
 }
 
-function cookieAttribute(description: string, more?: Schema): Schema {
-  return field.string(description, { pattern: '^[!-:<-~]+$', expected: 'text without spaces or semicolons', ...more });
-}
+const cookieAttribute = { pattern: '^[!-:<-~]+$', expected: 'text without spaces or semicolons' };
 
 const redis = field.object('The Redis server, for `storage: redis`.', {
   host: field.text('Its host.', { default: '127.0.0.1' }),
@@ -59,6 +25,8 @@ const redis = field.object('The Redis server, for `storage: redis`.', {
   }),
 });
 
+export type RedisConfig = Infer<typeof redis>;
+
 export const sessionSchema = field.object(
   'The session of the browser flow. Required unless `bearer_only` is true.',
   {
@@ -66,8 +34,8 @@ export const sessionSchema = field.object(
     storage: field.choice('Where the tokens are kept.', ['cookie', 'redis'], { default: 'cookie' }),
     redis,
     cookie_name: field.headerName("The cookie's name.", { default: 'session' }),
-    cookie_path: cookieAttribute("The cookie's Path.", { default: '/' }),
-    cookie_domain: cookieAttribute("The cookie's Domain."),
+    cookie_path: field.string("The cookie's Path.", { ...cookieAttribute, default: '/' }),
+    cookie_domain: field.string("The cookie's Domain.", cookieAttribute),
     cookie_secure: field.boolean('Marks the cookie Secure. By default, when the request came by HTTPS.'),
     cookie_http_only: field.boolean('Hides the cookie from scripts.', { default: true }),
     cookie_same_site: field.choice("The cookie's SameSite.", ['Strict', 'Lax', 'None', 'Default'], { default: 'Lax' }),
@@ -88,3 +56,5 @@ export const sessionSchema = field.object(
   },
   { required: ['secret'], ...field.requiredWhen('storage', 'redis', ['redis']) },
 );
+
+export type SessionConfig = Infer<typeof sessionSchema>;
