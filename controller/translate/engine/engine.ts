@@ -48,6 +48,15 @@ export class Engine {
 
   /** `dataPlanes`, when given, is the state of every data plane. */
   update(events: readonly ResourceEvent[], dataPlanes?: ReadonlyMap<GatewayKey, DataPlaneState>): Translation {
+    this.evaluate(events, dataPlanes);
+    return this.settle();
+  }
+
+  /**
+   * The first half of `update`. Returns the resources that were asked for and not found, so that a caller who holds
+   * only some can supply them in another call, before `settle` gives out any result.
+   */
+  evaluate(events: readonly ResourceEvent[], dataPlanes?: ReadonlyMap<GatewayKey, DataPlaneState>): ResourceRef[] {
     for (const event of events) this.#apply(event);
     if (dataPlanes !== undefined) this.#store.setDataPlanes(dataPlanes);
     // In rounds, so that a Gateway whose tally a thousand routes change runs again once.
@@ -56,7 +65,17 @@ export class Engine {
         if (this.#pending.delete(root)) this.#commit(root, root.computation.read());
       }
     }
-    return this.#settle();
+    return this.#store.takeMisses();
+  }
+
+  /** Whether any result depends on the resource, which need not exist. */
+  uses(ref: ResourceRef): boolean {
+    return this.#store.isRead(ref);
+  }
+
+  /** The current report of every resource. */
+  reports(): Report[] {
+    return [...this.#resources.values()].flatMap(({ committed }) => committed.outcome?.report ?? []);
   }
 
   resource({ kind, namespace, name }: ResourceRef): Resource | undefined {
@@ -160,7 +179,8 @@ export class Engine {
     this.#removeRoot(root);
   }
 
-  #settle(): Translation {
+  /** The second half of `update`: all that differs from what was last given out. */
+  settle(): Translation {
     const gateways = this.#gatewayLedger.settle();
     const addedGateways = gateways.flatMap(({ after }) => after ?? []);
     const removedGateways = gateways.flatMap(({ before }) => before ?? []);

@@ -33,11 +33,13 @@ export class Inputs {
     return this.#sources.size;
   }
 
-  read(key: string): void {
-    if (running === undefined) return;
+  /** False when no computation is running, so that nothing was tracked. */
+  read(key: string): boolean {
+    if (running === undefined) return false;
     let source = this.#sources.get(key);
     if (source === undefined) this.#sources.set(key, (source = new Source(() => this.#sources.delete(key))));
     running.dependOn(source);
+    return true;
   }
 
   isRead(key: string): boolean {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { keyOf, type Resource, type ResourceEvent } from '../../resource.ts';
+import { keyOf, type Resource, type ResourceEvent, type ResourceRef } from '../../resource.ts';
 import type { DataPlaneState, GatewayKey, TranslateOptions } from '../contract.ts';
 import { Computation, Inputs } from './graph.ts';
 import { olderFirst, type Index, type Scope } from './scope.ts';
@@ -51,6 +51,7 @@ export class Store implements Scope {
   readonly #kinds = new Map<string, KindTable>();
   readonly #notes = new Map<string, Map<string, number>>();
   readonly #queries = new Map<string, Computation<unknown>>();
+  readonly #misses = new Map<string, ResourceRef>();
   #dataPlanes = new Map<GatewayKey, DataPlaneState>();
   readonly #inputs = { resources: new Inputs(), dataPlanes: new Inputs(), noted: new Inputs(), tallies: new Inputs() };
 
@@ -71,8 +72,21 @@ export class Store implements Scope {
 
   get(kind: string, namespace: string | undefined, name: string): Resource | undefined {
     const key = keyOf({ kind, namespace, name });
-    this.#inputs.resources.read(key);
-    return this.#kinds.get(kind)?.resources.get(key);
+    const isTracked = this.#inputs.resources.read(key);
+    const resource = this.#kinds.get(kind)?.resources.get(key);
+    if (isTracked && resource === undefined) this.#misses.set(key, { kind, namespace, name });
+    return resource;
+  }
+
+  isRead(ref: ResourceRef): boolean {
+    return this.#inputs.resources.isRead(keyOf(ref));
+  }
+
+  /** What computations have asked for in vain since the last call. */
+  takeMisses(): ResourceRef[] {
+    const misses = [...this.#misses.values()];
+    this.#misses.clear();
+    return misses;
   }
 
   find(index: Index, key: string): Resource[] {
