@@ -10,6 +10,7 @@ import {
   keyOfChange,
   messageOf,
 } from '../../dataplane/index.ts';
+import { FencingTerm } from './fencing.ts';
 
 export interface Timing {
   /** The pause before an empty delta, which finds out whether the data plane has restarted. */
@@ -34,6 +35,7 @@ export interface TargetState {
 export interface Feed {
   readonly stream: string;
   readonly term: number;
+  readonly leaseConfirmedAt?: () => number;
   readonly timing: Timing;
   version(): number;
   snapshot(): Change[];
@@ -47,6 +49,7 @@ export class Link {
   state: TargetState = { version: undefined, error: undefined, refusals: [] };
   readonly #feed: Feed;
   readonly #log: Logger;
+  readonly #term: FencingTerm;
   /** The latest change to each object since the last push. */
   readonly #backlog = new Map<string, Change>();
   #phase: 'new' | 'idle' | 'pushing' | 'backing-off' | 'closed' = 'new';
@@ -62,6 +65,7 @@ export class Link {
     this.target = target;
     this.#feed = feed;
     this.#log = log;
+    this.#term = new FencingTerm(feed.term, feed.leaseConfirmedAt);
   }
 
   start(): void {
@@ -89,7 +93,8 @@ export class Link {
 
   async #push(): Promise<void> {
     if (this.#phase === 'closed') return;
-    const { stream, term, timing } = this.#feed;
+    const { stream, timing } = this.#feed;
+    const term = this.#term.value;
     const version = this.#feed.version();
     const base = { snapshot: undefined, delta: this.state.version, probe: version }[this.#next];
     const changes = this.#next === 'snapshot' ? this.#feed.snapshot() : [...this.#backlog.values()];
@@ -125,6 +130,7 @@ export class Link {
       else this.#pause('idle', this.#feed.timing.heartbeatMs);
       this.#update({ version: push.version, error: undefined, refusals: result.refusals });
     } else if (result.outcome === 'deposed') {
+      this.#term.refusedFor(result.term);
       this.#backOff({ version: undefined, refusals: [], error: `it follows another controller (term ${result.term})` });
     } else if (push.base === undefined) {
       this.#backOff({ error: 'it answered a snapshot by asking for a snapshot' });

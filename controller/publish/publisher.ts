@@ -20,6 +20,8 @@ export interface PublisherOptions {
   /** When two sources use one id, the one named first is served. */
   sources: string[];
   term?: number;
+  /** When the last successful renewal of the Lease began, by `Date.now()`. */
+  leaseConfirmedAt?: () => number;
   timing?: Partial<Timing>;
   /** Told how long each acknowledged push took; empty deltas are left out. */
   onPushed?: (seconds: number) => void;
@@ -43,13 +45,14 @@ export class Publisher {
   #version = 0;
   #closed = false;
 
-  constructor({ log, sources, term = 0, timing, onPushed }: PublisherOptions) {
+  constructor({ log, sources, term = 0, leaseConfirmedAt, timing, onPushed }: PublisherOptions) {
     this.#config = new SourceConfig(sources);
     this.#log = log;
     this.#unlisted = new Set(sources);
     this.#feed = {
       stream: randomUUID(),
       term,
+      leaseConfirmedAt,
       timing: { ...DEFAULT_TIMING, ...timing },
       version: () => this.#version,
       snapshot: () => this.#config.list(),

@@ -37,8 +37,8 @@ class Pod {
   }
 }
 
-function publishTo(pods: Record<string, Pod>, { sources = ['files'], listed = sources, term = 0 } = {}) {
-  const publisher = new Publisher({ log: pino({ level: 'silent' }), sources, term });
+function publishTo(pods: Record<string, Pod>, { sources = ['files'], listed = sources, term = 0, ...rest } = {}) {
+  const publisher = new Publisher({ log: pino({ level: 'silent' }), sources, term, ...rest });
   onTestFinished(() => publisher.close());
   publisher.setTargets(new Map(Object.entries(pods)));
   for (const source of listed) publisher.markListed(source);
@@ -170,6 +170,22 @@ test('a deposed publisher says so and leaves the config alone', async () => {
   expect(waiting.done).toBe(false);
   expect(former.targets().get('pod')?.error).toBe('it follows another controller (term 2)');
   expect(pod.held.snapshot()).toEqual([route('new')]);
+});
+
+test('a term that a restore set back is raised, but only by one who held the Lease after the refusal', async () => {
+  const [pod, other] = [new Pod(), new Pod()];
+  const former = publishTo({ pod }, { term: 9 });
+  await pass();
+  former.close();
+  let confirmedAt = Date.now();
+  publishTo({ pod, other }, { term: 2, leaseConfirmedAt: () => confirmedAt }).apply('files', [route('restored')]);
+  await pass(5000);
+  expect(pod.held.snapshot()).toEqual([]);
+
+  confirmedAt = Date.now();
+  await pass(3000);
+  expect(pod.held.snapshot()).toEqual([route('restored')]);
+  expect([pod.pushes.at(-1).term, other.pushes.at(-1).term]).toEqual([10, 2]);
 });
 
 test('reports refusals once, stays quiet on heartbeats, and closes a target that is dropped', async () => {
