@@ -16,6 +16,7 @@ export default defineConfig({
     hookTimeout: 30_000,
     expect: { poll: { timeout: 15_000, interval: 20 }, requireAssertions: true },
     maxWorkers: 2,
+    coverage: { include: ['{cli,controller,dataplane}/**/*.ts'], reporter: ['text-summary', 'html'] },
     // Importing the source anew takes longer than most files' tests, so files share a process unless they cannot.
     projects: [
       { extends: true, test: { name: 'shared', include: ['test/**/*.test.ts'], exclude: isolated, isolate: false } },
