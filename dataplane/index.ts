@@ -1,8 +1,9 @@
 /** The data plane's public entry: all that the controller may know of it. */
 export * from './model/error.ts';
+export * from './model/problem.ts';
 export type * from './model/model.ts';
 export * from './model/push.ts';
-export { nearestName, unknownName } from './model/nearest-name.ts';
+export { didYouMean, nearestName, unknownFieldError, unknownName } from './model/nearest-name.ts';
 export { referencesOf, type ObjectReference } from './runtime/validation/references.ts';
 export { schemaOf } from './model/schemas/index.ts';
 export { validateObject } from './runtime/validation/validate.ts';

@@ -1,6 +1,6 @@
 import type { CheckResult } from '../../controller/check/check.ts';
 import type { Finding } from '../../controller/check/finding.ts';
-import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
+import { formatLocation } from '../../controller/sources/files/diagnostic.ts';
 import { headingOf } from '../../controller/status/summary.ts';
 
 /** Conditions first, so that the problems are what is left on the screen. */
@@ -15,8 +15,8 @@ export function describeResult({ resources, objects, problems, errors, warnings 
 }
 
 function describeFinding(finding: Finding): string[] {
-  const { resource, field, message, remedy } = finding;
-  const line = formatDiagnostic({ ...finding, message: [resource, field, message].filter(Boolean).join(': ') });
+  const { severity, resource, field, message, remedy } = finding;
+  const line = [formatLocation(finding), severity, resource, field, message].filter(Boolean).join(': ');
   return remedy === undefined ? [line] : [line, `  ${remedy}`];
 }
 

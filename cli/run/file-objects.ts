@@ -1,7 +1,7 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
 import { type ObjectDefinition, locate } from '../../controller/sources/files/content.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
-import { type Change, keyOfChange } from '../../dataplane/index.ts';
+import { errorAt, keyOfChange, type Change } from '../../dataplane/index.ts';
 import type { GatewaylessSource } from './apisix-gateway.ts';
 
 interface Output {
@@ -53,7 +53,10 @@ export class FileObjects implements GatewaylessSource {
       if (definition === undefined) return [];
       const message = `${definition.label}: ${refusal.reason}`;
       return [
-        formatDiagnostic({ ...locate(definition, /^(\S+): /.exec(refusal.reason)?.[1]), severity: 'error', message }),
+        formatDiagnostic({
+          ...locate(definition, /^(\S+): /.exec(refusal.reason)?.[1]),
+          ...errorAt('Refused', '', message),
+        }),
       ];
     });
     for (const line of refusals) if (!this.#shownRefusals.has(line)) this.#output.warn(line);

@@ -4,6 +4,7 @@ import {
   groupsOf,
   headingOf,
   isBad,
+  isExplainedBy,
   mayGoUnserved,
   nameOfResource,
   UNSERVED,
@@ -46,7 +47,7 @@ export class ReportPrinter {
     const headings = groups.map((group) => headingOf(ref, group));
     const explanations = groups
       .flatMap(({ conditions }) => conditions.filter(isBad))
-      .filter(({ message }) => message !== '' && !problems.some((problem) => message.includes(problem.message)))
+      .filter((condition) => condition.message !== '' && !isExplainedBy(problems, condition))
       .map(({ type, message }) => `${type}: ${message}`);
     return [
       ...(headings.length > 0 ? headings : [`${nameOfResource(ref)}: ignored`]),
@@ -61,9 +62,9 @@ export class ReportPrinter {
   }
 
   #place(ref: ResourceRef, problem: Problem): string {
-    const location = this.#locate(ref, problem.field);
-    const { severity } = problem;
-    const message = describeProblems([problem]);
-    return location ? formatDiagnostic({ ...location, severity, message }) : `${severity}: ${message}`;
+    const location = this.#locate(ref, problem.path);
+    return location
+      ? formatDiagnostic({ ...location, ...problem })
+      : `${problem.severity}: ${describeProblems([problem])}`;
   }
 }

@@ -1,14 +1,14 @@
-import { type Change, keyOfChange, type Refusal } from '../../dataplane/index.ts';
+import { keyOfChange, meantPathOf, type Change, type Refusal } from '../../dataplane/index.ts';
 import { refOf, type ResourceRef } from '../resource.ts';
 import type { Definition } from '../sources/files/content.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
 import { placeOf } from '../sources/files/subjects.ts';
-import { type ConditionGroup, groupsOf, isBad, mayGoUnserved, UNSERVED } from '../status/summary.ts';
+import { groupsOf, isBad, isExplainedBy, mayGoUnserved, UNSERVED, type ConditionGroup } from '../status/summary.ts';
 import { errorAt, errorsIn, warningAt } from '../translate/conditions.ts';
 import { type Problem, type Report, UNCLAIMED } from '../translate/contract.ts';
-import { type Finding, findingAt } from './finding.ts';
+import { findingAt, findingOf, type Finding } from './finding.ts';
 import { missingObjects, missingServices } from './references.ts';
-import { meantField, schemaProblems } from './schemas.ts';
+import { schemaProblems } from './schemas.ts';
 import { describeShadows, type Shadowed } from './shadowed.ts';
 import { type FileTranslationOptions, translateFiles } from './translate-files.ts';
 
@@ -39,7 +39,7 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
   const definitions = [...files.definitions.values()];
   const dangling = missingObjects(files);
   const batches: Finding[][] = [
-    files.diagnostics,
+    files.diagnostics.map(findingOf),
     ...dangling.values(),
     ...definitions.map((each) => problemsOf(each, reports.get(each.key)).map((problem) => findingAt(each, problem))),
     missingServices(files, [...configs.values()].flat()),
@@ -68,8 +68,8 @@ function problemsOf(definition: Definition, report: Report | undefined): Problem
   const ofSchema = schemaProblems(definition);
   if (report === undefined) return ofSchema;
   // The schema's word on a field comes with the nearest name, so the translator's on the same one is dropped.
-  const said = new Set(ofSchema.flatMap(({ field, message }) => [field, meantField(field, message)]));
-  const problems = [...ofSchema, ...report.problems.filter(({ field }) => !said.has(field))];
+  const said = new Set(ofSchema.flatMap((problem) => [problem.path, meantPathOf(problem)]));
+  const problems = [...ofSchema, ...report.problems.filter(({ path }) => !said.has(path))];
   if (report.status === undefined && problems.length === 0 && mayGoUnserved(report.ref)) {
     return [warningAt(UNCLAIMED, '', UNSERVED)];
   }
@@ -77,7 +77,7 @@ function problemsOf(definition: Definition, report: Report | undefined): Problem
   const refusals = groupsOf(report.status)
     .flatMap(({ conditions }) => conditions)
     .filter((condition) => condition.type === 'Accepted' && isBad(condition))
-    .filter(({ message }) => !problems.some((problem) => message.includes(problem.message)));
+    .filter((condition) => !isExplainedBy(problems, condition));
   return [...problems, ...refusals.map(({ reason, message }) => errorAt(reason, '', message))];
 }
 

@@ -1,19 +1,17 @@
-import { nameOfResource } from '../status/summary.ts';
+import { nameOfResource, problemToJson, type ProblemJson } from '../status/summary.ts';
 import { refOf } from '../resource.ts';
 import { type Definition, locate, type ObjectDefinition } from '../sources/files/content.ts';
-import type { Diagnostic } from '../sources/files/diagnostic.ts';
+import type { Diagnostic, Location } from '../sources/files/diagnostic.ts';
 import type { Problem } from '../translate/contract.ts';
 
-/** Something to mend, and where it is written. */
-export interface Finding extends Diagnostic {
+/** A problem as `sluice check` shows it, with where it is written. */
+export interface Finding extends Location, ProblemJson {
   /** Such as `HTTPRoute shop/cart`. Absent when the message is about the file, or names the object itself. */
   resource?: string;
-  field?: string;
-  reason?: string;
   remedy?: string;
 }
 
-/** By reason. Where there is none, the message itself says what is expected. */
+/** By code. Where there is none, the message itself says what is expected. */
 const REMEDIES: Partial<Record<string, string>> = {
   BackendNotFound: "Name a Service and one of its ports, or add the Service's file with another -f.",
   Conflicted: 'Remove one of the two, or give them different targets.',
@@ -34,18 +32,11 @@ const REMEDIES: Partial<Record<string, string>> = {
   UnknownField: 'Correct its spelling or indentation, or remove it.',
 };
 
-export function findingAt(
-  place: Definition | ObjectDefinition,
-  { severity, reason, field, message }: Problem,
-): Finding {
+export function findingAt(place: Definition | ObjectDefinition, problem: Problem): Finding {
   const resource = 'resource' in place ? nameOfResource(refOf(place.resource)) : place.label;
-  return {
-    severity,
-    ...locate(place, field),
-    resource,
-    field: field || undefined,
-    reason,
-    message,
-    remedy: REMEDIES[reason],
-  };
+  return { ...locate(place, problem.path), resource, ...problemToJson(problem), remedy: REMEDIES[problem.code] };
+}
+
+export function findingOf({ file, line, ...problem }: Diagnostic): Finding {
+  return { file, line, ...problemToJson(problem) };
 }

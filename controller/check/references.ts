@@ -1,5 +1,12 @@
 /** What the files refer to and do not define. */
-import { type Change, keyOfChange, nearestName, referencesOf, type Route } from '../../dataplane/index.ts';
+import {
+  didYouMean,
+  keyOfChange,
+  referencesOf,
+  type Change,
+  type ProblemDetails,
+  type Route,
+} from '../../dataplane/index.ts';
 import type { Definition } from '../sources/files/content.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
 import { definitionOf } from '../sources/files/subjects.ts';
@@ -26,26 +33,23 @@ export function missingServices(files: FileSet, config: readonly Change[]): Find
     for (const reference of referencesOf(kind, value as Route)) {
       const { namespace, name } = (reference.kind === 'upstreams' ? missing.get(reference.id) : undefined) ?? {};
       if (name === undefined || findings.has(`${namespace}/${name}`)) continue;
-      const hint = findings.size < MAX_SUGGESTIONS ? suggest(name, namespace!, services) : '';
+      const hint = findings.size < MAX_SUGGESTIONS ? suggest(name, namespace!, services) : {};
       const rule = value?.origin?.field ?? '';
       const uses = fieldsNaming(name, user.resource.spec, 'spec');
       const field = uses.find((each) => each.startsWith(rule)) ?? rule;
-      const message = `Service ${namespace}/${name} is not in these files${hint}`;
-      findings.set(`${namespace}/${name}`, findingAt(user, warningAt('ServiceNotInFiles', field, message)));
+      const message = `Service ${namespace}/${name} is not in these files`;
+      findings.set(`${namespace}/${name}`, findingAt(user, warningAt('ServiceNotInFiles', field, message, hint)));
     }
   }
   return [...findings.values()];
 }
 
-function suggest(name: string, namespace: string, services: Definition[]): string {
+function suggest(name: string, namespace: string, services: Definition[]): ProblemDetails {
   const all = services.map(({ resource }) => resource.metadata);
   const namesake = all.find((each) => each.name === name);
-  if (namesake !== undefined) return `; there is one in the namespace ${namesake.namespace}`;
-  const nearest = nearestName(
-    name,
-    all.filter((each) => each.namespace === namespace).map((each) => each.name),
-  );
-  return nearest === undefined ? '' : `; did you mean "${nearest}"?`;
+  if (namesake !== undefined) return { suggestion: `there is one in the namespace ${namesake.namespace}` };
+  const neighbours = all.filter((each) => each.namespace === namespace).map((each) => each.name);
+  return didYouMean(name, neighbours);
 }
 
 function fieldsNaming(name: string, value: unknown, field: string): string[] {

@@ -1,9 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { load } from 'js-yaml';
-import { applySchema, field, type JsonObject } from '../../dataplane/index.ts';
+import {
+  applySchema,
+  field,
+  meantPathOf,
+  MISSING_FIELD,
+  UNKNOWN_FIELD,
+  type JsonObject,
+} from '../../dataplane/index.ts';
 import { APISIX_GROUP, type KindInfo, kindOf } from '../kinds.ts';
 import type { Definition } from '../sources/files/content.ts';
-import { errorAt } from '../translate/conditions.ts';
 import type { Problem } from '../translate/contract.ts';
 import { GATEWAY_API_SPECS } from './gateway-api-fields.ts';
 import { KUBERNETES_BODIES, METADATA } from './kubernetes-fields.ts';
@@ -20,18 +26,11 @@ export function schemaProblems(definition: Definition): Problem[] {
   if (!schemas.has(info)) schemas.set(info, schemaOf(info));
   const { errors } = applySchema(schemas.get(info)!, { ...resource, metadata: metadataAsWritten(definition) });
   // A misspelt field is one mistake, not also a missing one.
-  const meant = new Set(errors.map(({ field, reason }) => meantField(field, reason)));
-  return errors
-    .filter(({ field, reason }) => reason !== 'is required' || !meant.has(field))
-    .map(({ field, reason }) =>
-      errorAt(reason.startsWith('unknown field') ? 'UnknownField' : 'Invalid', field, reason),
-    );
-}
-
-/** The field that a misspelt one was taken for. */
-export function meantField(field: string, message: string): string | undefined {
-  const name = /did you mean "(\w+)"/.exec(message)?.[1];
-  return name && field.replace(/[^.]*$/, name);
+  const problems = errors.map(({ problem }) => problem);
+  const meant = new Set(problems.map(meantPathOf));
+  return problems
+    .filter(({ code, path }) => code !== MISSING_FIELD || !meant.has(path))
+    .map((problem) => (problem.code === UNKNOWN_FIELD ? problem : { ...problem, reason: 'Invalid' }));
 }
 
 /** Of a kind whose fields are not known here, such as a Pod, only the metadata is checked. */

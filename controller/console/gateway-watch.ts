@@ -1,15 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
+  errorAt,
+  keyOfChange,
+  warningAt,
   type Change,
   type ConfigKind,
   type Listener,
   type PluginSet,
+  type Problem,
   type Refusal,
   type UpstreamHealth,
-  keyOfChange,
 } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import { refAt } from '../resource.ts';
+import { problemToJson } from '../status/summary.ts';
 import type { DataPlaneState, GatewayKey } from '../translate/contract.ts';
 import { checkedNodesOf } from './backend-view.ts';
 import { conditionsOf } from './conditions.ts';
@@ -88,13 +92,15 @@ export class GatewayWatch {
 
   #findProblems(): ProblemView[] {
     const problems: ProblemView[] = [];
-    const add = (subject: string, reason: string, message: string, more: Partial<ProblemView> = {}): void => {
-      problems.push({ severity: 'error', subject, reason, message, gateway: this.#name, ...more });
+    const add = (subject: string, problem: Problem): void => {
+      problems.push({ ...problemToJson(problem), subject, gateway: this.#name });
     };
-    for (const [pod, { error }] of this.#publisher.targets()) if (error) add(`Pod ${pod}`, 'Unreachable', error);
+    for (const [pod, { error }] of this.#publisher.targets()) {
+      if (error) add(`Pod ${pod}`, errorAt('Unreachable', '', error));
+    }
     for (const refusal of this.#refusals.values()) {
       const value = this.#facts.get(refusal.kind, refusal.id);
-      add(labelOfObject(refusal, value), 'RefusedByDataPlane', refusal.reason, { field: value?.origin?.field });
+      add(labelOfObject(refusal, value), errorAt('RefusedByDataPlane', value?.origin?.field ?? '', refusal.reason));
     }
     for (const [key, health] of this.#health) {
       const failing = checkedNodesOf(health).filter((node) => node.health === 'unhealthy');
@@ -102,8 +108,8 @@ export class GatewayWatch {
       const [kind, ...rest] = key.split('/');
       const ref = { kind: kind as ConfigKind, id: rest.join('/') };
       const message = `Health checks fail at ${failing.length} of ${health.nodes.length} endpoints, such as ${failing[0].address}`;
-      const severity = failing.length < health.nodes.length ? 'warning' : 'error';
-      add(labelOfObject(ref, this.#facts.get(ref.kind, ref.id)), 'Unhealthy', message, { severity });
+      const problemAt = failing.length < health.nodes.length ? warningAt : errorAt;
+      add(labelOfObject(ref, this.#facts.get(ref.kind, ref.id)), problemAt('Unhealthy', '', message));
     }
     return problems;
   }

@@ -1,6 +1,6 @@
-import { compareText } from '../../dataplane/index.ts';
+import { compareText, errorAt, errorsIn, warningAt } from '../../dataplane/index.ts';
 import { keyOf } from '../resource.ts';
-import { nameOfResource } from '../status/summary.ts';
+import { isExplainedBy, nameOfResource, problemToJson } from '../status/summary.ts';
 import type { Report } from '../translate/contract.ts';
 import { conditionsOf } from './conditions.ts';
 import type { ProblemView } from './views.ts';
@@ -41,12 +41,9 @@ export class ResourceProblems {
 function problemsOf({ ref, status, problems, gateways }: Report): ProblemView[] {
   const subject = nameOfResource(ref);
   const gateway = gateways.length === 1 ? gateways[0] : undefined;
-  const views: ProblemView[] = problems.map(({ severity, reason, field, message }) => {
-    return { severity, subject, reason, field: field || undefined, message, gateway };
-  });
+  const views = problems.map((problem) => ({ ...problemToJson(problem), subject, gateway }));
   const failed = conditionsOf(status).find(({ isGood }) => !isGood);
-  if (failed === undefined || problems.some(({ severity }) => severity === 'error')) return views;
-  const { reason, message } = failed;
-  if (problems.some((problem) => message.includes(problem.message))) return views;
-  return [{ severity: reason === 'Pending' ? 'warning' : 'error', subject, reason, message, gateway }, ...views];
+  if (failed === undefined || errorsIn(problems).length > 0 || isExplainedBy(problems, failed)) return views;
+  const problemAt = failed.reason === 'Pending' ? warningAt : errorAt;
+  return [{ ...problemToJson(problemAt(failed.reason, '', failed.message)), subject, gateway }, ...views];
 }

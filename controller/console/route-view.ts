@@ -1,4 +1,7 @@
 import {
+  describeProblems,
+  findPlugin,
+  keyOfChange,
   type ConfigKind,
   type Fault,
   type JsonObject,
@@ -6,8 +9,6 @@ import {
   type Reference,
   type Route,
   type StreamRoute,
-  findPlugin,
-  keyOfChange,
 } from '../../dataplane/index.ts';
 import { refOfOrigin } from '../resource.ts';
 import type { Problem } from '../translate/contract.ts';
@@ -99,9 +100,9 @@ function failuresOf(kind: ConfigKind, id: string, { fault }: { fault?: Fault }, 
 /** The problems within this rule of the resource, but for those that a fault already quotes. */
 function untoldProblems(problems: Problem[], rule: string | undefined, told: string[]): string[] {
   return problems
-    .filter(({ field }) => field === rule || field.startsWith(`${rule}.`))
+    .filter(({ path }) => path === rule || path.startsWith(`${rule}.`))
     .filter(({ message }) => !told.some((text) => text.includes(message)))
-    .map(({ field, message }) => `${field}: ${message}`);
+    .map((problem) => describeProblems([problem]));
 }
 
 function matchOf(

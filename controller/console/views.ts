@@ -24,6 +24,7 @@ export interface ConditionView {
 export interface ProblemView {
   severity: 'error' | 'warning';
   subject: string;
+  code: string;
   reason: string;
   field?: string;
   message: string;

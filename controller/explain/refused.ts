@@ -31,7 +31,7 @@ export function findRefused(
     if (!ROUTING_KIND.test(ref.kind) || known.has(key) || (status !== undefined && causes.length === 0)) return [];
     if ((key === winner && explanation.fault) || !aimsAt(resource.spec, request)) return [];
     const reason = describeProblems(causes) || UNSERVED;
-    const origin = { source, ...ref, field: causes[0]?.field };
+    const origin = { source, ...ref, field: causes[0]?.path };
     return [{ kind: 'routes', id: key, origin, cause: 'refused', reason }];
   });
   const disabled = config.flatMap(({ kind, id, value }): NearMiss[] => {

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { messageOf } from '../../dataplane/index.ts';
+import { errorAt, messageOf } from '../../dataplane/index.ts';
 import { keyOf, refOf, type Resource, type ResourceEvent, type ResourceRef, type ResourceSource } from '../resource.ts';
 import { locate } from './files/content.ts';
 import { type Diagnostic, formatDiagnostic, type Location } from './files/diagnostic.ts';
@@ -46,7 +46,10 @@ export class FileSource implements ResourceSource {
     if (paths.length === 0) return;
     this.#watcher = new Watcher(paths, () =>
       this.#reload(onEvents).catch((error: unknown) => {
-        onDiagnostic({ file: paths.join(', '), severity: 'error', message: `reloading failed: ${messageOf(error)}` });
+        onDiagnostic({
+          file: paths.join(', '),
+          ...errorAt('UnreadableFile', '', `reloading failed: ${messageOf(error)}`),
+        });
       }),
     );
     this.#watcher.follow(set.folders);

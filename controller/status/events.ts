@@ -5,7 +5,7 @@ import { delayAfter } from '../sources/kubernetes/backoff.ts';
 import { hasCode, type ApiClient } from '../sources/kubernetes/client.ts';
 import { describeFailure } from '../sources/kubernetes/health-log.ts';
 import { collectionPath } from '../sources/kubernetes/paths.ts';
-import { describeProblems } from '../translate/conditions.ts';
+import { describeProblems, reasonOf } from '../translate/conditions.ts';
 import { UNCLAIMED, type Problem, type Report } from '../translate/contract.ts';
 import { WorkQueue } from './work-queue.ts';
 import type { ObjectCache } from './writer.ts';
@@ -46,7 +46,7 @@ export class EventRecorder {
       const key = keyOf(ref);
       const told = this.#standing.get(key);
       const names = problems
-        .filter(({ reason }) => reason !== UNCLAIMED)
+        .filter(({ code }) => code !== UNCLAIMED)
         .slice(0, MAX_EVENTS_PER_REPORT)
         .flatMap((problem) => this.#record(ref, problem, told));
       if (names.length > 0) this.#standing.set(key, names);
@@ -67,7 +67,7 @@ export class EventRecorder {
   #record(ref: ResourceRef, problem: Problem, told: string[] = []): [name: string] | [] {
     const object = this.#cache.get(ref);
     if (!object || this.#stop.signal.aborted) return [];
-    const event = eventAbout(object, problem.reason, describeProblems([problem]).slice(0, MAX_MESSAGE_LENGTH));
+    const event = eventAbout(object, reasonOf(problem), describeProblems([problem]).slice(0, MAX_MESSAGE_LENGTH));
     const { name, namespace } = event.metadata;
     if (!told.includes(name) && !this.#pending.has(name) && this.#pending.size < MAX_BACKLOG) {
       this.#pending.set(name, { namespace, body: event, attempts: 0 });

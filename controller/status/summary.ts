@@ -1,4 +1,5 @@
 /** Puts a status into few words. */
+import { errorsIn, reasonOf, textOf, type Problem } from '../../dataplane/index.ts';
 import type { ResourceRef } from '../resource.ts';
 import type { Condition, Status } from '../translate/contract.ts';
 
@@ -19,7 +20,7 @@ const NEGATIVE_TYPES = new Set([
 
 export const UNSERVED = 'it names no Gateway or class that is served here';
 
-/** In a cluster another controller may serve it. From files nothing will, which is most often a slip of the pen. */
+/** In a cluster another controller may serve it. From files nothing will, which is most often a typo. */
 export function mayGoUnserved({ kind }: ResourceRef): boolean {
   return /(?:Route|^Gateway|^Ingress|^ListenerSet)$/.test(kind);
 }
@@ -30,6 +31,23 @@ export function nameOfResource({ kind, namespace, name }: ResourceRef): string {
 
 export function isBad({ type, status }: Condition): boolean {
   return status !== (NEGATIVE_TYPES.has(type) ? 'False' : 'True');
+}
+
+/** Whether a failed condition only repeats what `problems` say. A data plane that is not ready has no problem. */
+export function isExplainedBy(problems: Problem[], { type, reason }: Pick<Condition, 'type' | 'reason'>): boolean {
+  if (problems.some((problem) => reasonOf(problem) === reason)) return true;
+  return errorsIn(problems).length > 0 && (type !== 'Programmed' || reason === 'Invalid');
+}
+
+/** A problem under the field names of `sluice check --output json` and of the console's API. */
+export interface ProblemJson extends Pick<Problem, 'code' | 'severity' | 'message'> {
+  reason: string;
+  field?: string;
+}
+
+export function problemToJson(problem: Problem): ProblemJson {
+  const { severity, code, path } = problem;
+  return { severity, code, reason: reasonOf(problem), field: path || undefined, message: textOf(problem) };
 }
 
 export function headingOf(ref: ResourceRef, { scope, conditions }: ConditionGroup): string {

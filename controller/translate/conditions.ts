@@ -1,6 +1,16 @@
-import type { Fault } from '../../dataplane/index.ts';
+import {
+  describeProblems,
+  errorAt,
+  errorsIn,
+  reasonOf,
+  UNRESOLVED_REFERENCE,
+  warningAt,
+  type Fault,
+} from '../../dataplane/index.ts';
 import type { Resource } from '../resource.ts';
 import type { Condition, Problem } from './contract.ts';
+
+export { describeProblems, errorAt, errorsIn, reasonOf, warningAt };
 
 /** The API server refuses a message of more than 32,768 bytes; this many characters always fit. */
 const MAX_MESSAGE_LENGTH = 8192;
@@ -26,7 +36,7 @@ export function condition(
 export function conditionUnless(resource: Resource, type: string, problems: Problem[], success: string): Condition {
   const errors = errorsIn(problems);
   if (errors[0] === undefined) return condition(resource, type, true, type, success);
-  return condition(resource, type, false, errors[0].reason, describeProblems(errors));
+  return condition(resource, type, false, reasonOf(errors[0]), describeProblems(errors));
 }
 
 /** The message of a condition that holds, with what has no effect all the same. */
@@ -35,20 +45,9 @@ export function withWarnings(success: string, problems: Problem[]): string {
   return warnings.length === 0 ? success : `${success}, but ${describeProblems(warnings)}`;
 }
 
-export function errorsIn(problems: Problem[]): Problem[] {
-  return problems.filter((problem) => problem.severity === 'error');
-}
-
-export function errorAt(reason: string, field: string, message: string): Problem {
-  return { severity: 'error', reason, field, message };
-}
-
-export function warningAt(reason: string, field: string, message: string): Problem {
-  return { severity: 'warning', reason, field, message };
-}
-
-export function describeProblems(problems: Problem[]): string {
-  return problems.map(({ field, message }) => (field === '' ? message : `${field}: ${message}`)).join('; ');
+/** A problem with the object that the field at `path` names, under the condition reason that the kind prescribes. */
+export function unresolvedAt(reason: string, path: string, message: string): Problem {
+  return errorAt(UNRESOLVED_REFERENCE, path, message, { reason });
 }
 
 /** What a rule or a backend answers in place of being served wrongly. */

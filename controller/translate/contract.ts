@@ -1,5 +1,7 @@
-import type { Change } from '../../dataplane/index.ts';
+import type { Change, Problem } from '../../dataplane/index.ts';
 import type { ResourceRef } from '../resource.ts';
+
+export type { Problem };
 
 export const DEFAULT_CONTROLLER_NAME = 'apisix.apache.org/apisix-ingress-controller';
 
@@ -54,17 +56,6 @@ export interface Status {
 
 /** The reason of a warning that a resource is not ours. It may be another controller's, so it makes no Event. */
 export const UNCLAIMED = 'Unclaimed';
-
-/** Something that a user should mend. Events and `sluice check` show it. It never holds a secret. */
-export interface Problem {
-  /** An error means that something was refused or fails closed; a warning, that something has no effect. */
-  severity: 'error' | 'warning';
-  /** One CamelCase word, as in a condition. */
-  reason: string;
-  /** A path such as `spec.rules[0].filters[1]`. */
-  field: string;
-  message: string;
-}
 
 export interface Report {
   ref: ResourceRef;

@@ -1,4 +1,4 @@
-import { KINDS } from '../kinds.ts';
+import { MISSING_FIELD, UNKNOWN_FIELD } from '../../dataplane/index.ts';
 import { describeProblems } from '../translate/conditions.ts';
 import { UNCLAIMED, type Problem } from '../translate/contract.ts';
 
@@ -8,29 +8,29 @@ export interface Verdict {
   warnings: string[];
 }
 
-/** Any other reason, one added later too, is about a reference or a conflict and so only warns. */
-const OWN_REASONS = new Set([
+/** The codes of mistakes in the object itself. Any other, one added later too, only warns. */
+const OWN_MISTAKES = new Set([
   'IncompatibleFilters',
   'Invalid',
   'InvalidAnnotation',
   'InvalidKind',
   'InvalidSpec',
+  'UnknownPlugin',
   'UnsupportedValue',
+  MISSING_FIELD,
+  UNKNOWN_FIELD,
 ]);
 
-/** APISIX's kinds have one reason for everything, but a message about another object always names it. */
-const NAMES_ANOTHER = new RegExp(`\\b(?:${KINDS.map(({ kind }) => kind).join('|')}) [a-z0-9]`);
-
 /** Objects are applied in any order, so only what no other object could mend is a reason to refuse one. */
-function isOwnError({ severity, reason, message }: Problem): boolean {
-  return severity === 'error' && OWN_REASONS.has(reason) && !NAMES_ANOTHER.test(message);
+function isOwnError({ severity, code }: Problem): boolean {
+  return severity === 'error' && OWN_MISTAKES.has(code);
 }
 
 /** An error that the stored object has too does not refuse, or nobody could change its labels or finalizers. */
 export function verdictOn(problems: Problem[], stored: Problem[]): Verdict {
   const known = new Set(stored.map((problem) => describeProblems([problem])));
   const errors = problems.filter((problem) => isOwnError(problem) && !known.has(describeProblems([problem])));
-  const others = problems.filter((problem) => !errors.includes(problem) && problem.reason !== UNCLAIMED);
+  const others = problems.filter((problem) => !errors.includes(problem) && problem.code !== UNCLAIMED);
   // A warning travels in a header.
   const warnings = others.map((problem) => describeProblems([problem]).replace(/\p{Cc}+/gu, ' '));
   return errors.length > 0 ? { refusal: describeProblems(errors), warnings } : { warnings };

@@ -1,6 +1,8 @@
 import { distance } from 'fastest-levenshtein';
+import { ConfigError } from './error.ts';
+import { textOf, UNKNOWN_FIELD, type ProblemDetails } from './problem.ts';
 
-/** The known name that `name` is most likely a slip for, if any is close. */
+/** The known name that `name` is most likely a typo for, if any is close. */
 export function nearestName(name: string, known: Iterable<string>): string | undefined {
   const wanted = simplify(name);
   let nearest: string | undefined;
@@ -14,10 +16,20 @@ export function nearestName(name: string, known: Iterable<string>): string | und
   return nearest;
 }
 
+/** The details for a problem about an unknown name. Empty when no known name is close. */
+export function didYouMean(name: string, known: Iterable<string>): ProblemDetails {
+  const meant = nearestName(name, known);
+  return meant === undefined ? {} : { meant, suggestion: `did you mean "${meant}"?` };
+}
+
 /** Says that `name` is an unknown `noun`, with the nearest known name. */
 export function unknownName(noun: string, name: string, known: Iterable<string>): string {
-  const nearest = nearestName(name, known);
-  return nearest === undefined ? `unknown ${noun}` : `unknown ${noun}; did you mean "${nearest}"?`;
+  return textOf({ message: `unknown ${noun}`, ...didYouMean(name, known) });
+}
+
+/** For the key `name`, which stands at `field` and is none of `known`. */
+export function unknownFieldError(field: string, name: string, known: Iterable<string>): ConfigError {
+  return new ConfigError('unknown field', field, { code: UNKNOWN_FIELD, ...didYouMean(name, known) });
 }
 
 function simplify(name: string): string {

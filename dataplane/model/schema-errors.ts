@@ -3,7 +3,8 @@ import type { ErrorObject } from 'ajv';
 import { ConfigError } from './error.ts';
 import { isJsonObject } from './json.ts';
 import type { JsonObject } from './model.ts';
-import { unknownName } from './nearest-name.ts';
+import { unknownFieldError } from './nearest-name.ts';
+import { MISSING_FIELD } from './problem.ts';
 import type { Schema } from './schema.ts';
 import { fieldNames, joinField } from './schema-walk.ts';
 
@@ -59,19 +60,22 @@ function explain(error: ErrorObject, causes: ErrorObject[], root: unknown): Conf
   const field = fieldAt(error.instancePath, root);
   const schema = error.parentSchema as Schema;
   const { params } = error;
-  const at = (key: string, reason: string): ConfigError[] => [new ConfigError(reason, joinField(field, key))];
   switch (error.keyword) {
     case 'required':
-      return at(params.missingProperty, 'is required');
+      return missingField('is required', joinField(field, params.missingProperty));
     case 'dependencies':
-      return at(params.missingProperty, `is required with ${params.property}`);
+      return missingField(`is required with ${params.property}`, joinField(field, params.missingProperty));
     case 'additionalProperties':
-      return at(params.additionalProperty, unknownName('field', params.additionalProperty, fieldNames(schema)));
+      return [
+        unknownFieldError(joinField(field, params.additionalProperty), params.additionalProperty, fieldNames(schema)),
+      ];
     case 'propertyNames':
-      return at(params.propertyName, `the key ${reasonOf(causes[0] ?? error)}`);
+      return [new ConfigError(`the key ${reasonOf(causes[0] ?? error)}`, joinField(field, params.propertyName))];
     case 'if': {
       const condition = params.failingKeyword === 'then' ? conditionOf(error.schema as Schema) : '';
-      return explainAll(causes, root).map((cause) => new ConfigError(cause.reason + condition, cause.field));
+      return explainAll(causes, root).map(
+        ({ problem }) => new ConfigError(problem.message + condition, problem.path, problem),
+      );
     }
     case 'anyOf':
     case 'oneOf':
@@ -79,6 +83,10 @@ function explain(error: ErrorObject, causes: ErrorObject[], root: unknown): Conf
     default:
       return [new ConfigError(reasonOf(error), field)];
   }
+}
+
+function missingField(message: string, field: string): ConfigError[] {
+  return [new ConfigError(message, field, { code: MISSING_FIELD })];
 }
 
 function explainAlternatives(error: ErrorObject, causes: ErrorObject[], root: unknown): ConfigError[] {
@@ -91,10 +99,10 @@ function explainAlternatives(error: ErrorObject, causes: ErrorObject[], root: un
     if (passing) return [new ConfigError(`takes only one of ${either(passing.map((index) => words[index]!))}`, field)];
     const isGiven = (name: string): boolean => (error.data as JsonObject)[name] !== undefined;
     const [begun, ...others] = groups.filter((names) => names.some(isGiven));
-    if (begun === undefined || others.length > 0) return [new ConfigError(`needs ${either(words)}`, field)];
+    if (begun === undefined || others.length > 0) return missingField(`needs ${either(words)}`, field);
     const missing = begun.find((name) => !isGiven(name))!;
     const reason = `is required with ${begun.find(isGiven)}`;
-    return [new ConfigError(reason, joinField(field, missing))];
+    return missingField(reason, joinField(field, missing));
   }
   if (passing) return [new ConfigError('fits more than one of its forms', field)];
 

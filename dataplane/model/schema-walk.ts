@@ -1,6 +1,6 @@
 import { ConfigError } from './error.ts';
 import { isJsonObject } from './json.ts';
-import { unknownName } from './nearest-name.ts';
+import { unknownFieldError } from './nearest-name.ts';
 import type { Schema } from './schema.ts';
 
 const MAX_DEPTH = 100;
@@ -43,7 +43,7 @@ export function unknownFields(schema: Schema | undefined, value: unknown, field 
   return Object.entries(value).flatMap(([key, item]) =>
     known === undefined || known.includes(key)
       ? unknownFields(childSchema(schema, key), item, joinField(field, key))
-      : [new ConfigError(unknownName('field', key, known), joinField(field, key))],
+      : [unknownFieldError(joinField(field, key), key, known)],
   );
 }
 

@@ -32,8 +32,8 @@ export function readUnresolved(schema: Schema, input: unknown, check: (config: J
   return strict.value;
 }
 
-function concernsAny({ field, reason }: ConfigError, references: FoundReference[]): boolean {
-  return references.some((reference) => reference.field.startsWith(field) || reason.includes(reference.text));
+function concernsAny({ field }: ConfigError, references: FoundReference[]): boolean {
+  return references.some((reference) => reference.field.startsWith(field) || field.startsWith(`${reference.field}.`));
 }
 
 function lenientFault(schema: Schema, input: unknown): ConfigError | undefined {

@@ -5,6 +5,7 @@ import { parse, parseAllDocuments, stringify } from 'yaml';
 import { keyOf, refOf } from '../../controller/resource.ts';
 import { DEFAULT_CONTROLLER_NAME } from '../../controller/translate/contract.ts';
 import { Translator } from '../../controller/translate/translator.ts';
+import { reasonOf, textOf } from '../../dataplane/index.ts';
 
 export const readManifests = (text) =>
   parseAllDocuments(text)
@@ -34,7 +35,7 @@ function render({ addedGateways, changes, reports }) {
         gateways: gateways.length > 0 ? gateways.join(' ') : undefined,
         status: status && JSON.parse(JSON.stringify(status, conditionLine)),
         problems:
-          problems.length > 0 ? problems.map((p) => `${p.severity} ${p.reason} ${p.field}: ${p.message}`) : undefined,
+          problems.length > 0 ? problems.map((p) => `${p.severity} ${reasonOf(p)} ${p.path}: ${textOf(p)}`) : undefined,
       },
     ]);
   return JSON.parse(JSON.stringify({ config, reports: Object.fromEntries(shown) }));

@@ -15,7 +15,7 @@ export function errorsOfObject({ kind, id, value }: ApisixObject): ConfigError[]
 export function warningsOfObject({ kind, value }: ApisixObject): ConfigError[] {
   if (kind === 'plugin_metadata') return [];
   const onConsumer = kind === 'consumers' || kind === 'credentials';
-  return unknownPluginFields(value['plugins'] as PluginConfigs | undefined, { onConsumer }).map(
-    ({ reason, field }) => new ConfigError(reason, `plugins.${field}`),
+  return unknownPluginFields(value['plugins'] as PluginConfigs | undefined, { onConsumer }).map((error) =>
+    error.at(`plugins.${error.field}`),
   );
 }

@@ -46,12 +46,14 @@ export function readContent(file: string, text: string, previous?: FileContent):
   const documents = parseDocuments(text, previous?.documents);
   const content: FileContent = { documents, definitions: [], objects: [], diagnostics: [] };
   for (const document of documents) {
-    const { resources, objects = [], notes } = readDocument(file, document, documents);
+    const { resources, objects = [], problems } = readDocument(file, document, documents);
     for (const object of objects) content.objects.push({ ...object, file, document });
     for (const { resource, path } of resources) {
       content.definitions.push({ key: keyOf(refOf(resource)), resource, file, document, path });
     }
-    for (const { path, ...note } of notes) content.diagnostics.push({ ...note, file, line: lineOf(document, path) });
+    for (const problem of problems) {
+      content.diagnostics.push({ ...problem, path: '', file, line: lineOf(document, problem.path) });
+    }
   }
   return content;
 }

@@ -1,14 +1,13 @@
+import { describeProblems, type Problem } from '../../../dataplane/index.ts';
+
 export interface Location {
   file: string;
   /** Counted from 1. Absent when the whole file is meant. */
   line?: number;
 }
 
-/** Something wrong with a file, as opposed to a Problem of a resource that was read from it. */
-export interface Diagnostic extends Location {
-  severity: 'error' | 'warning';
-  message: string;
-}
+/** A problem, and where it is written. */
+export type Diagnostic = Problem & Location;
 
 /** Content that cannot be read. It never quotes a value, which might be a secret. */
 export class ContentError extends Error {
@@ -26,5 +25,5 @@ export function formatLocation({ file, line }: Location): string {
 }
 
 export function formatDiagnostic(diagnostic: Diagnostic): string {
-  return `${formatLocation(diagnostic)}: ${diagnostic.severity}: ${diagnostic.message}`;
+  return `${formatLocation(diagnostic)}: ${diagnostic.severity}: ${describeProblems([diagnostic])}`;
 }

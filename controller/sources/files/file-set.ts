@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join, normalize, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
-import { keyOfChange, systemReason } from '../../../dataplane/index.ts';
+import { errorAt, keyOfChange, systemReason, warningAt } from '../../../dataplane/index.ts';
 import {
   type Definition,
   type FileContent,
@@ -74,7 +74,8 @@ async function readState({ path, named, stats }: FoundFile, before: FileState = 
     const isBystander = error instanceof ForeignFileError && !named && !hadResources;
     const outcome = hadResources ? 'its last good content stays in use' : 'nothing in the file is used';
     const message = `${error.message} (${outcome})`;
-    const failure: Diagnostic = { file: path, line: error.line, severity: isBystander ? 'warning' : 'error', message };
+    const problem = isBystander ? warningAt('UnknownFormat', '', message) : errorAt('MalformedFile', '', message);
+    const failure = { ...problem, file: path, line: error.line };
     return { signature, content, failure };
   }
 }
@@ -90,7 +91,7 @@ function addUnreachable(files: Map<string, FileState>, { path, error }: Scan['fa
 }
 
 function unreadable(file: string, error: unknown): Diagnostic {
-  return { file, severity: 'error', message: `cannot be read: ${systemReason(error)}` };
+  return { file, ...errorAt('UnreadableFile', '', `cannot be read: ${systemReason(error)}`) };
 }
 
 function merge(files: Map<string, FileState>): Pick<FileSet, 'definitions' | 'objects' | 'diagnostics'> {
@@ -105,14 +106,14 @@ function merge(files: Map<string, FileState>): Pick<FileSet, 'definitions' | 'ob
       definitions.set(definition.key, definition);
       if (!earlier || isDeepStrictEqual(earlier.resource, definition.resource)) continue;
       const message = `${definition.key} replaces a different one at ${formatLocation(locate(earlier))}`;
-      diagnostics.push({ ...locate(definition), severity: 'warning', message });
+      diagnostics.push({ ...locate(definition), ...warningAt('Duplicate', '', message) });
     }
     for (const object of content?.objects ?? []) {
       const earlier = objects.get(keyOfChange(object.change));
       objects.set(keyOfChange(object.change), object);
       if (!earlier) continue;
       const message = `${object.label} replaces the one with the same id at ${formatLocation(locate(earlier))}`;
-      diagnostics.push({ ...locate(object), severity: 'warning', message });
+      diagnostics.push({ ...locate(object), ...warningAt('Duplicate', '', message) });
     }
   }
   return { definitions, objects, diagnostics };

@@ -1,6 +1,5 @@
-import type { Change } from '../../../dataplane/index.ts';
+import type { Change, Problem } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import type { Diagnostic } from './diagnostic.ts';
 import type { Document } from './documents.ts';
 
 /** What one document holds. A `path` is a place within the document, empty for all of it. */
@@ -8,7 +7,8 @@ export interface Reading {
   resources: { resource: Resource; path: string }[];
   /** APISIX's own objects, which need no translation. `label` names one for people. */
   objects?: { change: Change; label: string; path: string }[];
-  notes: (Pick<Diagnostic, 'severity' | 'message'> & { path: string })[];
+  /** Their messages name the object and field, so their paths serve only to find the line. */
+  problems: Problem[];
 }
 
 /** One sort of document that a file may hold. */

@@ -1,7 +1,7 @@
-import { isJsonObject, nearestName } from '../../../dataplane/index.ts';
+import { errorAt, isJsonObject, nearestName, warningAt, type Problem } from '../../../dataplane/index.ts';
 import { APISIX_GROUP, GATEWAY_GROUP, type KindInfo, kindOf, KINDS } from '../../kinds.ts';
 import type { ObjectMeta, Resource } from '../../resource.ts';
-import { ContentError, type Diagnostic } from './diagnostic.ts';
+import { ContentError } from './diagnostic.ts';
 import type { Document } from './documents.ts';
 import type { DocumentFormat, Reading } from './format.ts';
 import { lineOf } from './lines.ts';
@@ -14,7 +14,7 @@ export const kubernetesFormat: DocumentFormat = {
   description: 'a Kubernetes object, with apiVersion and kind',
   recognises: (value) => (Array.isArray(value) ? value.every(hasType) : hasType(value)),
   read(document) {
-    const reading: Reading = { resources: [], notes: [] };
+    const reading: Reading = { resources: [], problems: [] };
     collect(document, document.value, '', reading);
     return reading;
   },
@@ -47,13 +47,13 @@ function collect(document: Document, value: unknown, path: string, reading: Read
 
   const info = kindOf(apiVersion, kind);
   if (!info) {
-    const note = whyIgnored(apiVersion, kind);
-    if (note) reading.notes.push({ ...note, path: `${path}.kind` });
+    const problem = whyIgnored(apiVersion, kind, `${path}.kind`);
+    if (problem) reading.problems.push(problem);
   } else if (info.versions.includes(apiVersion.slice(apiVersion.indexOf('/') + 1))) {
     reading.resources.push({ resource: toResource(value, info, refuse), path });
   } else {
     const message = `this ${kind} is not served: its apiVersion is ${apiVersion}, and Sluice reads ${preferredVersion(info)}`;
-    reading.notes.push({ severity: 'error', message, path: `${path}.apiVersion` });
+    reading.problems.push(errorAt('UnsupportedVersion', `${path}.apiVersion`, message));
   }
 }
 
@@ -62,18 +62,18 @@ function preferredVersion({ group, versions }: KindInfo): string {
 }
 
 /** Nothing is said of a Deployment and the like, which nobody expects a gateway to act on. */
-function whyIgnored(apiVersion: string, kind: string): Pick<Diagnostic, 'severity' | 'message'> | undefined {
+function whyIgnored(apiVersion: string, kind: string, path: string): Problem | undefined {
   const ignored = `${kind} (${apiVersion}) is not a kind that Sluice reads, so it has no effect`;
   const group = apiVersion.includes('/') ? apiVersion.split('/')[0] : '';
   const isRouting = group === GATEWAY_GROUP || group === APISIX_GROUP;
   const siblings = KINDS.filter((info) => info.group === group).map((info) => info.kind);
   const name = (isRouting && nearestName(kind.normalize('NFKC'), siblings)) || kind;
   const meant = KINDS.find((info) => info.kind.toLowerCase() === name.toLowerCase());
-  if (meant === undefined)
-    return isRouting || kind === 'Ingress' ? { severity: 'warning', message: ignored } : undefined;
+  if (meant === undefined) return isRouting || kind === 'Ingress' ? warningAt('UnknownKind', path, ignored) : undefined;
   // An API server would refuse a misspelt kind. A namesake in another group is most often another controller's.
-  const severity = meant.group === group ? 'error' : 'warning';
-  return { severity, message: `${ignored}; did you mean ${meant.kind} (${preferredVersion(meant)})?` };
+  const problemAt = meant.group === group ? errorAt : warningAt;
+  const message = `${ignored}; did you mean ${meant.kind} (${preferredVersion(meant)})?`;
+  return problemAt('UnknownKind', path, message, { meant: meant.kind });
 }
 
 function toResource(object: Fields, info: KindInfo, refuse: Refuse): Resource {

@@ -1,6 +1,6 @@
 /** Which Apisix* resources are ours to serve and to report on. */
 import { keyOf, refOf, type Resource, type ResourceRef } from '../../resource.ts';
-import { conditionUnless, describeProblems, errorAt, warningAt, withWarnings } from '../conditions.ts';
+import { conditionUnless, describeProblems, errorAt, unresolvedAt, warningAt, withWarnings } from '../conditions.ts';
 import { UNCLAIMED, type GatewayKey, type Problem, type Status } from '../contract.ts';
 import type { Output, Scope } from '../engine/index.ts';
 import { findIngressClass } from './ingress-class.ts';
@@ -13,6 +13,11 @@ const CLASS_FIELD = 'spec.ingressClassName';
 
 export function invalidAt(field: string, message: string): Problem {
   return errorAt(INVALID_SPEC, field, message);
+}
+
+/** Like `invalidAt`, for a field that is well formed but names an object that cannot be used. */
+export function badReferenceAt(field: string, message: string): Problem {
+  return unresolvedAt(INVALID_SPEC, field, message);
 }
 
 export function acceptedStatus(resource: Resource, problems: Problem[], success: string): Status {

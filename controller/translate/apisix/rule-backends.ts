@@ -4,7 +4,7 @@ import type { Problem } from '../contract.ts';
 import { asksForWebSocket, findServicePort } from '../core/services.ts';
 import type { SharedObject } from '../engine/index.ts';
 import { externalUpstream, serviceUpstream, streamUpstream } from './backend-upstreams.ts';
-import { invalidAt, noteUse } from './ownership.ts';
+import { badReferenceAt, invalidAt, noteUse } from './ownership.ts';
 import type { HttpRule, ServiceBackend, StreamMatch } from './route-spec.ts';
 import type { RuleContext } from './rule-context.ts';
 import { DEFAULT_WEIGHT } from './upstream-spec.ts';
@@ -73,17 +73,17 @@ export function findService(
   // The name of a port has a letter in it, so digits alone are a number that was quoted.
   const wanted = /^\d+$/.test(`${servicePort}`) ? +servicePort : servicePort;
   const port = findServicePort(scope, namespace, name, wanted, transport);
-  if (typeof port === 'string') return { problem: invalidAt(field, port) };
+  if (typeof port === 'string') return { problem: badReferenceAt(field, port) };
   const settings = readApisixUpstream(scope, namespace, name, port.port);
-  if (typeof settings === 'string') return { problem: invalidAt(field, settings) };
+  if (typeof settings === 'string') return { problem: badReferenceAt(field, settings) };
   const misfit = schemeProblem(`${namespace}/${name}`, settings?.config.scheme, transport);
-  if (misfit !== undefined) return { problem: invalidAt(field, misfit) };
+  if (misfit !== undefined) return { problem: badReferenceAt(field, misfit) };
 
   const granularity = backend.resolveGranularity === 'service' ? 'service' : 'endpoint';
   const hasOneAddress = port.clusterIP !== undefined || port.externalName !== undefined || scope.options.standalone;
   if (granularity === 'service' && !hasOneAddress) {
     const message = `Service ${namespace}/${name} is headless, so it has no cluster IP to send to`;
-    return { problem: invalidAt(`${field}.resolveGranularity`, message) };
+    return { problem: badReferenceAt(`${field}.resolveGranularity`, message) };
   }
 
   let subset = backend.subset || undefined;
@@ -106,9 +106,9 @@ function findExternal({ scope, output, gateway, namespace }: RuleContext, name: 
   noteUse(output, { kind: 'ApisixUpstream', namespace, name }, gateway);
   const label = `ApisixUpstream ${namespace}/${name}`;
   const found = readApisixUpstream(scope, namespace, name) ?? `${label} does not exist`;
-  if (typeof found === 'string') return { problem: invalidAt(field, found) };
+  if (typeof found === 'string') return { problem: badReferenceAt(field, found) };
   if ((found.config.nodes ?? found.config.discovery_type) === undefined)
-    return { problem: invalidAt(field, `${label} has no externalNodes or discovery`) };
+    return { problem: badReferenceAt(field, `${label} has no externalNodes or discovery`) };
   const misfit = schemeProblem(`${namespace}/${name}`, found.config.scheme);
-  return misfit ? { problem: invalidAt(field, misfit) } : { upstream: externalUpstream(namespace, name) };
+  return misfit ? { problem: badReferenceAt(field, misfit) } : { upstream: externalUpstream(namespace, name) };
 }

@@ -8,7 +8,7 @@ import {
   resolvePlugins,
   validatePluginsOf,
 } from '../plugins/plugin-entries.ts';
-import { invalidAt, noteUse } from './ownership.ts';
+import { badReferenceAt, invalidAt, noteUse } from './ownership.ts';
 import { readApisixPluginConfig } from './plugin-config.ts';
 import type { Authentication, HttpRule } from './route-spec.ts';
 import type { RuleContext } from './rule-context.ts';
@@ -48,9 +48,9 @@ function inheritedPlugins(context: RuleContext, rule: HttpRule): ResolvedPlugins
     whyNotPermitted(context.scope, from, { group: APISIX_GROUP, ...target }) ??
     readApisixPluginConfig(context.scope, namespace, name);
   const field = `${context.field}.plugin_config_name`;
-  if (typeof plugins === 'string') return { plugins: {}, problems: [invalidAt(field, plugins)] };
+  if (typeof plugins === 'string') return { plugins: {}, problems: [badReferenceAt(field, plugins)] };
   // What another namespace may do, this one does not gain by naming its plugin config.
-  return namespace === context.namespace ? { plugins, problems: [] } : checked(context, plugins, field);
+  return namespace === context.namespace ? { plugins, problems: [] } : checked(context, plugins, field, badReferenceAt);
 }
 
 function authenticationPlugin(context: RuleContext, authentication: Authentication): ResolvedPlugins {
@@ -67,7 +67,12 @@ function authenticationPlugin(context: RuleContext, authentication: Authenticati
   return checked(context, plugins, field);
 }
 
-function checked({ scope, namespace }: RuleContext, plugins: PluginConfigs, field: string): ResolvedPlugins {
+function checked(
+  { scope, namespace }: RuleContext,
+  plugins: PluginConfigs,
+  field: string,
+  problemAt = invalidAt,
+): ResolvedPlugins {
   const errors = [...validatePluginsOf(scope, namespace, plugins), ...foreignReferences(scope, namespace, plugins)];
-  return { plugins, problems: errors.map(({ message }) => invalidAt(field, `plugin ${message}`)) };
+  return { plugins, problems: errors.map(({ message }) => problemAt(field, `plugin ${message}`)) };
 }

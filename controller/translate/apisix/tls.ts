@@ -9,7 +9,7 @@ import { defineShape } from '../shape.ts';
 import { type Certificate, serveCertificate } from '../tls/hosts.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
 import { checkTlsListener } from './listeners.ts';
-import { acceptedStatus, bindToGateway, INVALID_SPEC, invalidAt } from './ownership.ts';
+import { acceptedStatus, badReferenceAt, bindToGateway, INVALID_SPEC, invalidAt } from './ownership.ts';
 
 const KIND = 'ApisixTls';
 
@@ -86,14 +86,15 @@ function certificateOf(scope: Scope, namespace: string, spec: unknown): Pick<Cer
     whyNotPermitted(scope, { group: APISIX_GROUP, kind: KIND, namespace }, { kind: 'Secret', ...ref });
 
   const pair = refusalOf(value.secret) ?? readKeyPair(scope, value.secret.namespace, value.secret.name);
-  if (typeof pair === 'string') return invalidAt('spec.secret', pair);
+  if (typeof pair === 'string') return badReferenceAt('spec.secret', pair);
   if (value.client === undefined) return { pair };
 
   const client = refusalOf(value.client.caSecret) ?? clientCheckOf(scope, value.client);
-  if (typeof client === 'string') return invalidAt('spec.client.caSecret', client);
+  if (typeof client === 'string') return badReferenceAt('spec.client.caSecret', client);
   const [error] = validateObject('ssls', { id: 'checked', sni: 'checked', ...pair, client });
   if (error === undefined) return { pair, client };
-  return invalidAt(`spec.${error.field.replace('client.ca', 'client.caSecret')}`, error.reason);
+  if (error.field === 'client.ca') return badReferenceAt('spec.client.caSecret', error.reason);
+  return invalidAt(`spec.${error.field}`, error.reason);
 }
 
 function clientCheckOf(scope: Scope, spec: ClientSpec): NonNullable<Ssl['client']> | string {

@@ -13,7 +13,7 @@ import { readService } from '../core/services.ts';
 import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
 import { idleSettings, settingFieldOf, upstreamConfigOf } from '../policies/upstream-settings.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
-import { acceptedStatus, claimUsed, invalidAt } from './ownership.ts';
+import { acceptedStatus, badReferenceAt, claimUsed, invalidAt } from './ownership.ts';
 import {
   type ApisixUpstreamSpec,
   checkUpstreamSpec,
@@ -79,9 +79,9 @@ function resolvePort(scope: Scope, namespace: string, spec: ApisixUpstreamSpec, 
   const resolution = resolve(scope, namespace, { ...spec, ...entry, externalNodes: undefined });
   if (entry === undefined) return resolution;
   const problems = resolution.problems.map((problem) => {
-    const [, setting = ''] = problem.field.split(/[.[]/);
+    const [, setting = ''] = problem.path.split(/[.[]/);
     if (setting in spec && !(setting in entry)) return problem;
-    return { ...problem, field: problem.field.replace('spec', `spec.portLevelSettings[${index}]`) };
+    return { ...problem, path: problem.path.replace('spec', `spec.portLevelSettings[${index}]`) };
   });
   return { ...resolution, problems };
 }
@@ -99,13 +99,13 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
     const pair =
       refusalOf(scope, namespace, { kind: 'Secret', ...tlsSecret }) ??
       readKeyPair(scope, tlsSecret.namespace, tlsSecret.name);
-    if (typeof pair === 'string') problems.push(invalidAt('spec.tlsSecret', pair));
+    if (typeof pair === 'string') problems.push(badReferenceAt('spec.tlsSecret', pair));
     else config.tls = { ...config.tls, client_cert: pair.cert, client_key: pair.key };
   }
   if (externalNodes !== undefined) {
     const found = externalNodes.map((entry) => externalNodeOf(scope, namespace, entry, config.scheme));
     for (const [index, node] of found.entries()) {
-      if (typeof node === 'string') problems.push(invalidAt(`spec.externalNodes[${index}].name`, node));
+      if (typeof node === 'string') problems.push(badReferenceAt(`spec.externalNodes[${index}].name`, node));
     }
     if (found.every((node) => typeof node !== 'string')) config.nodes = found;
   }
@@ -118,7 +118,7 @@ function resolve(scope: Scope, namespace: string, spec: ApisixUpstreamSpec): Res
   }
   if (errorsIn(problems).length === 0 && discovery?.type === 'kubernetes') {
     const refusal = refusalOf(scope, namespace, { kind: 'Service', ...parseKubernetesService(discovery.serviceName) });
-    if (refusal !== undefined) problems.push(invalidAt('spec.discovery.serviceName', refusal));
+    if (refusal !== undefined) problems.push(badReferenceAt('spec.discovery.serviceName', refusal));
   }
   return { config, subsets, problems };
 }

@@ -71,7 +71,7 @@ export function resolveAuthParameter(
     secret: typeof secret === 'string' ? secret : current(secret),
   };
   const resolved = resolvePlugin(scope, namespace, source, ON_CONSUMER);
-  const relocate = (problem: Problem): Problem => ({ ...problem, field: problem.field.replace(`${field}.config`, at) });
+  const relocate = (problem: Problem): Problem => ({ ...problem, path: problem.path.replace(`${field}.config`, at) });
   return { ...resolved, problems: resolved.problems.map(relocate), warnings: resolved.warnings.map(relocate) };
 }
 

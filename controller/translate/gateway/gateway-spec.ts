@@ -1,6 +1,6 @@
 import { field, type Infer } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
-import { errorAt, errorsIn, warningAt } from '../conditions.ts';
+import { errorAt, errorsIn, unresolvedAt, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, type Scope } from '../engine/index.ts';
 import { classProblems, isOurGateway } from '../gateway-class/gateway-class.ts';
@@ -54,7 +54,9 @@ export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | u
 
   const problems = parameterProblems(scope, namespace, spec);
   if (classProblems(scope, spec.gatewayClassName).length > 0) {
-    problems.push(errorAt('Invalid', 'spec.gatewayClassName', `GatewayClass ${spec.gatewayClassName} is not accepted`));
+    problems.push(
+      unresolvedAt('Invalid', 'spec.gatewayClassName', `GatewayClass ${spec.gatewayClassName} is not accepted`),
+    );
   }
   problems.push(...addressProblems(spec.addresses));
 

@@ -1,6 +1,6 @@
 import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
-import { condition, conditionUnless, describeProblems, errorAt, withWarnings } from '../conditions.ts';
+import { condition, conditionUnless, describeProblems, errorAt, reasonOf, withWarnings } from '../conditions.ts';
 import type { Condition, DataPlaneState, Problem, Status } from '../contract.ts';
 import type { Scope } from '../engine/index.ts';
 import { overlapOf } from './listener-conflicts.ts';
@@ -33,12 +33,12 @@ export function listenerStatuses(
 ): Status['listeners'] {
   return listeners.map((listener) => {
     const { conflicted, resolvedRefs } = listener.problems;
-    const lost = lostHosts.filter(({ field }) => field.startsWith(listener.field));
+    const lost = lostHosts.filter(({ path }) => path.startsWith(listener.field));
     const conditions = [
       conditionUnless(resource, 'Accepted', obstaclesOf(listener), withWarnings('The listener is valid', lost)),
       conflicted[0] === undefined
         ? condition(resource, 'Conflicted', false, 'NoConflicts', 'No other listener conflicts with it')
-        : condition(resource, 'Conflicted', true, conflicted[0].reason, describeProblems(conflicted)),
+        : condition(resource, 'Conflicted', true, reasonOf(conflicted[0]), describeProblems(conflicted)),
       conditionUnless(resource, 'ResolvedRefs', resolvedRefs, 'Every reference is resolved'),
       programmingOf(listener, programmed),
     ];
@@ -61,7 +61,7 @@ function programmingOf(listener: GatewayListener, owners: Condition): Condition 
   const not = (reason: string, message: string): Condition => ({ ...owners, status: 'False', reason, message });
   if (!isValid(listener)) {
     // Gateway API has a ListenerSet's listener repeat the conflict here, but not a Gateway's.
-    const conflict = listener.owner.kind === 'ListenerSet' ? conflicted[0]?.reason : undefined;
+    const conflict = listener.owner.kind === 'ListenerSet' ? conflicted[0] && reasonOf(conflicted[0]) : undefined;
     return not(conflict ?? 'Invalid', 'The listener is not accepted');
   }
   if (lacksCertificate(listener)) return not('Invalid', describeProblems(resolvedRefs));

@@ -11,9 +11,12 @@ import { configsOf, type ResolvedPlugin } from './plugin-entries.ts';
 const HARMLESS = new Set([
   ...['prometheus', 'opentelemetry', 'zipkin', 'skywalking', 'datadog', 'syslog', 'loggly', 'request-id'],
   ...['cors', 'gzip', 'brotli', 'proxy-cache', 'proxy-mirror', 'server-info', 'node-status'],
+  ...['http-logger', 'tcp-logger', 'udp-logger', 'file-logger', 'kafka-logger', 'rocketmq-logger', 'loki-logger'],
+  ...['clickhouse-logger', 'elasticsearch-logger', 'error-log-logger', 'skywalking-logger', 'sls-logger'],
+  ...['google-cloud-logging', 'splunk-hec-logging', 'tencent-cloud-cls'],
 ]);
 
-const mayGuardAccess = ({ name }: ResolvedPlugin): boolean => !HARMLESS.has(name) && !/-logg(er|ing)$/.test(name);
+const mayGuardAccess = ({ name }: ResolvedPlugin): boolean => !HARMLESS.has(name);
 
 /** Serves each plugin that no older resource sets, and returns what else there is to say. */
 export function serveGlobalPlugins(
@@ -35,7 +38,7 @@ export function serveGlobalPlugins(
   const faults = [...malformed, ...held.filter(mayGuardAccess).flatMap((plugin) => plugin.problems)];
   if (faults.length > 0) {
     const message = `Gateway ${gateway} answers every request with 500 until this is mended, as it may guard access`;
-    problems.push(errorAt('InvalidSpec', '', message));
+    problems.push(errorAt('FailsClosed', '', message, { reason: 'InvalidSpec' }));
   }
   output.feeds(gateway);
   if (faults.length === 0 && held.every(({ config }) => config === undefined)) return problems;

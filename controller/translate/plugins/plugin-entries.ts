@@ -12,7 +12,7 @@ import {
   validatePlugins,
   withoutSecrets,
 } from '../../../dataplane/index.ts';
-import { errorAt, warningAt } from '../conditions.ts';
+import { unresolvedAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import { originOf, type Scope } from '../engine/index.ts';
@@ -98,25 +98,26 @@ export function resolvePlugin(
 ): ResolvedPlugin {
   const refused = (problems: Problem[]): ResolvedPlugin => ({ name, field, problems, warnings: [] });
   if (typeof secret === 'string') {
-    return refused([errorAt('InvalidSpec', `${field}.secretRef`, `plugin ${name}: ${secret}`)]);
+    return refused([unresolvedAt('InvalidSpec', `${field}.secretRef`, `plugin ${name}: ${secret}`)]);
   }
   const plugin = findPlugin(name);
   const config = withSecretValues(given, secret, (place.onConsumer && plugin?.credential?.schema) || plugin?.schema);
   const plugins = { [name]: config };
 
-  const locate = ({ field: path, reason }: ConfigError): [field: string, message: string] => {
-    const inner = path.startsWith(name) ? path.slice(name.length) : '';
-    return [
-      inner === '' ? field : `${field}.config${inner}`,
-      `plugin ${name}: ${withoutSecrets(reason, secretPartsOf(secret))}`,
-    ];
+  const locate = ({ problem }: ConfigError): Problem => {
+    const inner = problem.path.startsWith(name) ? problem.path.slice(name.length) : '';
+    const message = `plugin ${name}: ${withoutSecrets(problem.message, secretPartsOf(secret))}`;
+    return { ...problem, path: inner === '' ? field : `${field}.config${inner}`, message };
   };
   const errors = [
     ...validatePluginsOf(scope, namespace, plugins, place),
     ...foreignReferences(scope, namespace, plugins),
   ];
-  if (errors.length > 0) return refused(errors.map((error) => errorAt('InvalidSpec', ...locate(error))));
-  const warnings = unknownPluginFields(plugins, place).map((error) => warningAt('UnknownField', ...locate(error)));
+  if (errors.length > 0) return refused(errors.map((error) => ({ ...locate(error), reason: 'InvalidSpec' })));
+  const warnings = unknownPluginFields(plugins, place).map((error): Problem => ({
+    ...locate(error),
+    severity: 'warning',
+  }));
   return { name, field, config, problems: [], warnings };
 }
 

@@ -1,7 +1,7 @@
 /** What the kinds of policy that target a Service share: precedence, conflicts and ancestors. */
 import { field, type Infer } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { errorAt } from '../conditions.ts';
+import { errorAt, reasonOf, unresolvedAt } from '../conditions.ts';
 import type { Condition, GatewayKey, Problem, Status } from '../contract.ts';
 import { readService, type ServicePort } from '../core/services.ts';
 import type { Index, Output, Scope } from '../engine/index.ts';
@@ -63,7 +63,7 @@ export class ServicePolicies {
       if (problem !== undefined) output.report(problem);
       if (!isService(target)) continue;
       // A port that does not exist has no users, but those of its Service should hear of the mistake.
-      const section = problem?.reason === 'Invalid' ? undefined : target.sectionName;
+      const section = problem && reasonOf(problem) === 'Invalid' ? undefined : target.sectionName;
       for (const gateway of this.#gatewaysUsing(scope, policy.metadata.namespace ?? '', target.name, section)) {
         problemsByGateway.set(gateway, (problemsByGateway.get(gateway) ?? ownProblems).concat(problem ?? []));
         output.feeds(gateway);
@@ -94,7 +94,7 @@ export class ServicePolicies {
       const service = readService(scope, namespace, target.name);
       if (typeof service !== 'object' || !service.ports?.some((port) => port.name === target.sectionName)) {
         const message = `Service ${namespace}/${target.name} has no port named ${target.sectionName}`;
-        return errorAt('Invalid', `${field}.sectionName`, message);
+        return unresolvedAt('Invalid', `${field}.sectionName`, message);
       }
     }
     const winner = this.#oldest(scope, namespace, target.name, target.sectionName);

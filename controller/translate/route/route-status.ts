@@ -1,5 +1,5 @@
 import type { Resource } from '../../resource.ts';
-import { condition, conditionUnless, describeProblems } from '../conditions.ts';
+import { condition, conditionUnless, describeProblems, reasonOf } from '../conditions.ts';
 import type { Problem, Status } from '../contract.ts';
 import type { Output, Scope } from '../engine/index.ts';
 import { attachmentTopic } from '../gateway/listener-status.ts';
@@ -15,7 +15,7 @@ export interface Findings {
 
 /** The matches of a rule each find the rule's own problems. */
 export function distinct(problems: Problem[]): Problem[] {
-  return [...new Map(problems.map((problem) => [`${problem.field} ${problem.message}`, problem])).values()];
+  return [...new Map(problems.map((problem) => [`${problem.path} ${problem.message}`, problem])).values()];
 }
 
 /** Gives the status of a route of any kind, reports its problems and counts it on its listeners. */
@@ -41,7 +41,7 @@ export function concludeRoute(
       if (refusals.length === 0 && invalid[0] !== undefined) {
         // Gateway API prescribes the first two words.
         const message = `Dropped Rule: ${describeProblems(invalid)}`;
-        conditions.push(condition(route, 'PartiallyInvalid', true, invalid[0].reason, message));
+        conditions.push(condition(route, 'PartiallyInvalid', true, reasonOf(invalid[0]), message));
       }
       return { parentRef: ref, controllerName: scope.options.controllerName, conditions };
     }),

@@ -1,7 +1,7 @@
 /** Who serves a TLS host on a Gateway. ApisixTls, Ingress and listeners all ask here. */
 import type { Ssl } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
-import { errorAt, faultOf, warningAt } from '../conditions.ts';
+import { errorAt, faultOf, unresolvedAt, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { claim, type Claim, digestOf, olderClaims } from '../core/claims.ts';
 import { originOf, type Output, type Scope } from '../engine/index.ts';
@@ -45,7 +45,8 @@ export function serveCertificate(
   const isUsable = 'cert' in pair;
   const wanted = hosts.length === 0 && isUsable ? namesOf(pair) : hosts;
   if (!isUsable) output.report(pair);
-  else if (wanted.length === 0) output.report(errorAt('Invalid', field, 'names no host, and nor does its certificate'));
+  else if (wanted.length === 0)
+    output.report(unresolvedAt('Invalid', field, 'names no host, and nor does its certificate'));
 
   const terms: Terms = { fingerprints: isUsable ? [fingerprintOf(pair)] : [], client: client && digestOf(client) };
   const snis = [...new Set(wanted.map((host) => host.toLowerCase().replace(/\.$/, '')))].filter((host) => {

@@ -3,7 +3,7 @@ import { ConfigError, withinField } from '../../model/error.ts';
 import { fieldsSetIn } from '../../model/host-access.ts';
 import { isJsonObject } from '../../model/json.ts';
 import type { Expression, JsonObject } from '../../model/model.ts';
-import { unknownName } from '../../model/nearest-name.ts';
+import { didYouMean } from '../../model/nearest-name.ts';
 import { readWithSchema } from '../../model/schema-reader.ts';
 import { pluginMetaSchema } from '../../model/schemas/plugin-meta.ts';
 import { upstreamSchema } from '../../model/schemas/upstream.ts';
@@ -74,13 +74,8 @@ export function readPluginMetadata(name: string, input: unknown): JsonObject {
 function pluginNamed(name: string): AnyPlugin {
   const plugin = findPlugin(name);
   if (plugin !== undefined) return plugin;
-  throw new ConfigError(
-    unknownName(
-      'plugin',
-      name,
-      listPlugins().map((known) => known.name),
-    ),
-  );
+  const names = listPlugins().map((known) => known.name);
+  throw new ConfigError('unknown plugin', '', { code: 'UnknownPlugin', ...didYouMean(name, names) });
 }
 
 function splitMeta(input: unknown): { own: unknown; meta: PluginMeta } {

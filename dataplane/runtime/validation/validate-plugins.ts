@@ -2,6 +2,7 @@ import { ConfigError } from '../../model/error.ts';
 import { fieldsSetIn, hostAccessError } from '../../model/host-access.ts';
 import { isJsonObject } from '../../model/json.ts';
 import type { JsonObject, PluginConfigs } from '../../model/model.ts';
+import { meantPathOf, MISSING_FIELD } from '../../model/problem.ts';
 import { errorsOf } from '../../model/schema-reader.ts';
 import { unknownFields } from '../../model/schema-walk.ts';
 import { findReferences } from '../../model/secret-references.ts';
@@ -16,7 +17,7 @@ export interface PluginPlace {
 /** The first fault of each plugin, with a field such as `limit-count.count`. */
 export function validatePlugins(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
   return Object.entries(plugins ?? {}).flatMap(([name, config]) =>
-    errorsOf(() => readPluginAt(place, name, config)).map((error) => withSlip(error, { [name]: config }, place)),
+    errorsOf(() => readPluginAt(place, name, config)).map((error) => withTypoHint(error, { [name]: config }, place)),
   );
 }
 
@@ -54,8 +55,11 @@ export function readPluginAt(place: PluginPlace, name: string, config: unknown):
 }
 
 /** A field is often missing because it is misspelt; says so when an unknown field points at it. */
-function withSlip(error: ConfigError, plugins: PluginConfigs, place: PluginPlace): ConfigError {
-  if (!/^(is required|needs) /.test(`${error.reason} `)) return error;
-  const slip = unknownPluginFields(plugins, place).find(({ reason }) => reason.includes('did you mean'));
-  return slip === undefined ? error : new ConfigError(`${error.reason} (${slip.message})`, error.field);
+function withTypoHint(error: ConfigError, plugins: PluginConfigs, place: PluginPlace): ConfigError {
+  const { code, path, message } = error.problem;
+  const typo = unknownPluginFields(plugins, place).find(({ problem }) => {
+    const meantPath = meantPathOf(problem);
+    return meantPath !== undefined && (code === MISSING_FIELD || meantPath.startsWith(path));
+  });
+  return typo === undefined ? error : new ConfigError(`${message} (${typo.message})`, path, error.problem);
 }

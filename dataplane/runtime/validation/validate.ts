@@ -51,9 +51,7 @@ export function validateObject(kind: ConfigKind, input: unknown, dialect: Dialec
   if (upstream !== undefined) errors.push(...errorsOf(() => withinField('upstream', () => checkUpstream(upstream))));
   if (kind === 'credentials') return errors;
   for (const site of pluginSitesOf(kind, value)) {
-    for (const { reason, field } of validatePlugins(site.plugins, site)) {
-      errors.push(new ConfigError(reason, joinField(site.field, field)));
-    }
+    errors.push(...validatePlugins(site.plugins, site).map((error) => error.at(joinField(site.field, error.field))));
   }
   return errors;
 }

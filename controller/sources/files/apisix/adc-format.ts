@@ -34,7 +34,7 @@ export const adcFormat: DocumentFormat = {
     return lists.length > 0 && isShared && !looksStandalone;
   },
   read(document, file) {
-    const reading: Reading = { resources: [], notes: [] };
+    const reading: Reading = { resources: [], problems: [] };
     try {
       for (const [name, section] of Object.entries(expandVariables(document, expand))) {
         if (!Object.hasOwn(ADC_SECTIONS, name)) {

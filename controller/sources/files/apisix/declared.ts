@@ -1,4 +1,4 @@
-import { ConfigError, type Change, validateObject } from '../../../../dataplane/index.ts';
+import { type ConfigError, type Change, validateObject } from '../../../../dataplane/index.ts';
 import { errorsOfObject, warningsOfObject } from '../../../admin/objects/check.ts';
 import { type ApisixObject, NOUNS, type ObjectKind, changeOf } from '../../../admin/objects/object.ts';
 import type { Reading } from '../format.ts';
@@ -22,15 +22,15 @@ const KEPT_WHEN_INVALID: Partial<Record<ObjectKind, string[]>> = {
   global_rules: [],
 };
 
-/** Checks an object and adds it to a reading, with a note for each thing that is wrong with it. */
+/** Checks an object and adds it to a reading, with a problem for each thing that is wrong with it. */
 export function addDeclared(reading: Reading, declared: Declared, file: string): void {
   const { kind, id, value, path, writtenAs = (field) => field } = declared;
   const label = `${NOUNS[kind]} ${JSON.stringify(value['name'] ?? value['id'] ?? value['uri'] ?? id)}`;
   const errors = [...(declared.errors ?? []), ...errorsOfObject(declared)];
   const severity = errors.length > 0 ? 'error' : 'warning';
-  for (const { field, reason } of errors.length > 0 ? errors : warningsOfObject(declared)) {
-    const written = new ConfigError(reason, writtenAs(field));
-    reading.notes.push({ severity, message: `${label}: ${written.message}`, path: `${path}.${written.field}` });
+  for (const error of errors.length > 0 ? errors : warningsOfObject(declared)) {
+    const { field, message, problem } = error.at(writtenAs(error.field));
+    reading.problems.push({ code: problem.code, severity, path: `${path}.${field}`, message: `${label}: ${message}` });
   }
   const change = changeOf(declared, { source: 'file', name: file });
   const served = errors[0] ? failing(change, `${label} is invalid: ${errors[0].message}`) : change;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { isJsonObject, type Json, type JsonObject } from '../../../../dataplane/index.ts';
+import { isJsonObject, warningAt, type Json, type JsonObject, type Problem } from '../../../../dataplane/index.ts';
 import { readDeclarations } from '../../../admin/objects/declarations.ts';
 import { isObjectKind } from '../../../admin/objects/object.ts';
 import { ContentError } from '../diagnostic.ts';
@@ -28,7 +28,7 @@ export const standaloneFormat: DocumentFormat = {
       const message = index === undefined ? error.message : `${place}: ${error.message}`;
       throw new ContentError(message, lineOf(document, place));
     }
-    const reading: Reading = { resources: [], notes: notesOn(config) };
+    const reading: Reading = { resources: [], problems: ignoredSections(config) };
     for (const object of objects) addDeclared(reading, { ...object, path: `${object.section}[${object.index}]` }, file);
     return reading;
   },
@@ -46,7 +46,7 @@ function anonymousSuffix(file: string): string {
   return `.${createHash('sha256').update(file).digest('hex').slice(0, 8)}`;
 }
 
-function notesOn({ plugins }: JsonObject): Reading['notes'] {
+function ignoredSections({ plugins }: JsonObject): Problem[] {
   const message = 'plugins has no effect: every plugin is available';
-  return plugins === undefined ? [] : [{ severity: 'warning', message, path: 'plugins' }];
+  return plugins === undefined ? [] : [warningAt('Ignored', 'plugins', message)];
 }

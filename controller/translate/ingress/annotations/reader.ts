@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../../../dataplane/index.ts';
+import { UNRESOLVED_REFERENCE, type JsonObject } from '../../../../dataplane/index.ts';
 import type { Resource } from '../../../resource.ts';
 import { errorAt, warningAt } from '../../conditions.ts';
 import type { Problem } from '../../contract.ts';
@@ -10,11 +10,11 @@ import type { ValueType } from './values.ts';
 const INVALID_ANNOTATION = 'InvalidAnnotation';
 export const UNSUPPORTED_ANNOTATION = 'UnsupportedAnnotation';
 
-export function annotationProblem(reason: string, key: string, cause: string, guards: boolean): Problem {
+export function annotationProblem(code: string, key: string, cause: string, guards: boolean): Problem {
   const field = `metadata.annotations[${key}]`;
   return guards
-    ? errorAt(reason, field, `${cause}; it may guard access, so its paths answer 500`)
-    : warningAt(reason, field, `${cause}; it has no effect`);
+    ? errorAt(code, field, `${cause}; it may guard access, so its paths answer 500`)
+    : warningAt(code, field, `${cause}; it has no effect`);
 }
 
 /** One family's view of an Ingress. It reports each of the family's annotations that comes to nothing. */
@@ -76,6 +76,14 @@ export class Reader {
     this.#report(INVALID_ANNOTATION, name, cause);
   }
 
+  /** For a value that is well formed, but names an object that cannot be used. */
+  unresolved(name: string, cause: string): void {
+    const guards = this.#family.guards === true;
+    this.#hasFailed ||= guards;
+    const problem = annotationProblem(UNRESOLVED_REFERENCE, this.#family.prefix + name, cause, guards);
+    this.#settings.problems.push({ ...problem, reason: INVALID_ANNOTATION });
+  }
+
   /** For a value that is right, but that Sluice does not honour. */
   unsupported(name: string, cause: string, guards?: boolean): void {
     this.#unread.delete(name);
@@ -114,7 +122,7 @@ export class Reader {
     return error === undefined;
   }
 
-  #report(reason: string, name: string, cause: string, guards = this.#family.guards === true): void {
-    this.#settings.problems.push(annotationProblem(reason, this.#family.prefix + name, cause, guards));
+  #report(code: string, name: string, cause: string, guards = this.#family.guards === true): void {
+    this.#settings.problems.push(annotationProblem(code, this.#family.prefix + name, cause, guards));
   }
 }

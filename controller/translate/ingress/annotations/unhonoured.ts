@@ -39,9 +39,9 @@ export function unhonoured(key: string, value: string, families: readonly Family
 
   const elsewhere = families.find(({ names }) => names.includes(name));
   // Only a close one: many real annotations resemble one that is honoured.
-  const slip = elsewhere ? name : own.flatMap(({ names }) => names).find((other) => distance(name, other) <= 2);
-  const meant = elsewhere ?? own.find(({ names }) => slip !== undefined && names.includes(slip));
-  const hint = meant ? ` (did you mean ${meant.prefix}${slip}?)` : '';
+  const nearest = elsewhere ? name : own.flatMap(({ names }) => names).find((other) => distance(name, other) <= 2);
+  const meant = elsewhere ?? own.find(({ names }) => nearest !== undefined && names.includes(nearest));
+  const hint = meant ? ` (did you mean ${meant.prefix}${nearest}?)` : '';
   const guards = (GUARD.test(name.toLowerCase()) || meant?.guards === true) && !NO_GUARD.test(name);
   return annotationProblem(UNSUPPORTED_ANNOTATION, key, `is not an annotation that Sluice honours${hint}`, guards);
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { refOf } from '../../../../controller/resource.ts';
+import { problemToJson } from '../../../../controller/status/summary.ts';
 import { listPlugins } from '../../../../dataplane/plugins/catalogue.ts';
 import { makeCertificate } from '../../../support/certificates.ts';
 import { newTranslator, putEvents, readManifests } from '../../../support/golden.ts';
@@ -27,7 +28,10 @@ function translate(...resources) {
     return {
       kinds: list.map(({ kind }) => kind),
       valueOf: (kind) => list.find((change) => change.kind === kind).value,
-      reportOn: (kind) => reports.find(({ ref }) => ref.kind === kind),
+      reportOn(kind) {
+        const report = reports.find(({ ref }) => ref.kind === kind);
+        return report && { ...report, problems: report.problems.map(problemToJson) };
+      },
     };
   };
   return {

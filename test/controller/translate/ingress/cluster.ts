@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
+import { problemToJson } from '../../../../controller/status/summary.ts';
 import { validateObject } from '../../../../dataplane/index.ts';
 import { startBackend } from '../../../support/backend.ts';
 import { startGateway } from '../../../support/gateway.ts';
@@ -57,7 +58,7 @@ export async function serve(...resources) {
     const served = (changes.get('edge/public') ?? []).filter(({ kind }) => kind !== 'listeners');
     expect(served.flatMap(({ kind, value }) => (value ? validateObject(kind, value) : []))).toEqual([]);
     expect(await gateway.apply(...served)).toEqual([]);
-    problems.push(...reports.flatMap((report) => report.problems));
+    problems.push(...reports.flatMap((report) => report.problems.map(problemToJson)));
   }
   await apply(...base, ...resources);
 

@@ -11,7 +11,7 @@ export const pluginConfig: Family = {
     if (name === undefined) return;
     settings.pluginConfigName = name;
     const plugins = readApisixPluginConfig(reader.scope, reader.namespace, name);
-    if (typeof plugins === 'string') reader.invalid('plugin-config-name', plugins);
+    if (typeof plugins === 'string') reader.unresolved('plugin-config-name', plugins);
     else Object.assign(settings.plugins, plugins);
   },
 };

@@ -26,11 +26,11 @@ export const basicAuth: Family = {
     if (reference === undefined) return;
     const [name = '', namespace = reader.namespace] = reference.split('/').reverse();
     const logins = loginsIn(reader, namespace, name, isMap);
-    if (typeof logins === 'string') return reader.invalid('auth-secret', logins);
+    if (typeof logins === 'string') return reader.unresolved('auth-secret', logins);
 
     const usable = logins.filter(([, hash]) => validatePlugins({ [PLUGIN]: { users: { user: hash } } }).length === 0);
     const label = `Secret ${namespace}/${name}`;
-    if (usable.length === 0) return reader.invalid('auth-secret', `${label} has no user with ${HASHES}`);
+    if (usable.length === 0) return reader.unresolved('auth-secret', `${label} has no user with ${HASHES}`);
     const lost = logins.length - usable.length;
     if (lost > 0) reader.warn('auth-secret', `${lost} of the users in ${label} cannot log in, for want of ${HASHES}`);
     // Of two lines for one user, the first counts.
