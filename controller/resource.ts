@@ -12,6 +12,13 @@ export interface ObjectMeta {
   annotations?: Record<string, string>;
 }
 
+/** Every field of Kubernetes' ObjectMeta. */
+export const METADATA_FIELDS: readonly string[] = [
+  ...['name', 'namespace', 'labels', 'annotations', 'generateName', 'uid', 'resourceVersion', 'generation', 'selfLink'],
+  ...['creationTimestamp', 'deletionTimestamp', 'deletionGracePeriodSeconds'],
+  ...['ownerReferences', 'finalizers', 'managedFields'],
+];
+
 /** A Kubernetes object as plain JSON. Never mutated once a source has given it out. */
 export interface Resource {
   apiVersion: string;

@@ -9,7 +9,7 @@ import {
   nameOfResource,
   UNSERVED,
 } from '../../controller/status/summary.ts';
-import { describeProblems } from '../../controller/translate/conditions.ts';
+import { describeProblems, errorsIn } from '../../controller/translate/conditions.ts';
 import type { Problem, Report } from '../../controller/translate/contract.ts';
 
 type Locate = (ref: ResourceRef, field?: string) => Location | undefined;
@@ -41,16 +41,19 @@ export class ReportPrinter {
     return lines;
   }
 
-  #describe({ ref, status, problems }: Report): string[] {
+  #describe(report: Report): string[] {
+    const { ref, status, problems } = report;
     const groups = groupsOf(status);
-    if (groups.length === 0 && problems.length === 0) return this.#describeUnclaimed(ref);
+    // An Ingress is served without any condition.
+    const isServed = status?.loadBalancer !== undefined;
+    if (groups.length === 0 && problems.length === 0 && !isServed) return this.#describeUnclaimed(ref);
     const headings = groups.map((group) => headingOf(ref, group));
     const explanations = groups
       .flatMap(({ conditions }) => conditions.filter(isBad))
       .filter((condition) => condition.message !== '' && !isExplainedBy(problems, condition))
       .map(({ type, message }) => `${type}: ${message}`);
     return [
-      ...(headings.length > 0 ? headings : [`${nameOfResource(ref)}: ignored`]),
+      ...(headings.length > 0 ? headings : [`${nameOfResource(ref)}: ${verdictOn(report)}`]),
       ...[...new Set(explanations), ...problems.map((problem) => this.#place(ref, problem))].map((line) => `  ${line}`),
     ];
   }
@@ -67,4 +70,11 @@ export class ReportPrinter {
       ? formatDiagnostic({ ...location, ...problem })
       : `${problem.severity}: ${describeProblems([problem])}`;
   }
+}
+
+/** For a resource without conditions, such as an Ingress or a Secret. */
+function verdictOn({ ref, status, problems }: Report): string {
+  if (status === undefined && mayGoUnserved(ref)) return 'ignored';
+  if (errorsIn(problems).length > 0) return 'has errors';
+  return status?.loadBalancer === undefined ? 'ignored' : 'served';
 }

@@ -1,11 +1,12 @@
 import { isIP } from 'node:net';
 import type { Logger } from 'pino';
+import { FILE_TRANSLATION } from '../../controller/check/translate-files.ts';
 import { consoleEndpoints } from '../../controller/console/endpoints.ts';
 import { ConsoleState } from '../../controller/console/state.ts';
 import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
-import { adoptedListeners, IMPLICIT_GATEWAY, implicitResources } from '../../controller/sources/files/implicit.ts';
+import { adoptedListeners, implicitResources } from '../../controller/sources/files/implicit.ts';
 import { startDataPlaneHost } from '../../dataplane/control/host.ts';
 import { startStatusServer } from '../../dataplane/control/status-server.ts';
 import type { Listener } from '../../dataplane/index.ts';
@@ -73,7 +74,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     admin && new ConsoleState({ translated: () => reconciler.translated, files: () => source.files });
   const reconciler: Reconciler = new Reconciler({
     source,
-    translate: { controllerName, defaultGateway: IMPLICIT_GATEWAY, standalone: true },
+    translate: { controllerName, ...FILE_TRANSLATION },
     log,
     patienceMs: Infinity,
     otherSources: () => apisixGateway.sourceNames,

@@ -1,6 +1,5 @@
-import { keyOfChange, meantPathOf, type Change, type Refusal } from '../../dataplane/index.ts';
+import { keyOfChange, type Change, type Refusal } from '../../dataplane/index.ts';
 import { refOf, type ResourceRef } from '../resource.ts';
-import type { Definition } from '../sources/files/content.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
 import { placeOf } from '../sources/files/subjects.ts';
 import { groupsOf, isBad, isExplainedBy, mayGoUnserved, UNSERVED, type ConditionGroup } from '../status/summary.ts';
@@ -8,7 +7,6 @@ import { errorAt, errorsIn, warningAt } from '../translate/conditions.ts';
 import { type Problem, type Report, UNCLAIMED } from '../translate/contract.ts';
 import { findingAt, findingOf, type Finding } from './finding.ts';
 import { missingObjects, missingServices } from './references.ts';
-import { schemaProblems } from './schemas.ts';
 import { describeShadows, type Shadowed } from './shadowed.ts';
 import { type FileTranslationOptions, translateFiles } from './translate-files.ts';
 
@@ -41,7 +39,7 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
   const batches: Finding[][] = [
     files.diagnostics.map(findingOf),
     ...dangling.values(),
-    ...definitions.map((each) => problemsOf(each, reports.get(each.key)).map((problem) => findingAt(each, problem))),
+    ...definitions.map((each) => problemsOf(reports.get(each.key)!).map((problem) => findingAt(each, problem))),
     missingServices(files, [...configs.values()].flat()),
   ];
   for (const [gateway, config] of configs) {
@@ -64,12 +62,8 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
   return { resources, objects: files.objects.size, problems, errors, warnings: problems.length - errors };
 }
 
-function problemsOf(definition: Definition, report: Report | undefined): Problem[] {
-  const ofSchema = schemaProblems(definition);
-  if (report === undefined) return ofSchema;
-  // The schema's word on a field comes with the nearest name, so the translator's on the same one is dropped.
-  const said = new Set(ofSchema.flatMap((problem) => [problem.path, meantPathOf(problem)]));
-  const problems = [...ofSchema, ...report.problems.filter(({ path }) => !said.has(path))];
+function problemsOf(report: Report): Problem[] {
+  const { problems } = report;
   if (report.status === undefined && problems.length === 0 && mayGoUnserved(report.ref)) {
     return [warningAt(UNCLAIMED, '', UNSERVED)];
   }

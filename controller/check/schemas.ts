@@ -9,7 +9,7 @@ import {
   type JsonObject,
 } from '../../dataplane/index.ts';
 import { APISIX_GROUP, type KindInfo, kindOf } from '../kinds.ts';
-import type { Definition } from '../sources/files/content.ts';
+import type { Resource } from '../resource.ts';
 import type { Problem } from '../translate/contract.ts';
 import { GATEWAY_API_SPECS } from './gateway-api-fields.ts';
 import { KUBERNETES_BODIES, METADATA } from './kubernetes-fields.ts';
@@ -19,12 +19,18 @@ const CRDS = new URL(import.meta.url.endsWith('.ts') ? '../../crds/' : '../../..
 
 const schemas = new Map<KindInfo, JsonObject>();
 
+const verdicts = new WeakMap<Resource, Problem[]>();
+
 /** What an API server's strict validation would say of a resource. */
-export function schemaProblems(definition: Definition): Problem[] {
-  const { resource } = definition;
+export function checkSchema(resource: Resource): Problem[] {
+  if (!verdicts.has(resource)) verdicts.set(resource, validate(resource));
+  return verdicts.get(resource)!;
+}
+
+function validate(resource: Resource): Problem[] {
   const info = kindOf(resource.apiVersion, resource.kind)!;
   if (!schemas.has(info)) schemas.set(info, schemaOf(info));
-  const { errors } = applySchema(schemas.get(info)!, { ...resource, metadata: metadataAsWritten(definition) });
+  const { errors } = applySchema(schemas.get(info)!, resource);
   // A misspelt field is one mistake, not also a missing one.
   const problems = errors.map(({ problem }) => problem);
   const meant = new Set(problems.map(meantPathOf));
@@ -59,10 +65,4 @@ function toJsonSchema(written: JsonObject): JsonObject {
   const listed = Object.entries(schema.properties as Record<string, JsonObject>);
   const properties = Object.fromEntries(listed.map(([name, child]) => [name, toJsonSchema(child)]));
   return { additionalProperties: schema['x-kubernetes-preserve-unknown-fields'] === true, ...schema, properties };
-}
-
-/** Reading a file keeps only the metadata that translation uses, which would hide a misspelt `namespace`. */
-function metadataAsWritten({ document, path }: Definition): unknown {
-  const steps = [...(path.match(/\w+/g) ?? []), 'metadata'];
-  return steps.reduce((value, step) => (value as Record<string, unknown>)[step], document.value);
 }

@@ -11,6 +11,7 @@ import {
 import type { DataPlaneState, GatewayKey, Report, TranslateOptions } from '../translate/contract.ts';
 import { requestedAddresses } from '../translate/gateway/addresses.ts';
 import { Translator } from '../translate/translator.ts';
+import { checkSchema } from './schemas.ts';
 
 export interface FileTranslationOptions extends Pick<TranslateOptions, 'controllerName' | 'requireReferenceGrants'> {
   /** Of the implicit Gateway's listener. */
@@ -26,6 +27,9 @@ export interface FileTranslation {
   translated: Translated;
 }
 
+/** How `run`, `check` and `explain` all translate files. */
+export const FILE_TRANSLATION = { defaultGateway: IMPLICIT_GATEWAY, standalone: true, checkSchema };
+
 /** What `sluice run` would make of the files, once each Gateway's data plane had started. */
 export function translateFiles(
   files: FileSet,
@@ -36,7 +40,7 @@ export function translateFiles(
   const implicit = implicitResources(defined, implicitOptions);
   const adopted = [...adoptedListeners(implicit, implicitOptions).values()];
   const resources = new Map([...implicit, ...defined].map((resource) => [keyOf(refOf(resource)), resource]));
-  const translator = new Translator({ ...options, defaultGateway: IMPLICIT_GATEWAY, standalone: true });
+  const translator = new Translator({ ...options, ...FILE_TRANSLATION });
   const first = translator.update(Array.from(resources.values(), (resource) => ({ ref: refOf(resource), resource })));
 
   const reports = new Map(first.reports.map((report) => [keyOf(report.ref), report]));

@@ -1,5 +1,5 @@
 import type { Change, Problem } from '../../dataplane/index.ts';
-import type { ResourceRef } from '../resource.ts';
+import type { Resource, ResourceRef } from '../resource.ts';
 
 export type { Problem };
 
@@ -17,6 +17,8 @@ export interface TranslateOptions {
    * is dialled by name, and a parentRef that names `defaultGateway` finds it from any namespace.
    */
   standalone?: boolean;
+  /** Does the API server's strict validation, for resources that have not been through one. */
+  checkSchema?(resource: Resource): Problem[];
   /** TCP ports that a data plane uses itself. */
   reservedPorts?: number[];
   /** The namespaces that may use secret references and a data plane's files; `*` is all. */

@@ -1,6 +1,6 @@
 import { errorAt, isJsonObject, nearestName, warningAt, type Problem } from '../../../dataplane/index.ts';
 import { APISIX_GROUP, GATEWAY_GROUP, type KindInfo, kindOf, KINDS } from '../../kinds.ts';
-import type { ObjectMeta, Resource } from '../../resource.ts';
+import { METADATA_FIELDS, type ObjectMeta, type Resource } from '../../resource.ts';
 import { ContentError } from './diagnostic.ts';
 import type { Document } from './documents.ts';
 import type { DocumentFormat, Reading } from './format.ts';
@@ -97,9 +97,13 @@ function toResource(object: Fields, info: KindInfo, refuse: Refuse): Resource {
   return { ...fields, apiVersion: String(fields.apiVersion), kind: info.kind, metadata };
 }
 
-/** Leaves behind what a cluster added to the output of `kubectl get`, except the age that settles conflicts. */
+/**
+ * Drops what a cluster added to the output of `kubectl get`, except the age that settles conflicts. Unknown fields are
+ * kept for validation to find, since a misspelt `annotations` may hold an allow-list.
+ */
 function toMetadata(fields: Fields, info: KindInfo, refuse: Refuse): ObjectMeta {
-  const metadata: ObjectMeta = { name: toName(fields.name, 'metadata.name', refuse) };
+  const unknown = Object.entries(fields).filter(([key]) => !METADATA_FIELDS.includes(key));
+  const metadata: ObjectMeta = { ...Object.fromEntries(unknown), name: toName(fields.name, 'metadata.name', refuse) };
   if (info.namespaced) {
     const isUnset = fields.namespace === undefined || fields.namespace === '';
     metadata.namespace = isUnset ? 'default' : toName(fields.namespace, 'metadata.namespace', refuse);

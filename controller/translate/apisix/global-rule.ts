@@ -1,5 +1,5 @@
 import { field } from '../../../dataplane/index.ts';
-import type { KindTranslator } from '../engine/index.ts';
+import { readSpec, type KindTranslator } from '../engine/index.ts';
 import { serveGlobalPlugins } from '../plugins/global-plugins.ts';
 import { resolveEachPlugin } from '../plugins/plugin-entries.ts';
 import { defineShape } from '../shape.ts';
@@ -16,7 +16,7 @@ export const apisixGlobalRuleKind: KindTranslator = {
     const binding = bindToGateway(scope, resource, output);
     if (binding === undefined) return undefined;
     if (binding.gateway !== undefined) {
-      const { value, problems } = checkSpec(resource.spec ?? {}, 'spec');
+      const { value, problems } = readSpec(scope, resource, checkSpec, {});
       const plugins = problems
         ? { problems }
         : resolveEachPlugin(scope, resource.metadata.namespace ?? '', value.plugins, 'spec.plugins');

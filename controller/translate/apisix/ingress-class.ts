@@ -3,7 +3,7 @@ import { APISIX_GROUP, GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt, warningAt } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
-import { defineQuery, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
 import { isOurGateway } from '../gateway-class/gateway-class.ts';
 import { gatewaysNaming, parametersKeyOf, proxyExists, proxyOfClass } from '../gateway-class/proxy-references.ts';
 import { type Checked, defineShape } from '../shape.ts';
@@ -66,7 +66,7 @@ function controllerOf(ingressClass: Resource): unknown {
 }
 
 function gatewayOf(scope: Scope, ingressClass: Resource): Checked<GatewayKey> {
-  const { value, problems } = checkSpec(ingressClass.spec, 'spec');
+  const { value, problems } = readSpec(scope, ingressClass, checkSpec);
   if (problems) return { problems };
   if (value.parameters === undefined) return fallBack(scope, 'no Gateway is named');
 

@@ -1,7 +1,7 @@
 import { field } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { describeProblems } from '../conditions.ts';
-import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type KindTranslator, type Scope } from '../engine/index.ts';
 import { type ResolvedPlugins, resolvePlugins } from '../plugins/plugin-entries.ts';
 import { defineShape } from '../shape.ts';
 import { findIngressClass } from './ingress-class.ts';
@@ -37,8 +37,8 @@ export const apisixPluginConfigKind: KindTranslator = {
   },
 };
 
-function pluginsOf(scope: Scope, { metadata, spec }: Resource): ResolvedPlugins {
-  const { value, problems } = checkSpec(spec, 'spec');
+function pluginsOf(scope: Scope, resource: Resource): ResolvedPlugins {
+  const { value, problems } = readSpec(scope, resource, checkSpec);
   if (problems) return { plugins: {}, problems };
-  return resolvePlugins(scope, metadata.namespace!, value.plugins, 'spec.plugins');
+  return resolvePlugins(scope, resource.metadata.namespace!, value.plugins, 'spec.plugins');
 }

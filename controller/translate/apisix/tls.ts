@@ -4,7 +4,7 @@ import type { Resource } from '../../resource.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { whyNotPermitted } from '../core/cross-namespace.ts';
 import { readSecret } from '../core/secrets.ts';
-import { configId, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
+import { configId, readSpec, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 import { type Certificate, serveCertificate } from '../tls/hosts.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
@@ -67,7 +67,7 @@ function serve(scope: Scope, output: Output, gateway: GatewayKey, resource: Reso
   const hosts = checked.flatMap(({ value }) => value ?? []);
   if (hosts.length === 0) return;
 
-  const found = certificateOf(scope, namespace, spec);
+  const found = certificateOf(scope, resource);
   const broken = (pair: Problem): Pick<Certificate, 'pair' | 'client'> =>
     'client' in (spec as object) ? { pair, client: UNUSABLE_CLIENT_CHECK } : { pair };
   serveCertificate(scope, output, gateway, resource, {
@@ -79,9 +79,10 @@ function serve(scope: Scope, output: Output, gateway: GatewayKey, resource: Reso
   output.report(...checkTlsListener(scope, gateway, 'spec.hosts'));
 }
 
-function certificateOf(scope: Scope, namespace: string, spec: unknown): Pick<Certificate, 'pair' | 'client'> | Problem {
-  const { value, problems } = checkSpec(spec, 'spec');
+function certificateOf(scope: Scope, resource: Resource): Pick<Certificate, 'pair' | 'client'> | Problem {
+  const { value, problems } = readSpec(scope, resource, checkSpec, {});
   if (problems) return problems[0]!;
+  const { namespace = '' } = resource.metadata;
   const refusalOf = (ref: SecretRef): string | undefined =>
     whyNotPermitted(scope, { group: APISIX_GROUP, kind: KIND, namespace }, { kind: 'Secret', ...ref });
 

@@ -10,7 +10,7 @@ import type { Problem } from '../contract.ts';
 import { whyNotPermitted } from '../core/cross-namespace.ts';
 import { labelsOf } from '../core/labels.ts';
 import { readService } from '../core/services.ts';
-import { defineQuery, type KindTranslator, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type KindTranslator, type Scope } from '../engine/index.ts';
 import { idleSettings, settingFieldOf, upstreamConfigOf } from '../policies/upstream-settings.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
 import { acceptedStatus, badReferenceAt, claimUsed, invalidAt } from './ownership.ts';
@@ -39,7 +39,7 @@ export const readApisixUpstream = defineQuery(
     if (resource === undefined) return undefined;
     const invalid = (errors: Problem[]): string =>
       `ApisixUpstream ${namespace}/${name} is invalid (${describeProblems(errors)})`;
-    const { value: spec, problems: malformed } = checkUpstreamSpec(resource.spec ?? {}, 'spec');
+    const { value: spec, problems: malformed } = readSpec(scope, resource, checkUpstreamSpec, {});
     if (malformed) return invalid(malformed);
     const { problems, ...resolved } =
       port === undefined ? resolve(scope, namespace, spec) : resolvePort(scope, namespace, spec, port);

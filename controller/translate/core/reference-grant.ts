@@ -1,6 +1,6 @@
 import { field, type Infer } from '../../../dataplane/index.ts';
 import { GATEWAY_GROUP } from '../../kinds.ts';
-import { defineQuery, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
+import { defineQuery, schemaErrorsOf, type Index, type KindTranslator, type Scope } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 
 const grantSpec = field.closedObject(
@@ -38,6 +38,7 @@ const grantsByReferrer: Index = {
 const isGranted = defineQuery((scope, referrer: string, group: string, kind: string, name: string): boolean =>
   scope
     .find(grantsByReferrer, referrer)
+    .filter((grant) => schemaErrorsOf(scope, grant).length === 0)
     .some(({ spec }) =>
       (spec as GrantSpec).to.some((to) => to.group === group && to.kind === kind && (to.name ?? name) === name),
     ),

@@ -1,6 +1,6 @@
 import { field, isSecretReference } from '../../../dataplane/index.ts';
 import { describeProblems } from '../conditions.ts';
-import { defineQuery } from '../engine/index.ts';
+import { defineQuery, schemaErrorsOf } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 
 const checkSecret = defineShape(
@@ -14,8 +14,9 @@ const checkSecret = defineShape(
 export const readSecret = defineQuery((scope, namespace: string, name: string): Record<string, string> | string => {
   const secret = scope.get('Secret', namespace, name);
   if (secret === undefined) return `Secret ${namespace}/${name} does not exist`;
-  const { value, problems } = checkSecret(secret, '');
-  if (problems) return `Secret ${namespace}/${name} is malformed: ${describeProblems(problems)}`;
+  const { value, problems = schemaErrorsOf(scope, secret) } = checkSecret(secret, '');
+  if (value === undefined || problems.length > 0)
+    return `Secret ${namespace}/${name} is malformed: ${describeProblems(problems)}`;
   const decoded = Object.entries(value.data ?? {}).map(([key, text]) => [key, Buffer.from(text, 'base64').toString()]);
   const values = { ...(Object.fromEntries(decoded) as Record<string, string>), ...value.stringData };
   // In the config, the data plane could not tell such a value from a reference that the resource's author wrote.

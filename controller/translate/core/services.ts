@@ -1,6 +1,6 @@
 import { field, type Infer } from '../../../dataplane/index.ts';
 import { describeProblems } from '../conditions.ts';
-import { defineQuery, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type Scope } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 
 const serviceSpec = field.object({
@@ -38,7 +38,7 @@ export interface ServicePort {
 export function readService(scope: Scope, namespace: string, name: string): ServiceSpec | string | undefined {
   const service = scope.get('Service', namespace, name);
   if (service === undefined) return undefined;
-  const { value, problems } = checkSpec(service.spec ?? {}, 'spec');
+  const { value, problems } = readSpec(scope, service, checkSpec, {});
   if (problems) return describeProblems(problems);
   return value.type === 'ExternalName' && value.externalName === undefined ? 'spec.externalName: is required' : value;
 }

@@ -5,6 +5,7 @@ import type { DataPlaneState, GatewayKey, Report, TranslateOptions, Translation 
 import { Computation } from './graph.ts';
 import { Ledger } from './ledger.ts';
 import { Output, type KindTranslator, type SharedObject } from './output.ts';
+import { applySchemaErrors, schemaErrorsOf } from './schema-errors.ts';
 import { Store } from './store.ts';
 
 interface Yield {
@@ -93,7 +94,8 @@ export class Engine {
   #apply(event: ResourceEvent): void {
     this.#store.apply(event);
     const translator = this.#translators.get(event.ref.kind);
-    if (translator === undefined) return;
+    // A kind that is only read, such as Secret, has a report only where nothing else has checked its schema.
+    if (translator === undefined && this.#store.options.checkSchema === undefined) return;
     const { ref } = event;
     const key = keyOf(ref);
     const root = this.#resources.get(key);
@@ -105,13 +107,16 @@ export class Engine {
     }
   }
 
-  #addResource(translator: KindTranslator, ref: ResourceRef): Root {
+  #addResource(translator: KindTranslator | undefined, ref: ResourceRef): Root {
     return this.#addRoot(() => {
       const resource = this.#store.get(ref.kind, ref.namespace, ref.name)!;
       let output = new Output();
       let status: Report['status'];
       try {
-        status = translator.translate(this.#store, resource, output);
+        status = translator?.translate(this.#store, resource, output);
+        // In a cluster, a resource without a status is another controller's.
+        const errors = status || this.#store.options.standalone ? schemaErrorsOf(this.#store, resource) : [];
+        if (errors.length > 0) status = applySchemaErrors(resource, errors, output, status);
       } catch (error) {
         output = new Output();
         output.report(errorAt('Invalid', '', `cannot be translated: ${messageOf(error)}`));

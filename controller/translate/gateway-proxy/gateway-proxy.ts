@@ -3,7 +3,7 @@ import { findIngressClass } from '../apisix/ingress-class.ts';
 import { acceptedStatus, INVALID_SPEC } from '../apisix/ownership.ts';
 import { warningAt } from '../conditions.ts';
 import { type GatewayKey, type Problem, UNCLAIMED } from '../contract.ts';
-import type { KindTranslator, Scope } from '../engine/index.ts';
+import { readSpec, type KindTranslator, type Scope } from '../engine/index.ts';
 import { proxyAddressProblems } from '../gateway-class/proxy-addresses.ts';
 import { classesByProxy, gatewaysNaming } from '../gateway-class/proxy-references.ts';
 import { serveGlobalPlugins } from '../plugins/global-plugins.ts';
@@ -35,7 +35,7 @@ export const gatewayProxyKind: KindTranslator = {
       return undefined;
     }
 
-    const { value: spec = {}, problems: malformed } = checkSpec(proxy.spec ?? {}, 'spec');
+    const { value: spec = {}, problems: malformed } = readSpec(scope, proxy, checkSpec, {});
     const entries = (spec.plugins ?? []).map(({ enabled = false, ...entry }) => ({ ...entry, enable: enabled }));
     const plugins = malformed ? { problems: malformed } : resolveEachPlugin(scope, namespace, entries, 'spec.plugins');
     const problems = gateways.flatMap((gateway) => [

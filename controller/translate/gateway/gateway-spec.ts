@@ -2,7 +2,7 @@ import { field, type Infer } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { errorAt, errorsIn, unresolvedAt, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { defineQuery, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type Scope } from '../engine/index.ts';
 import { classProblems, isOurGateway } from '../gateway-class/gateway-class.ts';
 import { proxyExists } from '../gateway-class/proxy-references.ts';
 import { defineShape } from '../shape.ts';
@@ -49,7 +49,7 @@ export interface GatewayView {
 export const readGateway = defineQuery((scope, key: GatewayKey): GatewayView | undefined => {
   if (!isOurGateway(scope, key)) return undefined;
   const [namespace = '', name = ''] = key.split('/');
-  const { value: spec, problems: malformed } = checkSpec(scope.get('Gateway', namespace, name)!.spec, 'spec');
+  const { value: spec, problems: malformed } = readSpec(scope, scope.get('Gateway', namespace, name), checkSpec);
   if (malformed) return { listeners: [], problems: malformed, isServed: false };
 
   const problems = parameterProblems(scope, namespace, spec);

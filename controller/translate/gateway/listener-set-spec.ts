@@ -3,7 +3,7 @@ import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { defineQuery, type Index, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type Index, type Scope } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 import { isObjectRef } from '../tls/certificates.ts';
 import { admits } from './allowed-namespaces.ts';
@@ -39,7 +39,7 @@ const readAlone = defineQuery((scope, gateway: GatewayKey, namespace: string, na
   if (!admits(scope, { from: 'None', ...parent.allowedListeners }, gateway.split('/')[0]!, namespace)) {
     return unwelcome('NotAllowed', `has no allowedListeners that admit the namespace ${namespace}`);
   }
-  const { value, problems: malformed } = checkSpec(scope.get('ListenerSet', namespace, name)?.spec, 'spec');
+  const { value, problems: malformed } = readSpec(scope, scope.get('ListenerSet', namespace, name), checkSpec);
   if (malformed) return refuse(malformed);
   const { listeners, problems } = readListeners(
     scope,

@@ -142,8 +142,8 @@ export function validatePluginsOf(
  * made from a resource has its namespace second; any other is the operator's.
  */
 export function foreignReferences(scope: Scope, namespace: string, plugins: PluginConfigs): ConfigError[] {
-  // Reading a config again is costly, and few have such a field.
-  if (!JSON.stringify(plugins).includes('_id"')) return [];
+  // Reading a config again is costly, and only a plugin's `check` can name another object.
+  if (Object.keys(plugins).every((name) => findPlugin(name)?.check === undefined)) return [];
   const isOperator = mayAccessHost(originOf(scope, '', namespace), scope.options.hostAccess ?? []);
   return referencesOf('routes', { plugins }).flatMap(({ kind, id, field }) => {
     const [, owner] = id.split(':');

@@ -3,7 +3,7 @@ import { conditionUnless, describeProblems, errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { isHostname, isPreciseHostname } from '../core/hostnames.ts';
 import type { ServicePort } from '../core/services.ts';
-import { defineQuery, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 import { resolveAuthorities } from '../tls/authorities.ts';
 import { ServicePolicies } from './service-policy.ts';
@@ -50,7 +50,7 @@ interface Settings {
 }
 
 const readSettings = defineQuery((scope, namespace: string, name: string): Settings => {
-  const { value, problems } = checkSpec(scope.get(KIND, namespace, name)?.spec, 'spec');
+  const { value, problems } = readSpec(scope, scope.get(KIND, namespace, name), checkSpec);
   if (problems) return { tls: {}, invalid: problems, unresolved: [] };
   const { hostname, caCertificateRefs: refs = [], wellKnownCACertificates, subjectAltNames = [] } = value.validation;
   const tls: Tls = { verify: true, server_name: hostname };

@@ -2,7 +2,7 @@ import { field, type UpstreamConfig, validateObject } from '../../../dataplane/i
 import { conditionUnless, describeProblems, errorAt, errorsIn, withWarnings } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import type { ServicePort } from '../core/services.ts';
-import { defineQuery, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type KindTranslator, type Output, type Scope } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 import { ServicePolicies } from './service-policy.ts';
 import { idleSettings, settingFieldOf, UPSTREAM_SETTINGS, upstreamConfigOf } from './upstream-settings.ts';
@@ -15,7 +15,7 @@ const policies = new ServicePolicies(KIND);
 
 const readSettings = defineQuery(
   (scope, namespace: string, name: string): { config: UpstreamConfig; problems: Problem[] } => {
-    const { value, problems } = checkSettings(scope.get(KIND, namespace, name)?.spec, 'spec');
+    const { value, problems } = readSpec(scope, scope.get(KIND, namespace, name), checkSettings);
     if (problems) return { config: {}, problems };
     const config = upstreamConfigOf(value);
     const errors = validateObject('upstreams', { ...config, id: 'policy', nodes: [] });

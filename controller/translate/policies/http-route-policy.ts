@@ -3,7 +3,7 @@ import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { describeProblems, errorAt, faultOf, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { defineQuery, type Output, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type Output, type Scope } from '../engine/index.ts';
 import { defineShape } from '../shape.ts';
 import {
   isTargetRefList,
@@ -35,7 +35,7 @@ const checkSpec = defineShape(
 const byRoute = policiesByRoute(KIND);
 
 const readPolicy = defineQuery((scope, namespace: string, name: string): Policy => {
-  const { value, problems: malformed } = checkSpec(scope.get(KIND, namespace, name)?.spec, 'spec');
+  const { value, problems: malformed } = readSpec(scope, scope.get(KIND, namespace, name), checkSpec);
   if (malformed) return { name, vars: [], problems: malformed };
   const { priority, vars: given = [] } = value;
   // A list that starts with an operator, such as OR, is one expression.

@@ -3,7 +3,7 @@ import { GATEWAY_GROUP } from '../../kinds.ts';
 import type { Resource } from '../../resource.ts';
 import { describeProblems, errorAt, faultOf, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { defineQuery, type Output, type Scope } from '../engine/index.ts';
+import { defineQuery, readSpec, type Output, type Scope } from '../engine/index.ts';
 import type { ResolvedPlugins } from '../plugins/plugin-entries.ts';
 import { resolveStreamPlugins } from '../plugins/stream-plugins.ts';
 import { defineShape } from '../shape.ts';
@@ -17,7 +17,7 @@ const checkSpec = defineShape(
 const byRoute = policiesByRoute(KIND);
 
 const readPolicy = defineQuery((scope, namespace: string, name: string): ResolvedPlugins => {
-  const { value, problems } = checkSpec(scope.get(KIND, namespace, name)?.spec, 'spec');
+  const { value, problems } = readSpec(scope, scope.get(KIND, namespace, name), checkSpec);
   if (problems) return { plugins: {}, problems };
   const resolved = resolveStreamPlugins(scope, namespace, value.plugins ?? [], 'spec.plugins');
   return { ...resolved, problems: resolved.problems.map((problem) => ({ ...problem, reason: 'Invalid' })) };

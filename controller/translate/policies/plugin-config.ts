@@ -1,7 +1,7 @@
 import { field } from '../../../dataplane/index.ts';
 import { conditionUnless, errorAt, withWarnings } from '../conditions.ts';
 import type { GatewayKey } from '../contract.ts';
-import { defineQuery, type KindTranslator, type Output } from '../engine/index.ts';
+import { defineQuery, readSpec, type KindTranslator, type Output } from '../engine/index.ts';
 import { type ResolvedPlugins, resolvePlugins } from '../plugins/plugin-entries.ts';
 import { defineShape } from '../shape.ts';
 
@@ -18,7 +18,7 @@ const usersTopic = (namespace: string, name: string): string => `uses PluginConf
 export const readPluginConfig = defineQuery((scope, namespace: string, name: string): ResolvedPlugins | undefined => {
   const resource = scope.get('PluginConfig', namespace, name);
   if (resource === undefined) return undefined;
-  const { value, problems } = checkSpec(resource.spec, 'spec');
+  const { value, problems } = readSpec(scope, resource, checkSpec);
   if (problems) return { plugins: {}, problems };
   const resolved = resolvePlugins(scope, namespace, value.plugins, 'spec.plugins');
   if (FILTERS_PLUGIN in resolved.plugins) {
