@@ -33,6 +33,11 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
     requireReferenceGrants: flags['require-reference-grants'],
     hostAccess: flags['allow-host-access'],
     reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
+    dataPlaneDefaults: flags.provision && {
+      realIp: flags.provision.realIp,
+      service: flags.provision.service,
+      hasRealIpFlags: flags.provision.extraArgs.some((argument) => argument.startsWith('--real-ip-from')),
+    },
   };
 }
 

@@ -127,6 +127,16 @@ dataplane:
     loadBalancerClass: ''
     loadBalancerSourceRanges: []
     ipFamilyPolicy: SingleStack
+  # For a load balancer that names the client. A Gateway's own realIp replaces this one whole.
+  realIp:
+    # The addresses or CIDR blocks of the proxies that are trusted.
+    from: []
+    # X-Forwarded-For, Forwarded or another. When empty it is X-Forwarded-For, or none with proxyProtocol.
+    header: ''
+    # Whether they send a PROXY header: true, or a list of ports.
+    proxyProtocol: false
+    # Whether their X-Forwarded-Proto, -Host and -Port are believed too.
+    forwardedHeaders: false
   nodeSelector: {}
   tolerations: []
   affinity: {}

@@ -5,6 +5,8 @@ import type { DataPlaneSettings } from './settings.ts';
 const CREDENTIALS_PATH = '/run/sluice/credentials';
 const STATE_PATH = '/run/sluice/state';
 const LOW_PORTS = { name: 'net.ipv4.ip_unprivileged_port_start', value: '0' };
+/** Replaces the flag's default, loopback, from which a sidecar or a port-forward delivers anybody's requests. */
+const NO_PEER = '0.0.0.0/32';
 const EXIT_SECONDS = 5;
 /** These annotations hold code that the pod runs, so a Gateway's own may not replace them. */
 const MODULE_PREFIX = 'plugin-modules.sluice/';
@@ -72,6 +74,7 @@ function containerOf(settings: DataPlaneSettings): object {
       `--workers=${settings.workers}`,
       `--drain-delay=${settings.drainDelaySeconds}s`,
       `--drain-timeout=${settings.drainTimeoutSeconds}s`,
+      `--real-ip-from=${NO_PEER}`,
       ...(settings.accessLog ? ['--access-log=-'] : []),
       ...settings.extraArgs,
     ],

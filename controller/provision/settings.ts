@@ -1,7 +1,7 @@
 import { load } from 'js-yaml';
 import { field, type Infer, messageOf } from '../../dataplane/index.ts';
 import { describeProblems } from '../translate/conditions.ts';
-import { TUNABLES, type Overrides } from '../translate/gateway/dataplane-overrides.ts';
+import { realIpProblems, TUNABLES, type Overrides } from '../translate/gateway/dataplane-overrides.ts';
 import { defineShape } from '../translate/shape.ts';
 
 const objects = field.list(field.anyObject());
@@ -75,6 +75,8 @@ export function parseSettings(text: string): DataPlaneSettings {
   }
   const { value, problems } = checkSettings({ ...EMPTY, ...Object(given) }, '');
   if (problems) throw new Error(describeProblems(problems));
+  const misconfigured = realIpProblems(value.realIp, 'realIp');
+  if (misconfigured.length > 0) throw new Error(describeProblems(misconfigured));
   if (value.controlPort === value.statusPort) throw new Error('controlPort and statusPort must differ');
   return { ...EMPTY, ...value };
 }

@@ -21,6 +21,13 @@ export interface TranslateOptions {
   checkSchema?(resource: Resource): Problem[];
   /** TCP ports that a data plane uses itself. */
   reservedPorts?: number[];
+  /** What the chart says of every data plane, when the controller makes them. A Gateway may override it. */
+  dataPlaneDefaults?: {
+    realIp?: { from?: string[]; header?: string; proxyProtocol?: boolean | number[]; forwardedHeaders?: boolean };
+    service: { type?: string; externalTrafficPolicy?: string };
+    /** Its `extraArgs` name trusted proxies. */
+    hasRealIpFlags?: boolean;
+  };
   /** The namespaces that may use secret references and a data plane's files; `*` is all. */
   hostAccess?: string[];
   /** References that APISIX's controller follows into any namespace need a ReferenceGrant. */

@@ -10,6 +10,7 @@ import { admits } from '../gateway/allowed-namespaces.ts';
 import { readGateway } from '../gateway/gateway-spec.ts';
 import { openListeners } from '../gateway/listener-set-spec.ts';
 import type { GatewayListener } from '../gateway/listeners.ts';
+import { realIpFields } from '../gateway/real-ip.ts';
 import { invalidAt } from './ownership.ts';
 import type { StreamMatch } from './route-spec.ts';
 import type { RuleContext } from './rule-context.ts';
@@ -31,7 +32,12 @@ const streamListener = defineShared(
   'StreamPort',
   (scope, gateway: GatewayKey, protocol: Listener['protocol'], port: number) => {
     const [namespace, name] = gateway.split('/');
-    return { origin: originOf(scope, 'Gateway', namespace, name), protocol, port };
+    return {
+      origin: originOf(scope, 'Gateway', namespace, name),
+      protocol,
+      port,
+      ...realIpFields(scope, gateway, { protocol, port }),
+    };
   },
 );
 

@@ -1,13 +1,31 @@
 import { load } from 'js-yaml';
-import { field, type InferFields, messageOf } from '../../../dataplane/index.ts';
+import {
+  field,
+  type Infer,
+  type InferFields,
+  messageOf,
+  type TypedSchema,
+  validateObject,
+} from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
+import type { Problem } from '../contract.ts';
 import { defineShape, type Checked } from '../shape.ts';
 
 /** An annotation, so that `parametersRef` stays free for a GatewayProxy. */
 const OVERRIDES_ANNOTATION = 'sluice/dataplane';
 
 const quantities = field.map(field.anything({ type: ['string', 'number'] }));
+
+/** Which proxies stand in front of a Gateway, and how they name the client. */
+const realIpSchema = field.closedObject({
+  from: field.list(field.string()),
+  header: field.string(),
+  proxyProtocol: { type: ['boolean', 'array'], items: field.port() } as TypedSchema<boolean | number[]>,
+  forwardedHeaders: field.boolean(),
+});
+
+export type RealIpSetting = Infer<typeof realIpSchema>;
 
 /** The API server checks what is Kubernetes' own, such as an affinity. */
 export const TUNABLES = {
@@ -28,6 +46,7 @@ export const TUNABLES = {
     loadBalancerSourceRanges: field.list(field.string()),
     ipFamilyPolicy: field.choice(['SingleStack', 'PreferDualStack', 'RequireDualStack']),
   }),
+  realIp: realIpSchema,
   nodeSelector: field.map(field.string()),
   tolerations: field.list(field.anyObject()),
   affinity: field.anyObject(),
@@ -43,8 +62,43 @@ const REASON = 'InvalidParameters';
 /** More than an annotation could spell out, so only aliases of aliases reach it. */
 const MAX_VALUES = 100_000;
 const checkOverrides = defineShape(field.closedObject(TUNABLES), REASON);
+const checkRealIp = defineShape(realIpSchema, REASON);
 
 export function readOverrides(gateway: Resource): Checked<Overrides> {
+  const parsed = parseAnnotation(gateway);
+  const checked = parsed.problems ? parsed : checkOverrides(parsed.value, FIELD);
+  const problems = realIpProblems(checked.value?.realIp, `${FIELD}.realIp`);
+  return problems.length > 0 ? { problems } : checked;
+}
+
+/**
+ * The Gateway's own `realIp`. It holds despite a mistake elsewhere in the annotation. When it cannot be read itself,
+ * nobody is trusted, since the chart's value may trust more than this Gateway meant to.
+ */
+export function readRealIpOverride(gateway: Resource): RealIpSetting | undefined {
+  const { value: given, problems } = parseAnnotation(gateway);
+  if (problems)
+    return JSON.stringify(gateway.metadata.annotations![OVERRIDES_ANNOTATION]).includes('realIp') ? {} : undefined;
+  const { realIp } = Object(given) as { realIp?: unknown };
+  if (realIp === undefined) return undefined;
+  const { value } = checkRealIp(realIp, '');
+  return value === undefined || realIpProblems(value, '').length > 0 ? {} : value;
+}
+
+/** What the schema cannot catch. */
+export function realIpProblems(setting: RealIpSetting | undefined, path: string): Problem[] {
+  if (setting === undefined) return [];
+  const { from = [], header, proxyProtocol, forwardedHeaders } = setting;
+  if (from.length === 0 && (header || proxyProtocol || forwardedHeaders)) {
+    return [errorAt(REASON, `${path}.from`, 'must list the trusted proxies, or the other fields have no effect')];
+  }
+  const listener = { id: 'checked', protocol: 'HTTP', port: 80, real_ip: { from, ...(header && { header }) } };
+  return validateObject('listeners', listener).map((error) =>
+    errorAt(REASON, error.field.replace('real_ip', path), error.reason),
+  );
+}
+
+function parseAnnotation(gateway: Resource): Checked<unknown> {
   const text = gateway.metadata.annotations?.[OVERRIDES_ANNOTATION];
   if (text === undefined) return { value: {} };
   if (typeof text !== 'string') return { problems: [errorAt(REASON, FIELD, 'must be a string that holds YAML')] };
@@ -54,7 +108,7 @@ export function readOverrides(gateway: Resource): Checked<Overrides> {
       if (++values > MAX_VALUES) throw new Error('its aliases expand too far');
       return value;
     });
-    return checkOverrides(JSON.parse(json), FIELD);
+    return { value: JSON.parse(json) };
   } catch (error) {
     return { problems: [errorAt(REASON, FIELD, `cannot be read as YAML: ${messageOf(error).split('\n')[0]}`)] };
   }

@@ -10,6 +10,7 @@ import { CERTIFICATES_BY_HOST, claimListenerHost } from '../tls/hosts.ts';
 import type { KeyPair } from '../tls/key-pairs.ts';
 import { type AllowedNamespaces, allowedNamespacesBy } from './allowed-namespaces.ts';
 import { applyClientValidation } from './gateway-tls.ts';
+import { realIpFields } from './real-ip.ts';
 
 /** The protocols that are served, and the kinds of route that each takes. */
 const ROUTE_KINDS = new Map<string, string[]>([
@@ -95,6 +96,7 @@ export function putListeners(
       port: port!,
       ...(hostname !== undefined && { hostname }),
       ...(tls && { tls }),
+      ...realIpFields(scope, gateway, { protocol: protocol as Listener['protocol'], port: port! }),
       ...(lacksCertificate(listener) && { fault: faultOf(listener.problems.resolvedRefs) }),
       origin,
     });
