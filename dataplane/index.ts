@@ -12,6 +12,7 @@ export { findPlugin, isAuthentication, listPlugins } from './plugins/catalogue.t
 export { DISCOVERED_PREFIX, parseKubernetesService } from './model/discovery.ts';
 export type { UpstreamHealth } from './model/health.ts';
 export { BUCKETS_MS, type RequestCounts, addCounts, emptyCounts, isRequestCounts } from './model/request-counts.ts';
+export { CONSUMER_LIMITS, RATE_LIMITS, selects } from './model/consumer-trust.ts';
 export { mayAccessHost } from './model/host-access.ts';
 export { hostAccessErrors, metadataHostAccessErrors } from './runtime/validation/validate-plugins.ts';
 export { isSecretReference, withoutSecrets } from './model/secret-references.ts';

@@ -239,10 +239,15 @@ export interface Upstream extends UpstreamConfig {
   id: string;
 }
 
+/** Selects routes by their origin. A field that is absent matches any. */
+export type RouteSelector = Pick<Origin, 'namespace' | 'kind' | 'name'>;
+
 export interface Consumer extends ConfigObject {
   username: string;
   group_id?: Reference;
   plugins?: PluginConfigs;
+  /** The routes of other namespaces that run all its plugins. On any other it may only add limits. */
+  trusted_by?: RouteSelector[];
   /** Answers every request that is recognised as this consumer's. */
   fault?: Fault;
 }

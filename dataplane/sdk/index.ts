@@ -30,6 +30,7 @@ export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
 export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';
 export * from './identity.ts';
+export * from './caller.ts';
 export { sameSecret } from './secrets.ts';
 export { compileIpMatcher } from './ip.ts';
 export {

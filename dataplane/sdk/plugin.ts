@@ -66,6 +66,11 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   /** The current credential whose `credential.key` is `key`: of this plugin, unless `plugin` names another. */
   credential(key: string, plugin?: string): CredentialEntry<CredentialConfig> | undefined;
   consumer(username: string): Identity | undefined;
+  /**
+   * Whether the request's consumer is the operator's, of this plugin's namespace, or let in by a ReferenceGrant. Any
+   * other chose its own labels, so grant nothing by them.
+   */
+  trustsConsumer(exchange: Exchange): boolean;
   hasRoute(id: string, kind?: 'routes' | 'stream_routes'): boolean;
   /** Makes an instance of another plugin, for this one to call. `key` tells it from its siblings. */
   plugin(name: string, config: JsonObject, key: string): Handlers;
@@ -111,6 +116,8 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
     key(config: CredentialConfig): string;
     check?(config: CredentialConfig): void;
   };
+  /** The request headers in which it names the caller. A client's own are removed when `_meta.filter` skips the plugin. */
+  identityHeaders?(config: Config): readonly string[];
   /** Throws a ConfigError for what the schema cannot catch. It runs in the controller too, so it does no I/O. */
   check?(config: Config, context: CheckContext): void;
   checkMetadata?(metadata: Metadata, compiler: Compiler): void;

@@ -128,6 +128,14 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
     fields: {
       username: field.text('Names the consumer.'),
       group_id: field.reference('The consumer group that it belongs to.'),
+      trusted_by: field.list(
+        'The routes of other namespaces that run all its plugins.',
+        field.closedObject('Selects routes by their origin; a field that is absent matches any.', {
+          namespace: field.text("The resource's namespace."),
+          kind: field.text('Its kind.'),
+          name: field.text('Its name.'),
+        }),
+      ),
       fault,
     },
   },

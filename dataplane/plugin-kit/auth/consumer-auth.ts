@@ -1,5 +1,13 @@
 /** What the plugins that find a consumer by its credential have in common. */
-import { type DefaultedSchema, field, identify, type InferFields, jsonReply, Slot } from '../../sdk/index.ts';
+import {
+  type DefaultedSchema,
+  field,
+  identify,
+  type InferFields,
+  jsonReply,
+  noteConsumerAuthorization,
+  Slot,
+} from '../../sdk/index.ts';
 import type { Exchange, Identity, PluginContext, Reply } from '../../sdk/index.ts';
 
 export const consumerAuthFields = (realm: string) =>
@@ -44,7 +52,9 @@ export function compileAdmission(
   hide: Remover,
 ): (exchange: Exchange, verdict: Verdict) => Reply | void {
   const challenge = { 'WWW-Authenticate': `${scheme} realm="${realm}"` };
+  const leavesAuthorization = hide === hideAuthorization && !hides;
   return (exchange, verdict) => {
+    if (leavesAuthorization && typeof verdict !== 'string') noteConsumerAuthorization(exchange);
     if (typeof verdict === 'string' && anonymous !== undefined) {
       verdict = context.consumer(anonymous) ?? 'Invalid user authorization';
     }

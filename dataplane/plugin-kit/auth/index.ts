@@ -11,6 +11,7 @@ export {
 } from './consumer-auth.ts';
 export { ALGORITHMS, readKey } from './keys.ts';
 export { checkUrl, failureReporter, type ServiceConfig, serviceFields } from './service.ts';
+export { noteServiceCaller } from './service-caller.ts';
 export { resolvedTarget } from './target.ts';
 export { decodeBase64, decodeJsonSegment, decodeSegment, withoutBearer } from './tokens.ts';
 export { FETCH_USER_INFO } from './user-info.ts';

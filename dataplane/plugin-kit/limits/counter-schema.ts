@@ -45,7 +45,7 @@ export const schema = field.object(
         default: 'var',
       },
     ),
-    group: field.text('Limits with the same group and window share their counters.'),
+    group: field.text('Limits of one namespace with the same group and window share their counters.'),
     show_limit_quota_header: field.boolean('Whether responses show the quota.', { default: true }),
     ...refusalFields,
     ...policyFields,

@@ -1,9 +1,15 @@
 import { rejectionFields } from '../../plugin-kit/access/index.ts';
 import { FETCH_USER_INFO } from '../../plugin-kit/auth/index.ts';
 import { type Consumer, definePlugin, EXTERNAL_USER, field, jsonReply, type TypedSchema } from '../../sdk/index.ts';
-import { compileExternalLabels, consumerLabels, type Labels } from './labels.ts';
+import { compileExternalLabels, consumerLabels, type Labels, originLabels } from './labels.ts';
 
 type LabelLists = Record<string, string[]>;
+
+/** Whether a consumer is admitted where it is trusted, and where it is another namespace's. */
+interface Verdicts {
+  trusted: boolean;
+  foreign: boolean;
+}
 
 const UNAUTHENTICATED = jsonReply(401, { message: 'Missing authentication.' });
 
@@ -40,21 +46,25 @@ export const acl = definePlugin({
     },
   ),
   check: (config) => void compileExternalLabels(config),
-  create(config) {
+  create(config, context) {
     const { allow_labels: allowed, deny_labels: denied = {} } = config;
     const externalLabels = compileExternalLabels(config);
     const rejection = jsonReply(config.rejected_code, { message: config.rejected_msg ?? 'The consumer is forbidden.' });
-    const admits = (labels: Labels | undefined): boolean =>
-      labels !== undefined && !hasAny(labels, denied) && (allowed === undefined || hasAny(labels, allowed));
+    const admits = (labels: Labels | undefined, believed = labels): boolean =>
+      labels !== undefined && !hasAny(labels, denied) && (allowed === undefined || hasAny(believed!, allowed));
+    const judge = (consumer: Consumer): Verdicts => {
+      const labels = consumerLabels(consumer.labels);
+      return { trusted: admits(labels), foreign: admits(labels, originLabels(labels)) };
+    };
     // A consumer that changes is a new object.
-    const verdicts = new WeakMap<Consumer, boolean>();
+    const verdicts = new WeakMap<Consumer, Verdicts>();
     return {
       access(exchange) {
         const consumer = exchange.identity?.consumer;
         if (consumer !== undefined) {
           let verdict = verdicts.get(consumer);
-          if (verdict === undefined) verdicts.set(consumer, (verdict = admits(consumerLabels(consumer.labels))));
-          return verdict ? undefined : rejection;
+          if (verdict === undefined) verdicts.set(consumer, (verdict = judge(consumer)));
+          return (context.trustsConsumer(exchange) ? verdict.trusted : verdict.foreign) ? undefined : rejection;
         }
         const user = exchange.get(EXTERNAL_USER);
         if (user === undefined) return UNAUTHENTICATED;

@@ -28,6 +28,11 @@ export function consumerLabels(labels: Record<string, string> = {}): Labels {
   return new Map(Object.entries(labels).map(([name, text]) => [name, parseEitherList(text)]));
 }
 
+/** The labels that the controller writes, and a consumer's author cannot. */
+export function originLabels(labels: Labels): Labels {
+  return new Map([...labels].filter(([name]) => ['k8s/namespace', 'k8s/kind'].includes(name)));
+}
+
 /** The result is empty when the claim is absent, and undefined when it cannot be read: it might hold a value that is denied. */
 export function compileExternalLabels(config: ExternalLabelConfig): (user: JsonObject) => Labels | undefined {
   const { external_user_label_field: path, external_user_label_field_key: name = path } = config;

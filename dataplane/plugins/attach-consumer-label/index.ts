@@ -15,6 +15,7 @@ export const attachConsumerLabel = definePlugin({
     },
     { required: ['headers'] },
   ),
+  identityHeaders: (config) => Object.keys(config.headers),
   create(config) {
     const attached = Object.entries(config.headers).map(([header, label]) => ({ header, label: label.slice(1) }));
     const removeForged = compileHeaderRemover(Object.keys(config.headers));

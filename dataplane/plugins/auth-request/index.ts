@@ -1,4 +1,4 @@
-import { failureReporter, resolvedTarget, serviceFields } from '../../plugin-kit/auth/index.ts';
+import { failureReporter, noteServiceCaller, resolvedTarget, serviceFields } from '../../plugin-kit/auth/index.ts';
 import {
   compileHeaderRemover,
   type Compiler,
@@ -59,6 +59,7 @@ export const authRequest = definePlugin({
   description: "Asks another service about each request, as ingress-nginx's auth-url does.",
   schema,
   check: (config, context) => void compile(config, context),
+  identityHeaders: (config) => config.upstream_headers,
   create(config, context) {
     const { url, back, signIn } = compile(config, context);
     const needsKnownHost = followsHost(config.uri);
@@ -71,6 +72,7 @@ export const authRequest = definePlugin({
       if (needsKnownHost && exchange.matchedHost === undefined) throw new Error('$host needs a route that has hosts');
       const headers = questionOf(exchange, back(exchange));
       const answer = await http.request(url(exchange), { method: config.method, headers });
+      noteServiceCaller(exchange, headers, answer.headers, config.upstream_headers);
       if (answer.status < 300 || answer.status === 401 || answer.status === 403) return answer;
       throw new Error(`it answered ${answer.status}`);
     }

@@ -1,4 +1,4 @@
-import { checkUrl, failureReporter, resolvedTarget } from '../../plugin-kit/auth/index.ts';
+import { checkUrl, failureReporter, noteServiceCaller, resolvedTarget } from '../../plugin-kit/auth/index.ts';
 import {
   compileHeaderRemover,
   type Compiler,
@@ -22,6 +22,7 @@ export const forwardAuth = definePlugin({
     checkUrl('uri', config.uri);
     compileQuestionHeaders(config, context);
   },
+  identityHeaders: (config) => config.upstream_headers,
   create(config, context) {
     const http = context.http(config);
     const headersFor = compileQuestionHeaders(config, context);
@@ -39,8 +40,10 @@ export const forwardAuth = definePlugin({
           answer = await http.request(uri, { method, headers, body });
         } catch (error) {
           reportFailure(error);
+          noteServiceCaller(exchange, headers, new HeaderList(), []);
           return config.allow_degradation ? undefined : { status: config.status_on_error };
         }
+        noteServiceCaller(exchange, headers, answer.headers, config.upstream_headers);
         if (answer.status < 300) return copyHeaders(config.upstream_headers, answer.headers, exchange.headers);
         const refusal = { status: answer.status, headers: new HeaderList(), body: answer.body };
         copyHeaders([...BODY_HEADERS, ...config.client_headers], answer.headers, refusal.headers);

@@ -1,5 +1,5 @@
 import { type Login, readLogin } from '../../plugin-kit/auth/index.ts';
-import { definePlugin, field, jsonReply, type Reply, sameSecret } from '../../sdk/index.ts';
+import { definePlugin, field, jsonReply, noteCaller, type Reply, sameSecret } from '../../sdk/index.ts';
 import { HASH_PATTERN, verifyPassword } from './hashes.ts';
 
 const MAX_PASSWORD_LENGTH = 256;
@@ -57,6 +57,7 @@ export const htpasswdAuth = definePlugin({
         const header = exchange.headers.get('authorization') ?? '';
         const login = readLogin(header);
         if (login === undefined || login.password.length > MAX_PASSWORD_LENGTH) return refusal;
+        noteCaller(exchange, () => login.username);
         const known = admitted.get(login.username);
         if (known !== undefined && sameSecret(login.password, known)) return undefined;
         if (!checks.has(header)) {

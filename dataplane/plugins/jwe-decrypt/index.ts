@@ -8,6 +8,7 @@ import {
   type Infer,
   isSecretReference,
   jsonReply,
+  noteCaller,
 } from '../../sdk/index.ts';
 import { decrypt, parseJwe } from './jwe.ts';
 
@@ -45,6 +46,7 @@ export const jweDecrypt = definePlugin({
       if (!isSecretReference(credential.secret)) keyOf(credential);
     },
   },
+  identityHeaders: (config) => [config.forward_header],
   create(config, context) {
     const removeForged = compileHeaderRemover([config.forward_header]);
     const hide = ({ headers }: Exchange): void => {
@@ -66,6 +68,7 @@ export const jweDecrypt = definePlugin({
         if (content === undefined) return jsonReply(400, { message: 'failed to decrypt JWE token' });
         removeForged(headers);
         noteCredential(exchange, hide);
+        noteCaller(exchange, () => [kid, content]);
         return headers.append(config.forward_header, content);
       },
     };

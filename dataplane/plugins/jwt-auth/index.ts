@@ -8,11 +8,16 @@ import {
   getQueryArgument,
   isSecretReference,
   type JsonObject,
+  noteCaller,
+  noteConsumerAuthorization,
 } from '../../sdk/index.ts';
 import { type Config, credentialSchema, type JwtCredential, schema } from './schema.ts';
 import { compileVerifier, type Verifier } from './signature.ts';
 
 const verifiers = new WeakMap<JwtCredential, Verifier>();
+
+/** These differ between two tokens of one caller. */
+const PER_TOKEN_CLAIMS = new Set(['exp', 'nbf', 'iat', 'jti']);
 
 export const jwtAuth = definePlugin({
   name: 'jwt-auth',
@@ -29,6 +34,7 @@ export const jwtAuth = definePlugin({
   },
   create(config, context) {
     const admit = compileAdmission('Bearer', config, context, (exchange) => hideToken(exchange, config));
+    const inAuthorization = config.header.toLowerCase() === 'authorization';
     const verify = (exchange: Exchange): Verdict => {
       const token = findToken(exchange, config);
       if (token === undefined) return 'Missing JWT token in request';
@@ -49,6 +55,11 @@ export const jwtAuth = definePlugin({
         isCurrent(claims, config, entry.config.lifetime_grace_period);
       if (!isValid) return 'failed to verify jwt';
       if (config.store_in_ctx) exchange.variables.set('jwt_auth_payload', JSON.stringify(claims));
+      if (inAuthorization && exchange.headers.has('authorization')) noteConsumerAuthorization(exchange);
+      // One consumer may issue tokens to many users.
+      noteCaller(exchange, () =>
+        Object.entries(claims).filter(([name]) => name !== config.key_claim_name && !PER_TOKEN_CLAIMS.has(name)),
+      );
       return entry.identity;
     };
     return { rewrite: (exchange) => admit(exchange, verify(exchange)) };

@@ -17,7 +17,7 @@ export class Limiter extends RuleLimiter<Limit> {
   readonly #store: CounterStore;
 
   constructor(config: LimitCountConfig, context: PluginContext<QuotaHeaders>, store: CounterStore) {
-    super('limit-count', compileLimits(config, context, context.scope), config, context);
+    super('limit-count', compileLimits(config, context, context.scope, context.origin?.namespace), config, context);
     this.#config = config;
     this.#context = context;
     this.#store = store;

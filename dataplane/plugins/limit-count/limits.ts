@@ -17,9 +17,16 @@ export interface Limit {
   headers(names: QuotaHeaders): QuotaHeaders;
 }
 
-export function compileLimits(config: LimitCountConfig, compiler: Compiler, scope: string): Limit[] {
+export function compileLimits(
+  config: LimitCountConfig,
+  compiler: Compiler,
+  scope: string,
+  namespace?: string,
+): Limit[] {
+  // Each namespace has its own groups, or one could spend another's quota.
+  const groups = namespace === undefined ? 'group' : `group:${namespace}`;
   // Outside a group, a changed config counts afresh.
-  const owner = config.group === undefined ? `${scope}#${fingerprint(config)}` : `group#${config.group}`;
+  const owner = config.group === undefined ? `${scope}#${fingerprint(config)}` : `${groups}#${config.group}`;
   const quotaOf = (
     { count, time_window: window }: Pick<LimitCountConfig, 'count' | 'time_window'>,
     ruleKey: string,

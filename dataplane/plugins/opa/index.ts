@@ -1,4 +1,4 @@
-import { checkUrl, failureReporter, serviceFields } from '../../plugin-kit/auth/index.ts';
+import { checkUrl, failureReporter, noteServiceCaller, serviceFields } from '../../plugin-kit/auth/index.ts';
 import {
   compileHeaderRemover,
   definePlugin,
@@ -37,6 +37,7 @@ export const opa = definePlugin({
     { required: ['host', 'policy'] },
   ),
   check: (config) => checkUrl('host', config.host),
+  identityHeaders: (config) => config.send_headers_upstream ?? [],
   create(config, context) {
     const http = context.http(config);
     const url = `${config.host.replace(/\/$/, '')}/v1/data/${config.policy.replace(/^\//, '')}`;
@@ -56,6 +57,7 @@ export const opa = definePlugin({
         const headers = headersOf(decision.headers);
         if (decision.allow !== true) return refusalOf(decision, headers);
         removeForged(exchange.headers);
+        noteServiceCaller(exchange, exchange.headers, headers, sent);
         for (const name of sent) for (const value of headers.getAll(name)) exchange.headers.append(name, value);
         return undefined;
       },

@@ -2,12 +2,19 @@ import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { tokenIntrospection } from 'openid-client';
 import { FETCH_USER_INFO } from '../../plugin-kit/auth/index.ts';
-import { type Exchange, EXTERNAL_USER, isJsonObject, type JsonObject, type Reply } from '../../sdk/index.ts';
-import { checkAudience, compileClaimSchema, InvalidToken, refusalOfScopes, scopesIn } from './claims.ts';
+import {
+  type Exchange,
+  EXTERNAL_USER,
+  isJsonObject,
+  type JsonObject,
+  noteCaller,
+  type Reply,
+} from '../../sdk/index.ts';
+import { checkAudience, compileClaimSchema, InvalidToken, refusalOfScopes } from './claims.ts';
 import { type Config, verifiesJwts } from './config.ts';
 import { setIdentityHeaders } from './identity-headers.ts';
 import { compileJwtVerifier } from './jwt.ts';
-import type { Provider } from './provider.ts';
+import { type Provider, UserInfoRefused } from './provider.ts';
 
 interface Verified {
   readonly claims: JsonObject;
@@ -110,17 +117,20 @@ export class BearerTokens {
     const refusal = refusalOfScopes(claims.scope ?? claims.scp, this.#config);
     if (refusal !== undefined) return refusal;
     exchange.set(EXTERNAL_USER, claims);
+    noteCaller(exchange, () => token);
     exchange.set(FETCH_USER_INFO, () => (verified.userInfo ??= this.#fetchUserInfo(token, verified)));
     return setIdentityHeaders(exchange.headers, { accessToken: token, user: claims }, this.#config);
   }
 
   async #fetchUserInfo(token: string, verified: Verified): Promise<JsonObject | undefined> {
-    const { sub, scope, scp } = verified.claims;
-    if (typeof sub !== 'string' || !scopesIn(scope ?? scp).includes('openid')) return undefined;
+    const { sub, client_id: clientId } = verified.claims;
+    // A client that acts for itself has no user to ask about (RFC 9068, section 2.2).
+    if (typeof sub !== 'string' || sub === clientId) return undefined;
     try {
       return await this.#provider.userInfo(token, sub);
     } catch (error) {
-      verified.userInfo = undefined;
+      // A refusal holds for as long as the token does, while a failure may pass.
+      if (!(error instanceof UserInfoRefused)) verified.userInfo = undefined;
       this.#reportFailure(error);
       throw error;
     }

@@ -1,5 +1,6 @@
 import { buildEndSessionUrl } from 'openid-client';
-import { type Exchange, EXTERNAL_USER, type JsonObject, jsonReply, type Reply } from '../../sdk/index.ts';
+import { FETCH_USER_INFO } from '../../plugin-kit/auth/index.ts';
+import { type Exchange, EXTERNAL_USER, type JsonObject, jsonReply, noteCaller, type Reply } from '../../sdk/index.ts';
 import { compileClaimSchema, InvalidToken, refusalOfScopes } from './claims.ts';
 import type { Config } from './config.ts';
 import { claimsOf, Grants } from './grants.ts';
@@ -86,7 +87,15 @@ export class BrowserSessions {
     const refusal = refusalOfScopes(session.scope, this.#config);
     if (refusal !== undefined) return refusal;
     this.#checkSchema({ access_token: accessToken, ...(user && { user }), ...(idClaims && { id_token: idClaims }) });
-    exchange.set(EXTERNAL_USER, { ...idClaims, ...user });
+    // Keycloak puts roles in the access token only. It came straight from the provider, so it needs no verifying.
+    exchange.set(EXTERNAL_USER, { ...claimsOf(accessToken), ...idClaims, ...user });
+    noteCaller(exchange, () => session.id);
+    const subject = idClaims?.sub;
+    if (user === undefined && typeof subject === 'string') {
+      exchange.set(FETCH_USER_INFO, async () =>
+        this.#provider.userInfo(accessToken, subject, await this.#provider.binding()),
+      );
+    }
     const caller = Date.now() < session.accessTokenExpiresAt ? session : { ...session, accessToken: undefined };
     return setIdentityHeaders(exchange.headers, caller, this.#config);
   }

@@ -24,7 +24,7 @@ export function checkAudience(claims: JsonObject, { claim_validator: validator, 
 }
 
 /** Reads a `scope` claim, which is text with spaces between or a list. */
-export function scopesIn(claim: Json | undefined): Json[] {
+function scopesIn(claim: Json | undefined): Json[] {
   return typeof claim === 'string' ? claim.split(' ') : [claim ?? []].flat();
 }
 

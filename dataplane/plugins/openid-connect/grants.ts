@@ -6,7 +6,7 @@ import type { JsonObject } from '../../sdk/index.ts';
 import { InvalidToken } from './claims.ts';
 import type { Config } from './config.ts';
 import { verifyIdToken } from './jwt.ts';
-import type { Provider } from './provider.ts';
+import { type Provider, UserInfoRefused } from './provider.ts';
 import type { Login } from './session/logins.ts';
 import type { Grant } from './session/sessions.ts';
 
@@ -48,10 +48,12 @@ export class Grants {
     const tokens = await oidc.authorizationCodeGrant(client, callback, checks, undefined, binding).catch(blameGrant);
     const grant = await this.#grantFrom(tokens);
     const subject = tokens.claims()?.sub;
-    return {
-      ...grant,
-      user: subject === undefined ? undefined : await provider.userInfo(grant.accessToken, subject, binding),
-    };
+    if (subject === undefined) return grant;
+    const user = await provider.userInfo(grant.accessToken, subject, binding).catch((error: unknown) => {
+      if (error instanceof UserInfoRefused) return undefined;
+      throw error;
+    });
+    return { ...grant, user };
   }
 
   /** Throws InvalidToken when the provider no longer honours the grant. */

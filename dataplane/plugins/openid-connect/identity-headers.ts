@@ -9,13 +9,9 @@ export interface Caller {
   user?: JsonObject;
 }
 
-export const removeIdentityHeaders = compileHeaderRemover([
-  'X-Access-Token',
-  'X-ID-Token',
-  'X-Raw-ID-Token',
-  'X-Refresh-Token',
-  'X-Userinfo',
-]);
+export const IDENTITY_HEADERS = ['X-Access-Token', 'X-ID-Token', 'X-Raw-ID-Token', 'X-Refresh-Token', 'X-Userinfo'];
+
+export const removeIdentityHeaders = compileHeaderRemover(IDENTITY_HEADERS);
 
 export function setIdentityHeaders(headers: HeaderList, caller: Caller, config: Config): void {
   const { accessToken, idToken, refreshToken, user } = caller;

@@ -1,5 +1,6 @@
 import { definePlugin, EXTERNAL_USER, preload, type RequestHandler } from '../../sdk/index.ts';
 import { checkConfig } from './check.ts';
+import { IDENTITY_HEADERS } from './identity-headers.ts';
 import { schema } from './schema.ts';
 import { addCookies, hideSessionCookie } from './session/cookies.ts';
 
@@ -18,6 +19,7 @@ export const openidConnect = definePlugin({
     'proxy_opts.https_proxy_authorization',
   ],
   check: checkConfig,
+  identityHeaders: () => IDENTITY_HEADERS,
   create(config, context) {
     // jose and openid-client come with it, and most gateways need neither.
     preload(Promise.all([import('./authenticator.ts'), import('undici')]));

@@ -18,6 +18,13 @@ const RETRY_AFTER_MS = 1000;
 /** A token with a made-up key id must not make the gateway call the provider each time. */
 const KEY_REFETCH_INTERVAL_MS = 5000;
 
+/** The provider will not give user info for a token, as when the token is for an API or lacks the openid scope. */
+export class UserInfoRefused extends Error {
+  constructor() {
+    super('the identity provider refused to give the user info');
+  }
+}
+
 /** The identity provider of one plugin instance. */
 export class Provider {
   readonly #config: Config;
@@ -82,14 +89,14 @@ export class Provider {
     return { DPoP: await this.#dpop };
   }
 
-  /** Undefined when there is no such endpoint, or it does not serve this token, as when the token is for an API. */
+  /** Undefined when there is no such endpoint. Throws UserInfoRefused when it does not serve this token. */
   async userInfo(accessToken: string, subject: string, binding?: oidc.DPoPOptions): Promise<JsonObject | undefined> {
     if ((await this.metadata()).userinfo_endpoint === undefined) return undefined;
     try {
       return (await oidc.fetchUserInfo(await this.client(), accessToken, subject, binding)) as JsonObject;
     } catch (error) {
       const { status, cause } = error as { status?: number; cause?: { status?: number } };
-      if ([400, 401, 403].includes(status ?? cause?.status ?? 0)) return undefined;
+      if ([400, 401, 403].includes(status ?? cause?.status ?? 0)) throw new UserInfoRefused();
       throw error;
     }
   }

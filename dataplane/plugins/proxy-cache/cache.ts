@@ -10,7 +10,7 @@ import {
   watchResponse,
 } from '../../sdk/index.ts';
 import { ageOf, directivesOf, lifetimeOf, listOf, NO_DIRECTIVES, usability } from './freshness.ts';
-import { compileKeys, type Keys } from './keys.ts';
+import { backendOf, compileKeys, type Keys } from './keys.ts';
 import { Recording } from './recording.ts';
 import type { CacheConfig } from './schema.ts';
 import {
@@ -65,7 +65,7 @@ export class ResponseCache {
     // The request as it is now, which is how the next one will be compared with it.
     const headers = new HeaderList([...exchange.headers.fields]);
     const shelf: Shelf = {
-      name: digest([version, exchange.method === 'POST', this.#keys.caller(exchange)]),
+      name: digest([version, exchange.method === 'POST', backendOf(exchange), this.#keys.caller(exchange)]),
       valueOf: (name) => [headers.getAll(name), ADDRESS_HEADERS.has(name) && exchange.clientAddress],
     };
 

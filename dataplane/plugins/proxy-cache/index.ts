@@ -22,7 +22,7 @@ export const proxyCache = definePlugin({
   create(config, context) {
     const cache = new ResponseCache(config, context);
     return {
-      // After every access check, those of the route too when this is a global rule.
+      // After every access check: those of global rules, the route, the consumer and the chosen backend.
       beforeProxy: (exchange) => cache.serve(exchange),
       headerFilter: config.hide_cache_headers ? hideCacheHeaders : undefined,
       log: (exchange) => cache.release(exchange),

@@ -1,5 +1,5 @@
 import { compileEach, type Condition } from '../../plugin-kit/handlers/index.ts';
-import { type Compiler, ConfigError, type Exchange, EXTERNAL_USER } from '../../sdk/index.ts';
+import { type Compiler, ConfigError, describeCaller, type Exchange, type UpstreamHandle } from '../../sdk/index.ts';
 import type { CacheConfig } from './schema.ts';
 
 export interface Keys {
@@ -9,6 +9,16 @@ export interface Keys {
   caller(exchange: Exchange): unknown;
   bypasses: Condition;
   forbidsKeeping: Condition;
+}
+
+const upstreamNumbers = new WeakMap<UpstreamHandle, number>();
+let upstreamCount = 0;
+
+/** A route's backends may have guards of their own, so one's response is never given for another. */
+export function backendOf({ upstream }: Exchange): number {
+  if (upstream === undefined) return 0;
+  if (!upstreamNumbers.has(upstream)) upstreamNumbers.set(upstream, ++upstreamCount);
+  return upstreamNumbers.get(upstream)!;
 }
 
 export function compileKeys(config: CacheConfig, compiler: Compiler): Keys {
@@ -27,10 +37,9 @@ export function compileKeys(config: CacheConfig, compiler: Compiler): Keys {
     resource: (exchange) => [exchange.route?.config.id, exchange.scheme, ...parts.map((render) => render(exchange))],
     caller(exchange) {
       if (!config.consumer_isolation) return null;
-      const consumer = exchange.identity?.consumer;
-      const user = exchange.get(EXTERNAL_USER);
-      if (consumer === undefined) return { user, authorization: exchange.headers.getAll('authorization') };
-      return sharesInGroup && consumer.group_id !== undefined ? null : { user, consumer: consumer.username };
+      const { consumer, credential } = exchange.identity ?? {};
+      const isShared = sharesInGroup && consumer?.group_id !== undefined;
+      return [isShared ? null : [consumer?.id, consumer?.username, credential?.id], describeCaller(exchange)];
     },
     bypasses: anySet('cache_bypass', config.cache_bypass),
     forbidsKeeping: anySet('no_cache', config.no_cache),

@@ -37,6 +37,7 @@ export const wolfRbac = definePlugin({
       if (/[?#]/.test(server)) throw new ConfigError('must have no query or fragment', 'server');
     },
   },
+  identityHeaders: (config) => USER_HEADERS.map((name) => (config.header_prefix ?? 'X-') + name),
   create(config, context) {
     const askWolf = connectWolf(context, config.timeout);
     const routePrefix = config.header_prefix ?? 'X-';

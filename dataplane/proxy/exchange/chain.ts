@@ -31,8 +31,11 @@ export interface CompiledRoute extends MatchedRoute {
   readonly fault: Fault | undefined;
   readonly websocket: boolean;
   readonly chain: Chain;
-  /** The chain with the consumer's and its group's plugins merged in. Its `rewrite` holds only the steps they add. */
-  chainFor(identity: Identity): Chain;
+  /**
+   * The chain with the consumer's and its group's plugins merged in. Its `rewrite` holds only the steps they add: with
+   * `isLate`, for a consumer identified after the route's access phase, their access steps too.
+   */
+  chainFor(identity: Identity, isLate?: boolean): Chain;
   /** The next of the weighted backends, or the only upstream; undefined when the route has neither. */
   pickBackend(exchange: Exchange): CompiledBackend | undefined;
 }

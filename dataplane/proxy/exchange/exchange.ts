@@ -1,4 +1,5 @@
 import type { Duplex, Readable } from 'node:stream';
+import type { Fault } from '../../model/model.ts';
 import type { Exchange, Reply, ResponseHead } from '../../sdk/exchange.ts';
 import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_WATCHERS } from '../../sdk/taps.ts';
 import { BodyRefusedError } from '../../wire/memory/budget.ts';
@@ -39,6 +40,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   globalChain = EMPTY_CHAIN;
   chain = EMPTY_CHAIN;
   backendChain = EMPTY_CHAIN;
+  backendFault: Fault | undefined = undefined;
 
   readonly #host: ExchangeHost;
   #presetHeaders: string[] | undefined;

@@ -24,11 +24,13 @@ const GLOBAL_ACCESS = 1;
 const ROUTE_REWRITE = 2;
 const CONSUMER_REWRITE = 3;
 const ROUTE_ACCESS = 4;
-const GLOBAL_BEFORE_PROXY = 5;
-const ROUTE_BEFORE_PROXY = 6;
-const BACKEND_REWRITE = 7;
-const BACKEND_ACCESS = 8;
-const BACKEND_BEFORE_PROXY = 9;
+// A backend's guards come before any plugin that may answer in its place, such as the cache.
+const BACKEND_REWRITE = 5;
+const BACKEND_CONSUMER_REWRITE = 6;
+const BACKEND_ACCESS = 7;
+const GLOBAL_BEFORE_PROXY = 8;
+const ROUTE_BEFORE_PROXY = 9;
+const BACKEND_BEFORE_PROXY = 10;
 
 type Steps = readonly Step<'rewrite' | 'access' | 'beforeProxy'>[];
 const NO_STEPS: Steps = [];
@@ -149,22 +151,31 @@ function enter(exchange: LiveExchange, stage: number): Steps | undefined {
       return exchange.chain.rewrite;
     case ROUTE_ACCESS:
       return exchange.chain.access;
-    case GLOBAL_BEFORE_PROXY:
-      return exchange.globalChain.beforeProxy;
-    case ROUTE_BEFORE_PROXY:
-      return exchange.chain.beforeProxy;
     case BACKEND_REWRITE: {
       const backend = exchange.upstream === undefined ? route!.pickBackend(exchange) : undefined;
       if (backend === undefined) return NO_STEPS;
-      if (backend.fault !== undefined) return void refuse(exchange, backend.fault);
+      exchange.backendFault = backend.fault;
+      if (backend.fault !== undefined) return NO_STEPS;
       exchange.upstream = backend.upstream;
       exchange.backendChain = backend.chain;
       return backend.chain.rewrite;
     }
+    case BACKEND_CONSUMER_REWRITE:
+      // Only for a consumer whom the backend's own plugins identified: any other has joined the route's chain.
+      if (exchange.identity === undefined || exchange.chain !== route!.chain) return NO_STEPS;
+      exchange.chain = route!.chainFor(exchange.identity, true);
+      return exchange.chain.rewrite;
     case BACKEND_ACCESS:
       return exchange.backendChain.access;
-    default:
-      return exchange.backendChain.beforeProxy;
+    case GLOBAL_BEFORE_PROXY:
+      return exchange.globalChain.beforeProxy;
+    case ROUTE_BEFORE_PROXY:
+      return exchange.chain.beforeProxy;
+    default: {
+      // Not sooner, since a route whose plugin fetches the response needs no working backend.
+      const fault = exchange.upstream === undefined ? exchange.backendFault : undefined;
+      return fault === undefined ? exchange.backendChain.beforeProxy : void refuse(exchange, fault);
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../../model/error.ts';
+import { ConfigError, messageOf } from '../../model/error.ts';
 import type { PluginConfigs } from '../../model/model.ts';
 import { refuseUnresolved } from '../../model/secret-references.ts';
 import type { Identity } from '../../sdk/exchange.ts';
@@ -36,6 +36,7 @@ export class Claims {
         refuseUnresolved(source, plugin);
         const reading = blaming(plugin, () => readCredentialConfig(plugin, source));
         const key = blaming(plugin, () => reading.plugin.credential!.key(reading.config));
+        if (typeof key !== 'string') throw new ConfigError('its credential.key must return a string', plugin);
         claims.push({ plugin, key, kind, id, identity: holder!.identity, config: reading.config });
       } catch (error) {
         problems.push(`plugins.${messageOf(error)}`);

@@ -5,6 +5,7 @@ import type { PluginContext } from '../../sdk/plugin.ts';
 import type { UpstreamRegistry } from '../../upstream/registry.ts';
 import type { CredentialIndex } from './credential-index.ts';
 import type { Redact, Refusals } from './refusals.ts';
+import type { Trust } from './trust.ts';
 
 export type CleanUp = () => void | Promise<void>;
 
@@ -15,6 +16,7 @@ export interface Environment {
   readonly disposal: Disposal;
   readonly upstreams: UpstreamRegistry;
   readonly credentials: CredentialIndex;
+  readonly trust: Trust;
   /** By username. */
   readonly identities: Map<string, Identity>;
   /** By plugin name, with defaults. */

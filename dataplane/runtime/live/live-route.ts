@@ -1,19 +1,16 @@
 import type { Fault, Route, Service } from '../../model/model.ts';
-import { isAuthentication } from '../../plugins/catalogue.ts';
 import { type Chain, type CompiledBackend, type CompiledRoute, EMPTY_CHAIN } from '../../proxy/exchange/chain.ts';
 import type { Exchange, Identity } from '../../sdk/exchange.ts';
-import { buildChain, failingChain, faultFrom } from './chains.ts';
+import { buildChain, faultFrom } from './chains.ts';
+import { ConsumerChains } from './consumer-chains.ts';
 import type { Consumers } from './consumers.ts';
 import { type Destination, schemeProblemOf, updateDestination } from './destination.ts';
 import type { Environment } from './environment.ts';
 import { disposeInstances, type Instances, mergeInstances, problemOf, updateInstances } from './plugin-instances.ts';
-import type { PluginLayer, PluginSets } from './plugin-sets.ts';
+import type { PluginSets } from './plugin-sets.ts';
 import type { Services } from './services.ts';
 import { Sessions } from './sessions.ts';
 import { WeightedBackends } from './weighted-backends.ts';
-
-/** Unbounded, traffic could grow the caches to routes times consumers. */
-const MAX_CONSUMER_CHAINS = 4096;
 
 /** What routes draw on. */
 export interface RouteSources {
@@ -40,9 +37,7 @@ export class LiveRoute implements CompiledRoute {
   readonly #ownDestination: Destination | undefined;
   readonly #sources: RouteSources;
   readonly #sessions: Sessions | undefined;
-  #plainConsumerChain: Chain | undefined;
-  #consumerChains: WeakMap<PluginLayer, Chain> | undefined;
-  #consumerChainCount = 0;
+  #consumerChains: ConsumerChains | undefined;
 
   /** Takes over what it can from `previous`, and releases the rest. */
   constructor(previous: LiveRoute | undefined, config: Route, sources: RouteSources) {
@@ -94,15 +89,11 @@ export class LiveRoute implements CompiledRoute {
       : (sessions.resume(exchange) ?? sessions.begin(this.#nextBackend()));
   }
 
-  chainFor(identity: Identity): Chain {
-    const layer = this.#sources.consumers.layerOf(identity);
-    if (layer === undefined) return (this.#plainConsumerChain ??= { ...this.chain, rewrite: EMPTY_CHAIN.rewrite });
-    let chain = this.#consumerChains?.get(layer);
-    if (chain === undefined) {
-      if (this.#consumerChainCount++ % MAX_CONSUMER_CHAINS === 0) this.#consumerChains = new WeakMap();
-      this.#consumerChains!.set(layer, (chain = this.#merge(layer)));
-    }
-    return chain;
+  chainFor(identity: Identity, isLate = false): Chain {
+    const { consumers, environment } = this.#sources;
+    const isTrusted = environment.trust.extendsTo(identity.consumer, this.config.origin);
+    this.#consumerChains ??= new ConsumerChains(this.chain, this.instances);
+    return this.#consumerChains.with(consumers.layerOf(identity), isTrusted, isLate);
   }
 
   release(): void {
@@ -114,13 +105,5 @@ export class LiveRoute implements CompiledRoute {
 
   #nextBackend(): CompiledBackend | undefined {
     return this.backends === undefined ? this.destination : this.backends.next();
-  }
-
-  #merge(layer: PluginLayer): Chain {
-    if (layer.fault !== undefined) return failingChain(this.chain, layer.fault);
-    const chain = buildChain(mergeInstances(this.instances, layer.instances).values());
-    // A plugin runs once in a phase, and the route's rewrite phase, authentication included, is over.
-    const ran = new Set(this.chain.rewrite.map(({ plugin }) => plugin));
-    return { ...chain, rewrite: chain.rewrite.filter(({ plugin }) => !ran.has(plugin) && !isAuthentication(plugin)) };
   }
 }

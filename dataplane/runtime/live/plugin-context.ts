@@ -3,6 +3,7 @@ import { ConfigError, messageOf, withinField } from '../../model/error.ts';
 import { checkHostAccess } from '../../model/host-access.ts';
 import type { JsonObject, Origin } from '../../model/model.ts';
 import { refuseUnresolved } from '../../model/secret-references.ts';
+import type { Exchange } from '../../sdk/exchange.ts';
 import { compileExpression } from '../../sdk/expr/expression.ts';
 import { compileTemplate } from '../../sdk/expr/template.ts';
 import { compileVariable } from '../../sdk/expr/variables.ts';
@@ -11,12 +12,16 @@ import { HttpClient } from '../../sdk/http-client.ts';
 import type { Handlers, PluginContext } from '../../sdk/plugin.ts';
 import type { ManagedUpstream } from '../../upstream/managed-upstream.ts';
 import { readPluginConfig } from '../validation/plugin-config.ts';
+import { checkHandlers } from './check-handlers.ts';
+import { clientViewOf } from './client-view.ts';
 import type { CleanUp, Environment } from './environment.ts';
 import { wrapHandlers } from './plugin-meta.ts';
+import { compileSkippedGuard } from './skipped-guard.ts';
 
 /** What a plugin, and every plugin that it runs within itself, lives and dies with. */
 export interface Lifetime {
   readonly origin: Origin | undefined;
+  readonly belongsToConsumer: boolean;
   onDispose(cleanUp: CleanUp): void;
 }
 
@@ -37,8 +42,13 @@ export function startPlugin(
   checkHostAccess(hostFields, lifetime.origin, environment.hostAccess);
   const usage = { needsBody: false };
   const create = (): Handlers => {
-    const created = plugin.create(config, createContext(name, scope, usage, lifetime, environment));
-    const filter = meta.filter && compileExpression(meta.filter);
+    const created = checkHandlers(plugin.create(config, createContext(name, scope, usage, lifetime, environment)));
+    const condition = meta.filter && compileExpression(meta.filter);
+    const filter = condition && {
+      test: confined(condition.test, lifetime, environment),
+      needsBody: condition.needsBody,
+      onSkip: compileSkippedGuard(plugin, config),
+    };
     return wrapHandlers(created, { filter, errorResponse: meta.error_response, needsBody: usage.needsBody });
   };
   return { handlers: blaming(name, () => withinField(name, create)), priority: meta.priority ?? plugin.priority };
@@ -51,6 +61,19 @@ export function blaming<Result>(name: string, work: () => Result): Result {
   } catch (error) {
     throw error instanceof ConfigError ? error : new ConfigError(messageOf(error), name);
   }
+}
+
+/** A consumer's limits run on other namespaces' routes too, where their variables must not read those routes' Secrets. */
+function confined<Value>(
+  read: (exchange: Exchange) => Value,
+  { belongsToConsumer, origin }: Lifetime,
+  { trust }: Environment,
+): (exchange: Exchange) => Value {
+  if (!belongsToConsumer || origin?.namespace === undefined) return read;
+  return (exchange) => {
+    const isTrusted = trust.extendsToCaller(exchange, exchange.route?.config.origin);
+    return read(isTrusted ? exchange : clientViewOf(exchange));
+  };
 }
 
 function createContext(
@@ -77,12 +100,13 @@ function createContext(
     get log() {
       return (log ??= environment.log.child({ plugin: name, scope }));
     },
-    variable: (variable) => noteUsage(compileVariable(variable)).read,
-    expression: (expression) => noteUsage(compileExpression(expression)).test,
-    template: (text, escape) => noteUsage(compileTemplate(text, escape)).render,
+    variable: (variable) => confined(noteUsage(compileVariable(variable)).read, lifetime, environment),
+    expression: (expression) => confined(noteUsage(compileExpression(expression)).test, lifetime, environment),
+    template: (text, escape) => confined(noteUsage(compileTemplate(text, escape)).render, lifetime, environment),
     metadata: () => environment.metadata.get(name),
     credential: (key, plugin = name) => environment.credentials.find(plugin, key),
     consumer: (username) => environment.identities.get(username),
+    trustsConsumer: (exchange) => environment.trust.extendsToCaller(exchange, lifetime.origin),
     hasRoute: environment.hasRoute,
     plugin: (inner, config, key) =>
       isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,

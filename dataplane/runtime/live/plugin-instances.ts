@@ -54,6 +54,10 @@ export class PluginInstance implements Lifetime {
     return this.owner.origin;
   }
 
+  get belongsToConsumer(): boolean {
+    return this.owner.kind === 'consumers';
+  }
+
   get meta(): PluginMeta | undefined {
     return this.#source['_meta'] as PluginMeta | undefined;
   }

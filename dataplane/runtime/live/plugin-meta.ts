@@ -8,8 +8,15 @@ const REQUEST_PHASES = ['rewrite', 'access', 'beforeProxy'] as const;
 
 type Test = (exchange: Exchange) => boolean;
 
+interface Filter {
+  readonly test: Test;
+  readonly needsBody: boolean;
+  /** Runs once for a request that fails the test. */
+  readonly onSkip: ((exchange: Exchange) => void) | undefined;
+}
+
 export interface Wrapping {
-  readonly filter: { test: Test; needsBody: boolean } | undefined;
+  readonly filter: Filter | undefined;
   readonly errorResponse: Json | undefined;
   /** Whether the plugin's own variables read the request body. */
   readonly needsBody: boolean;
@@ -20,7 +27,7 @@ export function wrapHandlers(handlers: Handlers, { filter, errorResponse, needsB
   const applies = filter && oncePerRequest(filter);
   const wrapped: Handlers = {};
   for (const phase of REQUEST_PHASES) {
-    let handler = handlers[phase]?.bind(handlers);
+    let handler = handlers[phase];
     if (handler === undefined) continue;
     if (errorResponse !== undefined) handler = withErrorResponse(handler, errorResponse);
     if (needsBody) handler = withBody(handler);
@@ -31,18 +38,20 @@ export function wrapHandlers(handlers: Handlers, { filter, errorResponse, needsB
   // By the response phases the body has streamed away, so a plugin with no earlier handler still needs it kept.
   if ((needsBody || filter?.needsBody) && Object.keys(wrapped).length === 0) wrapped.access = withBody(() => {});
   const { headerFilter, bodyFilter, log } = handlers;
-  if (headerFilter) wrapped.headerFilter = responseOnlyIf(applies, headerFilter.bind(handlers));
-  if (bodyFilter) wrapped.bodyFilter = responseOnlyIf(applies, bodyFilter.bind(handlers));
-  if (log) wrapped.log = applies ? onlyIf(applies, log.bind(handlers)) : log.bind(handlers);
+  if (headerFilter) wrapped.headerFilter = responseOnlyIf(applies, headerFilter);
+  if (bodyFilter) wrapped.bodyFilter = responseOnlyIf(applies, bodyFilter);
+  if (log) wrapped.log = applies ? onlyIf(applies, log) : log;
   return wrapped;
 }
 
 /** A plugin that ran in one phase must run in the next, even if the request has changed in between. */
-function oncePerRequest(filter: { test: Test }): Test {
+function oncePerRequest({ test, onSkip }: Filter): Test {
   const verdict = new Slot<boolean>();
   return (exchange) => {
     let applies = exchange.get(verdict);
-    if (applies === undefined) exchange.set(verdict, (applies = filter.test(exchange)));
+    if (applies !== undefined) return applies;
+    exchange.set(verdict, (applies = test(exchange)));
+    if (!applies) onSkip?.(exchange);
     return applies;
   };
 }

@@ -24,6 +24,7 @@ import { Routes } from './routes.ts';
 import { Services } from './services.ts';
 import { Ssls } from './ssls.ts';
 import { StreamRoutes } from './stream-routes.ts';
+import { Trust } from './trust.ts';
 
 /** The last word on each object of one kind; undefined deletes. */
 type Latest<Kind extends ConfigKind> = Map<string, ConfigKinds[Kind] | undefined>;
@@ -50,6 +51,7 @@ export class Runtime implements Routing {
       disposal: new Disposal(log),
       upstreams: new UpstreamRegistry(settings, SYSTEM_DNS, log, (id) => this.ssls.forBackends(id), preloadPubSub),
       credentials: new CredentialIndex(),
+      trust: new Trust(),
       identities: new Map(),
       metadata: new Map(),
       hostAccess: settings.hostAccess,
@@ -81,6 +83,7 @@ export class Runtime implements Routing {
 
   /** Synchronous, so no request sees half of it. Kinds go in the order they depend on one another. Never throws. */
   apply(changes: readonly Change[]): void {
+    this.#environment.trust.learn(changes);
     const upstreams = latest(changes, 'upstreams');
     const deletedUpstreams: Latest<'upstreams'> = new Map([...upstreams].filter(([, value]) => value === undefined));
     const rescheming = this.#changingScheme(upstreams);

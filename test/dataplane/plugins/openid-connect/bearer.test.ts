@@ -187,6 +187,16 @@ describe("acl with a provider's users", () => {
     expect(provider.countOf('/me')).toBe(userInfoCalls);
   });
 
+  it('rejects a user of whom the provider refuses to tell, but not a client that has no user', async () => {
+    const { call, sign, provider, route, plugins } = await start({ use_jwks: true });
+    await route.setPlugins({ ...plugins, acl: { deny_labels: { groups: ['/staff'] } } });
+    const tokens = [await sign({ scope: 'openid' }), await sign(), await sign({ sub: 'batch', client_id: 'batch' })];
+    const statuses = [];
+    for (const token of [...tokens, ...tokens]) statuses.push((await call(token)).status);
+    expect(statuses).toEqual([403, 403, 200, 403, 403, 200]);
+    expect(provider.countOf('/me')).toBe(2);
+  });
+
   it('rejects when a denied group cannot be ruled out', async () => {
     const { call, provider, route, plugins } = await start();
     const token = await provider.accessTokenFor('tester');

@@ -91,6 +91,29 @@ describe('openid-connect in a browser', () => {
     expect((await browser.send('/')).status).toBe(403);
   });
 
+  it("shows acl the access token's roles, and does not take refused user info for no label", async () => {
+    // A token for an API is a JWT, for which this provider gives no user info.
+    const resourceIndicators = {
+      defaultResource: () => 'https://api.example',
+      useGrantedResource: () => true,
+      getResourceServerInfo: () => ({ scope: '', accessTokenFormat: 'jwt', jwt: { sign: { alg: 'ES256' } } }),
+    };
+    const settings = {
+      features: { devInteractions: { enabled: false }, resourceIndicators },
+      extraTokenClaims: () => ({ realm_access: { roles: ['intern'] } }),
+    };
+    const { browser, change } = await start({}, settings);
+    expect((await browser.visit('/')).status).toBe(200);
+    const statusUnder = async (list, claim, value) => {
+      await change({}, { acl: { external_user_label_field: claim, [list]: { [claim]: [value] } } });
+      return (await browser.send('/')).status;
+    };
+    expect(await statusUnder('allow_labels', 'realm_access.roles', 'intern')).toBe(200);
+    expect(await statusUnder('deny_labels', 'realm_access.roles', 'intern')).toBe(403);
+    expect(await statusUnder('deny_labels', 'realm_access.roles', 'guest')).toBe(200);
+    expect(await statusUnder('deny_labels', 'teams', 'guest')).toBe(403);
+  });
+
   it('fails closed when a renewal finds the provider down', async () => {
     const { browser, provider } = await start();
     await browser.visit('/');

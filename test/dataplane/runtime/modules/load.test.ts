@@ -1,8 +1,11 @@
+// Runs in a process of its own, because it registers plugins.
+import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { registerExports } from '../../../../dataplane/runtime/modules/register.ts';
 import { startBackend } from '../../../support/backend.ts';
 import { request } from '../../../support/client.ts';
+import { startPluginRoute } from '../../../support/plugin-route.ts';
 import { freePort, runSluice, startSluice } from '../../../support/process.ts';
 import { scratchFolder } from '../../../support/scratch.ts';
 
@@ -68,9 +71,48 @@ test.each([
   [{ ...plugin, name: 'cors' }, /cors already exists/],
   [{ ...plugin, priority: undefined }, /own needs a whole number/],
   [{ ...plugin, schema: { type: 'thing' } }, /own has a bad schema: data\/type/],
+  [{ ...plugin, create: async () => ({}) }, /own cannot have an async or generator function as create/],
+  [{ ...plugin, check: async () => {} }, /own cannot have an async or generator function as check/],
+  [{ ...plugin, create: undefined }, /own needs a function as create/],
+  [{ ...plugin, access() {} }, /own has the handler access beside create/],
+  [{ ...plugin, secretfields: ['key'] }, /own has secretfields; did you mean secretFields/],
+  [{ ...plugin, secretFields: 'key' }, /own needs a list of dotted paths as secretFields/],
+  [{ ...plugin, credential: { schema: {}, key: 'id' } }, /own needs a function as credential.key/],
+  [{ kind: 'balancer', name: 'own', create: async () => ({}) }, /balancer own cannot have an async/],
   [{ ...system, scheme: 'https' }, /already a scheme named https/],
   [{ ...system, commands: { get: { number: 2, request: 'M', response: 'M' } } }, /get needs a number of 33/],
   [{ ...system, commands: { get: { number: 40, request: 'Absent', response: 'M' } } }, /Absent/],
 ])('an unsound export is refused: %#', async (value, message) => {
   await expect(registerExports({ value })).rejects.toThrow(message);
+});
+
+const deny = () => ({ status: 403 });
+
+class Guard {
+  status = 403;
+  access() {
+    return this.load();
+  }
+  load() {
+    return { status: this.status };
+  }
+}
+
+test.each([
+  [() => Promise.reject(new Error('late')), /not a promise/],
+  [() => undefined, /must return an object of handlers/],
+  [() => deny, /must return an object of handlers/],
+  [() => [{ access: deny }], /must return an object of handlers/],
+  [() => ({ access: deny() }), /other than a function as access/],
+  [() => ({ acess: deny, log() {} }), /did you mean access/],
+  [() => ({ rewrite() {}, before_proxy: deny }), /did you mean beforeProxy/],
+  [() => ({ handlers: { access: deny } }), /returned handlers, but none of the phases/],
+  [() => new Guard(), undefined],
+])('a route is closed unless create returns handlers: %#', async (create, reason) => {
+  const name = `own-${randomUUID()}`;
+  await registerExports({ value: { ...plugin, name, create } });
+  const route = await startPluginRoute({ [name]: {} });
+  expect(await route.statuses(1)).toEqual([reason ? 500 : 403]);
+  const expected = reason ? [expect.stringMatching(new RegExp(`${name}.*${reason.source}`))] : [];
+  expect(route.refusals.map((refusal) => refusal.reason)).toEqual(expected);
 });
