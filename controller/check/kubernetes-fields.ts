@@ -1,8 +1,7 @@
 import { field, type JsonObject } from '../../dataplane/index.ts';
+import { METADATA_FIELDS } from '../resource.ts';
 
-export const METADATA =
-  field.outline(`name namespace labels annotations generateName uid resourceVersion generation selfLink
-  creationTimestamp deletionTimestamp deletionGracePeriodSeconds ownerReferences finalizers managedFields`);
+export const METADATA = field.outline(METADATA_FIELDS.join(' '));
 
 const ingressBackend = field.outline('', {
   service: field.outline('name', { port: field.outline('name number') }),

@@ -1,5 +1,5 @@
 import { Ajv, type ErrorObject, type SchemaObject, type ValidateFunction } from 'ajv';
-import type { TypedSchema } from '../../dataplane/index.ts';
+import { MISSING_FIELD, UNKNOWN_FIELD, type TypedSchema } from '../../dataplane/index.ts';
 import { errorAt } from './conditions.ts';
 import type { Problem } from './contract.ts';
 
@@ -7,6 +7,8 @@ import type { Problem } from './contract.ts';
 export type Checked<Value> = { value: Value; problems?: undefined } | { value?: undefined; problems: Problem[] };
 
 const MAX_PROBLEMS = 10;
+/** By ajv's keyword. Any other mistake has the shape's condition reason as its code. */
+const CODES: Partial<Record<string, string>> = { required: MISSING_FIELD, additionalProperties: UNKNOWN_FIELD };
 const ajv = new Ajv({ allErrors: true, strict: false, validateSchema: false, meta: false, verbose: true });
 
 /**
@@ -23,7 +25,11 @@ export function defineShape<Value>(
     if (validate(value)) return { value: value as Value };
     const errors = validate.errors!.slice(0, MAX_PROBLEMS);
     validate.errors = null;
-    return { problems: errors.map((error) => errorAt(reason, fieldOf(error, field), explain(error))) };
+    return {
+      problems: errors.map((error) =>
+        errorAt(CODES[error.keyword] ?? reason, fieldOf(error, field), explain(error), { reason }),
+      ),
+    };
   };
 }
 

@@ -19,6 +19,7 @@ import { apisix, base, ingress, nginx, service } from './translate/ingress/clust
 
 const controllerName = DEFAULT_CONTROLLER_NAME;
 const ALLOW_LIST = nginx({ 'whitelist-source-range': '192.0.2.0/24' });
+const REDIRECT = nginx({ 'permanent-redirect': 'https://shop.test/' });
 const BLUE = { apiVersion: 'v1', ...service('blue')[0] };
 
 const resource = (apiVersion, kind, name, body) => ({
@@ -31,6 +32,12 @@ const v2 = (kind, name, spec) =>
   resource('apisix.apache.org/v2', kind, name, { spec: { ingressClassName: 'apisix', ...spec } });
 const withMetadata = (object, more) => ({ ...object, metadata: { ...object.metadata, ...more } });
 const store = (annotations = {}, spec = {}) => ingress('store', annotations, [['/store', 'blue']], spec);
+
+function withPath(fields, annotations = {}) {
+  const object = store(annotations);
+  Object.assign(object.spec.rules[0].http.paths[0], fields);
+  return object;
+}
 
 function apisixRoute(rule = {}, name = 'store', path = '/store') {
   const backends = [{ serviceName: 'blue', servicePort: 80 }];
@@ -105,6 +112,14 @@ const CASES = {
     'refuses',
   ],
   'metadata.lables': [[withMetadata(apisixRoute(), { lables: { a: 'b' } })], ['UnknownField'], 500, 'refuses'],
+  'a misspelt pathType': [[withPath({ pathtype: 'Prefix' })], ['UnknownField'], 500, 'refuses'],
+  'a misspelt field of a rule': [[apisixRoute({ plugin: [] })], ['UnknownField'], 500, 'refuses'],
+  'misspelt metadata on an Ingress that only redirects': [
+    [withMetadata(withPath({ backend: { service: { name: 'blue', port: { number: 81 } } } }, REDIRECT), { label: {} })],
+    ['UnknownField', 'BackendNotFound'],
+    500,
+    'refuses',
+  ],
   'a malformed allow-list': [
     [store(nginx({ 'whitelist-source-range': 'office' }))],
     ['InvalidAnnotation'],

@@ -2,7 +2,7 @@
  * Resources that an API server would refuse. They fail closed instead of being dropped, since the requests of a dropped
  * route would fall through to another, and a dropped policy would guard nothing.
  */
-import { type Change, type ConfigKind, meantPathOf, unknownFieldError } from '../../../dataplane/index.ts';
+import { meantPathOf, unknownFieldError, type Change, type ConfigKind, type Fault } from '../../../dataplane/index.ts';
 import { METADATA_FIELDS, type Resource } from '../../resource.ts';
 import { condition, describeProblems, errorsIn, faultOf } from '../conditions.ts';
 import type { Condition, Problem, Status } from '../contract.ts';
@@ -58,8 +58,9 @@ export function applySchemaErrors(
 
   const fault = faultOf(unhandled);
   for (const object of output.objects) {
-    const { change } = object;
-    if (FAULTED_KINDS.has(change.kind)) object.change = { ...change, value: { fault, ...change.value } } as Change;
+    const { kind, id, value } = object.change;
+    if (!FAULTED_KINDS.has(kind) || (value as { fault?: Fault }).fault !== undefined) continue;
+    object.change = { kind, id, value: { ...value, fault } } as Change;
   }
   return status && refused(resource, status, describeProblems(unhandled));
 }

@@ -17,6 +17,10 @@ const routePolicies = policiesByRoute('HTTPRoutePolicy');
 
 export function putRoutes(context: IngressContext, spec: IngressSpec): void {
   for (const path of spec.paths) putPath(context, spec, path);
+  for (const path of spec.brokenPaths) {
+    const match = matchOf(context, path);
+    if (match !== undefined) put(context, path.place, path.field, { ...match, fault: faultOf(path.problems) });
+  }
   if (spec.defaultBackend !== undefined) putDefaultBackend(context, spec);
   if (context.settings.appRoot !== undefined) putAppRoot(context, spec);
 }

@@ -31,6 +31,8 @@ export interface IngressSpec {
   /** Of every rule, also one without paths. */
   hosts: string[];
   paths: IngressPath[];
+  /** Malformed, but with a `path` that can be read. They answer 500, or their requests would fall through. */
+  brokenPaths: (IngressPath & { problems: Problem[] })[];
   tls: TlsEntry[];
   defaultBackend?: unknown;
   problems: Problem[];
@@ -61,7 +63,7 @@ const checkTls = defineShape(field.closedObject({ hosts: field.list(isHost), sec
 
 export function specOf(ingress: Resource): IngressSpec {
   const { rules, tls, defaultBackend } = (ingress.spec ?? {}) as Record<string, unknown>;
-  const spec: IngressSpec = { hosts: [], paths: [], tls: [], defaultBackend, problems: [] };
+  const spec: IngressSpec = { hosts: [], paths: [], brokenPaths: [], tls: [], defaultBackend, problems: [] };
   spec.problems.push(...(checkSpec(ingress.spec ?? {}, 'spec').problems ?? []));
 
   for (const [ruleIndex, unchecked] of (Array.isArray(rules) ? rules : []).entries()) {
@@ -74,10 +76,15 @@ export function specOf(ingress: Resource): IngressSpec {
       const field = `spec.rules[${ruleIndex}].http.paths[${index}]`;
       const { value, problems: malformed } = checkPath(entry, field);
       spec.problems.push(...(malformed ?? []));
-      if (value === undefined) continue;
+      const place = `${ruleIndex}-${index}`;
+      if (malformed) {
+        const match = readableMatchOf(entry);
+        if (match) spec.brokenPaths.push({ field, place, host, ...match, backend: undefined, problems: malformed });
+        continue;
+      }
       const { path, pathType = 'ImplementationSpecific', backend } = value;
       const match = path ? { path, pathType } : { path: '/', pathType: 'Prefix' as const };
-      spec.paths.push({ field, place: `${ruleIndex}-${index}`, host, ...match, backend });
+      spec.paths.push({ field, place, host, ...match, backend });
     }
   }
 
@@ -88,4 +95,10 @@ export function specOf(ingress: Resource): IngressSpec {
     else spec.tls.push({ ...value, field, hosts: (value.hosts ?? []).map((host) => host.toLowerCase()) });
   }
   return spec;
+}
+
+function readableMatchOf(entry: unknown): Pick<IngressPath, 'path' | 'pathType'> | undefined {
+  const { path, pathType } = (entry ?? {}) as Record<string, unknown>;
+  if (typeof path !== 'string' || !path.startsWith('/')) return undefined;
+  return { path, pathType: pathType === 'Exact' || pathType === 'Prefix' ? pathType : 'ImplementationSpecific' };
 }
