@@ -118,6 +118,7 @@ spec:
                           properties:
                             server: {type: string, description: The URL of the server.}
                             appid: {type: string, description: The id of the application there.}
+                            ssl_verify: {type: boolean, description: Whether the server's certificate is checked.}
                             header_prefix:
                               type: string
                               description: The prefix of the headers that carry the identity.

@@ -99,6 +99,12 @@ export interface SchemaFor<Config> extends JsonObject {
   readonly [DECLARED]?: NoInfer<Expected<Config>>;
 }
 
+/**
+ * The same type as `Value`, but the compiler infers from an intersection only when it has nothing else. So a `check`
+ * whose parameter names only some fields does not hide the rest of the schema from `create`.
+ */
+export type InferLast<Value> = Value & ([Value] extends [never] ? never : unknown);
+
 /** The fields of a schema. A part whose content it leaves open is `never`, which fits whatever is expected. */
 type Declared<Value> = Json extends Value
   ? never

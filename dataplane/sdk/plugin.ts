@@ -2,7 +2,7 @@ import type { Transform } from 'node:stream';
 import type { Logger } from 'pino';
 import type { UpstreamHealth } from '../model/health.ts';
 import type { Expression, HealthChecks, JsonObject, Origin, Reference, UpstreamConfig } from '../model/model.ts';
-import type { SchemaFor } from '../model/typed-schema.ts';
+import type { InferLast, SchemaFor } from '../model/typed-schema.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
 import type { HealthCheck } from './health.ts';
 import type { Dial, HttpClient, HttpClientOptions } from './http-client.ts';
@@ -113,14 +113,14 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
     schema: SchemaFor<CredentialConfig>;
     secretFields?: readonly string[];
     /** What a request names the credential by. No two consumers may share it. */
-    key(config: CredentialConfig): string;
-    check?(config: CredentialConfig): void;
+    key(config: InferLast<CredentialConfig>): string;
+    check?(config: InferLast<CredentialConfig>): void;
   };
   /** The request headers in which it names the caller. A client's own are removed when `_meta.filter` skips the plugin. */
   identityHeaders?(config: Config): readonly string[];
   /** Throws a ConfigError for what the schema cannot catch. It runs in the controller too, so it does no I/O. */
-  check?(config: Config, context: CheckContext): void;
-  checkMetadata?(metadata: Metadata, compiler: Compiler): void;
+  check?(config: InferLast<Config>, context: CheckContext): void;
+  checkMetadata?(metadata: InferLast<Metadata>, compiler: Compiler): void;
   /** Reads the config once and returns the handlers. The instance lives until its own config changes. */
   create(config: Config, context: PluginContext<Metadata, CredentialConfig>): Handlers;
 }

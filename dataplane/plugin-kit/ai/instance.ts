@@ -97,13 +97,13 @@ export class Instance {
   }
 
   #applyConfig(given: JsonObject, protocol: Protocol, limitField: string): JsonObject {
-    const { options, override = {} } = this.config;
-    const maxTokens = override.llm_options?.max_tokens;
+    const { options, override } = this.config;
+    const maxTokens = override?.llm_options?.max_tokens;
     let body = { ...given, ...options };
     if (maxTokens !== undefined) body = protocol.limitOutput(body, maxTokens, limitField);
-    const patch = override.request_body?.[protocol.name];
+    const patch = override?.request_body?.[protocol.name];
     if (patch === undefined) return body;
-    return override.request_body_force_override ? merged(body, patch) : merged(patch, body);
+    return override?.request_body_force_override ? merged(body, patch) : merged(patch, body);
   }
 
   #urlFor(exchange: Exchange, protocol: Protocol, model: string, isStreamed: boolean): URL {

@@ -2,13 +2,9 @@
 import { constants, createHmac, type KeyObject, verify } from 'node:crypto';
 import { decodeBase64, decodeSegment, readKey } from '../../plugin-kit/auth/index.ts';
 import { ConfigError, sameSecret } from '../../sdk/index.ts';
+import type { JwtCredential } from './schema.ts';
 
-export interface SigningKey {
-  algorithm: string;
-  secret?: string;
-  base64_secret: boolean;
-  public_key?: string;
-}
+export type SigningKey = Pick<JwtCredential, 'algorithm' | 'secret' | 'base64_secret' | 'public_key'>;
 
 export type Verifier = (signed: string, signature: string) => boolean;
 

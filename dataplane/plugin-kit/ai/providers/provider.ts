@@ -1,32 +1,14 @@
-import type { HeaderList, HttpClient, JsonObject } from '../../../sdk/index.ts';
+import type { HeaderList, HttpClient, InferFields, JsonObject } from '../../../sdk/index.ts';
 import type { Conversion } from '../conversions/conversion.ts';
 import type { ProtocolName } from '../protocols/protocol.ts';
+import type { instanceFields } from '../schema.ts';
 
-export interface AwsCredentials {
-  access_key_id: string;
-  secret_access_key: string;
-  session_token?: string;
-}
+export type AwsCredentials = NonNullable<InstanceConfig['auth']['aws']>;
 
-export interface GcpCredentials {
-  service_account_json?: string;
-  max_ttl?: number;
-  expire_early_secs: number;
-}
+export type GcpCredentials = NonNullable<InstanceConfig['auth']['gcp']>;
 
 /** One model at one provider: the config of ai-proxy, or an instance of ai-proxy-multi. */
-export interface InstanceConfig {
-  provider: string;
-  provider_conf?: { project_id?: string; region?: string };
-  auth: { header?: Record<string, string>; query?: Record<string, string>; aws?: AwsCredentials; gcp?: GcpCredentials };
-  options?: JsonObject;
-  override?: {
-    endpoint?: string;
-    llm_options?: { max_tokens?: number };
-    request_body?: Partial<Record<ProtocolName, JsonObject>>;
-    request_body_force_override?: boolean;
-  };
-}
+export type InstanceConfig = InferFields<typeof instanceFields, 'provider' | 'auth'>;
 
 export interface PathContext {
   config: InstanceConfig;
