@@ -1,18 +1,21 @@
 import { ConfigError, messageOf } from '../../model/error.ts';
-import type { Exchange, VariableValue } from '../../sdk/exchange.ts';
+import { type Exchange, Slot, type VariableValue } from '../../sdk/exchange.ts';
 import type { CompiledExpression } from '../../sdk/expr/expression.ts';
 import { compileVariable, type Variable } from '../../sdk/expr/variables.ts';
+import { BodyRefusedError } from '../../wire/memory/budget.ts';
 import { Sandbox } from './sandbox.ts';
 
 const MAX_SOURCE_LENGTH = 16_384;
-const MAX_SANDBOXES = 256;
+/** For all the functions that one request meets. */
+const MAX_REQUEST_STEPS = 10_000_000;
 const MAX_VARIABLES = 256;
 const STRINGS_AND_COMMENTS = /(?:--)?\[(=*)\[[^]*?(?:\]\1\]|$)|--.*|"(?:\\[^]|[^"\\])*"?|'(?:\\[^]|[^'\\])*'?/g;
 const ABSENT_GLOBAL =
   /(?<![\w.:])(?:(ngx|os|io|debug|package|coroutine|jit|bit)\s*[.[]|(require|load|loadstring)\s*[("'])/;
 
-/** By source, oldest first. A sandbox that is dropped is made again when it is next needed. */
-const sandboxes = new Map<string, Sandbox>();
+const STEPS_TAKEN = new Slot<number>();
+
+let shared: Sandbox | undefined;
 
 /** Compiles a route's `filter_func`. Throws a ConfigError; its `test` throws if the function fails or overspends. */
 export function compileFilter(source: string): CompiledExpression {
@@ -23,8 +26,9 @@ export function compileFilter(source: string): CompiledExpression {
       `${absent[1] ?? absent[2]} is not available; use vars and the string, table and math libraries`,
     );
   }
+  const sandbox = (shared ??= new Sandbox());
   try {
-    sandboxOf(source);
+    sandbox.load(source);
   } catch (error) {
     throw new ConfigError(messageOf(error));
   }
@@ -44,23 +48,17 @@ export function compileFilter(source: string): CompiledExpression {
   const test = (exchange: Exchange): boolean => {
     current = exchange;
     try {
-      return sandboxOf(source).test(read);
+      const taken = exchange.get(STEPS_TAKEN) ?? 0;
+      if (taken > MAX_REQUEST_STEPS) throw new Error(`the request's functions took more than ${MAX_REQUEST_STEPS} steps`);
+      const matches = sandbox.test(source, read);
+      exchange.set(STEPS_TAKEN, taken + sandbox.stepsTaken);
+      return matches;
     } catch (error) {
-      sandboxes.delete(source);
+      if (error instanceof BodyRefusedError) throw error;
       throw new Error(`filter_func: ${messageOf(error)}`, { cause: error });
     } finally {
       current = undefined;
     }
   };
   return { test, needsBody: /post_arg|request_body/.test(source) };
-}
-
-function sandboxOf(source: string): Sandbox {
-  let sandbox = sandboxes.get(source);
-  if (sandbox === undefined) {
-    sandbox = new Sandbox(source);
-    if (sandboxes.size >= MAX_SANDBOXES) sandboxes.delete(sandboxes.keys().next().value!);
-    sandboxes.set(source, sandbox);
-  }
-  return sandbox;
 }

@@ -20,7 +20,7 @@ export type LuaApi = Record<
   Call
 >;
 
-interface Exports extends LuaApi, Record<'setThrew' | 'stackRestore' | 'stackSave' | 'emscripten_stack_init', Call> {
+interface Exports extends LuaApi, Record<'setThrew' | 'stackRestore' | 'stackSave' | `emscripten_stack_${'init' | 'get_end'}`, Call> {
   __wasm_call_ctors: Call;
   __indirect_function_table: {
     get(index: number): Call;
@@ -46,13 +46,24 @@ const CROSSING_FUEL = 500;
 
 let modules: { lua: object; adapter: object } | undefined;
 
-/** One instance. After anything has been thrown through it, it must be dropped. */
+/** All that a machine remembers between calls: its static data, and the part of its heap that was ever used. */
+export interface Image {
+  readonly data: Buffer;
+  readonly heap: Buffer;
+}
+
+/** One instance. After anything has been thrown through it, it must be dropped or given an image to `restore`. */
 export class Machine {
   readonly api: LuaApi;
   readonly #exports: Exports;
   readonly #memory: Buffer;
   /** Where C writes a length. */
   readonly #lengthAt: number;
+  /** The memory holds static data, then the C stack, which grows down from the start of the heap. */
+  readonly #dataEnd: number;
+  readonly #heapStart: number;
+  /** Where `sbrk` keeps the end of the heap. */
+  readonly #heapEndAt: number;
 
   constructor(fuel: number) {
     modules ??= {
@@ -70,6 +81,11 @@ export class Machine {
     this.#memory = Buffer.from(this.#exports.memory.buffer);
     this.fuel = fuel;
     this.#exports.emscripten_stack_init();
+    this.#dataEnd = this.#exports.emscripten_stack_get_end();
+    this.#heapStart = this.#exports.stackSave();
+    // The build does not export it. While the heap is empty, it is the one word that holds the heap's start.
+    this.#heapEndAt = 4 * new Uint32Array(this.#memory.buffer, 0, this.#dataEnd / 4).indexOf(this.#heapStart);
+    if (this.#heapEndAt < 0) fail('this build of Lua has an unknown memory layout');
     this.#exports.__wasm_call_ctors();
     this.#lengthAt = this.api.malloc(4);
   }
@@ -80,6 +96,26 @@ export class Machine {
 
   set fuel(units: number) {
     this.#exports.fuel.value = units;
+  }
+
+  get heapBytes(): number {
+    return this.#memory.readUInt32LE(this.#heapEndAt) - this.#heapStart;
+  }
+
+  /** Call it between calls. It writes into the buffers of `outdated` where they fit. */
+  save(outdated?: Image): Image {
+    const { heapBytes } = this;
+    const data = outdated?.data ?? Buffer.allocUnsafeSlow(this.#dataEnd);
+    const heap = outdated?.heap.length === heapBytes ? outdated.heap : Buffer.allocUnsafeSlow(heapBytes);
+    this.#memory.copy(data);
+    this.#memory.copy(heap, 0, this.#heapStart);
+    return { data, heap };
+  }
+
+  restore({ data, heap }: Image): void {
+    this.#memory.set(data);
+    this.#memory.set(heap, this.#heapStart);
+    this.#exports.stackRestore(this.#heapStart);
   }
 
   /** A pointer by which C can call `call`. */

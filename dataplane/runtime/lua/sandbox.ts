@@ -1,33 +1,49 @@
+import { randomInt } from 'node:crypto';
 import type { VariableValue } from '../../sdk/exchange.ts';
-import { Machine } from './machine.ts';
+import { type Image, Machine } from './machine.ts';
 
 /** For one call; about as many Lua instructions. */
 const MAX_STEPS = 1_000_000;
 const MAX_TEXT_BYTES = 256;
+/** A function whose heap has grown past this starts afresh once another has run. */
+const MAX_KEPT_HEAP_BYTES = 256 * 1024;
+const MAX_IMAGES_BYTES = 32 * 1024 * 1024;
 const LIBRARIES = ['math', 'string', 'table', 'utf8'] as const;
 
 const PRELUDE = `
-local read, source = ...
+local read = ...
 local compile, setmetatable, tostring = load, setmetatable, tostring
 load, loadfile, dofile, print, warn, collectgarbage, string.dump = nil
 unpack = table.unpack
-local chunk, problem = compile("return " .. source, "=line", "t")
-if not chunk then error(problem, 0) end
-local filter = chunk()
-if type(filter) ~= "function" then error("must be a Lua function", 0) end
 local reading = { __index = function(_, name) return read(tostring(name)) end, __metatable = false }
-return function() return filter(setmetatable({}, reading), {}) end`;
+return function(source, seed)
+  math.randomseed(seed)
+  local chunk, problem = compile("return " .. source, "=line", "t")
+  if not chunk then error(problem, 0) end
+  local filter = chunk()
+  if type(filter) ~= "function" then error("must be a Lua function", 0) end
+  return function() return filter(setmetatable({}, reading), {}) end
+end`;
 
 type Read = (name: string) => VariableValue;
 
-/** One Lua function in a machine of its own. Once it has thrown, it must be dropped. */
+/**
+ * Runs any number of Lua functions in one machine. Each has an image of the machine's memory, which is swapped in for
+ * its calls: functions share no state, and a further one costs its image rather than a machine's 16 MiB.
+ */
 export class Sandbox {
   readonly #machine = new Machine(MAX_STEPS);
   readonly #state = this.#machine.api.luaL_newstate();
+  /** The libraries, and the function that compiles a source. */
+  readonly #blank: Image;
+  /** By source. */
+  readonly #images = new Map<string, Image>();
+  #imagesBytes = 0;
+  /** The source of the function that is in the machine now. */
+  #loaded: string | undefined;
   #read: Read | undefined;
 
-  /** Throws if `source` is not a function. */
-  constructor(source: string) {
+  constructor() {
     const machine = this.#machine;
     const { api } = machine;
     const state = this.#state;
@@ -43,21 +59,71 @@ export class Sandbox {
       return 1;
     };
     api.lua_pushcclosure(state, machine.pointerTo(readVariable), 0);
-    this.#push(state, source);
-    this.#call(2);
+    this.#call(1);
+    this.#blank = machine.save();
+  }
+
+  /** What the last `test` took, with any compiling. */
+  get stepsTaken(): number {
+    return MAX_STEPS - this.#machine.fuel;
+  }
+
+  /** Throws if `source` is not a function. */
+  load(source: string): void {
+    this.#machine.fuel = MAX_STEPS;
+    if (source === this.#loaded) return;
+    this.#putAside();
+    const image = this.#images.get(source);
+    this.#machine.restore(image ?? this.#blank);
+    if (image === undefined) {
+      this.#push(this.#state, source);
+      this.#push(this.#state, randomInt(2 ** 47));
+      this.#call(2);
+    }
+    this.#loaded = source;
   }
 
   /** Whether the function returns anything but false or nil, given a table whose fields `read` supplies. */
-  test(read: Read): boolean {
+  test(source: string, read: Read): boolean {
     const { api } = this.#machine;
-    this.#machine.fuel = MAX_STEPS;
+    this.load(source);
     this.#read = read;
-    api.lua_pushvalue(this.#state, 1);
-    this.#call(0);
-    this.#read = undefined;
+    try {
+      api.lua_pushvalue(this.#state, 1);
+      this.#call(0);
+    } catch (error) {
+      // The call may have been stopped anywhere, even within the allocator.
+      this.#loaded = undefined;
+      this.#forget(source);
+      throw error;
+    } finally {
+      this.#read = undefined;
+    }
     const result = api.lua_toboolean(this.#state, -1) !== 0;
     api.lua_settop(this.#state, 1);
     return result;
+  }
+
+  #putAside(): void {
+    const source = this.#loaded;
+    if (source === undefined) return;
+    this.#loaded = undefined;
+    const outdated = this.#forget(source);
+    if (this.#machine.heapBytes > MAX_KEPT_HEAP_BYTES) return;
+    // When all is full, the oldest image's buffers are used again. Its function is compiled anew at its next call.
+    let evicted: Image | undefined;
+    while (this.#imagesBytes > MAX_IMAGES_BYTES) evicted = this.#forget(this.#images.keys().next().value!);
+    const image = this.#machine.save(outdated ?? evicted);
+    this.#images.set(source, image);
+    this.#imagesBytes += image.data.length + image.heap.length;
+  }
+
+  #forget(source: string): Image | undefined {
+    const image = this.#images.get(source);
+    if (image === undefined) return undefined;
+    this.#images.delete(source);
+    this.#imagesBytes -= image.data.length + image.heap.length;
+    return image;
   }
 
   #call(argumentCount: number): void {

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { validateObject } from '../../../../dataplane/index.ts';
 import { compileFilter } from '../../../../dataplane/runtime/lua/filter.ts';
 import { startBackend } from '../../../support/backend.ts';
@@ -6,11 +6,12 @@ import { fakeExchange } from '../../../support/exchange.ts';
 import { routeTo, startGateway } from '../../../support/gateway.ts';
 
 const filter = (body) => compileFilter(`function(vars) ${body} end`);
-const request = fakeExchange({
+const newRequest = () => fakeExchange({
   target: '/a?name=j%C3%BC',
   headers: { 'X-Tier': 'gold-7', 'Content-Type': 'application/json' },
   body: '{"n":2,"tags":["x","y"]}',
 });
+const request = newRequest();
 
 test.each([
   ['return vars.arg_name == "jü"', true],
@@ -47,7 +48,37 @@ test('memory does not grow past its cap', () => {
 
 test('each request has its own budget, and garbage does not count against the cap', () => {
   const { test: matches } = filter('return #(vars.http_x_tier .. ("x"):rep(250):rep(200)) > 5');
-  expect(Array.from({ length: 400 }, () => matches(request)).every(Boolean)).toBe(true);
+  expect(Array.from({ length: 400 }, () => matches(newRequest())).every(Boolean)).toBe(true);
+});
+
+test('any number of functions share one machine, and each still gives its own answer', () => {
+  filter('return true');
+  const instantiate = vi.spyOn(WebAssembly, 'Instance');
+  onTestFinished(() => instantiate.mockRestore());
+  // More than the images that are kept.
+  const filters = Array.from({ length: 800 }, (_, id) => filter(`return vars.arg_id == "${id}"`));
+  for (const id of [0, 799, 300]) {
+    const exchange = fakeExchange({ target: `/?id=${id}` });
+    expect(filters.flatMap((each, index) => (each.test(exchange) ? index : []))).toEqual([id]);
+  }
+  expect(instantiate).not.toHaveBeenCalled();
+});
+
+test("a function keeps its own globals, and neither sees nor loses them by another's doing", () => {
+  const counter = filter('calls = (calls or 0) + 1 return calls == 3 and ("a"):upper() == "A"');
+  const meddler = filter('string.upper = nil if calls then return true end while true do end');
+  const results = [1, 2, 3].map(() => {
+    expect(() => meddler.test(fakeExchange())).toThrow('steps');
+    return counter.test(fakeExchange());
+  });
+  expect(results).toEqual([false, false, true]);
+});
+
+test('the functions that one request meets have a total of steps', () => {
+  const { test: matches } = filter('for i = 1, 4e5 do end');
+  const exchange = fakeExchange();
+  expect(() => Array.from({ length: 100 }, () => matches(exchange))).toThrow('more than 10000000 steps');
+  expect(matches(fakeExchange())).toBe(false);
 });
 
 test.each([
