@@ -1,9 +1,11 @@
 import { ConfigError } from '../model/error.ts';
 import { Slot } from './exchange.ts';
-import { BacktrackingEngine, widthAt } from './regex/backtracking.ts';
+import { BacktrackingEngine, RegexLimitError, STEPS_PER_CHARACTER, widthAt } from './regex/backtracking.ts';
 import { LinearEngine } from './regex/linear.ts';
 import { literalEngine } from './regex/literal.ts';
-import { type Engine, parseRegex } from './regex/syntax.ts';
+import { sizeOf } from './regex/size.ts';
+import { type Engine, type ParsedRegex, parseRegex } from './regex/syntax.ts';
+import { needsTimeLimit, withinTimeLimit } from './regex/time-limit.ts';
 
 export { RegexLimitError } from './regex/backtracking.ts';
 
@@ -33,6 +35,10 @@ export interface Regex {
 }
 
 const MAX_PATTERN_LENGTH = 32_768;
+/** What counted repeats may add to a pattern, in characters and classes. */
+const MAX_EXPANSION = 5000;
+/** What replacements may add to a text. */
+const MAX_GROWTH = 16 * 1024 * 1024;
 const MAX_CACHED_PATTERNS = 512;
 
 /** Many routes share a pattern, and each is compiled once to check it and once to serve it. */
@@ -40,7 +46,7 @@ const recent = new Map<string, Regex>();
 
 /**
  * Compiles a user's pattern, in PCRE's syntax, to match in linear time. One with look-around, back-references or atomic
- * groups gets a step limit instead, past which matching throws a RegexLimitError.
+ * groups gets a step limit instead. Past that, or past the time that matching may take, it throws a RegexLimitError.
  */
 export function compileRegex(pattern: string, options: RegexOptions = {}): Regex {
   if (pattern.length > MAX_PATTERN_LENGTH) {
@@ -77,44 +83,76 @@ export function compileReplacement(text: string): Replacement {
 function build(pattern: string, flags: string): Regex {
   try {
     const parsed = parseRegex(pattern, flags);
-    const engine = parsed.backtracks
-      ? new BacktrackingEngine(parsed, pattern)
-      : (literalEngine(parsed.root) ?? new LinearEngine(parsed));
-    return new CompiledRegex(engine, parsed.groupNames);
+    const size = sizeOf(parsed.root);
+    if (size > pattern.length + MAX_EXPANSION) {
+      throw new ConfigError(`it is too large once its repeats are expanded: they may add ${MAX_EXPANSION} characters`);
+    }
+    return new CompiledRegex(pattern, flags, parsed, size);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     throw new ConfigError(`invalid regular expression ${JSON.stringify(pattern)}: ${error.reason}`);
   }
 }
 
+function engineFor(parsed: ParsedRegex, pattern: string): Engine {
+  if (parsed.backtracks) return new BacktrackingEngine(parsed, pattern);
+  return literalEngine(parsed.root) ?? new LinearEngine(parsed);
+}
+
 class CompiledRegex implements Regex {
   readonly groupNames: ReadonlyMap<string, number>;
-  readonly #engine: Engine;
+  readonly #pattern: string;
+  readonly #flags: string;
+  /** The most steps that one character of a text can cost. */
+  readonly #stepsPerCharacter: number;
+  #engine: Engine;
 
-  constructor(engine: Engine, groupNames: ReadonlyMap<string, number>) {
-    this.#engine = engine;
-    this.groupNames = groupNames;
+  constructor(pattern: string, flags: string, parsed: ParsedRegex, size: number) {
+    this.#pattern = pattern;
+    this.#flags = flags;
+    this.#stepsPerCharacter = parsed.backtracks ? Math.max(size, STEPS_PER_CHARACTER) : size;
+    this.#engine = engineFor(parsed, pattern);
+    this.groupNames = parsed.groupNames;
   }
 
   test(text: string): boolean {
-    return this.#engine.test(text);
+    if (!needsTimeLimit(text.length * this.#stepsPerCharacter)) return this.#engine.test(text);
+    return this.#timed(text, () => this.#engine.test(text));
   }
 
   exec(text: string): Captures | undefined {
-    const spans = this.#engine.find(text, 0);
+    const spans = needsTimeLimit(text.length * this.#stepsPerCharacter) ? this.#timed(text, () => this.#engine.find(text, 0)) : this.#engine.find(text, 0);
     return spans && capturesOf(text, spans);
   }
 
   replace(text: string, replacement: string | Replacement, options?: { global?: boolean }): string {
     const render = typeof replacement === 'string' ? compileReplacement(replacement) : replacement;
+    const isGlobal = options?.global ?? false;
+    // Each search of a global replacement may read on to the end of the text.
+    const searches = isGlobal ? text.length : 1;
+    if (!needsTimeLimit(searches * text.length * this.#stepsPerCharacter)) return this.#replace(text, render, isGlobal);
+    return this.#timed(text, () => this.#replace(text, render, isGlobal));
+  }
+
+  #timed<Result>(text: string, match: () => Result): Result {
+    const outcome = withinTimeLimit(text.length, match, () => {
+      // An engine that was stopped may have left its caches half written.
+      this.#engine = engineFor(parseRegex(this.#pattern, this.#flags), this.#pattern);
+    });
+    if (outcome === undefined) throw new RegexLimitError(this.#pattern);
+    return outcome.result;
+  }
+
+  #replace(text: string, render: Replacement, isGlobal: boolean): string {
     let result = '';
     let copied = 0;
     for (let from = 0; from <= text.length;) {
       const spans = this.#engine.find(text, from);
       if (spans === undefined) break;
       result += text.slice(copied, spans[0]) + render(capturesOf(text, spans));
+      if (result.length > text.length + MAX_GROWTH) throw new RangeError(`the replacements add more than ${MAX_GROWTH} characters`);
       copied = spans[1]!;
-      if (!options?.global) break;
+      if (!isGlobal) break;
       from = copied === spans[0] ? copied + widthAt(text, copied) : copied;
     }
     return result + text.slice(copied);

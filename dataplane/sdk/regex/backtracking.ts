@@ -2,7 +2,7 @@ import { Assembler, type Instruction } from './instructions.ts';
 import type { Anchor, Engine, ParsedRegex } from './syntax.ts';
 
 const BASE_STEPS = 200_000;
-const STEPS_PER_CHARACTER = 64;
+export const STEPS_PER_CHARACTER = 64;
 const MAX_TRAIL = 2_000_000;
 const NEWLINE = 10;
 const WORD_CHARACTER = /\w/;

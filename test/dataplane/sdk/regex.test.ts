@@ -92,6 +92,31 @@ describe('cost', () => {
     expect(regex.exec('aa')).toEqual(['aa', 'aa']);
   });
 
+  it('stops a match in linear time that takes too long, and then works again', async () => {
+    const regex = compileRegex(`${'[ab]{0,1000}'.repeat(4)}[cd]`);
+    expect(() => regex.exec('ab'.repeat(16_000))).toThrow(RegexLimitError);
+    await Promise.resolve();
+    expect(regex.exec('abc')).toEqual(['abc']);
+  });
+
+  it('gives many matches in a row one allowance of time, and the next request a new one', async () => {
+    const regex = compileRegex('([ab]{0,100})[cd]');
+    const text = 'ab'.repeat(1000);
+    expect(() => Array.from({ length: 100_000 }, () => regex.exec(text))).toThrow(RegexLimitError);
+    await Promise.resolve();
+    expect(regex.exec(`${text}c`)?.[1]).toHaveLength(100);
+  });
+
+  it('matches a long list of words against a long text', () => {
+    const words = compileRegex(Array.from({ length: 200 }, (_, index) => `word${index}x`).join('|'));
+    expect(words.test(`${'a word or two '.repeat(20_000)}word199x`)).toBe(true);
+  });
+
+  it('bounds what replacements add', () => {
+    const replacing = () => compileRegex('a').replace('a'.repeat(1000), 'b'.repeat(100_000), { global: true });
+    expect(replacing).toThrow('the replacements add more than');
+  });
+
   it('has steps enough for a long text', () => {
     expect(compileRegex('^(?:(?!secret).)*$').test('s'.repeat(60_000))).toBe(true);
   });
@@ -119,6 +144,8 @@ it.each([
   ['(?<=a+)b', 'fixed length'],
   ['\\p{Nope}', 'Nope'],
   ['(?=)((a{999}){999})', 'too large'],
+  [`${'[ab]{0,1000}'.repeat(20)}[cd]`, 'too large'],
+  ['(?:[ab][ab][ab][ab][ab][ab]){1000,}', 'too large'],
   ['('.repeat(100), 'nest more than'],
 ])('refuses %s', (pattern, reason) => {
   expect(() => compileRegex(pattern)).toThrow(
