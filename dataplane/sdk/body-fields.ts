@@ -1,7 +1,9 @@
-import { parseJson } from '../model/json.ts';
 import type { Json } from '../model/model.ts';
 import { type Exchange, Slot } from './exchange.ts';
-import { addField, type Fields, parseUrlEncoded } from './query.ts';
+import { textBytesOf } from './parsing/cost.ts';
+import { parseFormWithin, parseMultipartWithin } from './parsing/forms.ts';
+import { parseJsonWithin } from './parsing/json.ts';
+import type { Fields } from './query.ts';
 
 interface ParsedBody {
   source: Buffer;
@@ -12,11 +14,10 @@ interface ParsedBody {
 }
 
 const PARSED_BODY = new Slot<ParsedBody>();
+const BODY_TEXT = new Slot<{ source: Buffer; text: string }>();
 const JSON_TYPE = /^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i;
 const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
 const MULTIPART_TYPE = /^multipart\/form-data\s*;/i;
-const PARAMETERS = /;\s*([\w*-]+)=(?:"((?:[^"\\]|\\.){0,1024})"|([^;\s]*))/g;
-const DISPOSITION = /\ncontent-disposition:(.*)/i;
 
 /** The buffered request body as JSON, if its Content-Type says so and it parses. Shared between readers: do not change it. */
 export function jsonBody(exchange: Exchange): Json | undefined {
@@ -41,35 +42,45 @@ function parsedBody(exchange: Exchange): ParsedBody | undefined {
   if (earlier?.source === source && earlier.contentType === contentType) return earlier;
 
   const parsed: ParsedBody = { source, contentType };
-  // TextDecoder drops a byte order mark, as many backends do.
-  if (JSON_TYPE.test(contentType)) parsed.json = parseJson(new TextDecoder().decode(source));
-  else if (FORM_TYPE.test(contentType)) parsed.form = parseUrlEncoded(source.toString());
-  else if (MULTIPART_TYPE.test(contentType)) parsed.multipart = parseMultipart(source, contentType);
+  const { memory } = exchange;
+  try {
+    if (JSON_TYPE.test(contentType)) parsed.json = parseJsonWithin(memory, source);
+    else if (FORM_TYPE.test(contentType)) parsed.form = parseFormWithin(memory, source);
+    else if (MULTIPART_TYPE.test(contentType)) parsed.multipart = parseMultipartWithin(memory, source, contentType);
+  } catch (error) {
+    throwUnlessOver(exchange, error);
+  }
   exchange.set(PARSED_BODY, parsed);
   return parsed;
 }
 
-function parseMultipart(body: Buffer, contentType: string): Fields | undefined {
-  const boundary = parameterOf(contentType, 'boundary');
-  if (!boundary) return undefined;
-  const fields = new Map<string, string[]>();
-  const text = body.toString();
-  // Forms that are written by hand end their lines with a bare LF, which APISIX takes too.
-  const eol = text.startsWith(`--${boundary}\n`) ? '\n' : '\r\n';
-  // The first piece is the preamble, and the last is either the epilogue or cut short.
-  for (const part of `${eol}${text}`.split(`${eol}--${boundary}`).slice(1, -1)) {
-    if (part.startsWith('--')) break;
-    const headEnd = part.indexOf(eol + eol);
-    if (headEnd === -1) continue;
-    const name = parameterOf(DISPOSITION.exec(part.slice(0, headEnd))?.[1] ?? '', 'name');
-    if (name !== undefined) addField(fields, name, part.slice(headEnd + 2 * eol.length));
+/** The buffered request body as text, decoded once. */
+export function bodyText(exchange: Exchange): string | undefined {
+  const source = exchange.body;
+  if (source === undefined) return undefined;
+  let decoded = exchange.get(BODY_TEXT);
+  if (decoded?.source !== source) {
+    if (!reserveUnlessOver(exchange, textBytesOf(source))) return undefined;
+    exchange.set(BODY_TEXT, (decoded = { source, text: source.toString() }));
   }
-  return fields;
+  return decoded.text;
 }
 
-function parameterOf(header: string, wanted: string): string | undefined {
-  for (const [, name, quoted, bare] of header.matchAll(PARAMETERS)) {
-    if (name!.toLowerCase() === wanted) return quoted?.replace(/\\(.)/g, '$1') ?? bare;
+/** Reserves for a value that is made from the body. False if there is no room and the request cannot be refused any more. */
+export function reserveUnlessOver(exchange: Exchange, bytes: number): boolean {
+  try {
+    exchange.memory.reserve(bytes);
+    return true;
+  } catch (error) {
+    throwUnlessOver(exchange, error);
+    return false;
   }
-  return undefined;
+}
+
+/**
+ * A body that cannot be read refuses its request, since a rule that saw no fields might let it pass. Once the request has
+ * failed or ended it reads as absent instead, so that the request is still answered and logged.
+ */
+function throwUnlessOver(exchange: Exchange, error: unknown): void {
+  if (exchange.failure === undefined && !exchange.signal.aborted) throw error;
 }

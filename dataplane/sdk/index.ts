@@ -28,6 +28,8 @@ export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export { encodeResponse, mirrorRequest, watchResponse, type BodyWatcher } from './taps.ts';
 export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
+export { parseFormWithin } from './parsing/forms.ts';
+export { type JsonParsing, parseJsonWithin } from './parsing/json.ts';
 export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';
 export * from './identity.ts';
 export * from './caller.ts';

@@ -7,6 +7,7 @@ const SPACE = 32;
 const PERCENT = 37;
 const PLUS = 43;
 const NEEDS_DECODING = /[%+]/;
+const HEX_VALUES = Array.from({ length: 256 }, (_, byte) => parseInt(String.fromCharCode(byte), 16));
 const PARSED_QUERY = new Slot<{ source: string; fields: Fields }>();
 
 /** Reads a query or a form. A name without `=` has an empty value, and a malformed escape stays as it is. */
@@ -88,5 +89,5 @@ function decode(text: string): string {
 }
 
 function hexValue(byte: number | undefined): number {
-  return parseInt(String.fromCharCode(byte ?? 0), 16);
+  return HEX_VALUES[byte ?? 0]!;
 }

@@ -4,6 +4,7 @@ import type { Change, ConfigKind, ConfigKinds } from '../../dataplane/model/mode
 import { DEFAULT_SETTINGS, type Settings } from '../../dataplane/model/settings.ts';
 import type { Exchange } from '../../dataplane/sdk/index.ts';
 import { DataPlane } from '../../dataplane/serve/dataplane.ts';
+import { memoryBudget } from '../../dataplane/wire/memory/budget.ts';
 import { request, type RequestOptions } from './client.ts';
 
 export function put<Kind extends ConfigKind>(kind: Kind, value: ConfigKinds[Kind]): Change {
@@ -31,6 +32,7 @@ export async function startGateway(changes: Change[] = [], settings: Partial<Set
   const log = pino({ level: 'info' }, { write: (line) => void logs.push(JSON.parse(line)) });
   const dataPlane = new DataPlane({ ...DEFAULT_SETTINGS, ...settings }, log, (exchange) => finished.push(exchange));
   onTestFinished(() => dataPlane.close(0));
+  onTestFinished(() => void (memoryBudget.limit = DEFAULT_SETTINGS.maxBufferedTotalBytes));
   const listener = put('listeners', { id: 'http', protocol: 'HTTP', address: '127.0.0.1', port: 0 });
   const refusals = await dataPlane.apply([listener, ...changes]);
   const port = dataPlane.portOf('http')!;

@@ -66,6 +66,8 @@ export class Caller {
       if (error instanceof BadAiRequest) return failureReply(request, 400, error.message);
       throw error;
     }
+    const sentBytes = Buffer.byteLength(call.body);
+    exchange.memory.reserve(sentBytes);
     const record = new CallRecord(exchange, request, instance.name, call, this.#config.logging);
     const limits = new CallLimits(exchange, this.#config, record, this.#log);
     try {
@@ -86,6 +88,8 @@ export class Caller {
         ? 'the provider timed out'
         : "the provider gave no usable answer; the gateway's log says why";
       return failureReply(request, status, exceeded?.message ?? failure);
+    } finally {
+      exchange.memory.release(sentBytes);
     }
   }
 

@@ -1,5 +1,13 @@
 /** The client's request, as all the AI plugins read it. */
-import { type Exchange, field, type InferFields, isJsonObject, type JsonObject, Slot } from '../../sdk/index.ts';
+import {
+  type Exchange,
+  field,
+  type InferFields,
+  isJsonObject,
+  type JsonObject,
+  parseJsonWithin,
+  Slot,
+} from '../../sdk/index.ts';
 import { parseExactJson, writeExactJson } from './exact-json.ts';
 import { anthropicMessages } from './protocols/anthropic-messages.ts';
 import { bedrockConverse } from './protocols/bedrock-converse.ts';
@@ -28,14 +36,16 @@ export const NOT_AN_OBJECT = 'the request body must be a JSON object that is not
 
 /** Those that a path tells apart come before those that only a body does. */
 const DETECTION_ORDER = [bedrockConverse, anthropicMessages, openaiResponses, openaiChat, openaiEmbeddings];
+/** A request may be parsed twice for its long numbers, converted, and written out. */
+const PARSING = { parse: parseExactJson, copies: 4 };
 const PARSED = new Slot<{ source: Buffer; body: JsonObject }>();
 
 /** Undefined unless the body is a JSON object with something in it. Its Content-Type does not matter here. */
 export async function readAiRequest(exchange: Exchange, config: BodyLimit): Promise<AiRequest | undefined> {
   const source = await exchange.readBody(config.max_req_body_size);
   const earlier = exchange.get(PARSED);
-  // TextDecoder drops a byte order mark, which would otherwise hide a prompt from the guard but not from a backend.
-  const body = earlier?.source === source ? earlier.body : parseExactJson(new TextDecoder().decode(source));
+  // This drops a byte order mark, which would otherwise hide a prompt from the guard but not from a backend.
+  const body = earlier?.source === source ? earlier.body : parseJsonWithin(exchange.memory, source, PARSING);
   if (!isJsonObject(body) || Object.keys(body).length === 0) return undefined;
   exchange.set(PARSED, { source, body });
   return { body, protocol: DETECTION_ORDER.find((protocol) => protocol.matches(exchange.path, body)) ?? passthrough };

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type InferFields, messageOf, type PluginContext, startTimer } from '../../sdk/index.ts';
+import { type InferFields, MemoryAccount, messageOf, type PluginContext, startTimer } from '../../sdk/index.ts';
 import { countDropped, trackQueue } from './queue-metrics.ts';
 import type { batchFields } from './schema.ts';
 
@@ -34,7 +34,7 @@ export class BatchQueue {
   #open: string[] = [];
   #openedAt = 0;
   #lastAddedAt = 0;
-  #pendingLength = 0;
+  readonly #memory = new MemoryAccount({ background: true });
   #timer: NodeJS.Timeout | undefined;
   #complainedAt = -Infinity;
 
@@ -47,11 +47,11 @@ export class BatchQueue {
   }
 
   add(entry: string): void {
-    if (this.pending >= this.#sink.maxPending() || this.#pendingLength + entry.length > MAX_PENDING_LENGTH) {
+    if (this.pending >= this.#sink.maxPending() || this.#memory.bytes + entry.length > MAX_PENDING_LENGTH) {
       return this.#drop(1, 'the queue is full');
     }
+    if (!this.#memory.tryReserve(entry.length)) return this.#drop(1, 'the memory budget is used up');
     this.pending++;
-    this.#pendingLength += entry.length;
     this.#lastAddedAt = performance.now();
     if (this.#open.push(entry) >= this.#settings.batch_max_size || this.#closing.signal.aborted) return this.#seal();
     if (this.#open.length > 1) return;
@@ -82,7 +82,7 @@ export class BatchQueue {
       for (let batch = this.#ready.shift(); batch !== undefined; batch = this.#ready.shift()) {
         await this.#deliver(batch);
         this.pending -= batch.length;
-        for (const entry of batch) this.#pendingLength -= entry.length;
+        for (const entry of batch) this.#memory.release(entry.length);
       }
       if (this.#closing.signal.aborted && this.pending === 0) await this.#sink.release?.().catch(() => {});
     } while (this.#ready.length > 0);

@@ -1,4 +1,5 @@
 import zlib from 'node:zlib';
+import type { MemoryAccount } from '../../sdk/index.ts';
 
 const { Z_SYNC_FLUSH, BROTLI_OPERATION_FLUSH } = zlib.constants;
 /** Each accepts input that is cut short. */
@@ -10,23 +11,28 @@ const DECODERS = new Map<string, (bytes: Buffer, maxOutputLength: number) => Buf
       zlib.brotliDecompressSync(bytes, { maxOutputLength, finishFlush: BROTLI_OPERATION_FLUSH }),
   ],
 ]);
+/** About what a Buffer costs beyond its bytes. */
+const CHUNK_OVERHEAD_BYTES = 200;
 const MIN_DECODE_ROOM = 64 * 1024;
 
-/** The start of a body, copied as it streams by. */
+/** The start of a body, copied as it streams by. It ends early if the memory budget has no room. */
 export class BodySample {
-  readonly #limit: number;
+  #limit: number;
+  readonly #memory: MemoryAccount;
   readonly #chunks: Buffer[] = [];
   #size = 0;
 
-  constructor(limit: number) {
+  constructor(limit: number, memory: MemoryAccount) {
+    this.#memory = memory;
     this.#limit = limit;
   }
 
   readonly add = (chunk: Buffer | undefined): void => {
     if (chunk === undefined || this.#size >= this.#limit) return;
-    const copy = Buffer.from(chunk.subarray(0, this.#limit - this.#size));
-    this.#chunks.push(copy);
-    this.#size += copy.length;
+    const piece = chunk.subarray(0, this.#limit - this.#size);
+    if (!this.#memory.tryReserve(piece.length + CHUNK_OVERHEAD_BYTES)) return void (this.#limit = this.#size);
+    this.#chunks.push(Buffer.from(piece));
+    this.#size += piece.length;
   };
 
   /** Undefined when nothing came by. */

@@ -44,14 +44,14 @@ export function entryHandlers(settings: EntrySettings, context: PluginContext<Fo
   function sampleRequest(exchange: Exchange): void {
     if (exchange.bodyLength === 0 || !(settings.include_req_body || currentFormats().readsRequestBody)) return;
     if (exchange.get(requestSample) !== undefined) return;
-    const sample = new BodySample(settings.max_req_body_bytes);
+    const sample = new BodySample(settings.max_req_body_bytes, exchange.memory);
     exchange.set(requestSample, sample);
     exchange.watchBody(sample.add);
   }
 
   function sampleResponse(exchange: Exchange): void {
     if (!logsResponseBody(exchange)) return;
-    const sample = new BodySample(settings.max_resp_body_bytes);
+    const sample = new BodySample(settings.max_resp_body_bytes, exchange.memory);
     exchange.set(responseSample, sample);
     exchange.watchResponseBody(sample.add);
   }

@@ -47,7 +47,7 @@ export const aiPromptTemplate = definePlugin({
         if (typeof name !== 'string') return jsonReply(400, { message: 'template name is missing in request.' });
         const render = templates.get(name);
         if (render === undefined) return jsonReply(400, { message: `template: ${name} not configured.` });
-        return replaceBody(exchange, objectOf(render(request.body)));
+        return replaceBody(exchange, objectOf(render(request.body, exchange.memory)));
       },
     };
   },

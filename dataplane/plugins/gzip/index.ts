@@ -2,6 +2,9 @@ import { constants, createGzip, type Gzip } from 'node:zlib';
 import { definePlugin, encodeResponse, field, Slot, type Exchange, type ResponseHead } from '../../sdk/index.ts';
 
 const ACCEPTED = new Slot<boolean>();
+/** zlib's window and tables. */
+const COMPRESSOR_BYTES = 256 * 1024;
+const MAX_WAITING_BYTES = 1024 * 1024;
 const STATUSES = new Set([200, 403, 404]);
 
 const schema = field.object('What is compressed, and how.', {
@@ -57,7 +60,8 @@ export const gzip = definePlugin({
     const types =
       typeof config.types === 'string' ? undefined : new Set(config.types.map((type) => type.toLowerCase()));
     const chunkSize = Math.max(config.buffers.size, constants.Z_MIN_CHUNK);
-    const sized = { level: config.comp_level, chunkSize, readableHighWaterMark: chunkSize * config.buffers.number };
+    const waitingBytes = Math.min(chunkSize * config.buffers.number, MAX_WAITING_BYTES);
+    const sized = { level: config.comp_level, chunkSize, readableHighWaterMark: waitingBytes };
     // A body of unknown length may be a stream of events, each of which must leave at once.
     const streamed = { ...sized, flush: constants.Z_SYNC_FLUSH };
 
@@ -75,6 +79,7 @@ export const gzip = definePlugin({
         headers.append('Vary', 'Accept-Encoding');
       const isTooOld = Number(exchange.httpVersion) < config.http_version;
       if (isTooOld || !(exchange.get(ACCEPTED) ?? acceptsGzip(exchange))) return undefined;
+      if (!exchange.memory.tryReserve(COMPRESSOR_BYTES + waitingBytes)) return undefined;
       markAsCompressed(response);
       return createGzip(length < 0 ? streamed : sized);
     };

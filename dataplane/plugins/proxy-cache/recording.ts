@@ -1,10 +1,9 @@
-import { MAX_CACHE_BYTES } from './store.ts';
+import { MemoryAccount } from '../../sdk/index.ts';
 
-let bytesUnderWay = 0;
-
-/** Collects a body as it streams by. It gives up on one that is too large, or when all recordings together are. */
+/** Collects a body as it streams by. It gives up on one that is too large, or when the memory budget has no room. */
 export class Recording {
   readonly #limit: number;
+  readonly #memory = new MemoryAccount();
   #chunks: Buffer[] | undefined = [];
   #size = 0;
 
@@ -15,8 +14,7 @@ export class Recording {
   add(lent: Buffer): void {
     if (this.#chunks === undefined) return;
     this.#size += lent.length;
-    bytesUnderWay += lent.length;
-    if (this.#size > this.#limit || bytesUnderWay > MAX_CACHE_BYTES) this.discard();
+    if (this.#size > this.#limit || !this.#memory.tryReserve(lent.length)) this.discard();
     else this.#chunks.push(Buffer.from(lent));
   }
 
@@ -31,7 +29,7 @@ export class Recording {
   }
 
   discard(): void {
-    bytesUnderWay -= this.#size;
+    this.#memory.close();
     this.#size = 0;
     this.#chunks = undefined;
   }

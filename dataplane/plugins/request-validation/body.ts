@@ -1,18 +1,25 @@
 import { isUtf8 } from 'node:buffer';
-import { fieldsAsObject, parseJson, parseUrlEncoded } from '../../sdk/index.ts';
+import { fieldsAsObject, type MemoryAccount, parseFormWithin, parseJsonWithin } from '../../sdk/index.ts';
 
 const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
+const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 const QUOTE = 34;
 const COLON = 58;
 const BACKSLASH = 92;
 
 /** Reads a form, or else JSON. Whatever a backend might read in another way is a problem. */
-export function parseBody(body: Buffer, contentTypes: string[]): { value: unknown } | { problem: string } {
+export function parseBody(
+  body: Buffer,
+  contentTypes: string[],
+  memory: MemoryAccount,
+): { value: unknown } | { problem: string } {
   if (contentTypes.length > 1) return { problem: 'has more than one Content-Type' };
   if (body.length === 0) return { problem: 'is missing' };
   if (!isUtf8(body)) return { problem: 'is not UTF-8' };
-  if (FORM_TYPE.test(contentTypes[0] ?? '')) return { value: fieldsAsObject(parseUrlEncoded(body.toString())) };
-  const value = parseJson(body.toString());
+  if (FORM_TYPE.test(contentTypes[0] ?? '')) return { value: fieldsAsObject(parseFormWithin(memory, body)) };
+  const value = body.subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK)
+    ? undefined
+    : parseJsonWithin(memory, body, { copies: 2 });
   if (value === undefined) return { problem: 'is not JSON' };
   return keysWritten(body) === keysKept(value) ? { value } : { problem: 'has the same key twice in an object' };
 }

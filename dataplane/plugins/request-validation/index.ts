@@ -33,8 +33,8 @@ function compile(config: Config): Handlers {
     forHeaders && withinField('header_schema', () => compileValidator(forHeaders, { lowerCase: true }));
   const bodyProblem = forBody && withinField('body_schema', () => compileValidator(forBody, { lowerCase: false }));
   const reject = (cause: string): Reply => ({ status: config.rejected_code, body: config.rejected_msg ?? cause });
-  const checkBody = ({ headers }: Exchange, body: Buffer): Reply | undefined => {
-    const parsed = parseBody(body, headers.getAll('content-type'));
+  const checkBody = ({ headers, memory }: Exchange, body: Buffer): Reply | undefined => {
+    const parsed = parseBody(body, headers.getAll('content-type'), memory);
     const problem = 'problem' in parsed ? parsed.problem : bodyProblem!(parsed.value, body.length);
     return problem === undefined ? undefined : reject(`request body: ${problem}`);
   };

@@ -1,10 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { Transform, type TransformCallback } from 'node:stream';
 import { compileEach } from '../../plugin-kit/handlers/index.ts';
-import { compileRegex, compileReplacement, withinField } from '../../sdk/index.ts';
+import { compileRegex, compileReplacement, type MemoryAccount, withinField } from '../../sdk/index.ts';
 import type { Config } from './schema.ts';
 
 export type FilterConfig = NonNullable<Config['filters']>[number];
+
+/** About what a Buffer costs beyond its bytes. */
+const CHUNK_OVERHEAD_BYTES = 200;
 
 export type Substitution = (body: Buffer) => Buffer;
 
@@ -36,6 +39,7 @@ interface Filtering {
 export class FilteredBody extends Transform {
   readonly #filtering: Filtering;
   readonly #decoder: Transform | undefined;
+  readonly #memory: MemoryAccount;
   readonly #chunks: Buffer[] = [];
   #size = 0;
   #started = false;
@@ -43,8 +47,9 @@ export class FilteredBody extends Transform {
   /** Called once the decoder takes more, or is done. */
   #waiting: (() => void) | undefined;
 
-  constructor(filtering: Filtering, decoder: Transform | undefined) {
+  constructor(filtering: Filtering, decoder: Transform | undefined, memory: MemoryAccount) {
     super();
+    this.#memory = memory;
     this.#filtering = filtering;
     this.#decoder = decoder;
     decoder
@@ -76,6 +81,11 @@ export class FilteredBody extends Transform {
   #keep(chunk: Buffer): void {
     if (this.#cut) return;
     const room = this.#filtering.limit - this.#size;
+    try {
+      this.#memory.reserve(chunk.length + CHUNK_OVERHEAD_BYTES);
+    } catch (error) {
+      return void this.destroy(error as Error);
+    }
     this.#chunks.push(chunk.subarray(0, room));
     this.#size += chunk.length;
     if (chunk.length <= room) return;
@@ -92,7 +102,13 @@ export class FilteredBody extends Transform {
 
   #finish(done: TransformCallback): void {
     try {
-      this.push(this.#filtering.substitute(Buffer.concat(this.#chunks.splice(0))));
+      const body = Buffer.concat(this.#chunks.splice(0));
+      // For the text, before and after.
+      this.#memory.reserve(2 * body.length);
+      const filtered = this.#filtering.substitute(body);
+      this.#memory.release(3 * body.length);
+      this.#memory.reserve(filtered.length);
+      this.push(filtered);
     } catch (error) {
       return done(error as Error);
     }

@@ -34,12 +34,15 @@ function additionsOf(lines: string[]): [string, string][] {
   return lines.map((line) => [line.slice(0, line.indexOf(':')).trim(), line.slice(line.indexOf(':') + 1).trim()]);
 }
 
-function compileBodyChange(config: Config, onCut: () => void): ((response: ResponseHead) => Transform) | undefined {
+function compileBodyChange(
+  config: Config,
+  onCut: () => void,
+): ((response: ResponseHead, exchange: Exchange) => Transform) | undefined {
   const body = bodyOf(config);
   if (body !== undefined) return () => replacingBody(body);
   if (config.filters === undefined) return undefined;
   const filtering = { substitute: compileFilters(config.filters), limit: config.max_resp_body_size, onCut };
-  return (response) => new FilteredBody(filtering, decoderOf(response));
+  return (response, { memory }) => new FilteredBody(filtering, decoderOf(response), memory);
 }
 
 /** Else a client could get round the filters, by asking for a coding that they cannot read or for a part of a match. */
@@ -61,7 +64,7 @@ function compile(config: Config, compiler: Compiler, onCut: () => void): Handler
       if (!applies(exchange)) return;
       if (status !== undefined) response.status = status;
       if (changeBody !== undefined) {
-        exchange.set(chosen, changeBody(response));
+        exchange.set(chosen, changeBody(response, exchange));
         forgetBody(response);
       }
       editHeaders?.(response.headers, exchange);

@@ -1,10 +1,15 @@
 import { ConfigError } from '../../model/error.ts';
 import type { Json } from '../../model/model.ts';
-import { formFields, jsonBody, multipartFields } from '../body-fields.ts';
-import type { Exchange, VariableValue } from '../exchange.ts';
+import { formFields, jsonBody, multipartFields, reserveUnlessOver } from '../body-fields.ts';
+import { type Exchange, Slot, type VariableValue } from '../exchange.ts';
 
 const EVERY = Symbol('every member');
 type Step = string | number | typeof EVERY;
+
+/** Many routes may ask for the same path, and making a list or a text of a large part of the body is costly. */
+const READ_VALUES = new Slot<{ root: Json; byPath: Map<string, VariableValue> }>();
+/** For each value that a path passes through. Charging it bounds the work of all of a request's paths together. */
+const VISIT_BYTES = 32;
 
 /**
  * Reads a JSON body by a path of `.name`, `['name']`, `[0]`, `[-1]` and `[*]` steps; a path with `*` gives a list.
@@ -15,15 +20,13 @@ export function compileBodyPath(path: string): {
   readAll(exchange: Exchange): VariableValue;
 } {
   const steps = parsePath(path);
-  const gathers = steps.includes(EVERY);
   const readJson = (exchange: Exchange): VariableValue => {
     const root = jsonBody(exchange);
     if (root === undefined) return undefined;
-    let found = [root];
-    for (const step of steps) found = found.flatMap((value) => membersOf(value, step));
-    const result = gathers && found.length > 0 ? found.flat() : found[0];
-    if (result === undefined || result === null) return undefined;
-    return Array.isArray(result) ? result.filter((item) => item !== null).map(scalarOf) : scalarOf(result);
+    let read = exchange.get(READ_VALUES);
+    if (read?.root !== root) exchange.set(READ_VALUES, (read = { root, byPath: new Map() }));
+    if (!read.byPath.has(path)) read.byPath.set(path, valueAt(exchange, root, steps));
+    return read.byPath.get(path);
   };
   const readForm = (exchange: Exchange): readonly string[] | undefined =>
     (formFields(exchange) ?? multipartFields(exchange))?.get(path);
@@ -31,6 +34,28 @@ export function compileBodyPath(path: string): {
     read: (exchange) => readForm(exchange)?.[0] ?? readJson(exchange),
     readAll: (exchange) => readForm(exchange) ?? readJson(exchange),
   };
+}
+
+function valueAt(exchange: Exchange, root: Json, steps: Step[]): VariableValue {
+  let found = [root];
+  for (const step of steps) {
+    found = found.flatMap((value) => membersOf(value, step));
+    if (!reserveUnlessOver(exchange, found.length * VISIT_BYTES)) return undefined;
+  }
+  const result = steps.includes(EVERY) && found.length > 0 ? found.flat() : found[0];
+  if (result === undefined || result === null) return undefined;
+  if (typeof result !== 'object') return result;
+  let bytes = 0;
+  const scalarOf = (value: Json): string | number | boolean => {
+    bytes += VISIT_BYTES;
+    if (typeof value !== 'object') return value;
+    // An object reads as its JSON text.
+    const text = JSON.stringify(value);
+    bytes += text.length;
+    return text;
+  };
+  const value = Array.isArray(result) ? result.filter((item) => item !== null).map(scalarOf) : scalarOf(result);
+  return reserveUnlessOver(exchange, bytes) ? value : undefined;
 }
 
 function parsePath(path: string): Step[] {
@@ -59,15 +84,4 @@ function membersOf(value: Json, step: Step): Json[] {
   if (!Array.isArray(value)) member = Object.hasOwn(value, step) ? value[step] : undefined;
   else if (typeof step === 'number' || /^\d+$/.test(step)) member = value.at(Number(step));
   return member === undefined ? [] : [member];
-}
-
-/** An object reads as its JSON text. */
-function scalarOf(value: Json): string | number | boolean {
-  if (typeof value !== 'object') return value;
-  try {
-    return JSON.stringify(value);
-  } catch {
-    // It is nested deeper than the stack allows, but is still present.
-    return '';
-  }
 }

@@ -1,5 +1,5 @@
 import { ConfigError } from '../../model/error.ts';
-import { formFields } from '../body-fields.ts';
+import { bodyText, formFields } from '../body-fields.ts';
 import { getCookie } from '../cookies.ts';
 import { getQueryArgument, queryArguments } from '../query.ts';
 import { REGEX_CAPTURES } from '../regex.ts';
@@ -51,7 +51,7 @@ export function compileVariable(name: string): Variable {
   if (name.startsWith('$')) throw new ConfigError(`write the variable ${JSON.stringify(name)} without its $`);
   const named = NAMED_VARIABLES.get(name);
   if (named !== undefined) return { read: named, needsBody: false };
-  if (name === 'request_body') return { read: ({ body }) => body?.toString() || undefined, needsBody: true };
+  if (name === 'request_body') return { read: (exchange) => bodyText(exchange) || undefined, needsBody: true };
   if (/^\d+$/.test(name)) {
     const group = Number(name);
     return { read: (exchange) => exchange.get(REGEX_CAPTURES)?.[group], needsBody: false };

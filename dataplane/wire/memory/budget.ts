@@ -3,6 +3,8 @@ import { DEFAULT_SETTINGS } from '../../model/settings.ts';
 /** An account of up to this size may overdraw the budget, so that large bodies cannot shut small requests out. */
 const SMALL_ACCOUNT_BYTES = 64 * 1024;
 const OVERDRAFT_RATIO = 1.25;
+/** The share of all background accounts together, so that a dead log sink or mirror cannot get requests refused. */
+const BACKGROUND_RATIO = 0.25;
 
 /** A body cannot be taken. When a plugin lets this error pass, the client gets `status` and the message. */
 export class BodyRefusedError extends Error {
@@ -16,7 +18,12 @@ export class BodyRefusedError extends Error {
 }
 
 /** What this worker holds for all requests and responses, in bytes. A worker is a process, so there is one. */
-export const memoryBudget = { limit: DEFAULT_SETTINGS.maxBufferedTotalBytes, used: 0, refusals: 0 };
+export const memoryBudget = {
+  limit: DEFAULT_SETTINGS.maxBufferedTotalBytes,
+  used: 0,
+  usedInBackground: 0,
+  refusals: 0,
+};
 
 /**
  * One holder's part of the worker's memory budget. A request has one in `exchange.memory`, which is closed when the
@@ -29,6 +36,12 @@ export const memoryBudget = { limit: DEFAULT_SETTINGS.maxBufferedTotalBytes, use
 export class MemoryAccount {
   #bytes = 0;
   #closed = false;
+  readonly #isBackground: boolean;
+
+  /** `background` is for work that no client waits for, and that is dropped when there is no room. */
+  constructor({ background = false } = {}) {
+    this.#isBackground = background;
+  }
 
   get bytes(): number {
     return this.#bytes;
@@ -36,9 +49,7 @@ export class MemoryAccount {
 
   /** Takes `bytes` from the budget if there is room. For a holder that can do without, by streaming or dropping. */
   tryReserve(bytes: number): boolean {
-    const { limit, used } = memoryBudget;
-    const isSmall = this.#bytes + bytes <= SMALL_ACCOUNT_BYTES;
-    if (bytes > 0 && used + bytes > (isSmall ? limit * OVERDRAFT_RATIO : limit)) {
+    if (bytes > 0 && !this.#hasRoomFor(bytes)) {
       memoryBudget.refusals++;
       return false;
     }
@@ -60,6 +71,7 @@ export class MemoryAccount {
     if (this.#closed) return;
     this.#bytes += bytes;
     memoryBudget.used += bytes;
+    if (this.#isBackground) memoryBudget.usedInBackground += bytes;
   }
 
   /** Gives back `bytes`, or all that the account holds. */
@@ -71,5 +83,12 @@ export class MemoryAccount {
   close(): void {
     this.release();
     this.#closed = true;
+  }
+
+  #hasRoomFor(bytes: number): boolean {
+    const { limit, used, usedInBackground } = memoryBudget;
+    if (this.#bytes + bytes <= SMALL_ACCOUNT_BYTES) return used + bytes <= limit * OVERDRAFT_RATIO;
+    if (this.#isBackground && usedInBackground + bytes > limit * BACKGROUND_RATIO) return false;
+    return used + bytes <= limit;
   }
 }

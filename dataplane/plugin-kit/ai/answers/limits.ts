@@ -33,6 +33,11 @@ export class CallLimits {
     else exchange.signal.addEventListener('abort', this.close);
   }
 
+  /** Where the call reserves what it holds. */
+  get memory(): Exchange['memory'] {
+    return this.#exchange.memory;
+  }
+
   get signal(): AbortSignal {
     return this.#stop.signal;
   }

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
-import { isJsonObject, MAX_TIMER_MS, parseJson } from '../../../sdk/index.ts';
+import { isJsonObject, type Json, MAX_TIMER_MS, parseJson, parseJsonWithin } from '../../../sdk/index.ts';
 import type { StreamConverter } from '../conversions/conversion.ts';
 import type { Answer } from './answer.ts';
 import { type Framing, MAX_EVENT_BYTES, OpaqueBytes } from './framing.ts';
@@ -39,6 +39,8 @@ class Relay {
   readonly #cap: number;
   /** Counted apart from the bytes read, since a conversion may be longer than its source. */
   #sent = 0;
+  /** For the longest event so far. */
+  #reserved = 0;
 
   constructor(answer: Answer, framing: Framing) {
     this.#answer = answer;
@@ -60,6 +62,7 @@ class Relay {
         yield* this.#withinCap(events.flatMap((event) => this.#translate(event)));
         if (limits.bytes > this.#cap) throw limits.exceed('max_response_bytes');
         if (this.#framing.pending.length > MAX_EVENT_BYTES) throw limits.exceed('the size of one event');
+        this.#reserve(this.#framing.pending.length);
         await nextTurn();
       }
       // What comes meanwhile is then read, and written, as one piece.
@@ -71,9 +74,25 @@ class Relay {
     yield* this.#withinCap([...last, ...(this.#converter?.end(false) ?? []).map((event) => Buffer.from(event))]);
   }
 
+  #reserve(eventBytes: number): void {
+    if (eventBytes <= this.#reserved) return;
+    this.#answer.limits.memory.reserve(eventBytes - this.#reserved);
+    this.#reserved = eventBytes;
+  }
+
+  /** The result is dropped within this turn, so a large one need only fit, and is not kept reserved. */
+  #parse(data: string): Json | undefined {
+    if (data.length <= SLICE_BYTES) return parseJson(data);
+    const { memory } = this.#answer.limits;
+    const before = memory.bytes;
+    const parsed = parseJsonWithin(memory, data);
+    memory.release(memory.bytes - before);
+    return parsed;
+  }
+
   #translate(event: Buffer): Buffer[] {
     const data = this.#framing.dataOf(event);
-    const parsed = data.startsWith('{') ? parseJson(data) : undefined;
+    const parsed = data.startsWith('{') ? this.#parse(data) : undefined;
     if (isJsonObject(parsed)) this.#answer.record.readEvent(parsed);
     if (this.#converter === undefined) return [event];
     if (isJsonObject(parsed)) return this.#converter.convert(parsed).map((text) => Buffer.from(text));

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { isJsonObject, parseJson } from '../../../sdk/index.ts';
+import { isJsonObject, parseJsonWithin } from '../../../sdk/index.ts';
 import { writeExactJson } from '../exact-json.ts';
 import type { Answer } from './answer.ts';
 import { PendingBytes } from './framing.ts';
@@ -13,21 +13,22 @@ export async function readWhole({ status, body, conversion, config, record, limi
     limits.bytes += chunk.length;
     if (limits.bytes > (config.max_response_bytes ?? DEFAULT_MAX_WHOLE_BYTES))
       throw limits.exceed('max_response_bytes');
+    limits.memory.reserve(chunk.length);
     held.add(chunk);
     await nextTurn();
   }
   const bytes = held.take();
-  const text = bytes.toString();
-  const parsed = parseJson(text);
+  const parsed = parseJsonWithin(limits.memory, bytes);
   const answer = isJsonObject(parsed) ? parsed : undefined;
   if (conversion !== undefined && answer === undefined && status < 300)
     throw new Error('the answer is not a JSON object');
 
-  const converted = conversion?.answer(answer ?? text, status);
+  const converted = conversion?.answer(answer ?? bytes.toString(), status);
   const read = conversion?.readsConverted ? converted : answer;
   if (read !== undefined && status < 300) record.readAnswer(read);
   if (converted === undefined) return bytes;
   const output = Buffer.from(writeExactJson(converted));
   if (output.length > (config.max_response_bytes ?? Infinity)) throw limits.exceed('max_response_bytes');
+  limits.memory.reserve(output.length);
   return output;
 }

@@ -5,13 +5,22 @@ import { Instance } from '../../../../dataplane/plugin-kit/ai/instance.ts';
 import { readAiRequest } from '../../../../dataplane/plugin-kit/ai/request.ts';
 import { HeaderList } from '../../../../dataplane/sdk/index.ts';
 import { CHAT, completion, json, startAiProxy, startAiRoute, startProvider } from '../../../support/ai-provider.ts';
+import { fakeExchange } from '../../../support/exchange.ts';
 import { put } from '../../../support/gateway.ts';
 import { refusalOf } from '../../../support/plugin-route.ts';
 
 /** The request that a provider would get. Nothing is sent. */
 async function prepare(config, path = '/', body: object = CHAT) {
   const readBody = async () => Buffer.from(JSON.stringify(body));
-  const exchange = { path, query: '', headers: new HeaderList(), readBody, get() {}, set() {} };
+  const exchange = {
+    path,
+    query: '',
+    headers: new HeaderList(),
+    memory: fakeExchange().memory,
+    readBody,
+    get() {},
+    set() {},
+  };
   const call = new Instance('one', { auth: {}, ...config }).prepare(exchange, await readAiRequest(exchange, {}));
   return { url: call.url.href, body: JSON.parse(call.body) };
 }

@@ -5,6 +5,7 @@ import { validateObject, validatePlugins } from '../../../../dataplane/index.ts'
 import { BodySample } from '../../../../dataplane/plugin-kit/logging/body-sample.ts';
 import { messagesOf } from '../../../../dataplane/plugins/kafka-logger/producer.ts';
 import { startBackend } from '../../../support/backend.ts';
+import { fakeExchange } from '../../../support/exchange.ts';
 import { put } from '../../../support/gateway.ts';
 import { startPluginRoute } from '../../../support/plugin-route.ts';
 import { scratchFolder } from '../../../support/scratch.ts';
@@ -93,7 +94,7 @@ test('file-logger appends the requests that match, and follows a rotation', asyn
 });
 
 test('a compressed body is logged as text, within the limit however far it expands', () => {
-  const sample = new BodySample(2000);
+  const sample = new BodySample(2000, fakeExchange().memory);
   sample.add(gzipSync('a'.repeat(10_000_000)));
   expect(sample.text('gzip')).toBe('a'.repeat(2000));
 });

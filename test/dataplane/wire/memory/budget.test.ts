@@ -1,11 +1,12 @@
+// Runs in a process of its own, because it sets and reads the process's memory budget.
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { MemoryAccount, memoryBudget } from '../../../../dataplane/wire/memory/budget.ts';
 import { defaultMemoryBudget } from '../../../../dataplane/wire/memory/default-limit.ts';
 
 const MIB = 1024 * 1024;
 
-function open() {
-  const account = new MemoryAccount();
+function open(options = {}) {
+  const account = new MemoryAccount(options);
   onTestFinished(() => account.close());
   return account;
 }
@@ -26,6 +27,11 @@ test('small accounts may overdraw a full budget, but they too have a total', () 
   open().reserve(MIB);
   const granted = Array.from({ length: 6 }, () => open().tryReserve(64 * 1024));
   expect(granted).toEqual([true, true, true, true, false, false]);
+});
+
+test('background work takes a quarter at most, and leaves the rest to requests', () => {
+  const granted = [1, 2, 3].map(() => open({ background: true }).tryReserve(MIB / 8));
+  expect([...granted, open().tryReserve(0.75 * MIB)]).toEqual([true, true, false, true]);
 });
 
 test('an account gives back no more than it took, and takes nothing once it is closed', () => {
