@@ -121,7 +121,9 @@ class CompiledRegex implements Regex {
   }
 
   exec(text: string): Captures | undefined {
-    const spans = needsTimeLimit(text.length * this.#stepsPerCharacter) ? this.#timed(text, () => this.#engine.find(text, 0)) : this.#engine.find(text, 0);
+    const spans = needsTimeLimit(text.length * this.#stepsPerCharacter)
+      ? this.#timed(text, () => this.#engine.find(text, 0))
+      : this.#engine.find(text, 0);
     return spans && capturesOf(text, spans);
   }
 
@@ -150,7 +152,8 @@ class CompiledRegex implements Regex {
       const spans = this.#engine.find(text, from);
       if (spans === undefined) break;
       result += text.slice(copied, spans[0]) + render(capturesOf(text, spans));
-      if (result.length > text.length + MAX_GROWTH) throw new RangeError(`the replacements add more than ${MAX_GROWTH} characters`);
+      if (result.length > text.length + MAX_GROWTH)
+        throw new RangeError(`the replacements add more than ${MAX_GROWTH} characters`);
       copied = spans[1]!;
       if (!isGlobal) break;
       from = copied === spans[0] ? copied + widthAt(text, copied) : copied;

@@ -49,7 +49,8 @@ export function compileFilter(source: string): CompiledExpression {
     current = exchange;
     try {
       const taken = exchange.get(STEPS_TAKEN) ?? 0;
-      if (taken > MAX_REQUEST_STEPS) throw new Error(`the request's functions took more than ${MAX_REQUEST_STEPS} steps`);
+      if (taken > MAX_REQUEST_STEPS)
+        throw new Error(`the request's functions took more than ${MAX_REQUEST_STEPS} steps`);
       const matches = sandbox.test(source, read);
       exchange.set(STEPS_TAKEN, taken + sandbox.stepsTaken);
       return matches;

@@ -20,7 +20,8 @@ export type LuaApi = Record<
   Call
 >;
 
-interface Exports extends LuaApi, Record<'setThrew' | 'stackRestore' | 'stackSave' | `emscripten_stack_${'init' | 'get_end'}`, Call> {
+interface Exports
+  extends LuaApi, Record<'setThrew' | 'stackRestore' | 'stackSave' | `emscripten_stack_${'init' | 'get_end'}`, Call> {
   __wasm_call_ctors: Call;
   __indirect_function_table: {
     get(index: number): Call;

@@ -6,11 +6,12 @@ import { fakeExchange } from '../../../support/exchange.ts';
 import { routeTo, startGateway } from '../../../support/gateway.ts';
 
 const filter = (body) => compileFilter(`function(vars) ${body} end`);
-const newRequest = () => fakeExchange({
-  target: '/a?name=j%C3%BC',
-  headers: { 'X-Tier': 'gold-7', 'Content-Type': 'application/json' },
-  body: '{"n":2,"tags":["x","y"]}',
-});
+const newRequest = () =>
+  fakeExchange({
+    target: '/a?name=j%C3%BC',
+    headers: { 'X-Tier': 'gold-7', 'Content-Type': 'application/json' },
+    body: '{"n":2,"tags":["x","y"]}',
+  });
 const request = newRequest();
 
 test.each([
