@@ -54,7 +54,7 @@ export class FileObjects implements GatewaylessSource {
       const message = `${definition.label}: ${refusal.reason}`;
       return [
         formatDiagnostic({
-          ...locate(definition, /^(\S+): /.exec(refusal.reason)?.[1]),
+          ...locate(definition, refusal.path),
           ...errorAt('Refused', '', message),
         }),
       ];

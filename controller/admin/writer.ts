@@ -1,4 +1,11 @@
-import { type ConfigError, type JsonObject, type Refusal, type Ssl, keyOfChange } from '../../dataplane/index.ts';
+import {
+  describeProblems,
+  keyOfChange,
+  type ConfigError,
+  type JsonObject,
+  type Refusal,
+  type Ssl,
+} from '../../dataplane/index.ts';
 import type { Catalogue } from './catalogue.ts';
 import type { ConfigView } from './config-view.ts';
 import { ApiError } from './http/endpoint.ts';
@@ -24,8 +31,8 @@ export interface Written {
 }
 
 export function invalid(errors: ConfigError[]): ApiError {
-  const messages = errors.slice(0, MAX_ERRORS_SHOWN).map(({ message }) => message);
-  return new ApiError(400, `invalid configuration: ${messages.join('; ')}`);
+  const problems = errors.slice(0, MAX_ERRORS_SHOWN).map(({ problem }) => problem);
+  return new ApiError(400, `invalid configuration: ${describeProblems(problems)}`);
 }
 
 export function notFound(): ApiError {

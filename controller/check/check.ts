@@ -1,5 +1,6 @@
 import { keyOfChange, type Change, type Refusal } from '../../dataplane/index.ts';
 import { refOf, type ResourceRef } from '../resource.ts';
+import { locate } from '../sources/files/content.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
 import { placeOf } from '../sources/files/subjects.ts';
 import { groupsOf, isBad, isExplainedBy, mayGoUnserved, UNSERVED, type ConditionGroup } from '../status/summary.ts';
@@ -87,6 +88,8 @@ function describeRefusals(
     const place = placeOf(files, { ...refusal, origin: value?.origin });
     // A fault that the config declares was reported by whatever declared it.
     if (place === undefined || isExplained(refusal, place) || (value !== undefined && 'fault' in value)) return [];
-    return findingAt(place, errorAt('Refused', value?.origin?.field ?? '', refusal.reason));
+    const finding = findingAt(place, errorAt('Refused', value?.origin?.field ?? '', refusal.reason));
+    // The path is within the config object, which only APISIX's own formats spell out.
+    return 'change' in place ? { ...finding, ...locate(place, refusal.path) } : finding;
   });
 }

@@ -349,5 +349,8 @@ export type Change = { [Kind in ConfigKind]: { kind: Kind; id: string; value?: C
 export interface Refusal {
   kind: ConfigKind;
   id: string;
+  /** Its problems, in words. */
   reason: string;
+  /** The path of its first problem, where that is known. An earlier release's data plane sends none. */
+  path?: string;
 }

@@ -1,15 +1,17 @@
-import { ConfigError, messageOf } from '../../model/error.ts';
+import { ConfigError } from '../../model/error.ts';
 import type { PluginConfigs } from '../../model/model.ts';
+import { errorAt, type Problem } from '../../model/problem.ts';
 import { refuseUnresolved } from '../../model/secret-references.ts';
 import type { Identity } from '../../sdk/exchange.ts';
 import { readCredentialConfig } from '../validation/plugin-config.ts';
 import type { Claim } from './credential-index.ts';
 import type { Environment } from './environment.ts';
 import { blaming, isDisabled } from './plugin-context.ts';
+import { pluginProblem } from './plugin-instances.ts';
 
 interface Claimant {
   readonly claims: readonly Claim[];
-  readonly problems: readonly (string | undefined)[];
+  readonly problems: readonly (Problem | string | undefined)[];
 }
 
 /** Keeps the credential index, and the refusals of consumers and credentials, which depend on one another's keys. */
@@ -29,7 +31,7 @@ export class Claims {
     problem?: string,
   ): void {
     const claims: Claim[] = [];
-    const problems = [problem];
+    const problems: (Problem | string | undefined)[] = [problem];
     for (const [plugin, source] of Object.entries(holder?.plugins ?? {})) {
       if (isDisabled(source)) continue;
       try {
@@ -39,7 +41,7 @@ export class Claims {
         if (typeof key !== 'string') throw new ConfigError('its credential.key must return a string', plugin);
         claims.push({ plugin, key, kind, id, identity: holder!.identity, config: reading.config });
       } catch (error) {
-        problems.push(`plugins.${messageOf(error)}`);
+        problems.push(pluginProblem(error));
       }
     }
     const { credentials } = this.#environment;
@@ -59,7 +61,7 @@ export class Claims {
     const lost = claims.map(({ plugin, key, identity }) => {
       const holder = this.#environment.credentials.find(plugin, key)!.identity.consumer;
       if (holder.id === identity.consumer.id) return undefined;
-      return `plugins.${plugin}: consumer ${holder.username} already has this credential`;
+      return errorAt('Conflicted', `plugins.${plugin}`, `consumer ${holder.username} already has this credential`);
     });
     this.#environment.refusals.set(kind, id, [...problems, ...lost]);
   }

@@ -1,4 +1,5 @@
 import type { Fault, Route, Service } from '../../model/model.ts';
+import { describeProblems, type Problem } from '../../model/problem.ts';
 import { type Chain, type CompiledBackend, type CompiledRoute, EMPTY_CHAIN } from '../../proxy/exchange/chain.ts';
 import type { Exchange, Identity } from '../../sdk/exchange.ts';
 import { buildChain, faultFrom } from './chains.ts';
@@ -6,7 +7,7 @@ import { ConsumerChains } from './consumer-chains.ts';
 import type { Consumers } from './consumers.ts';
 import { type Destination, schemeProblemOf, updateDestination } from './destination.ts';
 import type { Environment } from './environment.ts';
-import { disposeInstances, type Instances, mergeInstances, problemOf, updateInstances } from './plugin-instances.ts';
+import { disposeInstances, mergeInstances, problemsOf, updateInstances, type Instances } from './plugin-instances.ts';
 import type { PluginSets } from './plugin-sets.ts';
 import type { Services } from './services.ts';
 import { Sessions } from './sessions.ts';
@@ -35,6 +36,8 @@ export class LiveRoute implements CompiledRoute {
   readonly instances: Instances;
   readonly #ownInstances: Instances;
   readonly #ownDestination: Destination | undefined;
+  /** Set when these are the cause of `fault`. */
+  readonly #pluginProblems: Problem[] | undefined;
   readonly #sources: RouteSources;
   readonly #sessions: Sessions | undefined;
   #consumerChains: ConsumerChains | undefined;
@@ -64,7 +67,12 @@ export class LiveRoute implements CompiledRoute {
       config.fault ??
       service?.config.fault ??
       pluginConfig?.fault ??
-      faultFrom(serviceIsMissing ? `services/${serviceId} does not exist` : problemOf(this.instances, 'routes'));
+      faultFrom(serviceIsMissing ? `services/${serviceId} does not exist` : undefined);
+    const pluginProblems = this.fault === undefined ? problemsOf(this.instances, 'routes') : [];
+    if (pluginProblems.length > 0) {
+      this.#pluginProblems = pluginProblems;
+      this.fault = faultFrom(describeProblems(pluginProblems));
+    }
     this.chain = this.fault === undefined ? buildChain(this.instances.values()) : EMPTY_CHAIN;
     if (config.session_persistence !== undefined) {
       this.#sessions = new Sessions(config.session_persistence, this.destinations);
@@ -76,10 +84,11 @@ export class LiveRoute implements CompiledRoute {
   }
 
   /** What is wrong with it, less the faults that its own config declares. */
-  problems(): (string | undefined)[] {
+  problems(): (Problem | string | undefined)[] {
     if (this.config.fault !== undefined) return [];
     const schemes = this.destinations.map((each) => schemeProblemOf(each, 'routes'));
-    return [this.fault?.reason, ...(this.backends?.problems ?? [this.destination?.fault?.reason]), ...schemes];
+    const causes = this.#pluginProblems ?? [this.fault?.reason];
+    return [...causes, ...(this.backends?.problems ?? [this.destination?.fault?.reason]), ...schemes];
   }
 
   pickBackend(exchange: Exchange): CompiledBackend | undefined {

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { messageOf } from '../../model/error.ts';
+import { problemFrom } from '../../model/error.ts';
 import type { ConfigKind, JsonObject, Origin, PluginConfigs } from '../../model/model.ts';
+import { describeProblems, errorAt, textOf, UNRESOLVED_REFERENCE, type Problem } from '../../model/problem.ts';
 import type { Handlers } from '../../sdk/plugin.ts';
 import type { PluginMeta } from '../validation/plugin-config.ts';
 import type { CleanUp, Environment } from './environment.ts';
@@ -27,7 +28,7 @@ export class PluginInstance implements Lifetime {
   readonly priority: number = 0;
   readonly handlers: Handlers = {};
   /** Why it could not be made. */
-  readonly problem: string | undefined;
+  readonly problem: Problem | undefined;
   readonly #source: JsonObject;
   readonly #environment: Environment;
   /** Undefined once disposed. */
@@ -45,7 +46,8 @@ export class PluginInstance implements Lifetime {
       this.handlers = started.handlers;
       this.priority = started.priority;
     } catch (error) {
-      this.problem = environment.redact(owner.kind, owner.id, `plugins.${messageOf(error)}`);
+      const problem = pluginProblem(error);
+      this.problem = errorAt(problem.code, problem.path, environment.redact(owner.kind, owner.id, textOf(problem)));
       this.dispose();
     }
   }
@@ -111,11 +113,21 @@ export function mergeInstances(...layers: (Instances | undefined)[]): Instances 
   return filled.length > 1 ? new Map(filled.flatMap((layer) => [...layer])) : (filled[0] ?? NO_INSTANCES);
 }
 
+/** For an error whose field starts with a plugin's name. */
+export function pluginProblem(error: unknown): Problem {
+  const problem = problemFrom(error);
+  return { ...problem, path: problem.path === '' ? 'plugins' : `plugins.${problem.path}` };
+}
+
 /** Why these plugins cannot run, as `viewer` is told: an inherited plugin's problem names its owner. */
-export function problemOf(instances: Instances, viewer: ConfigKind): string | undefined {
-  const problems = [...instances.values()].flatMap(({ problem, owner }) => {
-    if (problem === undefined) return [];
-    return owner.kind === viewer ? problem : `${owner.kind}/${owner.id}: ${problem}`;
+export function problemsOf(instances: Instances, viewer: ConfigKind): Problem[] {
+  return [...instances.values()].flatMap(({ problem, owner }) => {
+    if (problem === undefined || owner.kind === viewer) return problem ?? [];
+    return errorAt(UNRESOLVED_REFERENCE, '', `${owner.kind}/${owner.id}: ${describeProblems([problem])}`);
   });
-  return problems.length === 0 ? undefined : problems.join('; ');
+}
+
+/** The same in words, as the reason of a `Fault`. */
+export function problemOf(instances: Instances, viewer: ConfigKind): string | undefined {
+  return describeProblems(problemsOf(instances, viewer)) || undefined;
 }

@@ -2,7 +2,14 @@ import type { Fault, PluginSet, Reference } from '../../model/model.ts';
 import type { Chain } from '../../proxy/exchange/chain.ts';
 import { buildChain, failingChain, faultFrom } from './chains.ts';
 import type { Environment } from './environment.ts';
-import { disposeInstances, type Instances, NO_INSTANCES, problemOf, updateInstances } from './plugin-instances.ts';
+import {
+  disposeInstances,
+  NO_INSTANCES,
+  problemOf,
+  problemsOf,
+  updateInstances,
+  type Instances,
+} from './plugin-instances.ts';
 
 type SetKind = 'plugin_configs' | 'consumer_groups' | 'global_rules';
 
@@ -40,7 +47,7 @@ export class PluginSets {
     const instances = updateInstances(previous, config.plugins, { kind, id, origin: config.origin }, this.#environment);
     const fault = config.fault && { status: config.fault.status, reason: `${kind}/${id}: ${config.fault.reason}` };
     this.layers.set(id, { instances, fault });
-    this.#environment.refusals.set(kind, id, [config.fault?.reason, problemOf(instances, kind)]);
+    this.#environment.refusals.set(kind, id, [config.fault?.reason, ...problemsOf(instances, kind)]);
   }
 
   /** The plugins of every set in one chain. If any is broken, no request gets past it. */

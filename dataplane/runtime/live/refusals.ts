@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { ConfigKind, Refusal } from '../../model/model.ts';
+import { describeProblems, errorAt, type Problem } from '../../model/problem.ts';
 
 /** Takes the values of an object's secret references out of a text about that object. */
 export type Redact = (kind: ConfigKind, id: string, text: string) => string;
@@ -17,14 +18,18 @@ export class Refusals {
     this.#log = log;
   }
 
-  /** Replaces what stands against an object; no reason clears it. */
-  set(kind: ConfigKind, id: string, reasons: readonly (string | undefined)[]): void {
+  /** Replaces an object's problems; none clears its refusal. A string is the reason of a `Fault`, which has no path. */
+  set(kind: ConfigKind, id: string, causes: readonly (Problem | string | undefined)[]): void {
     const key = `${kind}/${id}`;
-    const reason = this.#redact(kind, id, reasons.filter((each) => each !== undefined).join('; '));
+    const problems = causes.flatMap((cause) =>
+      typeof cause === 'string' ? errorAt('Fault', '', cause) : (cause ?? []),
+    );
+    const reason = problems.length === 0 ? '' : this.#redact(kind, id, describeProblems(problems));
+    const path = problems[0]?.path;
     if (reason === '') {
       this.#standing.delete(key);
     } else if (this.#standing.get(key)?.reason !== reason) {
-      this.#standing.set(key, { kind, id, reason });
+      this.#standing.set(key, { kind, id, reason, ...(path && { path }) });
       this.#log.error({ kind, id, reason }, 'cannot serve a config object');
     }
   }

@@ -1,4 +1,4 @@
-import { messageOf } from '../../model/error.ts';
+import { problemFrom } from '../../model/error.ts';
 import type { Route } from '../../model/model.ts';
 import { Router } from '../router/router.ts';
 import { Dependants } from './dependants.ts';
@@ -35,7 +35,7 @@ export class Routes {
       this.router.set(route.config, route.inheritedHosts, route);
     } catch (error) {
       this.router.delete(id);
-      problems.unshift(messageOf(error));
+      problems.unshift(problemFrom(error));
     }
     refusals.set('routes', id, problems);
   }

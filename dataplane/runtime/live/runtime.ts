@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import { messageOf } from '../../model/error.ts';
+import { problemFrom } from '../../model/error.ts';
 import type { UpstreamHealth } from '../../model/health.ts';
 import { checkHostAccess, fieldsSetIn } from '../../model/host-access.ts';
 import type { Change, ConfigKind, ConfigKinds, PluginMetadata, Refusal, Upstream } from '../../model/model.ts';
@@ -199,7 +199,7 @@ export class Runtime implements Routing {
       try {
         update(id, value);
       } catch (error) {
-        this.#environment.refusals.set(kind, id, [messageOf(error)]);
+        this.#environment.refusals.set(kind, id, [problemFrom(error)]);
       }
     }
   }

@@ -1,7 +1,7 @@
 import type { Service } from '../../model/model.ts';
 import { type Destination, updateDestination } from './destination.ts';
 import type { Environment } from './environment.ts';
-import { type Instances, problemOf, updateInstances } from './plugin-instances.ts';
+import { problemsOf, updateInstances, type Instances } from './plugin-instances.ts';
 
 /** A service's plugins and upstream, which all of its routes share. */
 export interface LiveService {
@@ -25,6 +25,6 @@ export class Services {
     const destination = updateDestination(previous?.destination, config, this.#environment, 'services');
     if (config === undefined) this.live.delete(id);
     else this.live.set(id, { config, instances, destination });
-    this.#environment.refusals.set('services', id, [problemOf(instances, 'services'), destination?.fault?.reason]);
+    this.#environment.refusals.set('services', id, [...problemsOf(instances, 'services'), destination?.fault?.reason]);
   }
 }

@@ -7,6 +7,7 @@ import { replaceReferencesOf } from '../../model/reference-sites.ts';
 import { findReferences } from '../../model/secret-references.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../../model/settings.ts';
 import { Runtime } from '../../runtime/live/runtime.ts';
+import { referencesOf } from '../../runtime/validation/references.ts';
 import { explain } from './explain.ts';
 import { findShadows, type Shadow } from './shadows.ts';
 
@@ -38,11 +39,13 @@ async function withOfflineDataPlane<Result>(
 /** A config, compiled as a data plane would compile it, that binds no port and reaches for nothing. */
 class OfflineDataPlane {
   readonly #runtime = new Runtime(SETTINGS, pino({ level: 'silent' }));
+  readonly #changes: readonly Change[];
   readonly #listeners: Listener[];
   /** The objects whose secret references were replaced by made-up values. */
   readonly #guessed = new Set<string>();
 
   constructor(changes: readonly Change[]) {
+    this.#changes = changes;
     this.#listeners = changes.flatMap(({ kind, value }) => (kind === 'listeners' && value) || []);
     this.#runtime.apply(changes.map((change) => this.#withoutReferences(change)));
   }
@@ -57,9 +60,14 @@ class OfflineDataPlane {
 
   /** Less those that a made-up value may have caused, in the object itself or in one that it names. */
   refusals(): Refusal[] {
-    const isGuessed = (refusal: Refusal): boolean =>
-      this.#guessed.has(keyOfChange(refusal)) || this.#guessed.has(refusal.reason.split(': ')[0]!);
-    return this.#runtime.refusals().filter((refusal) => !isGuessed(refusal));
+    const refusals = this.#runtime.refusals();
+    const doubtful = new Set(refusals.map(keyOfChange).filter((key) => this.#guessed.has(key)));
+    if (doubtful.size === 0) return refusals;
+    const values = new Map(this.#changes.map((change) => [keyOfChange(change), change.value]));
+    return refusals.filter((refusal) => {
+      const named = referencesOf(refusal.kind, values.get(keyOfChange(refusal)) ?? {});
+      return ![refusal, ...named].some((each) => doubtful.has(keyOfChange(each)));
+    });
   }
 
   shadows(): Shadow[] {

@@ -124,3 +124,13 @@ test.each([
     expect.objectContaining({ line, message: expect.stringMatching(message) }),
   );
 });
+
+test("a data plane's refusal is shown at the line of its field", async () => {
+  const { problems } = await serve(`consumers:
+  - { username: ann, plugins: { key-auth: { key: same } } }
+  - username: bob
+    plugins:
+      key-auth: { key: same }
+`);
+  expect(problems()).toEqual([expect.stringMatching(/^5: error: .*consumer ann already has this credential/)]);
+});

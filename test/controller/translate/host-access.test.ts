@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { DEFAULT_CONTROLLER_NAME } from '../../../controller/translate/contract.ts';
 import { Translator } from '../../../controller/translate/translator.ts';
+import { registerPlugin } from '../../../dataplane/plugins/catalogue.ts';
+import { definePlugin } from '../../../dataplane/sdk/index.ts';
 import { putEvents } from '../../support/golden.ts';
 import { extensionRef, gateway, gatewayClass, resource, route } from './resources.ts';
 
@@ -30,4 +32,12 @@ test("a Secret's value is never a reference", () => {
   const secret = resource('Secret', 'shop/s', { stringData: { header: '$env://A' } });
   const resources = [secret, ...withPlugin({ name: 'key-auth', secretRef: { name: 's' } })];
   expect(problemsOf(resources, ['*'])).toEqual([expect.stringContaining('Secret shop/s cannot be used')]);
+});
+
+test("a plugin cannot name another namespace's upstream, whatever its field is called", () => {
+  const check = ({ target }, context) => context.upstreamById(target);
+  registerPlugin(definePlugin({ name: 'relay', priority: 0, description: '', schema: {}, check, create: () => ({}) }));
+  const naming = (target) => problemsOf(withPlugin({ name: 'relay', config: { target } }));
+  expect(naming('Service:ops:vault:80')).toEqual([expect.stringContaining('is not of the namespace shop')]);
+  expect(naming('Service:shop:web:80')).toEqual([]);
 });

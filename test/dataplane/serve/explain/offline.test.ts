@@ -55,3 +55,13 @@ test('a reference that is not read causes no refusal, but a real fault does', as
   ]);
   expect(refusals.map(({ id }) => id)).toEqual(['d']);
 });
+
+test('a refusal has the path of its problem, and none is blamed on a made-up value that it inherits', async () => {
+  const blocking = (pattern) => ({ 'uri-blocker': { block_rules: [pattern] } });
+  const { refusals } = await inspectConfig([
+    put('services', { id: 'guessed', plugins: { 'ip-restriction': { whitelist: ['$env://OFFICE'] } } }),
+    put('routes', { id: 'heir', uri: '/a', service_id: 'guessed' }),
+    put('routes', { id: 'own', uri: '/b', plugins: blocking('(') }),
+  ]);
+  expect(refusals).toMatchObject([{ id: 'own', path: 'plugins.uri-blocker.block_rules[0]' }]);
+});
