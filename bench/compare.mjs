@@ -19,8 +19,8 @@ async function startFromCommand(setting, core) {
  */
 export async function startProxies({ scenario, peers, cores, folder }) {
   const { bodyBytes = BODY_BYTES, headers = {} } = scenario;
-  const backendPort = await startBackend(folder, cores.load, bodyBytes);
-  const certificate = scenario.tls ? await makeCertificate(folder) : undefined;
+  const backendPort = await (scenario.startBackend ?? startBackend)(folder, cores.load, bodyBytes, scenario.page);
+  const certificate = scenario.tls ? await makeCertificate(folder, scenario.keyType) : undefined;
   const proxies = [];
   for (const contender of scenario.variants ?? peers) {
     const own = await mkdtemp(join(folder, 'proxy-'));

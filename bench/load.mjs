@@ -8,7 +8,7 @@ export async function measure(proxy, seconds) {
   const { name, pid, url, headers, core, generator = wrk } = proxy;
   const headerFlags = Object.entries(headers).flatMap(([header, value]) => ['-H', `${header}: ${value}`]);
   const before = await cpuSeconds(pid);
-  const job = startPinned(core, [...generator.command(CONNECTIONS, seconds), ...headerFlags, url]);
+  const job = startPinned(core, [...generator.command(CONNECTIONS, seconds, proxy), ...headerFlags, url]);
   const [code] = await Promise.all([job.ended, proxy.meanwhile?.(proxy, seconds)]);
   if (code !== 0) throw new Error(`the load on ${name} failed: ${job.output}`);
   return toSample(name, generator.read(job.output), (await cpuSeconds(pid)) - before);

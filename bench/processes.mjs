@@ -50,20 +50,20 @@ export function startPinned(core, command) {
   return job;
 }
 
-/** Resolves with the process id once `url` answers 200 with `bodyBytes` bytes. */
-export async function startServer({ name, command, core, url, headers, bodyBytes }) {
+async function probeHttp(url, headers) {
+  const { statusCode, body } = await request(url, { headers, dispatcher, signal: AbortSignal.timeout(5000) });
+  return { status: statusCode, bytes: (await body.arrayBuffer()).byteLength };
+}
+
+/** Resolves with the process id once `probe` gets 200 with `bodyBytes` bytes from `url`. */
+export async function startServer({ name, command, core, url, headers, bodyBytes, probe = probeHttp }) {
   const job = startPinned(core, command);
   const deadline = Date.now() + START_TIMEOUT_MS;
   let seen = 'nothing';
   while (running.has(job) && Date.now() < deadline) {
-    const response = await request(url, { headers, dispatcher, signal: AbortSignal.timeout(5000) }).catch(
-      () => undefined,
-    );
-    if (response) {
-      const { byteLength } = await response.body.arrayBuffer();
-      if (response.statusCode === 200 && byteLength === bodyBytes) return job.child.pid;
-      seen = `${response.statusCode} with ${byteLength} bytes`;
-    }
+    const answer = await probe(url, headers).catch(() => undefined);
+    if (answer?.status === 200 && answer.bytes === bodyBytes) return job.child.pid;
+    if (answer) seen = `${answer.status} with ${answer.bytes} bytes`;
     await delay(50);
   }
   throw new Error(`${name} did not start; it answered ${seen}\n${job.output}`);

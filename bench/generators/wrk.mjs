@@ -1,8 +1,14 @@
-import { fileURLToPath } from 'node:url';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 
-const REPORT_SCRIPT = fileURLToPath(new URL('report.lua', import.meta.url));
+const REPORT = readFileSync(new URL('report.lua', import.meta.url), 'utf8');
 
+/** A scenario's `wrkScript` is Lua that shapes the requests. */
 export default {
-  command: (connections, seconds) => ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '-s', REPORT_SCRIPT],
+  command(connections, seconds, { folder, wrkScript = '' }) {
+    const script = join(folder, 'wrk.lua');
+    writeFileSync(script, `${REPORT}\n${wrkScript}\n`);
+    return ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '-s', script];
+  },
   read: (output) => JSON.parse(output.trim().split('\n').at(-1)),
 };

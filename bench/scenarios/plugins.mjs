@@ -1,7 +1,5 @@
-import { httpRoute } from '../manifests.mjs';
+import { consumer, pluginRoute } from '../manifests.mjs';
 
-const apiVersion = 'apisix.apache.org/v1alpha1';
-const extensionRef = { group: 'apisix.apache.org', kind: 'PluginConfig', name: 'guarded' };
 const key = 'a-key-of-ordinary-length-0123456';
 
 export default {
@@ -9,24 +7,11 @@ export default {
   path: '/guarded/item',
   headers: { apikey: key },
   manifests: [
-    httpRoute('guarded', { filters: [{ type: 'ExtensionRef', extensionRef }] }),
-    {
-      apiVersion,
-      kind: 'PluginConfig',
-      metadata: { name: 'guarded' },
-      spec: {
-        plugins: [
-          { name: 'key-auth' },
-          { name: 'limit-count', config: { count: 1_000_000_000, time_window: 60 } },
-          { name: 'prometheus' },
-        ],
-      },
-    },
-    {
-      apiVersion,
-      kind: 'Consumer',
-      metadata: { name: 'caller' },
-      spec: { gatewayRef: { name: 'apisix' }, credentials: [{ type: 'key-auth', name: 'key', config: { key } }] },
-    },
+    ...pluginRoute('guarded', [
+      { name: 'key-auth' },
+      { name: 'limit-count', config: { count: 1_000_000_000, time_window: 60 } },
+      { name: 'prometheus' },
+    ]),
+    consumer('key-auth', { key }),
   ],
 };
