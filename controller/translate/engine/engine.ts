@@ -6,6 +6,7 @@ import { Computation } from './graph.ts';
 import { Ledger } from './ledger.ts';
 import { Output, type KindTranslator, type SharedObject } from './output.ts';
 import { applySchemaErrors, schemaErrorsOf } from './schema-errors.ts';
+import { applySizeLimits } from './size-limits.ts';
 import { Store } from './store.ts';
 
 interface Yield {
@@ -117,6 +118,7 @@ export class Engine {
         // In a cluster, a resource without a status is another controller's.
         const errors = status || this.#store.options.standalone ? schemaErrorsOf(this.#store, resource) : [];
         if (errors.length > 0) status = applySchemaErrors(resource, errors, output, status);
+        status = applySizeLimits(this.#store, resource, output, status);
       } catch (error) {
         output = new Output();
         output.report(errorAt('Invalid', '', `cannot be translated: ${messageOf(error)}`));

@@ -62,15 +62,16 @@ export function applySchemaErrors(
     if (!FAULTED_KINDS.has(kind) || (value as { fault?: Fault }).fault !== undefined) continue;
     object.change = { kind, id, value: { ...value, fault } } as Change;
   }
-  return status && refused(resource, status, describeProblems(unhandled));
+  return status && refusedStatus(resource, status, 'Invalid', describeProblems(unhandled));
 }
 
-function refused(resource: Resource, status: Status, message: string): Status {
+/** `status` with every condition that says the resource is valid turned to False. */
+export function refusedStatus(resource: Resource, status: Status, reason: string, message: string): Status {
   const refuse = <Holder extends { conditions: Condition[] }>(holder: Holder): Holder => ({
     ...holder,
     conditions: holder.conditions.map((each) =>
       VERDICT_TYPES.has(each.type) && each.status === 'True'
-        ? condition(resource, each.type, false, 'Invalid', message)
+        ? condition(resource, each.type, false, reason, message)
         : each,
     ),
   });
