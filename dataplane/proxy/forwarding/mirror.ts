@@ -4,9 +4,11 @@ import { registerMetrics } from '../../sdk/metrics.ts';
 import type { MirrorOrder } from '../../sdk/taps.ts';
 import type { UpstreamCall, UpstreamFailure, UpstreamHandler } from '../../upstream/connections/transport.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from '../../upstream/endpoints/contract.ts';
+import { MemoryAccount } from '../../wire/memory/budget.ts';
 import { encodeHeaderValue, type HeaderList } from '../../wire/message/headers.ts';
 import { requestTarget } from '../exchange/target.ts';
 import { hostFor } from './forward.ts';
+import { headersOfCopy } from './mirror-marks.ts';
 
 /** What the copies on their way to one upstream may hold, in each worker. */
 const MAX_COPIES = 512;
@@ -14,11 +16,11 @@ const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 
 interface Load {
   copies: number;
-  queuedBytes: number;
+  readonly queued: MemoryAccount;
 }
 
 const loads = new WeakMap<LiveUpstream, Load>();
-const outcomes = { answered: 0, failed: 0, dropped: 0 };
+const outcomes = { answered: 0, failed: 0, dropped: 0, looped: 0 };
 
 registerMetrics(() => [
   {
@@ -33,9 +35,16 @@ registerMetrics(() => [
 export function startMirror(exchange: Exchange, order: MirrorOrder): void {
   const upstream = order.upstream as LiveUpstream;
   let load = loads.get(upstream);
-  if (load === undefined) loads.set(upstream, (load = { copies: 0, queuedBytes: 0 }));
-  if (load.copies >= MAX_COPIES) outcomes.dropped++;
-  else new Copy(exchange, order, load).start();
+  if (load === undefined) loads.set(upstream, (load = { copies: 0, queued: new MemoryAccount({ background: true }) }));
+  const headers = headersOfCopy(exchange);
+  if (headers === undefined) outcomes.looped++;
+  else if (load.copies >= MAX_COPIES) outcomes.dropped++;
+  else new Copy(exchange, order, headers, load).start();
+}
+
+/** A small chunk keeps alive the slab that it was cut from. */
+function costOf(chunk: Buffer): number {
+  return chunk.buffer.byteLength;
 }
 
 /** One request's copy, which may outlive the request. It gets one attempt, and only its status is read. */
@@ -44,6 +53,7 @@ class Copy implements UpstreamHandler {
   readonly #upstream: LiveUpstream;
   readonly #load: Load;
   readonly #target: string;
+  readonly #headers: HeaderList;
   readonly #bodyLength: number;
   readonly #startedAt = performance.now();
   readonly #queue: Buffer[] = [];
@@ -54,8 +64,9 @@ class Copy implements UpstreamHandler {
   #status = 0;
   #done = false;
 
-  constructor(exchange: Exchange, { upstream, target }: MirrorOrder, load: Load) {
+  constructor(exchange: Exchange, { upstream, target }: MirrorOrder, headers: HeaderList, load: Load) {
     this.#exchange = exchange;
+    this.#headers = headers;
     this.#upstream = upstream as LiveUpstream;
     this.#load = load;
     this.#target = requestTarget(target?.path ?? exchange.upstreamPath, target?.query ?? exchange.query);
@@ -79,7 +90,7 @@ class Copy implements UpstreamHandler {
     if (call === undefined || this.#body === 'sent') return;
     while (call.writable && this.#queue.length > 0) {
       const chunk = this.#queue.shift()!;
-      this.#load.queuedBytes -= chunk.length;
+      this.#load.queued.release(costOf(chunk));
       this.#bodyBegun = true;
       call.write(chunk);
     }
@@ -119,9 +130,9 @@ class Copy implements UpstreamHandler {
     if (chunk === undefined) {
       this.#body = 'whole';
     } else {
-      if (this.#load.queuedBytes + chunk.length > MAX_QUEUED_BYTES) return this.#drop();
+      const { queued } = this.#load;
+      if (queued.bytes + chunk.length > MAX_QUEUED_BYTES || !queued.tryReserve(costOf(chunk))) return this.#drop();
       this.#queue.push(chunk);
-      this.#load.queuedBytes += chunk.length;
     }
     this.onWritable();
   }
@@ -137,7 +148,7 @@ class Copy implements UpstreamHandler {
         method: exchange.method,
         target: this.#target,
         host: encodeHeaderValue(hostFor(exchange, config!, endpoint)),
-        headers: exchange.headers,
+        headers: this.#headers,
         bodyLength: this.#bodyLength,
         upgrade: undefined,
         timeouts,
@@ -161,7 +172,7 @@ class Copy implements UpstreamHandler {
     this.#call = undefined;
     outcomes[outcome]++;
     this.#load.copies--;
-    for (const chunk of this.#queue.splice(0)) this.#load.queuedBytes -= chunk.length;
+    for (const chunk of this.#queue.splice(0)) this.#load.queued.release(costOf(chunk));
     if (this.#endpoint !== undefined)
       this.#upstream.release(this.#endpoint, attempt, performance.now() - this.#startedAt);
   }

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { collectMetrics } from '../../../dataplane/sdk/metrics.ts';
 import { closedAddress, startBackend, startRawBackend } from '../../support/backend.ts';
 import { connect } from '../../support/client.ts';
+import { routeTo, startGateway } from '../../support/gateway.ts';
 import { startPluginRoute } from '../../support/plugin-route.ts';
 
 const soon = { interval: 5 };
@@ -51,6 +52,24 @@ describe('proxy-mirror', () => {
     const { copies, request } = await mirrored({ 'request-validation': { body_schema: { type: 'array' } } });
     for (const body of ['{}', '[1]']) await request('/', { method: 'POST', body });
     await expect.poll(() => copies, soon).toMatchObject([{ body: '[1]', state: 'whole' }]);
+  });
+
+  it.each([
+    ['its own route', { a: 'a' }, ['/a', '/a']],
+    ['a route that mirrors back', { a: 'b', b: 'a' }, ['/a', '/b', '/a']],
+    ['a long ring of routes', { a: 'b', b: 'c', c: 'd', d: 'a' }, ['/a', '/b', '/c']],
+  ])('stops a copy that goes to %s, whatever marks the client makes up', async (_name, mirrors, expected) => {
+    const before = await counted('looped');
+    const { address } = await startBackend();
+    const gateway = await startGateway();
+    const routes = Object.entries(mirrors).map(([id, to]) =>
+      routeTo(address, { id, uri: `/${id}`, plugins: { 'proxy-mirror': { host: gateway.url, path: `/${to}` } } }),
+    );
+    await gateway.apply(...routes);
+    const { json } = await gateway.request('/a', { headers: { 'X-Sluice-Mirror': 'one, two' } });
+    expect(json.headers['x-sluice-mirror']).toBe('one, two');
+    await expect.poll(() => counted('looped'), soon).toBe(before + 1);
+    await expect.poll(() => gateway.finished.map(({ path }) => path).sort(), soon).toEqual(expected.toSorted());
   });
 
   it('serves the request when the mirror is down', async () => {
