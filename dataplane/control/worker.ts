@@ -3,9 +3,11 @@ import type { Change, Refusal } from '../model/model.ts';
 import { countRequest, emptyCounts, type RequestCounts } from '../model/request-counts.ts';
 import type { Settings } from '../model/settings.ts';
 import type { Exchange } from '../sdk/exchange.ts';
+import { registerMetrics } from '../sdk/metrics.ts';
 import { Turns } from '../sdk/turns.ts';
 import { DataPlane } from '../serve/dataplane.ts';
 import { AccessLog } from './access-log.ts';
+import { memoryMetrics } from './memory-metrics.ts';
 
 /** One data plane with its counters and access log, in the main process or in a worker process. */
 export class Worker {
@@ -16,6 +18,8 @@ export class Worker {
 
   constructor(settings: Settings, log: Logger, writeAccessLog: (lines: string) => void) {
     this.#accessLog = settings.accessLog === undefined ? undefined : new AccessLog(writeAccessLog);
+    // Registering one collector again adds nothing, which suits data planes that share a process and its budget.
+    registerMetrics(memoryMetrics);
     this.dataPlane = new DataPlane(settings, log, (exchange) => this.#observe(exchange));
   }
 

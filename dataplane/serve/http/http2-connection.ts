@@ -8,6 +8,7 @@ import { FrameWriter } from '../../wire/http2/frame-writer.ts';
 import { DEFAULT_WINDOW, MAX_STREAM_ID, MAX_WINDOW } from '../../wire/http2/frames.ts';
 import type { Field } from '../../wire/http2/hpack/field.ts';
 import { CONNECTION_WINDOW, MAX_STREAMS, ownSettings, type SettingsChange } from '../../wire/http2/settings.ts';
+import { MemoryAccount } from '../../wire/memory/budget.ts';
 import { Inbox, type InboxOwner } from '../../wire/node-internals/inbox.ts';
 import { Alarm } from '../../wire/socket/alarm.ts';
 import { Outbox } from '../../wire/socket/outbox.ts';
@@ -33,6 +34,7 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
   readonly info: ConnectionInfo;
   readonly service: HttpService;
   readonly writer: FrameWriter;
+  readonly memory = new MemoryAccount();
   streamWindow = DEFAULT_WINDOW;
   readonly #socket: Socket;
   readonly #outbox: Outbox;
@@ -121,7 +123,7 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
   onData(id: number, data: Buffer, cost: number, ends: boolean): void {
     const stream = this.#find(id);
     if (data.length === 0 && (!ends || stream === undefined)) this.#countIdleFrame();
-    // Given back at once, so that a stalled stream cannot hold up the others. Their own windows bound what is held.
+    // Given back at once, so that a stalled stream cannot hold up the others. Their windows and the memory budget bound what is held.
     this.#unreturnedBytes += cost;
     if (this.#unreturnedBytes >= CONNECTION_WINDOW / 2) {
       this.writer.raiseWindow(0, this.#unreturnedBytes);

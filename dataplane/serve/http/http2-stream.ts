@@ -11,9 +11,10 @@ import { isGrpc, setGrpcStatus } from '../../wire/http2/grpc.ts';
 import { encodeStatus } from '../../wire/http2/hpack/encoder.ts';
 import type { Field } from '../../wire/http2/hpack/field.ts';
 import { type Http2RequestHead, measureFields, readRequestHead, readTrailers } from '../../wire/http2/request-head.ts';
-import { StreamInput } from '../../wire/http2/stream-input.ts';
+import { reserveOrRefuse, StreamInput } from '../../wire/http2/stream-input.ts';
 import { type OutputEvents, StreamOutput } from '../../wire/http2/stream-output.ts';
 import { StreamResponse } from '../../wire/http2/stream-response.ts';
+import type { MemoryAccount } from '../../wire/memory/budget.ts';
 import { HeaderList } from '../../wire/message/headers.ts';
 import { ProtocolError } from '../../wire/message/protocol-error.ts';
 import { Alarm } from '../../wire/socket/alarm.ts';
@@ -21,12 +22,16 @@ import type { HttpService } from './service.ts';
 
 /** How long a client that has its whole response may go on sending, before it is told to stop. */
 const LINGER_MS = 1000;
+/** So much of a head is outside the memory budget, so that ordinary requests without a body are never refused. */
+const UNCOUNTED_HEAD_BYTES = 4096;
 
 /** What a connection gives its streams. */
 export interface StreamHost {
   readonly info: ConnectionInfo;
   readonly service: HttpService;
   readonly writer: FrameWriter;
+  /** One for all its streams, or each could overdraw the budget as a small request may. */
+  readonly memory: MemoryAccount;
   /** What the client lets a new stream send. */
   readonly streamWindow: number;
   sendReset(id: number, code: number): void;
@@ -49,6 +54,7 @@ export class ServerStream implements Downstream, OutputEvents {
   #exchange: LiveExchange | undefined;
   #input: StreamInput | undefined;
   #trailers: HeaderList | undefined;
+  #headBytes = 0;
   #isHead = false;
   #isGrpc = false;
   #owesContinue = false;
@@ -76,10 +82,15 @@ export class ServerStream implements Downstream, OutputEvents {
     try {
       this.bytesReceived = measureFields(fields, this.#host.service.settings.maxHeadBytes);
       this.#request = readRequestHead(fields, ends);
+      if (this.bytesReceived > UNCOUNTED_HEAD_BYTES) {
+        reserveOrRefuse(this.#host.memory, this.bytesReceived);
+        this.#headBytes = this.bytesReceived;
+      }
     } catch (error) {
       this.#onBadInput(error);
     }
-    if (!ends) this.#input = new StreamInput(this.id, this.#request?.bodyLength ?? -1, this.#host.writer);
+    if (!ends)
+      this.#input = new StreamInput(this.id, this.#request?.bodyLength ?? -1, this.#host.writer, this.#host.memory);
   }
 
   /** Starts the work. The frames that came in the same read as the head have been seen by now. */
@@ -140,6 +151,8 @@ export class ServerStream implements Downstream, OutputEvents {
     this.#exchange = undefined;
     this.#alarm.dispose();
     this.output.discard();
+    this.#input?.take();
+    this.#host.memory.release(this.#headBytes);
     this.#host.onStreamClose(this);
     exchange?.onClientGone();
   }
@@ -205,6 +218,11 @@ export class ServerStream implements Downstream, OutputEvents {
     this.#sent = true;
     if (this.#inputEnded) this.close();
     else this.#alarm.set(LINGER_MS);
+  }
+
+  onOverflow(): void {
+    if (this.#exchange !== undefined) this.#exchange.failure = 'no memory is free for a slow client';
+    this.reset(errors.ENHANCE_YOUR_CALM);
   }
 
   onAlarm(): void {

@@ -1,11 +1,20 @@
+import type { MemoryAccount } from '../memory/budget.ts';
+import { ProtocolError } from '../message/protocol-error.ts';
 import { MalformedError } from './errors.ts';
 import type { FrameWriter } from './frame-writer.ts';
 import { STREAM_WINDOW } from './settings.ts';
+
+/** For what a client sends ahead of its use, which flow control has already allowed and only an answer can stop. */
+export function reserveOrRefuse(memory: MemoryAccount, bytes: number): void {
+  if (!memory.tryReserve(bytes))
+    throw new ProtocolError('the gateway has no memory free for this request; try again', 503);
+}
 
 /** Keeps a request's body until it is asked for, and lets the client send as much more as is taken. */
 export class StreamInput {
   readonly #id: number;
   readonly #writer: FrameWriter;
+  readonly #memory: MemoryAccount;
   #window = STREAM_WINDOW;
   /** What Content-Length still promises, or -1. */
   #owed: number;
@@ -14,7 +23,8 @@ export class StreamInput {
   #heldBytes = 0;
 
   /** `length` is -1 when the request states none. */
-  constructor(id: number, length: number, writer: FrameWriter) {
+  constructor(id: number, length: number, writer: FrameWriter, memory: MemoryAccount) {
+    this.#memory = memory;
     this.#id = id;
     this.#owed = length;
     this.#writer = writer;
@@ -34,7 +44,9 @@ export class StreamInput {
     if (data.length === 0) return;
     const needed = this.#heldBytes + data.length;
     if (this.#held === undefined || this.#held.length < needed) {
-      const larger = Buffer.allocUnsafe(Math.max(needed, Math.min(2 * this.#heldBytes, STREAM_WINDOW)));
+      const size = Math.max(needed, Math.min(2 * this.#heldBytes, STREAM_WINDOW));
+      reserveOrRefuse(this.#memory, size - (this.#held?.length ?? 0));
+      const larger = Buffer.allocUnsafe(size);
       this.#held?.copy(larger, 0, 0, this.#heldBytes);
       this.#held = larger;
     }
@@ -47,6 +59,7 @@ export class StreamInput {
 
   take(): Buffer | undefined {
     const chunk = this.#held?.subarray(0, this.#heldBytes);
+    this.#memory.release(this.#held?.length ?? 0);
     this.#held = undefined;
     this.#heldBytes = 0;
     return chunk;

@@ -1,3 +1,4 @@
+import { Backlog, MAX_COUNTED_CHUNK } from '../memory/backlog.ts';
 import type { FrameWriter, Waiter } from './frame-writer.ts';
 
 /** The most that a stream sends before another has its turn. */
@@ -8,6 +9,8 @@ export interface OutputEvents {
   onDrain(): void;
   /** The frame that ends the stream is on its way. */
   onSent(): void;
+  /** The memory budget cannot bear what has to wait. */
+  onOverflow(): void;
 }
 
 /** What one stream sends, in order, as fast as the windows and the socket allow. */
@@ -25,6 +28,9 @@ export class StreamOutput implements Waiter {
   /** What the connection had written when the stream began to wait, or was last found to be moving. */
   #writtenBefore = 0;
   #hadTurn = false;
+  /** What the queue keeps alive, until all of it is sent. */
+  #queuedBytes = 0;
+  #backlog: Backlog | undefined;
 
   constructor(id: number, window: number, writer: FrameWriter, events: OutputEvents) {
     this.window = window;
@@ -47,8 +53,12 @@ export class StreamOutput implements Waiter {
   writeData(chunk: Buffer, lent: boolean): boolean {
     this.bytesSent += chunk.length;
     const sent = this.waiting ? 0 : this.#sendSome(chunk);
-    if (sent < chunk.length) this.#wait().push(lent ? Buffer.from(chunk.subarray(sent)) : chunk.subarray(sent));
-    return !this.waiting;
+    if (sent === chunk.length) return !this.waiting;
+    this.#wait().push(lent ? Buffer.from(chunk.subarray(sent)) : chunk.subarray(sent));
+    if (lent || chunk.length <= MAX_COUNTED_CHUNK) this.#queuedBytes += lent ? chunk.length - sent : chunk.length;
+    this.#backlog ??= new Backlog();
+    if (!this.#backlog.resize(this.#queuedBytes)) this.#events.onOverflow();
+    return false;
   }
 
   end(block: string): void {
@@ -70,6 +80,7 @@ export class StreamOutput implements Waiter {
   discard(): void {
     if (this.#queue !== undefined) this.#writer.waiters.delete(this);
     this.#queue = undefined;
+    this.#backlog?.resize((this.#queuedBytes = 0));
   }
 
   flush(): void {

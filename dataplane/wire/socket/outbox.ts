@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { Backlog, MAX_COUNTED_CHUNK } from '../memory/backlog.ts';
 import { DirectWriter } from '../node-internals/direct-writer.ts';
 import { writeCopy } from './write-copy.ts';
 
@@ -22,6 +23,10 @@ export class Outbox {
   #text = '';
   #gathered = 0;
   #scheduled = false;
+  /** Made when the socket first backs up. */
+  #backlog: Backlog | undefined;
+  /** Of what waits in the socket, the bytes that their owner accounts for. */
+  #ownedBytes = 0;
 
   constructor(socket: Socket) {
     this.#socket = socket;
@@ -64,6 +69,20 @@ export class Outbox {
     if (isStaged && text !== '') this.#direct.add(text);
     this.#direct?.send();
     if (!isStaged && text !== '' && writable) this.#socket.write(text, 'latin1');
+    if (this.backedUp) this.#countBacklog();
+  }
+
+  #countBacklog(): void {
+    const socket = this.#socket;
+    if (socket.destroyed) return;
+    if (this.#backlog === undefined) {
+      const backlog = (this.#backlog = new Backlog());
+      // Before the listeners that write more.
+      socket.prependListener('drain', () => backlog.resize((this.#ownedBytes = 0)));
+      socket.once('close', () => backlog.close());
+    }
+    if (this.#backlog.resize(Math.max(socket.writableLength - this.#ownedBytes, 0))) return;
+    socket.destroy(Object.assign(new Error('no memory is free for a slow peer'), { code: 'ENOMEM' }));
   }
 
   #onGathered(size: number): void {
@@ -83,6 +102,9 @@ export class Outbox {
     if (this.#socket.writable && lent) writeCopy(this.#socket, chunk);
     else if (this.#socket.writable) this.#socket.write(chunk);
     this.#socket.uncork();
+    if (!this.backedUp) return;
+    if (!lent && chunk.length > MAX_COUNTED_CHUNK) this.#ownedBytes += chunk.length;
+    this.#countBacklog();
   }
 
   static #flushAll(): void {
