@@ -13,8 +13,11 @@ for program in go ip nft unshare nsenter setpriv; do
 done
 
 SLUICE_E2E_TOOLS=$(e2e/tools/build.sh)
-export SLUICE_E2E_TOOLS
+SLUICE_E2E_GATEWAY_API=$(e2e/tools/gateway-api/fetch.sh)
+export SLUICE_E2E_TOOLS SLUICE_E2E_GATEWAY_API
 e2e/tools/fill-npm-cache.sh
+# The tests, and the pods that they start, run on the image's version of Node.
+PATH="$(e2e/tools/node/fetch.sh):$PATH"
 
 namespaces=(--net --mount --pid --mount-proc)
 [ "$(id -u)" = 0 ] || namespaces+=(--map-root-user)

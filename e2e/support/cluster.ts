@@ -82,8 +82,11 @@ export async function startCluster() {
     etcd,
     startApiServer,
     stopApiServer: () => apiServer.stop('SIGKILL'),
-    installGatewayApi: (channel: 'standard' | 'experimental' = 'experimental') =>
-      installCrds('-k', tool(channel === 'standard' ? 'gateway-api-crds' : 'gateway-api-crds/experimental')),
+    /** Without a version, it is that of the conformance suite. */
+    installGatewayApi(channel: 'standard' | 'experimental' = 'experimental', version?: 'v1.2.1' | 'v1.7.0') {
+      const crds = version ? join(process.env.SLUICE_E2E_GATEWAY_API!, version) : tool('gateway-api-crds');
+      return installCrds('-k', channel === 'standard' ? crds : join(crds, channel));
+    },
     installSluiceCrds: () => installCrds('-f', 'crds'),
   };
 }
