@@ -1,4 +1,5 @@
 /** The data plane's public entry: all that the controller may know of it. */
+export { REQUEST_BUFFERING_LABEL, RESPONSE_BUFFERING_LABEL } from './model/buffering-labels.ts';
 export * from './model/error.ts';
 export * from './model/problem.ts';
 export type * from './model/model.ts';

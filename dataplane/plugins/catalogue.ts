@@ -41,7 +41,9 @@ import { opa } from './opa/index.ts';
 import { openidConnect } from './openid-connect/index.ts';
 import { opentelemetry } from './opentelemetry/index.ts';
 import { prometheus } from './prometheus/index.ts';
+import { proxyBuffering } from './proxy-buffering/index.ts';
 import { proxyCache } from './proxy-cache/index.ts';
+import { proxyControl } from './proxy-control/index.ts';
 import { proxyMirror } from './proxy-mirror/index.ts';
 import { proxyRewrite } from './proxy-rewrite/index.ts';
 import { publicApi } from './public-api/index.ts';
@@ -101,7 +103,9 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   openidConnect,
   opentelemetry,
   prometheus,
+  proxyBuffering,
   proxyCache,
+  proxyControl,
   proxyMirror,
   proxyRewrite,
   publicApi,

@@ -25,7 +25,14 @@ export {
 } from './http-client.ts';
 export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
-export { encodeResponse, mirrorRequest, watchResponse, type BodyWatcher } from './taps.ts';
+export {
+  encodeResponse,
+  mirrorRequest,
+  setRequestBuffering,
+  setResponseBuffering,
+  watchResponse,
+  type BodyWatcher,
+} from './taps.ts';
 export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
 export { parseFormWithin } from './parsing/forms.ts';

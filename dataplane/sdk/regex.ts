@@ -30,6 +30,8 @@ export interface Regex {
   readonly groupNames: ReadonlyMap<string, number>;
   test(text: string): boolean;
   exec(text: string): Captures | undefined;
+  /** Where the first match, and then each group, starts and ends; -1 for a group that took no part. */
+  spans(text: string): readonly number[] | undefined;
   /** Replaces the first match, or all. Give it the result of `compileReplacement` to read the replacement only once. */
   replace(text: string, replacement: string | Replacement, options?: { global?: boolean }): string;
 }
@@ -125,6 +127,10 @@ class CompiledRegex implements Regex {
       ? this.#timed(text, () => this.#engine.find(text, 0))
       : this.#engine.find(text, 0);
     return spans && capturesOf(text, spans);
+  }
+
+  spans(text: string): readonly number[] | undefined {
+    return this.#engine.find(text, 0);
   }
 
   replace(text: string, replacement: string | Replacement, options?: { global?: boolean }): string {

@@ -16,6 +16,8 @@ export type ResponseEncoder = (exchange: Exchange, response: ResponseHead, bodyL
 export const MIRRORS = new Slot<MirrorOrder[]>();
 export const RESPONSE_WATCHERS = new Slot<ResponseWatcher[]>();
 export const RESPONSE_ENCODER = new Slot<ResponseEncoder>();
+export const BUFFERS_REQUEST = new Slot<boolean>();
+export const BUFFERS_RESPONSE = new Slot<boolean>();
 
 function addTo<Item>(exchange: Exchange, slot: Slot<Item[]>, item: Item): void {
   exchange.set(slot, [...(exchange.get(slot) ?? []), item]);
@@ -37,4 +39,17 @@ export function watchResponse(exchange: Exchange, watcher: ResponseWatcher): voi
 /** Lets `encoder` give the response a content coding, after every body filter. It takes the place of an earlier one. */
 export function encodeResponse(exchange: Exchange, encoder: ResponseEncoder): void {
   exchange.set(RESPONSE_ENCODER, encoder);
+}
+
+/**
+ * Says whether the request's body is read whole before a backend is asked, or streamed from its first byte. Without this
+ * call, only a body of unknown length is held, and only briefly.
+ */
+export function setRequestBuffering(exchange: Exchange, enabled: boolean): void {
+  exchange.set(BUFFERS_REQUEST, enabled);
+}
+
+/** Says whether the response is read from the backend ahead of a slow client, as far as the memory budget allows. */
+export function setResponseBuffering(exchange: Exchange, enabled: boolean): void {
+  exchange.set(BUFFERS_RESPONSE, enabled);
 }

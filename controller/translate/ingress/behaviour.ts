@@ -34,6 +34,7 @@ export function behaviourOf(
     service_id: isChallenge ? undefined : serviceIdOf(context),
     plugins: Object.keys(plugins).length > 0 ? plugins : undefined,
     timeout: settings.timeout,
+    labels: settings.labels,
     session_persistence: affinityOf(context, path),
   };
 }

@@ -8,6 +8,7 @@ export {
   headerValues,
   type HeaderValues,
 } from './header-edits.ts';
+export { compilePathTemplate, matchedPathOf, PathSpelling, withOneLeadingSlash } from './path-spelling.ts';
 export { compileRegexUri } from './regex-uri.ts';
 export { completePathEncoding, decodePath, encodeArgument, encodePath, joinQueries, splitTarget } from './url-text.ts';
 export { varyByOrigin } from './vary.ts';

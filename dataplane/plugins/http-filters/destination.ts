@@ -1,4 +1,9 @@
-import { completePathEncoding, decodePath, encodePath } from '../../plugin-kit/messages/index.ts';
+import {
+  completePathEncoding,
+  matchedPathOf,
+  PathSpelling,
+  withOneLeadingSlash,
+} from '../../plugin-kit/messages/index.ts';
 import type { Exchange, Reply } from '../../sdk/index.ts';
 import type { Redirect, Rewrite } from './schema.ts';
 
@@ -11,15 +16,14 @@ function compilePath({ path, prefix }: Rewrite): (exchange: Exchange) => string 
   if (prefix === undefined) return () => replacement;
 
   const from = prefix.replace(/\/$/, '');
-  const encodedFrom = encodePath(from);
   const to = replacement.replace(/\/$/, '');
-  return ({ path: decoded, upstreamPath }) => {
-    const rest = decoded.slice(from.length);
-    if (!decoded.startsWith(from) || (rest !== '' && rest[0] !== '/')) return upstreamPath;
-    if (rest === '') return to || '/';
-    // The client's own spelling is kept only where it means what was matched, so that no `..` leads out of `to`.
-    const spelled = upstreamPath.slice(encodedFrom.length);
-    return to + (spelled[0] === '/' && decodePath(spelled) === rest ? spelled : encodePath(rest));
+  return (exchange) => {
+    const next = exchange.path[from.length];
+    if (!exchange.path.startsWith(from) || (next !== undefined && next !== '/')) return exchange.upstreamPath;
+    // The slash after the prefix was matched as one, so it is sent as one, even if it came as %2F.
+    return next === undefined
+      ? to || '/'
+      : withOneLeadingSlash(`${to}/${new PathSpelling(exchange).rest(from.length + 1)}`);
   };
 }
 
@@ -31,7 +35,7 @@ export function compileRewrite(rewrite: Rewrite): (exchange: Exchange) => void {
     if (pathOf === undefined) return;
     const path = pathOf(exchange);
     exchange.upstreamPath = path;
-    exchange.path = decodePath(path);
+    exchange.path = matchedPathOf(path);
   };
 }
 

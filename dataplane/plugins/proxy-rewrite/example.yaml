@@ -1,7 +1,11 @@
 notes: |
-  Patterns see the decoded path, and `.` matches any character of it. What a variable or a group puts into the path or
-  the query is encoded, so it cannot start a query or an argument of its own. A request whose rewritten path would have a
-  `.` or `..` segment gets 400. Later plugins see the new path as `$uri`.
+  Patterns see the decoded path, and `.` matches any character of it. What a group or `$uri` puts into the new path keeps
+  the client's spelling, `%2F` and `//` included. Other variables are encoded, so none can start a query or an argument
+  of its own. A request gets 400 if its rewritten path is one that a client may not send, or has a `.` or `..` segment.
+  Later plugins see the new path as `$uri`.
+
+  A config that only changes the method, host or headers leaves the path alone. One that changes nothing else decodes
+  escaped letters, digits and `-._~`.
 shows: A public prefix becomes the backend's own, and the version moves to a header.
 route:
   plugins:

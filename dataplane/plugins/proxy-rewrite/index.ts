@@ -6,7 +6,7 @@ import {
   type HeaderValues,
 } from '../../plugin-kit/messages/index.ts';
 import { type Compiler, definePlugin, field, type Handlers, type Infer, withinField } from '../../sdk/index.ts';
-import { compileTarget } from './target.ts';
+import { compileTarget, dropNeedlessEscapes } from './target.ts';
 
 const METHODS = 'GET HEAD POST PUT DELETE MKCOL COPY MOVE OPTIONS PROPFIND LOCK UNLOCK PATCH TRACE'.split(' ');
 
@@ -40,12 +40,14 @@ type Config = Infer<typeof schema>;
 
 function compile(config: Config, compiler: Compiler): Handlers {
   const { host, method, headers } = config;
-  const setTarget = compileTarget(config, compiler);
+  // As in APISIX, a config that asks for nothing else asks for the path's normal form.
+  const hasOtherWork = (host ?? method ?? headers) !== undefined;
+  const setTarget = compileTarget(config, compiler) ?? (hasOtherWork ? undefined : dropNeedlessEscapes);
   const editHeaders =
     headers && withinField('headers', () => compileHeaderEdits<HeaderValues>(headers, compiler, Object.entries));
   return {
     rewrite(exchange) {
-      const refusal = setTarget(exchange);
+      const refusal = setTarget?.(exchange);
       if (refusal !== undefined) return refusal;
       if (host !== undefined) exchange.upstreamHost = host;
       editHeaders?.(exchange.headers, exchange);

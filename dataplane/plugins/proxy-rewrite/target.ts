@@ -1,11 +1,13 @@
 import {
+  compilePathTemplate,
   compileRegexUri,
   completePathEncoding,
-  decodePath,
   encodeArgument,
   encodePath,
   joinQueries,
+  matchedPathOf,
   splitTarget,
+  withOneLeadingSlash,
 } from '../../plugin-kit/messages/index.ts';
 import { type Compiler, type Escape, type Exchange, jsonReply, type Reply, withinField } from '../../sdk/index.ts';
 
@@ -18,39 +20,48 @@ export interface TargetConfig {
 type Step = (exchange: Exchange) => Reply | undefined;
 
 const CLIMBS = jsonReply(400, { error_msg: 'the rewritten path has a . or .. segment' });
-const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
+const HOLDS_NUL = jsonReply(400, { error_msg: 'the rewritten path has a NUL byte' });
+/** To any backend: some split at a backslash, and some cut a segment at a semicolon. */
+const DOT_SEGMENTS = /(?<=^|[/\\])\.\.?(?=[/\\;]|$)/g;
+/** Letters, digits and `-._~`, which mean the same escaped or not (RFC 3986, section 6.2.2.2). */
+const NEEDLESS_ESCAPES = /%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f|7e)/gi;
+const UNGUARDED = Infinity;
 /** The first `?` that is not within `${name ?? default}`. */
 const TEMPLATE_PARTS = /^((?:\$\{[^}]*\}|[^?])*)\??(.*)$/s;
+/** A variable or an escaped dollar sign; or else, in the group, the text between them. */
+const TEMPLATE_TEXT = /\\\$|\$\{[^}]*\}?|((?:(?!\\\$|\$\{)[^])+)/g;
 const ENCODED_VARIABLES = new Set(['request_uri', 'args', 'query_string']);
 
+const encodeText = (whole: string, text?: string): string => (text === undefined ? whole : completePathEncoding(text));
 const inPath: Escape = (value, name) => (ENCODED_VARIABLES.has(name) ? completePathEncoding(value) : encodePath(value));
 const inQuery: Escape = (value, name) => (name === 'args' || name === 'query_string' ? value : encodeArgument(value));
 
-/** Sets the path and the query that the backend gets. */
-export function compileTarget(config: TargetConfig, compiler: Compiler): Step {
+/** Sets the path and the query that the backend gets. Undefined when the config leaves them as they came. */
+export function compileTarget(config: TargetConfig, compiler: Compiler): Step | undefined {
   const { uri, regex_uri: pairs, use_real_request_uri_unsafe: unsafe } = config;
   const byRegex = pairs && withinField('regex_uri', () => (unsafe ? rawRegexStep(pairs) : regexStep(pairs)));
   if (uri !== undefined) return withinField('uri', () => templateStep(uri, unsafe, compiler));
-  return byRegex ?? (unsafe ? keepRawPath : keepNormalPath);
+  return byRegex ?? (unsafe ? keepRawPath : undefined);
 }
 
 function templateStep(uri: string, unsafe: boolean, compiler: Compiler): Step {
   const [, pathText = '', queryText = ''] = TEMPLATE_PARTS.exec(uri)!;
-  const path = compiler.template(pathText, unsafe ? undefined : inPath);
+  const path = unsafe
+    ? compiler.template(pathText)
+    : compilePathTemplate(pathText.replace(TEMPLATE_TEXT, encodeText), compiler, inPath);
   const query = compiler.template(queryText, inQuery);
-  const guarded = !unsafe && !DOT_SEGMENT.test(pathText);
-  return (exchange) => {
-    const encoded = unsafe ? path(exchange) : completePathEncoding(path(exchange));
-    return send(exchange, encoded, joinQueries(query(exchange), exchange.query), guarded);
-  };
+  const ownDots = unsafe ? UNGUARDED : countDotSegments(matchedPathOf(pathText));
+  const tidy = unsafe || pathText.startsWith('//') ? String : withOneLeadingSlash;
+  return (exchange) => send(exchange, tidy(path(exchange)), joinQueries(query(exchange), exchange.query), ownDots);
 }
 
 function regexStep(pairs: string[]): Step {
-  const rewrite = compileRegexUri(pairs, { decoded: true });
+  const rewrite = compileRegexUri(pairs, { decoded: true, encodeText: encodePath });
+  const tidy = pairs.some((text, index) => index % 2 === 1 && text.startsWith('//')) ? String : withOneLeadingSlash;
   return (exchange) => {
     const target = rewrite(exchange.path, exchange);
-    if (target === undefined) return keepNormalPath(exchange);
-    return send(exchange, encodePath(target[0]), joinQueries(target[1], exchange.query), true);
+    if (target === undefined) return undefined;
+    return send(exchange, tidy(target[0]), joinQueries(target[1], exchange.query), 0);
   };
 }
 
@@ -62,25 +73,27 @@ function rawRegexStep(pairs: string[]): Step {
     const target = rewrite(rawPathOf(exchange) + (query === '' ? '' : `?${query}`), exchange);
     if (target === undefined) return keepRawPath(exchange);
     const [path, keptQuery] = splitTarget(target[0]);
-    return send(exchange, path, joinQueries(target[1], keptQuery), false);
+    return send(exchange, path, joinQueries(target[1], keptQuery), UNGUARDED);
   };
 }
 
-/** `guarded` keeps a client's text from leading out of the folder that the config put it in. */
-function send(exchange: Exchange, encodedPath: string, query: string, guarded: boolean): Reply | undefined {
-  const path = decodePath(encodedPath);
-  if (guarded && DOT_SEGMENT.test(path)) return CLIMBS;
+/** A client's text may add no dot segment to the config's own, or it could lead out of the folder that it was put in. */
+function send(exchange: Exchange, encodedPath: string, query: string, ownDots: number): Reply | undefined {
+  const path = matchedPathOf(encodedPath);
+  if (countDotSegments(path) > ownDots) return CLIMBS;
+  if (ownDots !== UNGUARDED && path.includes('\0')) return HOLDS_NUL;
   exchange.path = path;
   exchange.upstreamPath = encodedPath;
   exchange.query = query;
   return undefined;
 }
 
-function keepNormalPath(exchange: Exchange): undefined {
-  // Bytes that are not UTF-8 did not survive decoding, so such a path keeps the client's spelling.
-  if (exchange.upstreamPath.includes('%') && !exchange.path.includes('\ufffd')) {
-    exchange.upstreamPath = encodePath(exchange.path);
-  }
+function countDotSegments(path: string): number {
+  return path.includes('.') ? (path.match(DOT_SEGMENTS)?.length ?? 0) : 0;
+}
+
+export function dropNeedlessEscapes(exchange: Exchange): undefined {
+  exchange.upstreamPath = exchange.upstreamPath.replace(NEEDLESS_ESCAPES, decodeURIComponent);
 }
 
 function keepRawPath(exchange: Exchange): undefined {

@@ -1,4 +1,10 @@
-import { compileRegexUri, completePathEncoding, joinQueries, splitTarget } from '../../plugin-kit/messages/index.ts';
+import {
+  compilePathTemplate,
+  compileRegexUri,
+  completePathEncoding,
+  joinQueries,
+  splitTarget,
+} from '../../plugin-kit/messages/index.ts';
 import {
   type Compiler,
   ConfigError,
@@ -47,13 +53,16 @@ function hostKeeper(configured: string): (location: string) => string {
 function compileDestination({ uri, regex_uri: pair }: Config, compiler: Compiler): Destination | undefined {
   if (uri !== undefined) {
     // Here, unlike in other plugins, APISIX keeps the backslash of `\$`.
-    const render = withinField('uri', () => compiler.template(uri.replaceAll('\\$', '\\\\$'), withoutBackslashes));
+    const render = withinField('uri', () =>
+      compilePathTemplate(uri.replaceAll('\\$', '\\\\$'), compiler, withoutBackslashes),
+    );
     const keepHost = hostKeeper(uri);
     return (exchange) => splitTarget(keepHost(render(exchange)));
   }
   if (pair === undefined) return undefined;
   const rewrite = withinField('regex_uri', () => compileRegexUri(pair, { decoded: true }));
-  const keepHost = hostKeeper(pair[1]!);
+  // What a group took from the path may start with two slashes too.
+  const keepHost = hostKeeper(pair[1]!.replace(/^\$/, '/'));
   return (exchange) => {
     const target = rewrite(exchange.path, exchange);
     if (target === undefined) return undefined;

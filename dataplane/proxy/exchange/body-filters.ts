@@ -1,5 +1,6 @@
 import { pipeline, type Transform, Writable } from 'node:stream';
-import type { HeaderList } from '../../wire/message/headers.ts';
+import type { ResponseHead } from '../../sdk/exchange.ts';
+import { HeaderList } from '../../wire/message/headers.ts';
 
 export interface FilteredOutput {
   /** False when the client is backed up; `resume` is called once it is not. */
@@ -19,6 +20,13 @@ export function checkFilter(filter: BodyFilter): void {
   }
   const { bodyLength = -1 } = filter;
   if (!Number.isSafeInteger(bodyLength) || bodyLength < -1) throw new RangeError(`${bodyLength} is no body length`);
+}
+
+/** Throws for a head that filters have made unfit to send. */
+export function checkHead({ status, headers }: ResponseHead, isUpgrade: boolean): void {
+  const isFinal = Number.isInteger(status) && status >= 200 && status <= 999;
+  if (!isFinal && !(isUpgrade && status === 101)) throw new RangeError(`${status} is no final status`);
+  if (!(headers instanceof HeaderList)) throw new TypeError("a response's headers must be a HeaderList");
 }
 
 /** The streams that plugins put in the way of one response's body. */

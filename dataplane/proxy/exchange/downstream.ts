@@ -11,8 +11,10 @@ export interface Downstream {
   /** Starts or resumes the request body's events. None comes before the first call. */
   readBody(): void;
   pauseBody(): void;
-  /** Writes its own framing headers; `bodyLength` is -1 when it is not known. */
-  writeHead(status: number, headers: HeaderList, bodyLength: number): void;
+  /** A 1xx response. It is dropped for a client that cannot take one, or is backed up. */
+  writeInterim?(status: number, headers: HeaderList): void;
+  /** Writes its own framing headers; `bodyLength` is -1 when it is not known. `reason` replaces the usual phrase. */
+  writeHead(status: number, headers: HeaderList, bodyLength: number, reason?: string): void;
   /** After false, `onDrain` follows. A lent chunk is valid only during the call. */
   write(chunk: Buffer, lent: boolean): boolean;
   end(trailers: HeaderList | undefined): void;

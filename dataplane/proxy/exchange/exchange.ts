@@ -5,7 +5,7 @@ import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_WATCHERS } from '../../sdk
 import { BodyRefusedError } from '../../wire/memory/budget.ts';
 import { HeaderList, validKey } from '../../wire/message/headers.ts';
 import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
-import { type BodyFilter, BodyFilters, checkFilter } from './body-filters.ts';
+import { type BodyFilter, BodyFilters, checkFilter, checkHead } from './body-filters.ts';
 import { type Chain, EMPTY_CHAIN } from './chain.ts';
 import type { Downstream, DownstreamEvents } from './downstream.ts';
 import { errorReply, PLUGIN_FAILED } from './replies.ts';
@@ -106,20 +106,13 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   }
 
   /** Runs the filters and writes the head. False if the exchange ended instead. */
-  beginResponse(response: ResponseHead): boolean {
-    this.response = response;
+  beginResponse(response: ResponseHead, reason?: string): boolean {
+    const { status: sentStatus } = response;
+    if (!this.#filterHead(response)) return false;
     let { bodyLength } = response;
     let filters: BodyFilter[] | undefined;
     let plugin = 'response';
     try {
-      this.#watchers = this.get(RESPONSE_WATCHERS)?.flatMap((watch) => watch(response) ?? []);
-      if (this.#presetHeaders !== undefined) setAll(response.headers, this.#presetHeaders);
-      for (let layer = 0; layer < 3; layer++) {
-        for (const step of this.#chainAt(layer).headerFilter) {
-          plugin = step.plugin;
-          step.run(this, response);
-        }
-      }
       for (let layer = 0; layer < 3; layer++) {
         for (const step of this.#chainAt(layer).bodyFilter) {
           plugin = step.plugin;
@@ -135,16 +128,18 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
         (filters ??= []).push(encoder);
         bodyLength = -1;
       }
-      const { status } = response;
-      if (!Number.isInteger(status) || status < 200 || status > 999)
-        throw new RangeError(`${status} is no final status`);
-      if (!(response.headers instanceof HeaderList)) throw new TypeError("a response's headers must be a HeaderList");
+      checkHead(response, false);
     } catch (error) {
       for (const filter of filters ?? []) filter.destroy();
       this.#failInFilter(plugin, error);
       return false;
     }
-    this.downstream.writeHead(response.status, response.headers, bodyLength);
+    this.downstream.writeHead(
+      response.status,
+      response.headers,
+      bodyLength,
+      response.status === sentStatus ? reason : undefined,
+    );
     if (filters !== undefined) this.#startFilters(filters);
     return true;
   }
@@ -176,9 +171,18 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   /** Hands the client's connection over. The exchange ends when that closes. */
   takeOver(status: number, headers: HeaderList): Duplex {
     const socket = this.downstream.takeOver();
-    this.response = { status, headers, bodyLength: 0, source: this.producer === undefined ? 'gateway' : 'upstream' };
+    this.response = { status, headers, bodyLength: 0, source: 'gateway' };
     if (this.#presetHeaders !== undefined) setAll(headers, this.#presetHeaders);
     return socket;
+  }
+
+  /** As `takeOver`, for a backend's 101, which the header filters see first. Undefined if they ended the exchange. */
+  switchProtocols(headers: HeaderList): Duplex | undefined {
+    const response = { status: 101, headers, bodyLength: 0, source: 'upstream' as const };
+    if (!this.#filterHead(response)) return undefined;
+    if (response.status === 101) return this.downstream.takeOver();
+    this.downstream.writeHead(response.status, response.headers, 0);
+    return void this.#end(undefined);
   }
 
   onBody(chunk: Buffer): void {
@@ -216,6 +220,28 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   #chainAt(layer: number): Chain {
     if (layer === 0) return this.globalChain;
     return layer === 1 ? this.chain : this.backendChain;
+  }
+
+  /** False if a filter failed, which ends the exchange. */
+  #filterHead(response: ResponseHead): boolean {
+    this.response = response;
+    const isUpgrade = response.status === 101 && response.source === 'upstream';
+    let plugin = 'response';
+    try {
+      if (!isUpgrade) this.#watchers = this.get(RESPONSE_WATCHERS)?.flatMap((watch) => watch(response) ?? []);
+      if (this.#presetHeaders !== undefined) setAll(response.headers, this.#presetHeaders);
+      for (let layer = 0; layer < 3; layer++) {
+        for (const step of this.#chainAt(layer).headerFilter) {
+          plugin = step.plugin;
+          step.run(this, response);
+        }
+      }
+      checkHead(response, isUpgrade);
+      return true;
+    } catch (error) {
+      this.#failInFilter(plugin, error);
+      return false;
+    }
   }
 
   #replyWithStream(status: number, headers: HeaderList, body: Readable): void {

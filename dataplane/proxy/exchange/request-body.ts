@@ -7,7 +7,7 @@ import type { Downstream } from './downstream.ts';
 const MAX_REPLAY_BYTES = 64 * 1024;
 const MAX_REPLAY_CHUNKS = 1024;
 /** About what a Buffer costs beyond its bytes. */
-const CHUNK_OVERHEAD_BYTES = 200;
+export const CHUNK_OVERHEAD_BYTES = 200;
 const CUT_SHORT = 'the request ended before its body did';
 
 export interface BodySink {
@@ -27,6 +27,8 @@ export class RequestBody {
   #received = 0;
   #ended = false;
   #cancelled = false;
+  #holding = false;
+  #onHeldDropped: (() => void) | undefined;
   #trailers: HeaderList | undefined;
   #buffering: Promise<Buffer> | undefined;
   #rejectBuffering: ((error: Error) => void) | undefined;
@@ -40,9 +42,20 @@ export class RequestBody {
   }
 
   watch(watcher: (chunk: Buffer | undefined) => void): void {
-    if (this.buffered === undefined) return void this.#watchers.push(watcher);
-    if (this.buffered.length > 0) watcher(this.buffered);
-    watcher(undefined);
+    if (this.buffered === undefined) for (const chunk of this.#replay ?? []) watcher(chunk);
+    else if (this.buffered.length > 0) watcher(this.buffered);
+    if (this.buffered !== undefined || this.#ended) watcher(undefined);
+    else this.#watchers.push(watcher);
+  }
+
+  /**
+   * Reads the body for `sink` and keeps all of it, until `unpipe` or its end. The next `pipeTo` starts with what was kept.
+   * `onDropped` is called if more of the body follows, and what was kept is let go.
+   */
+  hold(sink: BodySink, onDropped: () => void): void {
+    this.#holding = true;
+    this.#onHeldDropped = onDropped;
+    this.pipeTo(sink);
   }
 
   buffer(limit: number, memory: MemoryAccount): Promise<Buffer> {
@@ -88,6 +101,7 @@ export class RequestBody {
   unpipe(): void {
     if (this.#sink === undefined) return;
     this.#sink = undefined;
+    this.#holding = false;
     this.#downstream.pauseBody();
   }
 
@@ -95,7 +109,7 @@ export class RequestBody {
   push(chunk: Buffer): void {
     this.#received += chunk.length;
     if (this.#received > this.limit) throw tooLarge(this.limit);
-    if (this.#received > MAX_REPLAY_BYTES || this.#replay?.length === MAX_REPLAY_CHUNKS) this.#replay = undefined;
+    if (this.#replay !== undefined && !this.#holding) this.#boundReplay(this.#replay);
     const isKept = this.#replay !== undefined || this.#buffering !== undefined;
     if (isKept && this.#received > chunk.length) chunk = compacted(chunk);
     this.#replay?.push(chunk);
@@ -117,6 +131,12 @@ export class RequestBody {
     this.#sink = undefined;
     this.#cancelled = true;
     if (!this.#ended) this.#rejectBuffering?.(new Error(CUT_SHORT));
+  }
+
+  #boundReplay(replay: Buffer[]): void {
+    if (this.#received <= MAX_REPLAY_BYTES && replay.length < MAX_REPLAY_CHUNKS) return;
+    this.#replay = undefined;
+    this.#onHeldDropped?.();
   }
 }
 

@@ -6,7 +6,7 @@ import { tooLarge } from './body-budget.ts';
 import type { CompiledRoute } from './chain.ts';
 import type { Downstream } from './downstream.ts';
 import { RequestBody } from './request-body.ts';
-import { hostOf, isPlainPath, normalisePath, normaliseQuery } from './target.ts';
+import { hostOf, isPlainPath, normalisePath, normaliseQuery, requestTarget, restoreSpelling } from './target.ts';
 
 const NO_BODY = Buffer.alloc(0);
 const NO_ATTEMPTS: readonly Attempt[] = [];
@@ -43,7 +43,10 @@ export class RequestState {
   /** Undefined when the request has no body. */
   requestBody: RequestBody | undefined;
   readonly downstream: Downstream;
-  readonly #maxBufferedBytes: number;
+  /** The most that is held of one body, in either direction. */
+  readonly maxBufferedBytes: number;
+  /** Whether the target has a spelling that `upstreamPath` and `query` may not hold. */
+  readonly #isOddlySpelled: boolean;
   #memory: MemoryAccount | undefined;
   #memoryReleased = false;
   #variables: Map<string, VariableValue> | undefined;
@@ -55,7 +58,7 @@ export class RequestState {
     const { target } = request;
     this.incoming = request;
     this.downstream = downstream;
-    this.#maxBufferedBytes = maxBufferedBytes;
+    this.maxBufferedBytes = maxBufferedBytes;
     this.connection = connection;
     this.httpVersion = request.httpVersion;
     this.scheme = connection.tls === undefined ? 'http' : 'https';
@@ -74,6 +77,14 @@ export class RequestState {
     this.path = this.originalPath = normal === undefined ? rawPath : normal.path;
     this.upstreamPath = normal === undefined ? rawPath : normal.encoded;
     this.query = mark === -1 ? '' : normaliseQuery(target.slice(mark + 1));
+    const spelledLength = this.upstreamPath.length + (this.query === '' ? 0 : this.query.length + 1);
+    this.#isOddlySpelled = spelledLength !== target.length;
+  }
+
+  /** The path and query for the backend's request line. */
+  upstreamTarget(): string {
+    const target = requestTarget(this.upstreamPath, this.query);
+    return this.#isOddlySpelled ? restoreSpelling(target, this.target) : target;
   }
 
   get memory(): MemoryAccount {
@@ -92,7 +103,7 @@ export class RequestState {
   }
 
   async readBody(limit = Infinity): Promise<Buffer> {
-    const bound = Math.min(limit, this.#maxBufferedBytes);
+    const bound = Math.min(limit, this.maxBufferedBytes);
     if (this.bodyLength > bound) throw tooLarge(bound);
     const body = this.body ?? (await this.requestBody!.buffer(bound, this.memory));
     this.bodyLength = body.length;

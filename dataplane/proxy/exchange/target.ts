@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { ProtocolError } from '../../wire/message/protocol-error.ts';
 
 /** Plain segments with single slashes, none starting with a dot: nothing to decode or resolve. */
@@ -34,11 +35,11 @@ export function normalisePath(raw: string): NormalPath {
   const last = parts.at(-1)!;
   if (segments.length > 0 && (last === '' || isDotSegment(last))) segments.push('');
   const bytes = `/${segments.join('/')}`;
-  // The client's own escapes are kept where they can be: to some backends %2F is not a slash. To others a bare
-  // backslash is one.
+  // The client's own slashes and escapes are kept where they can be: to some backends %2F is not a slash, and // is not
+  // one slash. To others a bare backslash is a slash, and a leading // starts a host name.
   const encoded = parts.some(isDotSegment)
     ? bytes.replace(NOT_IN_PATH, escapeByte)
-    : escapeHighBytes(raw.replace(/\/{2,}/g, '/').replaceAll('\\', '%5C'));
+    : escapeHighBytes(raw.replace(/^\/+/, '/').replaceAll('\\', '%5C'));
   return { path: Buffer.from(bytes, 'latin1').toString(), encoded };
 }
 
@@ -67,6 +68,16 @@ export function requestTarget(path: string, query: string): string {
   if (!path.startsWith('/')) target = `/${target}`;
   if (!NOT_IN_TARGET.test(target)) return target;
   return target.replace(NOT_IN_TARGET_RUNS, (text) => Buffer.from(text).toString('latin1').replace(/[^]/g, escapeByte));
+}
+
+/**
+ * The target as the client `sent` it, if `built` differs only by escaped high bytes or a `?` with no query. Bytes that
+ * read as white space stay escaped, since some backends trim them and would serve another path.
+ */
+export function restoreSpelling(built: string, sent: string): string {
+  if (built !== escapeHighBytes(sent).replace(/^([^?]*)\?$/, '$1')) return built;
+  const bytes = Buffer.from(sent, 'latin1');
+  return /[\s\x85]/.test(isUtf8(bytes) ? bytes.toString() : sent) ? built : sent;
 }
 
 let lastAuthority = '';

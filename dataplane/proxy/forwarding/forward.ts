@@ -5,10 +5,12 @@ import type { Exchange } from '../../sdk/exchange.ts';
 import { startTimer } from '../../sdk/timers.ts';
 import type { UpstreamCall, UpstreamFailure, UpstreamHandler } from '../../upstream/connections/transport.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from '../../upstream/endpoints/contract.ts';
+import { passableOffer } from '../../wire/http1/upgrade.ts';
 import { encodeHeaderValue, type HeaderList } from '../../wire/message/headers.ts';
 import type { LiveExchange, Producer } from '../exchange/exchange.ts';
 import { errorReply, PLUGIN_FAILED } from '../exchange/replies.ts';
-import { requestTarget } from '../exchange/target.ts';
+import { passInterim } from './interim.ts';
+import { needsBuffer, ResponseBuffer } from './response-buffer.ts';
 import { openTunnel } from './tunnel.ts';
 
 const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
@@ -37,6 +39,7 @@ export class Forwarder implements UpstreamHandler, Producer {
   readonly #attempts: AttemptRecord[] = [];
   #call: UpstreamCall | undefined;
   #endpoint: Endpoint | undefined;
+  #buffer: ResponseBuffer | undefined;
   #tried: Endpoint[] | undefined;
   #firstStart = 0;
   #attemptStart = 0;
@@ -85,7 +88,11 @@ export class Forwarder implements UpstreamHandler, Producer {
     body.pipeTo(this.#call!);
   }
 
-  onResponse(status: number, headers: HeaderList, bodyLength: number): void {
+  onInterim(status: number, headers: HeaderList): void {
+    passInterim(this.#exchange, status, headers);
+  }
+
+  onResponse(status: number, headers: HeaderList, bodyLength: number, reason?: string): void {
     const exchange = this.#exchange;
     const attempt = this.#attempts.at(-1)!;
     attempt.status = status;
@@ -96,25 +103,29 @@ export class Forwarder implements UpstreamHandler, Producer {
     if (status >= 500) this.#reportStatuses();
     // A plugin made this a HEAD, so the length that came has no body behind it.
     if (exchange.method === 'HEAD' && exchange.incoming.method !== 'HEAD') bodyLength = 0;
-    exchange.beginResponse({ status, headers, bodyLength, source: 'upstream' });
+    if (needsBuffer(exchange, headers)) exchange.producer = this.#buffer = new ResponseBuffer(exchange, this);
+    exchange.beginResponse({ status, headers, bodyLength, source: 'upstream' }, reason);
   }
 
   onData(chunk: Buffer): void {
-    this.#exchange.writeResponse(chunk, true);
+    if (this.#buffer === undefined) this.#exchange.writeResponse(chunk, true);
+    else this.#buffer.write(chunk);
   }
 
   onEnd(trailers: HeaderList | undefined): void {
     this.#stop();
     this.#settle(this.#attempts.at(-1)!.status);
-    this.#exchange.endResponse(trailers);
+    // The response may take long to leave, and the call that took the body is over.
+    this.#exchange.requestBody?.unpipe();
+    if (this.#buffer === undefined) this.#exchange.endResponse(trailers);
+    else this.#buffer.end(trailers);
   }
 
-  onUpgrade(headers: HeaderList, socket: Duplex): void {
+  onUpgrade(headers: HeaderList, socket: Duplex, reason?: string): void {
     this.#stop();
     this.#call = undefined;
     this.#attempts.at(-1)!.status = 101;
-    const client = this.#exchange.takeOver(101, headers);
-    openTunnel(client, socket, headers, (this.#route.timeout ?? this.#upstream.timeouts).read * 1000);
+    openTunnel(this.#exchange, socket, headers, reason, (this.#route.timeout ?? this.#upstream.timeouts).read * 1000);
   }
 
   onFailure({ stage, timedOut, stale, reason }: UpstreamFailure): void {
@@ -162,11 +173,11 @@ export class Forwarder implements UpstreamHandler, Producer {
     const { upgrade } = exchange.incoming;
     const request = {
       method: exchange.method,
-      target: requestTarget(exchange.upstreamPath, exchange.query),
+      target: exchange.upstreamTarget(),
       host: encodeHeaderValue(hostFor(exchange, this.#config, endpoint)),
       headers: exchange.headers,
       bodyLength: exchange.bodyLength,
-      upgrade: upgrade?.toLowerCase() === 'websocket' && exchange.route!.websocket ? 'websocket' : undefined,
+      upgrade: upgrade !== undefined && exchange.route!.websocket ? passableOffer(upgrade) : undefined,
       timeouts: this.#timeouts(),
     };
     this.#bodyPiped = false;

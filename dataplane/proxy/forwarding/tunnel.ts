@@ -1,8 +1,10 @@
 import type { Duplex } from 'node:stream';
 import { fieldLines } from '../../wire/http1/fields.ts';
 import { statusLine } from '../../wire/http1/response-head.ts';
+import { upgradeLines } from '../../wire/http1/upgrade.ts';
 import type { HeaderList } from '../../wire/message/headers.ts';
 import { Alarm } from '../../wire/socket/alarm.ts';
+import type { LiveExchange } from '../exchange/exchange.ts';
 
 /** Relays bytes both ways until either side closes, or neither has spoken for `idleMs`. */
 export function splice(one: Duplex, other: Duplex, idleMs: number): void {
@@ -28,8 +30,20 @@ export function splice(one: Duplex, other: Duplex, idleMs: number): void {
   }
 }
 
-/** Completes a client's WebSocket handshake with the backend's headers, and joins the two. */
-export function openTunnel(client: Duplex, backend: Duplex, headers: HeaderList, idleMs: number): void {
-  client.write(`${statusLine(101)}Connection: Upgrade\r\nUpgrade: websocket\r\n${fieldLines(headers)}\r\n`, 'latin1');
+/** Completes a client's upgrade with the backend's 101, whose Upgrade header is in `headers`, and joins the two. */
+export function openTunnel(
+  exchange: LiveExchange,
+  backend: Duplex,
+  headers: HeaderList,
+  reason: string | undefined,
+  idleMs: number,
+): void {
+  const protocol = headers.get('upgrade')!;
+  const client = exchange.switchProtocols(headers);
+  if (client === undefined) return void backend.destroy();
+  client.write(
+    `${statusLine(101, reason)}${upgradeLines(protocol)}${fieldLines(exchange.response!.headers)}\r\n`,
+    'latin1',
+  );
   splice(client, backend, idleMs);
 }

@@ -15,8 +15,10 @@ import { ForwardedPolicy, nameClient } from '../exchange/forwarded.ts';
 import { errorReply, faultReply, ROUTE_NOT_FOUND } from '../exchange/replies.ts';
 import { Forwarder } from '../forwarding/forward.ts';
 import { startMirror } from '../forwarding/mirror.ts';
+import { needsHold, RequestHold } from '../forwarding/request-hold.ts';
 import { servePubSub } from '../pubsub/serve.ts';
 import { FailureLog } from './failure-log.ts';
+import { hasLeadingSlashes, matchBothReadings } from './leading-slashes.ts';
 
 /** The way of a request. A plugin that returns a promise suspends it, and it goes on from the same stage. */
 const GLOBAL_REWRITE = 0;
@@ -74,7 +76,9 @@ export class Pipeline implements ExchangeHost {
     exchange.globalChain = this.#routing.globalChain;
     let route: ReturnType<Routing['match']>;
     try {
-      route = exchange.listenerId === '' ? undefined : this.#routing.match(exchange);
+      if (exchange.listenerId === '') route = undefined;
+      else if (hasLeadingSlashes(exchange)) route = matchBothReadings(exchange, this.#routing);
+      else route = this.#routing.match(exchange);
     } catch (error) {
       return exchange.failInPlugin('router', error);
     }
@@ -200,6 +204,17 @@ function forwardHttp(exchange: LiveExchange, upstream: LiveUpstream): void {
     throw new TypeError(`${JSON.stringify(exchange.method)} is not a valid method`);
   }
   nameClient(exchange);
+  if (needsHold(exchange, upstream.config!.scheme)) holdAndSend(exchange, upstream);
+  else send(exchange, upstream);
+}
+
+function holdAndSend(exchange: LiveExchange, upstream: LiveUpstream): void {
+  const sendIfThere = (): void =>
+    upstream.config === undefined ? refuse(exchange, MISSING_UPSTREAM) : send(exchange, upstream);
+  new RequestHold(exchange, sendIfThere).start();
+}
+
+function send(exchange: LiveExchange, upstream: LiveUpstream): void {
   const mirrors = exchange.get(MIRRORS);
   if (mirrors !== undefined) for (const order of mirrors) startMirror(exchange, order);
   new Forwarder(exchange, upstream).start();

@@ -23,6 +23,8 @@ const MAX_READ_AHEAD = 64 * 1024;
 const MAX_SKIPPED_BODY = 1024 * 1024;
 /** Closing with input unread sends a reset, which can wipe out the response; so input is dropped for a while first. */
 const LINGER_MS = 5000;
+/** A client that goes on sending, as one does that reads only after its upload, gets this long in all. */
+const MAX_LINGER_MS = 30_000;
 
 /** How HTTP/2 with prior knowledge opens. It reads as a head, so looking for it costs other requests nothing. */
 const HTTP2_PREFACE = 'PRI * HTTP/2.0\r\n\r\n';
@@ -58,6 +60,7 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
   #mustClose = false;
   #sentBefore = 0;
   #skipLimit = 0;
+  #lingerUntil = 0;
 
   constructor(socket: Socket, service: HttpService) {
     this.connection = connectionInfo(socket);
@@ -90,14 +93,19 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
     this.#setAlarm();
   }
 
-  writeHead(status: number, headers: HeaderList, bodyLength: number): void {
+  writeInterim(status: number, headers: HeaderList): void {
+    if (this.#request!.httpVersion === '1.1' && !this.#outbox.backedUp) this.#writer.writeInterim(status, headers);
+  }
+
+  writeHead(status: number, headers: HeaderList, bodyLength: number, reason?: string): void {
     const request = this.#request!;
     // A client that was never told to continue may or may not send its body, so nothing after it can be trusted.
     const bodyInTheWay =
-      !this.#body.done && (this.#owesContinue || (!this.#bodyWanted && request.bodyLength > MAX_SKIPPED_BODY));
+      !this.#body.done &&
+      (this.#owesContinue || ((status >= 300 || !this.#bodyWanted) && request.bodyLength > MAX_SKIPPED_BODY));
     this.#owesContinue = false;
     const keep = request.keepAlive && !bodyInTheWay && !this.#mustClose && !this.#service.draining;
-    this.#writer.begin(request, status, headers, bodyLength, keep);
+    this.#writer.begin(request, status, headers, bodyLength, keep, reason);
   }
 
   write(chunk: Buffer, lent: boolean): boolean {
@@ -155,7 +163,7 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
   }
 
   onBytes(bytes: Buffer, end: number): void {
-    if (this.#state === 'closing') return;
+    if (this.#state === 'closing') return this.#lingerOn();
     const waiting = this.#input?.subarray(this.#offset, this.#end);
     this.#inputLent = waiting === undefined;
     this.#input = waiting === undefined ? bytes : Buffer.concat([waiting, bytes.subarray(0, end)]);
@@ -307,8 +315,14 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
     if (lingerMs === 0 && isSent) return void this.#socket.destroy();
     this.#alarm.set(this.#service.settings.clientTimeoutMs);
     this.#socket.end(() => {
-      if (!this.#socket.destroyed) this.#alarm.set(lingerMs);
+      if (this.#socket.destroyed) return;
+      this.#alarm.set(lingerMs);
+      if (lingerMs > 0) this.#lingerUntil = performance.now() + MAX_LINGER_MS;
     });
+  }
+
+  #lingerOn(): void {
+    if (performance.now() + LINGER_MS < this.#lingerUntil) this.#alarm.set(LINGER_MS);
   }
 
   #onClose(): void {

@@ -8,7 +8,7 @@ import { MAX_TRAILER_BYTES } from '../../wire/http1/body-decoder.ts';
 import * as errors from '../../wire/http2/errors.ts';
 import type { FrameWriter } from '../../wire/http2/frame-writer.ts';
 import { isGrpc, setGrpcStatus } from '../../wire/http2/grpc.ts';
-import { encodeStatus } from '../../wire/http2/hpack/encoder.ts';
+import { encodeFields, encodeStatus } from '../../wire/http2/hpack/encoder.ts';
 import type { Field } from '../../wire/http2/hpack/field.ts';
 import { type Http2RequestHead, measureFields, readRequestHead, readTrailers } from '../../wire/http2/request-head.ts';
 import { reserveOrRefuse, StreamInput } from '../../wire/http2/stream-input.ts';
@@ -168,6 +168,10 @@ export class ServerStream implements Downstream, OutputEvents {
   pauseBody(): void {
     this.#awaitsBody = false;
     this.#setAlarm();
+  }
+
+  writeInterim(status: number, headers: HeaderList): void {
+    if (!this.output.waiting) this.output.writeFields(encodeStatus(status) + encodeFields(headers));
   }
 
   writeHead(status: number, headers: HeaderList, bodyLength: number): void {

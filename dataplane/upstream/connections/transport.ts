@@ -13,7 +13,7 @@ export interface UpstreamRequest {
   readonly headers: HeaderList;
   /** 0 for no body, -1 when the size is not known. Unless it is 0, the caller writes the body and ends it. */
   readonly bodyLength: number;
-  /** The protocol to ask an upgrade to. */
+  /** The protocols to ask an upgrade to, as in the Upgrade header. */
   readonly upgrade: string | undefined;
   readonly timeouts: Timeouts;
 }
@@ -37,12 +37,15 @@ export interface UpstreamFailure {
 export interface UpstreamHandler {
   /** The connection takes body bytes: once it is open, and again after each `write` that returned false. */
   onWritable(): void;
-  /** `headers` holds no framing or hop-by-hop header. */
-  onResponse(status: number, headers: HeaderList, bodyLength: number): void;
+  /** A 1xx response other than 100 and 101. */
+  onInterim?(status: number, headers: HeaderList): void;
+  /** `headers` holds no framing or hop-by-hop header, but for the Upgrade of a 426. `reason` is an unusual phrase. */
+  onResponse(status: number, headers: HeaderList, bodyLength: number, reason?: string): void;
   /** `chunk` is lent for the length of the call. */
   onData(chunk: Buffer): void;
   onEnd(trailers: HeaderList | undefined): void;
-  onUpgrade(headers: HeaderList, socket: Duplex): void;
+  /** `headers` holds Upgrade, with the protocol that the backend chose. */
+  onUpgrade(headers: HeaderList, socket: Duplex, reason?: string): void;
   onFailure(failure: UpstreamFailure): void;
 }
 

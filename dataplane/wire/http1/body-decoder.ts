@@ -1,6 +1,6 @@
 import type { HeaderList } from '../message/headers.ts';
 import { ProtocolError } from '../message/protocol-error.ts';
-import { FieldSection } from './fields.ts';
+import { FieldSection, type Side } from './fields.ts';
 
 export const CHUNKED = -1;
 export const UNTIL_CLOSE = -2;
@@ -9,6 +9,8 @@ const TOKEN = "[!#$%&'*+\\-.^_`|~0-9A-Za-z]+";
 const QUOTED = '"(?:[\\t !#-\\[\\]-~\\x80-\\xff]|\\\\[\\t -~\\x80-\\xff])*"';
 const SIZE_LINE = new RegExp(`^0*([0-9A-Fa-f]{1,13})(?:[ \\t]*;[ \\t]*${TOKEN}(?:=(?:${TOKEN}|${QUOTED}))?)*\\r\\n$`);
 const TRAILER_LINE = /^[\t\x20-\x7e\x80-\xff]*\r\n$/;
+/** A backend's lines may end in a bare LF, and its chunk sizes may be padded. */
+const LOOSE_SIZE_LINE = /^0*([0-9A-Fa-f]{1,13})[ \t]*(?:;[^\r\n]*)?\r\n$/;
 const MAX_LINE_BYTES = 4096;
 export const MAX_TRAILER_BYTES = 16 * 1024;
 const LF = 10;
@@ -20,10 +22,17 @@ export class BodyDecoder {
   /** Where the last `next` stopped. */
   offset = 0;
   trailers: HeaderList | undefined = undefined;
+  /** Whether any line so far ended in a bare LF. */
+  sawBareLf = false;
+  readonly #side: Side;
   #state: State = 'done';
   #remaining = 0;
   #line = '';
   #trailerLines = '';
+
+  constructor(side: Side = 'request') {
+    this.#side = side;
+  }
 
   get done(): boolean {
     return this.#state === 'done';
@@ -95,11 +104,16 @@ export class BodyDecoder {
   }
 
   #readLine(line: string): void {
+    const isLoose = this.#side === 'response';
+    if (isLoose && line.endsWith('\n') && !line.endsWith('\r\n')) {
+      this.sawBareLf = true;
+      line = `${line.slice(0, -1)}\r\n`;
+    }
     if (this.#state === 'chunk-end') {
       if (line !== '\r\n') throw new ProtocolError('a chunk does not end where its size says');
       this.#state = 'size-line';
     } else if (this.#state === 'size-line') {
-      const size = SIZE_LINE.exec(line)?.[1];
+      const size = (isLoose ? LOOSE_SIZE_LINE : SIZE_LINE).exec(line)?.[1];
       if (size === undefined) throw new ProtocolError('a chunk size is malformed');
       this.#remaining = parseInt(size, 16);
       this.#state = this.#remaining === 0 ? 'trailers' : 'chunk';
@@ -116,7 +130,7 @@ export class BodyDecoder {
       this.#trailerLines = lines;
       return;
     }
-    if (lines !== line) this.trailers = new FieldSection(lines, 0, false).headers;
+    if (lines !== line) this.trailers = new FieldSection(lines, 0, this.#side, false).headers;
     this.#trailerLines = '';
     this.#state = 'done';
   }

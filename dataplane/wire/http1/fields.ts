@@ -5,8 +5,15 @@ const DECIMAL = /^\d{1,15}$/;
 /** Removing a header searches them all, so without these bounds one head could take a tenth of a second. */
 export const MAX_FIELDS = 1024;
 const MAX_CONNECTION_OPTIONS = 64;
+const LOOSE_NAME = /^\w[!-~]*$/;
 const SPACE = 32;
 const TAB = 9;
+
+/**
+ * Requests are read strictly, since a proxy in front may have read them another way. Responses are read as loosely as
+ * nginx reads them. Both are written anew.
+ */
+export type Side = 'request' | 'response';
 
 /** Whether a header describes one connection or one message's framing, and so is never passed on. */
 export function isHopByHop(key: string): boolean {
@@ -16,10 +23,7 @@ export function isHopByHop(key: string): boolean {
     case 'transfer-encoding':
     case 'keep-alive':
     case 'proxy-connection':
-    case 'proxy-authenticate':
-    case 'proxy-authorization':
     case 'te':
-    case 'trailer':
     case 'upgrade':
     case 'http2-settings':
     case 'expect':
@@ -37,13 +41,15 @@ export class FieldSection {
   chunked = false;
   close = false;
   keepAlive = false;
-  /** The Upgrade header, if Connection names it. */
+  /** The Keep-Alive header. */
+  keepAliveHint: string | undefined = undefined;
+  /** The Upgrade header; of a request, only if Connection names it. */
   upgrade: string | undefined = undefined;
   host: string | undefined = undefined;
   expect: string | undefined = undefined;
 
   /** Reads the lines of `head` from `start` to the blank one. `head` has passed a HeadReader. */
-  constructor(head: string, start: number, keepHopByHop: boolean) {
+  constructor(head: string, start: number, side: Side, keepHopByHop: boolean) {
     const fields = this.headers.fields;
     const end = head.length - 2;
     let connection: string | undefined;
@@ -52,7 +58,7 @@ export class FieldSection {
       const lineEnd = head.indexOf('\r', start);
       const colon = head.indexOf(':', start);
       const name = colon === -1 || colon > lineEnd ? '' : head.slice(start, colon);
-      const key = headerKey(name);
+      const key = headerKey(name) ?? looseKey(name, side);
       if (key === undefined) throw new ProtocolError('a header line has no valid name');
       const value = trimmed(head, colon + 1, lineEnd);
       start = lineEnd + 2;
@@ -61,7 +67,8 @@ export class FieldSection {
         if (key === 'content-length') this.contentLength = readContentLength(value, this.contentLength);
         else if (key === 'connection') connection = connection === undefined ? value : `${connection},${value}`;
         else if (key === 'transfer-encoding') this.#readTransferEncoding(value);
-        else if (key === 'upgrade') upgrade = value;
+        else if (key === 'upgrade') upgrade = upgrade === undefined ? value : `${upgrade}, ${value}`;
+        else if (key === 'keep-alive') this.keepAliveHint = value;
         else if (key === 'expect') this.expect = value;
         if (!keepHopByHop) continue;
       } else if (key === 'host' && keepHopByHop) {
@@ -74,6 +81,7 @@ export class FieldSection {
     if (this.chunked && this.contentLength !== -1) {
       throw new ProtocolError('Content-Length and Transfer-Encoding are both present');
     }
+    if (side === 'response') this.upgrade = upgrade;
     if (connection === 'keep-alive') this.keepAlive = true;
     else if (connection !== undefined) this.#readConnection(connection, upgrade);
   }
@@ -97,6 +105,12 @@ export class FieldSection {
       else if (option !== 'host' && !isHopByHop(option)) this.headers.delete(option);
     }
   }
+}
+
+/** Object stores answer with names that are no token, such as `X-Meta-a/b`. None may pass for a framing header. */
+function looseKey(name: string, side: Side): string | undefined {
+  const key = name.toLowerCase();
+  return side === 'response' && LOOSE_NAME.test(name) && !isHopByHop(key.replace(/[^a-z-]/g, '')) ? key : undefined;
 }
 
 /** `earlier` is what another header of the same message gave, or -1. */

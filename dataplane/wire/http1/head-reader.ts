@@ -1,8 +1,11 @@
 import { ProtocolError } from '../message/protocol-error.ts';
+import type { Side } from './fields.ts';
 
 /** Finds the end of a head and checks every byte of it, in one pass. */
 const WHOLE_HEAD = /(?:[\t\x20-\x7e\x80-\xff]+\r\n)+\r\n/y;
 const FORBIDDEN = /[^\t\r\n\x20-\x7e\x80-\xff]|\r[^\n]|[^\r]\n/;
+const FORBIDDEN_IN_RESPONSE = /[^\t\r\n\x20-\x7e\x80-\xff]|\r[^\n]/;
+const BLANK_LINE = /\n\r?\n/;
 /** Most heads fit; decoding further would mostly decode body. */
 const FIRST_LOOK_BYTES = 2048;
 /** Later looks go only this far past the connection's longest head. */
@@ -14,13 +17,17 @@ const LF = 10;
 export class HeadReader {
   /** Where the last `read` stopped. */
   offset = 0;
+  /** Whether any head so far had a line that ended in a bare LF, as only a response's may. */
+  sawBareLf = false;
   readonly #maxBytes: number;
+  readonly #forbidden: RegExp;
   #longest = 0;
   #partial = '';
   /** The last three characters of `partial`, kept apart so that a head sent byte by byte is not scanned again and again. */
   #tail = '';
 
-  constructor(maxBytes: number) {
+  constructor(maxBytes: number, side: Side = 'request') {
+    this.#forbidden = side === 'request' ? FORBIDDEN : FORBIDDEN_IN_RESPONSE;
     this.#maxBytes = maxBytes;
   }
 
@@ -48,17 +55,19 @@ export class HeadReader {
   #readPiece(bytes: Buffer, start: number, end: number): string | undefined {
     const room = this.#maxBytes - this.#partial.length;
     let window = this.#tail + bytes.toString('latin1', start, Math.min(end, start + room));
-    const blankLine = window.indexOf('\r\n\r\n');
-    if (blankLine !== -1) window = window.slice(0, blankLine + 4);
-    if (FORBIDDEN.test(window)) throw new ProtocolError('the head holds a control character or a bare CR or LF');
+    const blankLine = BLANK_LINE.exec(window);
+    if (blankLine !== null) window = window.slice(0, blankLine.index + blankLine[0].length);
+    if (this.#forbidden.test(window)) throw new ProtocolError('the head holds a control character or a bare CR or LF');
 
     const piece = window.slice(this.#tail.length);
     const head = this.#partial + piece;
     this.offset = start + piece.length;
-    if (blankLine !== -1) {
+    if (blankLine !== null) {
       this.#partial = this.#tail = '';
       this.#longest = Math.max(this.#longest, head.length);
-      return head;
+      const mended = head.replace(/(?<!\r)\n/g, '\r\n');
+      this.sawBareLf ||= mended.length > head.length;
+      return mended;
     }
     if (head.length >= this.#maxBytes) throw new ProtocolError(`the head is over ${this.#maxBytes} bytes`, 431);
     this.#partial = head;

@@ -28,7 +28,7 @@ export function parseRequestHead(head: string): RequestHead {
   }
   const method = methodEnd === 3 && head.startsWith('GET') ? 'GET' : readMethod(head.slice(0, methodEnd));
   const httpVersion = head.startsWith('HTTP/1.1', targetEnd + 1) ? '1.1' : readOldVersion(head, targetEnd + 1);
-  const section = new FieldSection(head, lineEnd + 2, true);
+  const section = new FieldSection(head, lineEnd + 2, 'request', true);
   const modern = httpVersion === '1.1';
   if (modern && section.host === undefined) throw new ProtocolError('the Host header is missing');
   if (!modern && section.chunked) throw new ProtocolError('HTTP/1.0 has no Transfer-Encoding');
@@ -53,7 +53,7 @@ export function parseRequestHead(head: string): RequestHead {
     bodyLength,
     keepAlive: !section.close && (modern || section.keepAlive),
     expectsContinue: modern && section.expect !== undefined && readExpectation(section.expect),
-    upgrade: modern && bodyLength === 0 ? section.upgrade : undefined,
+    upgrade: modern ? section.upgrade : undefined,
   };
 }
 

@@ -1,6 +1,7 @@
 import type { HeaderList } from '../message/headers.ts';
 import type { Outbox } from '../socket/outbox.ts';
 import { fieldLines, lastChunk } from './fields.ts';
+import { upgradeLines } from './upgrade.ts';
 import type { RequestHead } from './request-head.ts';
 import { forbidsBody, httpDate, statusLine } from './response-head.ts';
 
@@ -24,9 +25,17 @@ export class ResponseWriter {
   }
 
   /** `request` is undefined when it could not be read. */
-  begin(request: RequestHead | undefined, status: number, headers: HeaderList, length: number, keep: boolean): void {
+  begin(
+    request: RequestHead | undefined,
+    status: number,
+    headers: HeaderList,
+    length: number,
+    keep: boolean,
+    reason?: string,
+  ): void {
     const modern = request?.httpVersion !== '1.0';
-    let head = statusLine(status) + fieldLines(headers);
+    let head = statusLine(status, reason) + fieldLines(headers);
+    if (status === 426 && headers.has('upgrade')) head += upgradeLines(headers.get('upgrade')!);
     if (!headers.has('date')) head += 'Date: ' + httpDate() + '\r\n';
 
     if (forbidsBody(status)) {
@@ -45,6 +54,11 @@ export class ResponseWriter {
     if (!this.reusable) head += 'Connection: close\r\n';
     else if (!modern) head += 'Connection: keep-alive\r\n';
     this.#outbox.writeText(head + '\r\n');
+  }
+
+  /** A 1xx response, ahead of the final one. */
+  writeInterim(status: number, headers: HeaderList): void {
+    this.#outbox.writeText(`${statusLine(status)}${fieldLines(headers)}\r\n`);
   }
 
   write(chunk: Buffer, lent: boolean): void {

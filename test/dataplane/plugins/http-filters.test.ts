@@ -50,10 +50,18 @@ test.each([
   ['/foo', '/xyz', '/%66oo/a%20b%3F', '/xyz/a%20b%3F'],
   ['/foo', '/xyz', '/foo/../foo/bar', '/xyz/bar'],
   ['/é', '/ü%2F', '/%C3%A9/a', '/%C3%BC%2F/a'],
+  ['/mq', '/', '/mq/api/queues/%2F/jobs', '/api/queues/%2F/jobs'],
+  ['/mq', '/v1', '/m%71/%2f//a%41/%C3%A9/', '/v1/%2f//a%41/%C3%A9/'],
+  ['/a/b', '/v1', '/a//b%2Fc//', '/v1/c//'],
+  ['/mq', '/', '/mq//x/admin', '/x/admin'],
   [undefined, '/whole', '/foo/bar', '/whole'],
 ])('with the prefix %s and the path %s, %s becomes %s', (prefix, path, target, expected) => {
   const { exchange } = run([{ rewrite: { path, ...(prefix && { prefix }) } }], { target: `${target}?q=1` });
-  expect(exchange).toMatchObject({ upstreamPath: expected, path: decodeURIComponent(expected), query: 'q=1' });
+  expect(exchange).toMatchObject({
+    upstreamPath: expected,
+    path: decodeURIComponent(expected).replace(/\/+/g, '/'),
+    query: 'q=1',
+  });
 });
 
 test.each([

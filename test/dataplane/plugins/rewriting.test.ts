@@ -13,7 +13,20 @@ describe('proxy-rewrite', () => {
     [{ regex_uri: ['^/x/', '/y/', '^/api/(\\w+)', '/v1/$1'] }, '/api/users/7?z', '/v1/users/7?z'],
     [{ regex_uri: ['^/f/(.*)', '/get?name=$1'] }, '/f/a%26b%0D%0A', '/get?name=a%26b%0D%0A'],
     [{ regex_uri: ['^/f/(.*)', '/$1'] }, '/f/a%3Fb', '/a%3Fb'],
-    [{ regex_uri: ['^/f/(.*)', '/$1'] }, '/%67', '/g'],
+    [{ regex_uri: ['^/f/(.*)', '/$1'] }, '/%67', '/%67'],
+    [{ regex_uri: ['^/mq(/|$)(.*)', '/$2'] }, '/mq/api/queues/%2F/jobs', '/api/queues/%2F/jobs'],
+    [{ regex_uri: ['^/q/(.*)', '/queues/$1'] }, '/q/%2F/jobs', '/queues/%2F/jobs'],
+    [{ regex_uri: ['^/q/(.*)', '/queues/$1/info'] }, '/q/%2F', '/queues/%2F/info'],
+    [{ regex_uri: ['^(/q/)(.*)', '/v$1$2'] }, '/q/%2F', '/v/q/%2F'],
+    [{ regex_uri: ['^/q/', '/queues/'] }, '/%71/%2F', '/queues/%2F'],
+    [{ regex_uri: ['^/old.*', '/new'] }, '/old//', '/new'],
+    [{ regex_uri: ['^/img', '/é'] }, '/img/https://a.test/%ff%41+b', '/%C3%A9/https://a.test/%ff%41+b'],
+    [{ regex_uri: ['^/(.)(.)(.*)', '/$2/$1$3'] }, '/%F0%9F%98%80%c3%a9%2Fx', '/%c3%a9/%F0%9F%98%80%2Fx'],
+    [{ regex_uri: ['^/a(.*)', '$1'] }, '/a//x/admin', '/x/admin'],
+    [{ regex_uri: ['^/a/b/(.*)', '/$1'] }, '/a//b/c', '/c'],
+    [{ uri: '/v 2$uri' }, '/a//%2F/%41', '/v%202/a//%2F/%41'],
+    [{ host: 'inner' }, '/a//%2F/%41', '/a//%2F/%41'],
+    [{}, '/%41%5f%2F', '/A_%2F'],
     [{}, '/%FF', '/%FF'],
     [raw, '/a//%62?c', '/a//%62?c'],
     [{ ...raw, regex_uri: ['^/a/(.*)', '/$1'] }, '/a/b%2Fc?d=1', '/b%2Fc?d=1'],
@@ -24,6 +37,14 @@ describe('proxy-rewrite', () => {
 
   it.each([
     [{ uri: '/public/$arg_file' }, '/?file=../secret'],
+    [{ uri: '/static/$arg_name' }, '/?name=..;/admin'],
+    [{ uri: '/static/$arg_name' }, '/?name=..%5Cadmin'],
+    [{ uri: '/static/$arg_name' }, '/?name=a%5C..'],
+    [{ uri: '/static/$arg_name' }, '/?name=a%00'],
+    [{ uri: '/static/.$arg_name' }, '/?name=.;x/admin'],
+    [{ uri: '/a/../static/$arg_name' }, '/?name=../admin'],
+    [{ uri: '/static/$args' }, '/?%2e%2e%3b/admin'],
+    [{ regex_uri: ['^/files(.*)', '/public/$1'] }, '/files..;/secret'],
     [{ regex_uri: ['^/files(.*)', '/public/$1'] }, '/files../secret'],
   ])('with %j does not let %s climb out of a folder', async (config, path) => {
     const { statuses } = await startPluginRoute({ 'proxy-rewrite': config });
@@ -96,6 +117,10 @@ describe('redirect', () => {
     [{ uri: '$request_uri/' }, '//other.test', '/other.test/'],
     [{ regex_uri: ['^/old(.*)', '/$1'] }, '/old/other.test', '/other.test'],
     [{ regex_uri: ['^/old/(.*)', '/new/$1'] }, '/elsewhere', undefined],
+    [{ regex_uri: ['^/old/(.*)', '/new/$1'] }, '/old/%2F/a%20b//%3F', '/new/%2F/a%20b//%3F'],
+    [{ regex_uri: ['^/old(.*)', '$1'] }, '/old//other.test', '/other.test'],
+    [{ regex_uri: ['^(.*)$', '$1/'] }, '//other.test', '/other.test/'],
+    [{ uri: 'https://b.test$uri' }, '/a%2Fb%3Fc//%25', 'https://b.test/a%2Fb%3Fc//%25'],
     [{ http_to_https: true }, '/a%20b?c', 'https://shop.test/a%20b?c'],
   ])('with %j sends %s to %s', async (config, path, location) => {
     const { request } = await startPluginRoute({ redirect: config });

@@ -24,6 +24,7 @@ export interface Settings {
   upstream: Pick<UpstreamConfig, 'scheme' | 'retries' | 'type' | 'key'> & { usesClusterIP?: boolean };
   timeout?: Timeouts;
   websocket?: boolean;
+  labels?: Record<string, string>;
   nginxDefaults: boolean;
   /** Whose reading of regular expressions in paths it asks for. */
   regex?: 'apisix' | 'nginx';

@@ -11,6 +11,7 @@ import type { Family, Settings } from './family.ts';
 import { affinity } from './nginx/affinity.ts';
 import * as nginxBackend from './nginx/backend.ts';
 import { basicAuth } from './nginx/basic-auth.ts';
+import { buffering } from './nginx/buffering.ts';
 import { canary } from './nginx/canary.ts';
 import { cors } from './nginx/cors.ts';
 import { externalAuth } from './nginx/external-auth.ts';
@@ -41,6 +42,7 @@ export const FAMILIES: readonly Family[] = [
   externalAuth,
   nginxSourceRanges,
   cors,
+  buffering,
   nginxLimits.bodySize,
   nginxLimits.rates,
   nginxBackend.protocol,

@@ -1,21 +1,25 @@
 import type { Socket } from 'node:net';
 import type { Timeouts } from '../../../model/model.ts';
 import { BodyDecoder, CHUNKED, UNTIL_CLOSE } from '../../../wire/http1/body-decoder.ts';
-import { fieldLines, lastChunk } from '../../../wire/http1/fields.ts';
+import { lastChunk } from '../../../wire/http1/fields.ts';
 import { HeadReader } from '../../../wire/http1/head-reader.ts';
 import {
   forbidsBody,
+  idleLimitOf,
   MAX_RESPONSE_HEAD_BYTES,
   parseResponseHead,
   type ResponseHead,
 } from '../../../wire/http1/response-head.ts';
+import { isOffered } from '../../../wire/http1/upgrade.ts';
 import type { HeaderList } from '../../../wire/message/headers.ts';
 import { ProtocolError } from '../../../wire/message/protocol-error.ts';
 import { Alarm } from '../../../wire/socket/alarm.ts';
 import { Outbox } from '../../../wire/socket/outbox.ts';
+import { readPastWriteErrors } from '../../../wire/socket/read-past-write-errors.ts';
 import { READ_BYTES } from '../../../wire/socket/write-copy.ts';
 import type { Dialer } from '../dialer.ts';
 import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../transport.ts';
+import { requestHead } from './request-head.ts';
 
 /** Every backend connection reads into this one buffer. Each read is used up or copied before the next begins. */
 const readBuffer = Buffer.allocUnsafeSlow(READ_BYTES);
@@ -34,14 +38,18 @@ export class ClientConnection implements UpstreamCall {
   readonly #socket: Socket;
   readonly #outbox: Outbox;
   readonly #alarm = new Alarm(this);
-  readonly #heads = new HeadReader(MAX_RESPONSE_HEAD_BYTES);
-  readonly #body = new BodyDecoder();
+  readonly #heads = new HeadReader(MAX_RESPONSE_HEAD_BYTES, 'response');
+  readonly #body = new BodyDecoder('response');
   /** Set on a connection that may be handed over as a stream, which one that reads into `readBuffer` cannot. */
   readonly #onStreamData: ((chunk: Buffer) => void) | undefined;
   #open = false;
+  #hasSentBody = false;
+  #keepAliveHint: string | undefined;
+  #idleLimit = Infinity;
 
   #handler: UpstreamHandler | undefined;
   #timeouts: Timeouts | undefined;
+  #offer: string | undefined;
   #unsentHead = '';
   #flushedBefore = 0;
   #isHead = false;
@@ -89,6 +97,11 @@ export class ClientConnection implements UpstreamCall {
     this.#chunked = request.bodyLength === -1;
     this.#sending = request.bodyLength !== 0;
     this.#answered = this.#inBody = false;
+    this.#offer = request.upgrade;
+    if (this.#sending && !this.#hasSentBody) {
+      this.#hasSentBody = true;
+      readPastWriteErrors(this.#socket);
+    }
     if (this.#open) this.#outbox.writeText(requestHead(request));
     else this.#unsentHead = requestHead(request);
     this.#setAlarm();
@@ -181,29 +194,35 @@ export class ClientConnection implements UpstreamCall {
     }
   }
 
-  /** Skips interim responses. Returns where it stopped. */
+  /** Returns where it stopped. */
   #readHead(handler: UpstreamHandler, bytes: Buffer, end: number): number {
     for (let offset = 0; offset < end;) {
       const text = this.#heads.read(bytes, offset, end);
       if (text === undefined) break;
       offset = this.#heads.offset;
       const head = parseResponseHead(text);
-      if (head.status === 101) this.#handOver(handler, head, bytes.subarray(offset, end));
-      else if (head.status >= 200) this.#beginResponse(handler, head);
-      else continue;
-      return offset;
+      if (head.status >= 200) this.#beginResponse(handler, head);
+      else if (head.status === 101) this.#handOver(handler, head, bytes.subarray(offset, end));
+      // The client's Expect is met by the listener, so a 100 is not passed on.
+      else if (head.status !== 100) handler.onInterim?.(head.status, head.section.headers);
+      if (this.#inBody || this.#handler !== handler) return offset;
     }
     return end;
   }
 
-  #beginResponse(handler: UpstreamHandler, { status, section, keepAlive }: ResponseHead): void {
+  #beginResponse(handler: UpstreamHandler, { status, reason, section, keepAlive }: ResponseHead): void {
     const empty = forbidsBody(status);
     if (empty || this.#isHead) this.#body.begin(0);
     else if (section.chunked) this.#body.begin(CHUNKED);
     else this.#body.begin(section.contentLength === -1 ? UNTIL_CLOSE : section.contentLength);
     this.#inBody = true;
     this.#reusable = keepAlive && this.#onStreamData === undefined;
-    handler.onResponse(status, section.headers, empty ? 0 : section.contentLength);
+    if (section.keepAliveHint !== undefined && section.keepAliveHint !== this.#keepAliveHint) {
+      this.#keepAliveHint = section.keepAliveHint;
+      this.#idleLimit = idleLimitOf(section.keepAliveHint);
+    }
+    if (status === 426 && section.upgrade !== undefined) section.headers.append('Upgrade', section.upgrade);
+    handler.onResponse(status, section.headers, empty ? 0 : section.contentLength, reason);
   }
 
   #readBody(handler: UpstreamHandler, bytes: Buffer, offset: number, end: number): void {
@@ -223,21 +242,29 @@ export class ClientConnection implements UpstreamCall {
     this.resume();
     this.#handler = undefined;
     const settled = !this.#sending && this.#outbox.flushed === this.#outbox.accepted && !this.#outbox.backedUp;
-    const idleMs = reusable && settled ? this.#owner.keep(this) : 0;
+    // A backend that lets a bare LF through may have let a second response through with it.
+    const isSound = !this.#heads.sawBareLf && !this.#body.sawBareLf;
+    const idleMs = reusable && settled && isSound ? Math.min(this.#idleLimit, this.#owner.keep(this)) : 0;
     if (idleMs > 0) this.#alarm.set(idleMs);
     else this.abort();
     handler.onEnd(this.#body.trailers);
   }
 
-  #handOver(handler: UpstreamHandler, { section }: ResponseHead, rest: Buffer): void {
-    if (this.#onStreamData === undefined || section.upgrade?.toLowerCase() !== 'websocket') {
+  #handOver(handler: UpstreamHandler, { section, reason }: ResponseHead, rest: Buffer): void {
+    const offer = this.#offer;
+    if (this.#onStreamData === undefined || offer === undefined || !isOffered(section.upgrade ?? offer, offer)) {
       throw new ProtocolError('it switches to a protocol that was not asked for');
     }
+    // The rest of a sized body goes through the tunnel as it is. The client's chunks would not fit the ones sent so far.
+    if (this.#sending && this.#chunked) throw new ProtocolError('it switches protocols within a chunked request body');
+    section.headers.append('Upgrade', section.upgrade ?? offer);
+    this.#outbox.flush();
+    this.#socket.allowHalfOpen = true;
     this.#handler = undefined;
     this.#alarm.dispose();
     this.#socket.off('data', this.#onStreamData).pause();
     if (rest.length > 0) this.#socket.unshift(rest);
-    handler.onUpgrade(section.headers, this.#socket);
+    handler.onUpgrade(section.headers, this.#socket, reason);
   }
 
   #fail(reason: string, timedOut = false): void {
@@ -255,16 +282,4 @@ export class ClientConnection implements UpstreamCall {
     if (this.#answered) return 'partial';
     return this.#outbox.flushed === this.#flushedBefore ? 'unsent' : 'unanswered';
   }
-}
-
-function requestHead({ method, target, host, headers, bodyLength, upgrade }: UpstreamRequest): string {
-  let head = method + ' ' + target + ' HTTP/1.1\r\nHost: ' + host + '\r\n' + fieldLines(headers, 'host');
-  if (upgrade !== undefined) head += `Connection: Upgrade\r\nUpgrade: ${upgrade}\r\n`;
-  if (bodyLength === -1) head += 'Transfer-Encoding: chunked\r\n';
-  else if (bodyLength > 0 || (method !== 'GET' && expectsBody(method))) head += `Content-Length: ${bodyLength}\r\n`;
-  return head + '\r\n';
-}
-
-function expectsBody(method: string): boolean {
-  return method === 'POST' || method === 'PUT' || method === 'PATCH';
 }

@@ -8,6 +8,7 @@ import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } fro
 import type { ClientSession, SessionUser } from './client-session.ts';
 import { readFields, sendFields } from './fields.ts';
 import { watchInputEnd } from './stream-end.ts';
+import { completeHandshake, connectHeaders, isWebSocketHandshake } from './websocket.ts';
 
 /** One request to a backend, on a stream of a shared connection. */
 export class ClientCall implements UpstreamCall, SessionUser {
@@ -24,6 +25,7 @@ export class ClientCall implements UpstreamCall, SessionUser {
   #sending: boolean;
   #paused = false;
   #answered = false;
+  #isConnect = false;
 
   constructor(session: ClientSession, request: UpstreamRequest, handler: UpstreamHandler, isResend: boolean) {
     this.#session = session;
@@ -110,7 +112,8 @@ export class ClientCall implements UpstreamCall, SessionUser {
   }
 
   #openStream(): void {
-    const { method, target, host, headers, bodyLength } = this.#request;
+    const { method, target, host, bodyLength } = this.#request;
+    let { headers } = this.#request;
     const own: OutgoingHttpHeaders = {
       ':method': method,
       ':scheme': this.#session.scheme,
@@ -118,9 +121,16 @@ export class ClientCall implements UpstreamCall, SessionUser {
       ':path': target,
       te: 'trailers',
     };
-    if (bodyLength > 0) own['content-length'] = bodyLength;
+    this.#isConnect =
+      isWebSocketHandshake(this.#request) && this.#session.connection!.remoteSettings.enableConnectProtocol === true;
+    if (this.#isConnect) {
+      Object.assign(own, { ':method': 'CONNECT', ':protocol': 'websocket' });
+      headers = connectHeaders(this.#request);
+    } else if (bodyLength > 0 || (bodyLength === 0 && headers.has('content-length'))) {
+      own['content-length'] = bodyLength;
+    }
     // Waiting for trailers also keeps Node from ending the body properly just ahead of a reset.
-    const options = { endStream: !this.#sending, waitForTrailers: this.#sending };
+    const options = { endStream: !this.#sending && !this.#isConnect, waitForTrailers: this.#sending };
     try {
       this.#stream = sendFields(own, headers, (fields) => this.#session.connection!.request(fields, options));
     } catch (error) {
@@ -136,11 +146,18 @@ export class ClientCall implements UpstreamCall, SessionUser {
     const input = watchInputEnd(stream, () => this.#paused && this.resume());
     this.#input = input;
     stream.on('response', (head: IncomingHttpHeaders, flags: number, raw: string[] = []) => {
+      if (this.#isConnect && Number(head[':status']) < 300) return this.#handOver(stream, raw);
       stream.on('data', (chunk: Buffer) => {
         this.#setAlarm();
         this.#handler?.onData(chunk);
       });
       this.#onResponse(head, raw, (flags & constants.NGHTTP2_FLAG_END_STREAM) !== 0);
+    });
+    stream.on('headers', (head: IncomingHttpHeaders, _flags: number, raw: string[] = []) => {
+      const status = Number(head[':status']);
+      const headers = status > 101 ? this.#read(raw) : undefined;
+      this.#setAlarm();
+      if (headers !== undefined) this.#handler?.onInterim?.(status, headers);
     });
     stream.on('trailers', (_fields: unknown, _flags: number, raw: string[] = []) => {
       this.#responseTrailers = this.#read(raw);
@@ -170,6 +187,18 @@ export class ClientCall implements UpstreamCall, SessionUser {
     let length = isGrpc(headers) ? -1 : Number(head['content-length'] ?? -1);
     if (forbidsBody(status) || (ended && this.#request.method !== 'HEAD')) length = 0;
     this.#handler?.onResponse(status, headers, length);
+  }
+
+  #handOver(stream: ClientHttp2Stream, raw: string[]): void {
+    const headers = this.#read(raw);
+    const handler = this.#handler;
+    if (headers === undefined || handler === undefined) return;
+    this.#session.proven = true;
+    this.#handler = undefined;
+    this.#alarm.dispose();
+    stream.on('close', () => this.#session.leave(this));
+    completeHandshake(this.#request, headers);
+    handler.onUpgrade(headers, stream);
   }
 
   #read(raw: string[]): HeaderList | undefined {

@@ -1,8 +1,9 @@
 import type { Dialer } from '../dialer.ts';
-import type { PoolLimits } from '../http1/pool.ts';
+import { Http1Pool, type PoolLimits } from '../http1/pool.ts';
 import type { Transport, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../transport.ts';
 import { ClientCall } from './client-call.ts';
 import { ClientSession } from './client-session.ts';
+import { fallingBackToHttp2 } from './websocket.ts';
 
 /** HTTP/2 connections to one endpoint. Another is opened only when those there are carry all that they may. */
 export class Http2Pool implements Transport {
@@ -18,6 +19,10 @@ export class Http2Pool implements Transport {
 
   /** `fresh` needs no new connection here: one that fails a call leaves the pool, and its calls share the next. */
   send(request: UpstreamRequest, handler: UpstreamHandler, fresh: boolean): UpstreamCall {
+    if (request.upgrade !== undefined && !fresh && !this.#dialer.secure) {
+      // The connection of an upgrade is never kept, so its pool need not be.
+      return new Http1Pool(this.#limits, this.#dialer).send(request, fallingBackToHttp2(handler), true);
+    }
     const session = this.#sessionFor(this.#dialer.serverNameFor(request.host));
     const call = new ClientCall(session, request, handler, fresh);
     if (this.#closed || session.requests >= this.#limits.requests) session.retire();

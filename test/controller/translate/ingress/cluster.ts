@@ -70,5 +70,5 @@ export async function serve(...resources) {
     return response.status === 200 ? response.json.backend : response.status;
   }
   const answers = (...paths) => Promise.all(paths.map((path) => answer(path)));
-  return { request, answer, answers, apply, problems };
+  return { request, answer, answers, apply, problems, finished: gateway.finished };
 }

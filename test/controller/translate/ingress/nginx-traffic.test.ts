@@ -128,3 +128,21 @@ test('an annotation that is not honoured closes its paths only if it may guard t
   );
   expect(await answers('/snippet', '/buffer')).toEqual([500, 'green']);
 });
+
+test('proxy-request-buffering and proxy-buffering become labels, which an older data plane passes over', async () => {
+  const annotations = nginx({ 'proxy-request-buffering': 'off', 'proxy-buffering': 'on' });
+  const { request, finished, problems } = await serve(ingress('store', annotations));
+  const { json } = await request('/', { 'Transfer-Encoding': 'chunked' }, { method: 'POST', body: 'a' });
+  expect(json.headers['transfer-encoding']).toBe('chunked');
+  const { labels, plugins = {} } = finished[0].route.config;
+  expect(labels).toEqual({ 'sluice/request-buffering': 'off', 'sluice/response-buffering': 'on' });
+  expect(Object.keys(plugins).join()).not.toMatch(/proxy-/);
+  expect(problems).toEqual([]);
+});
+
+test('rewrite-target leaves the rest of the path as it came', async () => {
+  const { request } = await serve(
+    ingress('store', nginx({ 'rewrite-target': '/$2' }), [['/mq(/|$)(.*)', 'blue', SPECIFIC]]),
+  );
+  expect((await request('/mq/api/queues/%2F/jobs')).json.url).toBe('/api/queues/%2F/jobs');
+});

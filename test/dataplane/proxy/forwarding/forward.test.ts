@@ -32,7 +32,7 @@ describe('headers', () => {
       Connection: 'x-outer, close',
       'X-Outer': '1',
       TE: 'gzip',
-      'Proxy-Authorization': 'a',
+      'Proxy-Connection': 'keep-alive',
       'X-Kept': '1',
     };
     const response = await gateway.request('/', { headers });
@@ -173,7 +173,8 @@ describe('a failing backend', () => {
   test.each([
     'ICY 200 OK\r\n\r\n',
     'HTTP/1.1 200 OK\r\nContent-Length: 1\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n',
-    'HTTP/1.1 200 OK\r\nX-A: 1\nX-B: 2\r\n\r\n',
+    'HTTP/1.1 200 OK\r\nX-A: 1\rX-B: 2\r\n\r\n',
+    'HTTP/1.1 200 OK\r\n;Transfer-Encoding: chunked\r\n\r\n0\r\n\r\n',
     'HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n',
   ])('that answers %j gives 502', async (answer) => {
     const gateway = await startGateway([routeTo((await answering((socket) => socket.write(answer))).address)]);

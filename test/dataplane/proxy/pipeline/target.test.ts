@@ -6,7 +6,7 @@ import { seeded } from '../../../support/seeded.ts';
 test.each([
   ['/a\\b', '/a\\b', '/a%5Cb'],
   ['/a;v=1/..b;c', '/a;v=1/..b;c', '/a;v=1/..b;c'],
-  ['//a///b/', '/a/b/', '/a/b/'],
+  ['//a///b/', '/a/b/', '/a///b/'],
   ['/public/../admin', '/admin', '/admin'],
   ['/public/%2e%2E/admin', '/admin', '/admin'],
   ['/public%2f..%2fadmin', '/admin', '/admin'],

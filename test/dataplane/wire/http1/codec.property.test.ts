@@ -125,7 +125,9 @@ test("whatever a backend sends, the next client's response is its own", async ()
   await fc.assert(
     fc.asyncProperty(responseStream, async (text) => {
       damage = text;
-      await gateway.request('/').catch((error) => expect(error.code).toBe('ECONNRESET'));
+      // A header name that is no token is passed on, and Node's client refuses it.
+      const failures = ['ECONNRESET', 'HPE_INVALID_HEADER_TOKEN'];
+      await gateway.request('/').catch((error) => expect(failures).toContain(error.code));
       expect((await gateway.request('/own')).text).toBe('own');
     }),
     seeded(80),
