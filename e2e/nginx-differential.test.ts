@@ -1,0 +1,77 @@
+import fc from 'fast-check';
+import { beforeAll, expect, test } from 'vitest';
+import { seeded } from '../test/support/seeded.ts';
+import { differingParts, LISTED, partsOf } from './differential/comparison.ts';
+import { askHttp1, askHttp2, type Http2Message, startBackends } from './differential/ends.ts';
+import { differencesOf, exchanges, requestOf, responseOf } from './differential/generator.ts';
+import { HTTP2_HOST, type Proxy, startReference, startSluice } from './differential/proxies.ts';
+import { EARLY_HINTS, TABLE } from './differential/table.ts';
+
+let backends: Awaited<ReturnType<typeof startBackends>>;
+let proxies: Record<'nginx' | 'sluice', Proxy>;
+
+beforeAll(async () => {
+  backends = await startBackends();
+  const { http1, http2 } = backends;
+  proxies = { nginx: await startReference(http1, http2), sluice: await startSluice(http1, http2) };
+});
+
+async function through(proxy: Proxy, request: string | Http2Message, answer: string | Http2Message) {
+  Object.assign(backends.state, { answer, received: undefined });
+  const response = await (typeof request === 'string'
+    ? askHttp1(proxy.http1Port, request)
+    : askHttp2(proxy.http2Port, request));
+  return partsOf(backends.state.received, response);
+}
+
+/** Fails on a difference in any part that the manual does not list under one of `names`. */
+async function compare(request: string | Http2Message, answer: string | Http2Message, names: string[]) {
+  const nginx = await through(proxies.nginx, request, answer);
+  const sluice = await through(proxies.sluice, request, answer);
+  const differing = differingParts(nginx, sluice);
+  const listed = names.flatMap((name) => LISTED.get(name) ?? []);
+  const unlisted = (parts: typeof nginx) =>
+    differing.filter((part) => !listed.includes(part)).map((part) => [part, parts[part]]);
+  expect(unlisted(sluice)).toEqual(unlisted(nginx));
+  return { sluice, differing };
+}
+
+test.for(TABLE.map((row) => [row.title, row] as const))('%s', async ([, { request, response, differs }]) => {
+  const { sluice, differing } = await compare(request, response, differs ? [differs[0]] : []);
+  if (differs === undefined) return;
+  expect(differing).toEqual(LISTED.get(differs[0]));
+  expect(sluice).toMatchObject(differs[1]);
+});
+
+const HTTP2_ANSWER = responseOf({ ...fc.sample(exchanges, { seed: 1, numRuns: 1 })[0]!, backend: 'http2' });
+
+test('only Sluice tells an HTTP/2 backend that it takes trailers', async () => {
+  const request = `GET / HTTP/1.1\r\nHost: ${HTTP2_HOST}:1\r\nConnection: close\r\n\r\n`;
+  const { sluice, differing } = await compare(request, HTTP2_ANSWER, ['te-trailers']);
+  expect(differing).toEqual(['request headers']);
+  expect(sluice['request headers']).toContainEqual(['te', 'trailers']);
+});
+
+test('every difference that the manual lists is shown', () => {
+  const shown = [...TABLE.flatMap(({ differs }) => differs?.[0] ?? []), 'te-trailers', 'interim-responses'];
+  expect([...LISTED.keys()].sort()).toEqual([...new Set(shown)].sort());
+});
+
+test('only Sluice gives an HTTP/2 client the response that follows early hints', async () => {
+  const request: Http2Message = { headers: [[':authority', 'app.test:1']], body: undefined };
+  expect(await through(proxies.sluice, request, EARLY_HINTS.response)).toMatchObject({
+    outcome: { status: 200 },
+    'response body': 'ok',
+  });
+  await expect(through(proxies.nginx, request, EARLY_HINTS.response)).rejects.toThrow(/PROTOCOL_ERROR/);
+});
+
+test('generated exchanges arrive alike, in HTTP/1.1 and HTTP/2 on both sides', async () => {
+  await fc.assert(
+    fc.asyncProperty(exchanges, async (exchange) => {
+      const { sluice } = await compare(requestOf(exchange), responseOf(exchange), differencesOf(exchange));
+      expect(sluice.outcome).toEqual({ forwarded: true, status: parseInt(exchange.status), complete: true });
+    }),
+    seeded(600),
+  );
+});
