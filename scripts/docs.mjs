@@ -1,9 +1,9 @@
 /** Writes the plugin reference into docs/reference/plugins.md and docs/reference/plugins. */
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { pluginMetaSchema } from '../dist/dataplane/model/schemas/plugin-meta.js';
-import { listPlugins } from '../dist/dataplane/plugins/catalogue.js';
-import { upstreamSchema } from '../dist/dataplane/sdk/index.js';
+import { pluginMetaSchema } from '../dataplane/model/schemas/plugin-meta.ts';
+import { listPlugins } from '../dataplane/plugins/catalogue.ts';
+import { upstreamSchema } from '../dataplane/sdk/index.ts';
 import { indexPage, pluginPage } from './plugin-page.mjs';
 
 const folder = new URL('../docs/reference/plugins/', import.meta.url);

@@ -1,0 +1,55 @@
+/**
+ * Writes the JavaScript of dist/. Node spends most of a start on finding and linking modules, and keeps memory for each,
+ * so the source's several hundred files become a few. Nothing is minified, and packages stay in node_modules.
+ */
+import { readdirSync, rmSync } from 'node:fs';
+import { posix, relative, sep } from 'node:path';
+import { build } from 'rolldown';
+
+const CHUNKS = 'cli/chunks';
+/** Stands for the way from a file of the bundle to dist/, which is known only once modules have their files. */
+const DIST = '__DIST__';
+const BUILT_IN = '\0built-in:';
+
+/** The files that are loaded by their path: by a user, by the command line, or in another process or thread. */
+const entries = [
+  ...['main', 'run', 'check', 'explain', 'controller', 'dataplane'].map((command) => `cli/${command}`),
+  'dataplane/control/worker-main',
+  'dataplane/runtime/modules/hooks',
+  'dataplane/sdk/index',
+  'dataplane/testing/index',
+  ...readdirSync('dataplane/plugin-kit').map((part) => `dataplane/plugin-kit/${part}/index`),
+];
+
+/** Gives each module the `import.meta.url` that it would have as a file of its own, so that its relative paths hold. */
+const keepModuleUrls = {
+  name: 'keep-module-urls',
+  transform: {
+    filter: { code: 'import.meta.url' },
+    handler(code, id) {
+      const path = relative('.', id).replaceAll(sep, '/').replace(/\.ts$/, '.js');
+      return code.replaceAll('import.meta.url', `(new URL('${DIST}/${path}', import.meta.url).href)`);
+    },
+  },
+  renderChunk: (code, { fileName }) => code.replaceAll(DIST, posix.relative(posix.dirname(fileName), '.')),
+};
+
+/** Importing one of Node's modules runs all of its lazy getters: `node:http` then loads a WebSocket client, of 9 MB. */
+const requireBuiltIns = {
+  name: 'require-built-ins',
+  resolveId: { filter: { id: /^node:(http|crypto|tls|fs|util)$/ }, handler: (name) => BUILT_IN + name },
+  load: {
+    filter: { id: new RegExp(`^${BUILT_IN}`) },
+    handler: (id) => `module.exports = process.getBuiltinModule('${id.slice(BUILT_IN.length)}');`,
+  },
+};
+
+rmSync(`dist/${CHUNKS}`, { recursive: true, force: true });
+await build({
+  input: Object.fromEntries(entries.map((entry) => [entry, `./${entry}.ts`])),
+  platform: 'node',
+  external: (name) => /^(?!node:)[@a-z]/.test(name),
+  plugins: [keepModuleUrls, requireBuiltIns],
+  preserveEntrySignatures: 'allow-extension',
+  output: { dir: 'dist', format: 'esm', chunkFileNames: `${CHUNKS}/[name].js`, comments: false },
+});
