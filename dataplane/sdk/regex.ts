@@ -3,6 +3,7 @@ import { Slot } from './exchange.ts';
 import { BacktrackingEngine, RegexLimitError, STEPS_PER_CHARACTER, widthAt } from './regex/backtracking.ts';
 import { LinearEngine } from './regex/linear.ts';
 import { literalEngine } from './regex/literal.ts';
+import { nativeEngine } from './regex/native.ts';
 import { sizeOf } from './regex/size.ts';
 import { type Engine, type ParsedRegex, parseRegex } from './regex/syntax.ts';
 import { needsTimeLimit, withinTimeLimit } from './regex/time-limit.ts';
@@ -96,9 +97,13 @@ function build(pattern: string, flags: string): Regex {
   }
 }
 
-function engineFor(parsed: ParsedRegex, pattern: string): Engine {
+function engineFor(parsed: ParsedRegex, pattern: string, flags: string): Engine {
   if (parsed.backtracks) return new BacktrackingEngine(parsed, pattern);
-  return literalEngine(parsed.root) ?? new LinearEngine(parsed);
+  return (
+    literalEngine(parsed.root) ??
+    nativeEngine(parsed.root, parseRegex.bind(undefined, pattern, flags)) ??
+    new LinearEngine(parsed)
+  );
 }
 
 class CompiledRegex implements Regex {
@@ -113,7 +118,7 @@ class CompiledRegex implements Regex {
     this.#pattern = pattern;
     this.#flags = flags;
     this.#stepsPerCharacter = parsed.backtracks ? Math.max(size, STEPS_PER_CHARACTER) : size;
-    this.#engine = engineFor(parsed, pattern);
+    this.#engine = engineFor(parsed, pattern, flags);
     this.groupNames = parsed.groupNames;
   }
 
@@ -145,7 +150,7 @@ class CompiledRegex implements Regex {
   #timed<Result>(text: string, match: () => Result): Result {
     const outcome = withinTimeLimit(text.length, match, () => {
       // An engine that was stopped may have left its caches half written.
-      this.#engine = engineFor(parseRegex(this.#pattern, this.#flags), this.#pattern);
+      this.#engine = engineFor(parseRegex(this.#pattern, this.#flags), this.#pattern, this.#flags);
     });
     if (outcome === undefined) throw new RegexLimitError(this.#pattern);
     return outcome.result;

@@ -1,4 +1,5 @@
-import { RE2JS } from 're2js';
+import { createRequire } from 'node:module';
+import type { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../model/error.ts';
 import type { Anchor, Engine, ParsedRegex, RegexNode } from './syntax.ts';
 
@@ -12,9 +13,12 @@ const ANCHOR_SOURCES: Record<Anchor, string> = {
   notBoundary: '\\B',
 };
 
+let re2: typeof RE2JS | undefined;
+
 export function compileRe2(source: string): RE2JS {
+  re2 ??= (createRequire(import.meta.url)('re2js') as { RE2JS: typeof RE2JS }).RE2JS;
   try {
-    return RE2JS.compile(source);
+    return re2.compile(source);
   } catch (error) {
     throw new ConfigError(messageOf(error).replace('error parsing regexp: ', ''));
   }
