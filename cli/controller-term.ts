@@ -31,6 +31,7 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
     controllerName: flags['controller-name'],
     defaultGateway: flags['default-gateway'],
     requireReferenceGrants: flags['require-reference-grants'],
+    exclusiveHosts: flags['exclusive-hosts'],
     hostAccess: flags['allow-host-access'],
     reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
     dataPlaneDefaults: flags.provision && {

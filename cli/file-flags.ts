@@ -39,5 +39,10 @@ export async function readFiles(flags: FileFlags): Promise<FileSet> {
 }
 
 export function translationOptionsOf(flags: FileFlags, port: number): FileTranslationOptions {
-  return { controllerName: flags['controller-name'], requireReferenceGrants: flags['require-reference-grants'], port };
+  return {
+    controllerName: flags['controller-name'],
+    requireReferenceGrants: flags['require-reference-grants'],
+    exclusiveHosts: flags['exclusive-hosts'],
+    port,
+  };
 }

@@ -9,7 +9,7 @@ import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { startStandalone } from './run/standalone.ts';
 import { stopSignal } from './signals.ts';
 import { writeLines } from './terminal.ts';
-import { CONTROLLER_NAME_FLAGS } from './translate-flags.ts';
+import { CONTROLLER_NAME_FLAGS, HOST_FLAGS } from './translate-flags.ts';
 
 const COMMAND_LINE = {
   usage: 'sluice run [-f FILE|DIR]... [FLAGS]',
@@ -20,6 +20,7 @@ A Gateway and an IngressClass named apisix serve every namespace, unless the fil
     listen: withDefault(hostPort, '127.0.0.1:9080', "The implicit Gateway's listener; other Gateways bind its host"),
     ...LISTENER_FLAGS,
     ...CONTROLLER_NAME_FLAGS,
+    ...HOST_FLAGS,
     ...ADMIN_FLAGS,
     ...DATA_PLANE_FLAGS,
   },
@@ -44,6 +45,7 @@ export async function run(args: string[]): Promise<number> {
     listen: flags.listen,
     listeners: listenersOf(flags),
     controllerName: flags['controller-name'],
+    exclusiveHosts: flags['exclusive-hosts'],
     dataPlane: dataPlaneOptionsOf(flags),
     admin: adminOptionsOf(flags),
     log,

@@ -2,11 +2,16 @@ import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
 import { text } from './flag-values.ts';
 import { toggle, withDefault } from './flags.ts';
 
+export const HOST_FLAGS = {
+  'exclusive-hosts': toggle('A host belongs to the oldest namespace that routes it, and no other may route it'),
+};
+
 /** For each command that translates resources. */
 export const REFERENCE_GRANT_FLAGS = {
   'require-reference-grants': toggle(
     "APISIX's kinds and Ingresses need a ReferenceGrant to refer to another namespace",
   ),
+  ...HOST_FLAGS,
 };
 
 /** For the commands that read files. The controller's own is held to the form that a cluster takes. */

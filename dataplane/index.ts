@@ -8,7 +8,13 @@ export { didYouMean, nearestName, unknownFieldError, unknownName } from './model
 export { referencesOf, type ObjectReference } from './runtime/validation/references.ts';
 export { schemaOf } from './model/schemas/index.ts';
 export { validateObject } from './runtime/validation/validate.ts';
-export { unknownPluginFields, validatePlugins, type PluginPlace } from './runtime/validation/validate-plugins.ts';
+export { misspeltRouteVariables } from './runtime/validation/misspelt-variables.ts';
+export {
+  pluginWarnings,
+  unknownPluginFields,
+  validatePlugins,
+  type PluginPlace,
+} from './runtime/validation/validate-plugins.ts';
 export { findPlugin, isAuthentication, listPlugins } from './plugins/catalogue.ts';
 export { DISCOVERED_PREFIX, parseKubernetesService } from './model/discovery.ts';
 export type { UpstreamHealth } from './model/health.ts';

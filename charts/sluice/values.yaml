@@ -15,6 +15,8 @@ watchNamespaces: []
 allowHostAccess: []
 # Whether APISIX's kinds and Ingresses need a ReferenceGrant to refer to another namespace.
 requireReferenceGrants: false
+# Gives each host to the oldest namespace that routes it, so that no other can outrank its routes.
+exclusiveHosts: false
 # Plugins of your own: a file name to its source, as from --set-file 'pluginModules.own\.ts=./own.ts'.
 pluginModules: {}
 # debug, info, warn or error.

@@ -8,13 +8,19 @@ import type { Endpoint } from '../../controller/admin/http/endpoint.ts';
 import { createAdminServer } from '../../controller/admin/http/server.ts';
 import type { Store } from '../../controller/admin/store/contract.ts';
 import type { DataFolder } from '../../controller/admin/store/data-folder.ts';
+import {
+  checkStoreIn,
+  missingKeys,
+  namingFiles,
+  STORE_FILE,
+  STORE_KEYS_FILE,
+} from '../../controller/admin/store/damage.ts';
 import { Keyring } from '../../controller/admin/store/keyring.ts';
 import { CONSOLE_PATH } from '../../controller/console/page-endpoints.ts';
 import { type RunningServer, serve } from '../../dataplane/control/serve.ts';
 import { type AdminOptions, splitKeys } from '../admin-flags.ts';
 
 const ADMIN_KEY_FILE = 'admin.key';
-const STORE_KEYS_FILE = 'store.keys';
 
 export interface AdminService {
   /** Attach it to the publisher of the Gateway that it feeds. */
@@ -44,7 +50,7 @@ export async function openAdminService(
     await (outlastsOutage ? catalogue.openOrKeepTrying() : catalogue.open());
   } catch (error) {
     await close();
-    throw error;
+    throw folder === undefined ? error : namingFiles(error, folder.path);
   }
 
   const api = adminApi(catalogue);
@@ -73,6 +79,7 @@ async function storeOf({ store }: AdminOptions, log: Logger): Promise<{ store: S
   }
   const { DataFolder } = await import('../../controller/admin/store/data-folder.ts');
   const { LmdbStore } = await import('../../controller/admin/store/lmdb.ts');
+  checkStoreIn(store.folder);
   const folder = new DataFolder(store.folder);
   return { store: new LmdbStore(folder.path), folder };
 }
@@ -81,6 +88,7 @@ async function storeOf({ store }: AdminOptions, log: Logger): Promise<{ store: S
 async function storeKeysOf({ storeKeys }: AdminOptions, folder: DataFolder | undefined): Promise<string[]> {
   const keys = [...storeKeys, ...splitKeys(folder?.read(STORE_KEYS_FILE))];
   if (keys.length > 0 || folder === undefined) return keys;
+  if (folder.has(STORE_FILE)) throw missingKeys(folder.path);
   const key = newKey();
   await folder.keep(STORE_KEYS_FILE, `${key}\n`);
   return [key];

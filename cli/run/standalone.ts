@@ -25,6 +25,7 @@ export interface StandaloneOptions {
   /** Further ones. */
   listeners?: Listener[];
   controllerName: string;
+  exclusiveHosts?: boolean;
   dataPlane: DataPlaneOptions;
   admin?: AdminOptions;
   log: Logger;
@@ -74,7 +75,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     admin && new ConsoleState({ translated: () => reconciler.translated, files: () => source.files });
   const reconciler: Reconciler = new Reconciler({
     source,
-    translate: { controllerName, ...FILE_TRANSLATION },
+    translate: { controllerName, exclusiveHosts: options.exclusiveHosts, ...FILE_TRANSLATION },
     log,
     patienceMs: Infinity,
     otherSources: () => apisixGateway.sourceNames,

@@ -97,9 +97,9 @@ function visibleForeign(change: Change): Visible {
   const object = { kind: change.kind as ObjectKind, id: change.id, value };
   // A resource can fill any field of a plugin from a Secret, and nothing in the result says which.
   const allPluginText = origin?.kind !== undefined;
-  const show = (): Item => ({
+  const show = (role: Role | undefined): Item => ({
     key: storeKeyOf(object),
-    value: withoutSecrets(object, { allPluginText }),
+    value: withoutSecrets(object, { allPluginText, onlyMarked: role === 'admin' }),
     createdIndex: 0,
     modifiedIndex: 0,
     origin,

@@ -1,6 +1,6 @@
 import { keyOfChange } from '../../dataplane/index.ts';
 import type { ApisixObject, ObjectRef } from './objects/object.ts';
-import { MAX_WRITES, type Store, StoreError, type StoreUpdate, type Write } from './store/contract.ts';
+import { MAX_WRITES, type Store, StoreDamage, type StoreUpdate, type Write } from './store/contract.ts';
 import type { Keyring } from './store/keyring.ts';
 
 /** An object as it is stored. This is the stored format: add to it, but never change a field's meaning. */
@@ -94,7 +94,7 @@ export class Records {
     const { text, keyId } = this.#keyring.unseal(key, sealed);
     if (key === KEY_IN_USE) return { keyId, bytes: sealed.length };
     const entry = JSON.parse(text) as Entry;
-    if (keyOfChange(entry) !== key) throw new StoreError(`the stored record ${key} is damaged`);
+    if (keyOfChange(entry) !== key) throw new StoreDamage(`the stored record ${key} is damaged`);
     return { entry, keyId, bytes: sealed.length };
   }
 }

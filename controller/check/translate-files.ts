@@ -13,7 +13,10 @@ import { requestedAddresses } from '../translate/gateway/addresses.ts';
 import { Translator } from '../translate/translator.ts';
 import { checkSchema } from './schemas.ts';
 
-export interface FileTranslationOptions extends Pick<TranslateOptions, 'controllerName' | 'requireReferenceGrants'> {
+export interface FileTranslationOptions extends Pick<
+  TranslateOptions,
+  'controllerName' | 'requireReferenceGrants' | 'exclusiveHosts'
+> {
   /** Of the implicit Gateway's listener. */
   port: number;
   /** Further ones. When absent, one for HTTPS, as the chart's Gateway has. */

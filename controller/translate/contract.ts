@@ -32,6 +32,8 @@ export interface TranslateOptions {
   hostAccess?: string[];
   /** References that APISIX's controller follows into any namespace need a ReferenceGrant. */
   requireReferenceGrants?: boolean;
+  /** A host belongs to the oldest namespace that routes it, and no other may. */
+  exclusiveHosts?: boolean;
 }
 
 /** What the controller has seen of a Gateway's data plane. An input to translation, like a resource. */

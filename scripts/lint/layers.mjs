@@ -36,6 +36,7 @@ const ORDER = {
     'gateway',
     ['gateway-class', 'policies'],
     ['plugins', 'tls'],
+    'tenancy',
     'core',
     'engine',
     '.',

@@ -66,6 +66,9 @@ spec:
             {{- if .Values.requireReferenceGrants }}
             - --require-reference-grants
             {{- end }}
+            {{- if .Values.exclusiveHosts }}
+            - --exclusive-hosts
+            {{- end }}
             - --provision=/etc/sluice/dataplane.yaml
             - --renew-credentials-after={{ $controller.renewCredentialsAfter }}
             - --lease={{ .Release.Namespace }}/{{ $name }}

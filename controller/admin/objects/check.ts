@@ -1,4 +1,10 @@
-import { ConfigError, type PluginConfigs, unknownPluginFields, validateObject } from '../../../dataplane/index.ts';
+import {
+  ConfigError,
+  misspeltRouteVariables,
+  type PluginConfigs,
+  pluginWarnings,
+  validateObject,
+} from '../../../dataplane/index.ts';
 import { type ApisixObject, metadataOf } from './object.ts';
 
 const SECRET_ID = /^vault\/[\w.-]{1,64}$/;
@@ -15,7 +21,7 @@ export function errorsOfObject({ kind, id, value }: ApisixObject): ConfigError[]
 export function warningsOfObject({ kind, value }: ApisixObject): ConfigError[] {
   if (kind === 'plugin_metadata') return [];
   const onConsumer = kind === 'consumers' || kind === 'credentials';
-  return unknownPluginFields(value['plugins'] as PluginConfigs | undefined, { onConsumer }).map((error) =>
-    error.at(`plugins.${error.field}`),
-  );
+  const ofPlugins = pluginWarnings(value['plugins'] as PluginConfigs | undefined, { onConsumer });
+  const ofConditions = kind === 'routes' ? misspeltRouteVariables(value) : [];
+  return [...ofConditions, ...ofPlugins.map((error) => error.at(`plugins.${error.field}`))];
 }

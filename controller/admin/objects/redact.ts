@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { findPlugin, isJsonObject, type Json, type JsonObject } from '../../../dataplane/index.ts';
 import type { ApisixObject } from './object.ts';
+import { HIDDEN, hideLikelySecrets } from './redact-text.ts';
 
-export const HIDDEN = '******';
+export { HIDDEN };
 
 /** An ssl without its private keys, which no key of the API may read back. */
 export function withoutPrivateKeys({ kind, value }: ApisixObject): JsonObject {
@@ -11,8 +12,11 @@ export function withoutPrivateKeys({ kind, value }: ApisixObject): JsonObject {
   return rest;
 }
 
-/** A copy with every secret hidden. With `allPluginText`, any text in a plugin's config counts as one. */
-export function withoutSecrets(object: ApisixObject, { allPluginText = false } = {}): JsonObject {
+/**
+ * A copy with every secret hidden. With `allPluginText`, any text in a plugin's config counts as one. With
+ * `onlyMarked`, what merely may be one, such as a header's value, stays.
+ */
+export function withoutSecrets(object: ApisixObject, { allPluginText = false, onlyMarked = false } = {}): JsonObject {
   const value = structuredClone(withoutPrivateKeys(object));
   if (object.kind === 'secrets') hideAt(value, ['token']);
   if (object.kind === 'plugin_metadata') {
@@ -20,16 +24,16 @@ export function withoutSecrets(object: ApisixObject, { allPluginText = false } =
     if (allPluginText) return { ...(hideText(value) as JsonObject), id: object.id };
   }
   hideWithin(value, allPluginText);
-  return value;
+  return onlyMarked ? value : (hideLikelySecrets(value) as JsonObject);
 }
 
 /** Whether an object was copied from what hides its secrets. Stored, it would make the mask a working key. */
 export function holdsHiddenSecret(object: ApisixObject): boolean {
   const text = JSON.stringify(withoutPrivateKeys(object));
-  if (!text.includes(`"${HIDDEN}"`)) return false;
-  // A mask in any other field is just text, and is what survives the hiding.
-  const marker = `"${randomUUID()}"`;
-  const marked = text.replaceAll(`:"${HIDDEN}"`, `:${marker}`);
+  if (!text.includes(HIDDEN)) return false;
+  // A mask in any other place is just text, and is what survives the hiding.
+  const marker = `hidden-0-${randomUUID()}`;
+  const marked = text.replaceAll(HIDDEN, marker);
   const hidden = JSON.stringify(withoutSecrets({ ...object, value: JSON.parse(marked) as JsonObject }));
   return hidden.split(marker).length < marked.split(marker).length;
 }

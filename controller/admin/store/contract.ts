@@ -54,6 +54,9 @@ export class StoreError extends Error {
   }
 }
 
+/** What the store holds is not what was written to it. */
+export class StoreDamage extends StoreError {}
+
 /** The store's server cannot be reached or cannot work, which may pass by itself. */
 export class StoreOutage extends StoreError {}
 
@@ -71,6 +74,6 @@ export function decodeHead(text: string | undefined, place: string): number {
       `${place} has format ${format}, which a newer Sluice wrote; this one reads formats up to ${STORE_FORMAT}`,
     );
   }
-  if (typeof format !== 'number' || typeof revision !== 'number') throw new StoreError(`${place} is not Sluice's`);
+  if (typeof format !== 'number' || typeof revision !== 'number') throw new StoreDamage(`${place} is not Sluice's`);
   return revision;
 }

@@ -1,8 +1,9 @@
-import { mkdirSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { open as openFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { open } from 'lmdb';
 import { messageOf } from '../../../dataplane/index.ts';
+import { findDamage } from './lmdb-check.ts';
 
 const heldHere = new Set<string>();
 
@@ -20,6 +21,10 @@ export class DataFolder {
     } catch (error) {
       throw new Error(`cannot use the data folder ${path}: ${messageOf(error)}`, { cause: error });
     }
+  }
+
+  has(name: string): boolean {
+    return existsSync(join(this.path, name));
   }
 
   /** Undefined when there is no such file. */
@@ -52,7 +57,11 @@ export class DataFolder {
  */
 function lock(folder: string): () => Promise<void> {
   if (heldHere.has(folder)) throw inUseBy(process.pid);
-  const database = open({ path: join(folder, 'owner.mdb') });
+  const path = join(folder, 'owner.mdb');
+  // An empty one is what LMDB starts from.
+  const damage = statSync(path, { throwIfNoEntry: false })?.size ? findDamage(path) : undefined;
+  if (damage !== undefined) throw new Error(`${path} is damaged (${damage}); it holds no data, so delete it`);
+  const database = open({ path });
   const reader = database.useReadTransaction();
   const release = (): Promise<void> => {
     reader.done();

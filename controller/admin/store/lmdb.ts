@@ -1,7 +1,16 @@
 import { join } from 'node:path';
 import { type RootDatabase, open } from 'lmdb';
 import { messageOf, Turns } from '../../../dataplane/index.ts';
-import { type Store, StoreError, type StoreListener, type Write, decodeHead, encodeHead } from './contract.ts';
+import {
+  type Store,
+  StoreDamage,
+  StoreError,
+  type StoreListener,
+  type Write,
+  decodeHead,
+  encodeHead,
+} from './contract.ts';
+import { STORE_FILE } from './damage.ts';
 
 const HEAD = 'head';
 const RECORDS = 'records/';
@@ -15,7 +24,7 @@ export class LmdbStore implements Store {
   #revision = 0;
 
   constructor(folder: string) {
-    this.#path = join(folder, 'store.mdb');
+    this.#path = join(folder, STORE_FILE);
   }
 
   async open(listener: StoreListener): Promise<void> {
@@ -29,8 +38,11 @@ export class LmdbStore implements Store {
     this.#database = database;
     this.#listener = listener;
     this.#revision = decodeHead(database.get(HEAD), `the store ${this.#path}`);
-    const records = database.getRange({ start: RECORDS });
-    const writes = Array.from(records, ({ key, value }) => ({ key: key.slice(RECORDS.length), text: value }));
+    const records = Array.from(database.getRange()).filter(({ key }) => key !== HEAD);
+    if (records.some(({ key }) => this.#revision === 0 || !String(key).startsWith(RECORDS))) {
+      throw new StoreDamage('it has lost its head record, or holds one that Sluice did not write');
+    }
+    const writes = records.map(({ key, value }) => ({ key: key.slice(RECORDS.length), text: value }));
     listener.onUpdate({ revision: this.#revision, writes, isSnapshot: true });
   }
 

@@ -1,4 +1,4 @@
-import { field } from '../../../dataplane/index.ts';
+import { field, isJsonObject } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { describeProblems } from '../conditions.ts';
 import { defineQuery, readSpec, type KindTranslator, type Scope } from '../engine/index.ts';
@@ -26,6 +26,13 @@ export const readApisixPluginConfig = defineQuery(
     return problems.length === 0 ? plugins : `${label} is invalid (${describeProblems(problems)})`;
   },
 );
+
+export const readsSecrets = defineQuery((scope, namespace: string, name: string): boolean => {
+  const { plugins } = Object(scope.get('ApisixPluginConfig', namespace, name)?.spec) as { plugins?: unknown };
+  return (
+    Array.isArray(plugins) && plugins.some((entry) => isJsonObject(entry) && entry.secretRef && entry.enable !== false)
+  );
+});
 
 export const apisixPluginConfigKind: KindTranslator = {
   kind: 'ApisixPluginConfig',

@@ -1,7 +1,7 @@
 import type { PluginConfigs } from '../../../dataplane/index.ts';
 import { APISIX_GROUP } from '../../kinds.ts';
 import { warningAt } from '../conditions.ts';
-import { whyNotPermitted } from '../core/cross-namespace.ts';
+import { whyNotGranted, whyNotPermitted } from '../core/cross-namespace.ts';
 import {
   foreignReferences,
   type ResolvedPlugins,
@@ -9,7 +9,7 @@ import {
   validatePluginsOf,
 } from '../plugins/plugin-entries.ts';
 import { badReferenceAt, invalidAt, noteUse } from './ownership.ts';
-import { readApisixPluginConfig } from './plugin-config.ts';
+import { readApisixPluginConfig, readsSecrets } from './plugin-config.ts';
 import type { Authentication, HttpRule } from './route-spec.ts';
 import type { RuleContext } from './rule-context.ts';
 
@@ -44,8 +44,10 @@ function inheritedPlugins(context: RuleContext, rule: HttpRule): ResolvedPlugins
   const target = { kind: 'ApisixPluginConfig', namespace, name };
   noteUse(context.output, target, context.gateway);
   const from = { group: APISIX_GROUP, kind: 'ApisixRoute', namespace: context.namespace };
+  // The route could send a config's Secrets to its own backend. Only the operator's configs are meant for everyone.
+  const isPrivate = !context.gateway.startsWith(`${namespace}/`) && readsSecrets(context.scope, namespace, name);
   const plugins =
-    whyNotPermitted(context.scope, from, { group: APISIX_GROUP, ...target }) ??
+    (isPrivate ? whyNotGranted : whyNotPermitted)(context.scope, from, { group: APISIX_GROUP, ...target }) ??
     readApisixPluginConfig(context.scope, namespace, name);
   const field = `${context.field}.plugin_config_name`;
   if (typeof plugins === 'string') return { plugins: {}, problems: [badReferenceAt(field, plugins)] };

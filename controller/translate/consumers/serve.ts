@@ -6,6 +6,7 @@ import type { GatewayKey, Problem } from '../contract.ts';
 import { claim, digestOf } from '../core/claims.ts';
 import { configId, originOf, type Output, type Scope } from '../engine/index.ts';
 import { configsOf, type ResolvedPlugin, resolveEachPlugin } from '../plugins/plugin-entries.ts';
+import { routesTrusting, withheldPlugins } from '../tenancy/consumer-reach.ts';
 import { consumerLabels } from './labels.ts';
 
 export const ON_CONSUMER = { onConsumer: true };
@@ -55,6 +56,15 @@ export function serveConsumer(
     return;
   }
 
+  output.report(
+    ...withheldPlugins(
+      scope,
+      gateway,
+      resource,
+      plugins.filter((plugin) => plugin.name in kept),
+    ),
+  );
+  const trusting = routesTrusting(scope, kind, namespace);
   const faults = [
     ...unreadable,
     ...plugins
@@ -72,6 +82,7 @@ export function serveConsumer(
     labels: consumerLabels(resource, scope.options.controllerName),
     ...age,
     ...(Object.keys(kept).length > 0 && { plugins: kept }),
+    ...(trusting.length > 0 && { trusted_by: trusting }),
     ...(faults.length > 0 && { fault: faultOf(faults) }),
   });
   for (const { id: credentialId, plugin } of keptCredentials) {

@@ -31,6 +31,11 @@ export function oldestClaim<Terms>(scope: Scope, topic: string): Claim<Terms> | 
   return notesOn(scope, topic).map(claimIn<Terms>)[0];
 }
 
+export function oldestClaimAmong<Terms>(scope: Scope, topics: string[]): Claim<Terms> | undefined {
+  const [oldest] = topics.flatMap((topic) => notesOn(scope, topic).slice(0, 1)).sort();
+  return oldest === undefined ? undefined : claimIn(oldest);
+}
+
 /** The claims on `topic` of the resources that are older than this one, oldest first. */
 export function olderClaims<Terms>(scope: Scope, resource: Resource, topic: string): Claim<Terms>[] {
   return claimsBefore(scope, topic, standingOf(resource)) as Claim<Terms>[];

@@ -30,9 +30,10 @@ const checkSpec = defineShape(grantSpec);
 const grantsByReferrer: Index = {
   kind: 'ReferenceGrant',
   keysOf: ({ metadata, spec }) =>
-    (checkSpec(spec, 'spec').value?.from ?? []).map(
-      ({ group, kind, namespace }) => `${group}/${kind}/${namespace} to ${metadata.namespace}`,
-    ),
+    (checkSpec(spec, 'spec').value?.from ?? []).flatMap(({ group, kind, namespace }) => [
+      `${group}/${kind}/${namespace}`,
+      `${group}/${kind}/${namespace} to ${metadata.namespace}`,
+    ]),
 };
 
 const isGranted = defineQuery((scope, referrer: string, group: string, kind: string, name: string): boolean =>
@@ -55,6 +56,14 @@ export function mayRefer(scope: Scope, from: Party, to: Party & { name: string }
   if (from.namespace === to.namespace) return true;
   const referrer = `${from.group ?? GATEWAY_GROUP}/${from.kind}/${from.namespace} to ${to.namespace}`;
   return isGranted(scope, referrer, to.group ?? '', to.kind, to.name);
+}
+
+/** All that the grants of other namespaces let `from` refer to. A target without a name stands for its whole kind. */
+export function grantedTo(scope: Scope, from: Required<Party>): (Required<Party> & { name?: string })[] {
+  return scope
+    .find(grantsByReferrer, `${from.group}/${from.kind}/${from.namespace}`)
+    .filter((grant) => grant.metadata.namespace !== from.namespace && schemaErrorsOf(scope, grant).length === 0)
+    .flatMap(({ metadata: { namespace = '' }, spec }) => (spec as GrantSpec).to.map((to) => ({ ...to, namespace })));
 }
 
 /** Says why a grant from a file grants nothing. */

@@ -1,7 +1,8 @@
 /** Warns of a rule on the client's address where the data plane will see a node's address instead. */
 import { isJsonObject, type PluginConfigs, type Route } from '../../../dataplane/index.ts';
 import { warningAt } from '../conditions.ts';
-import type { Condition, GatewayKey, Status } from '../contract.ts';
+import type { GatewayKey, Status } from '../contract.ts';
+import { addToAccepted } from '../core/amend-status.ts';
 import type { KindTranslator, Output, Scope } from '../engine/index.ts';
 import { gatewayRealIp, isMasqueraded } from './real-ip.ts';
 
@@ -36,7 +37,7 @@ function warn(scope: Scope, output: Output, status: Status | undefined): void {
       `${rule} sees a node's address, not the client's, because the Service of Gateway ${gateway} has ` +
       'externalTrafficPolicy: Cluster; set that to Local, or set realIp for a load balancer that names the client';
     output.report(warningAt('ClientAddressHidden', rules.origin?.field ?? '', message));
-    if (status !== undefined) addToAccepted(status, message);
+    addToAccepted(status, message);
   }
 }
 
@@ -67,14 +68,4 @@ function addressPluginIn(plugins: PluginConfigs = {}): string | undefined {
     );
   });
   return found && `the plugin ${found[0]}`;
-}
-
-function addToAccepted(status: Status, warning: string): void {
-  const amend = (condition: Condition): Condition =>
-    condition.type === 'Accepted' && condition.status === 'True'
-      ? { ...condition, message: `${condition.message}; ${warning}` }
-      : condition;
-  for (const holder of [status, ...(status.parents ?? []), ...(status.ancestors ?? [])]) {
-    if (holder.conditions !== undefined) holder.conditions = holder.conditions.map(amend);
-  }
 }

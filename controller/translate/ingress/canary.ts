@@ -3,7 +3,7 @@ import type { Expression, Route } from '../../../dataplane/index.ts';
 import { keyOf, refOf } from '../../resource.ts';
 import { errorsIn, faultOf, warningAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
-import { whyNotPermitted } from '../core/cross-namespace.ts';
+import { whyNotGranted } from '../core/cross-namespace.ts';
 import { Output } from '../engine/index.ts';
 import type { Canary } from './annotations/family.ts';
 import { annotationProblem, UNSUPPORTED_ANNOTATION } from './annotations/reader.ts';
@@ -31,7 +31,7 @@ function pairOf(context: IngressContext, path: IngressPath): { main?: Twin; cana
   if (main === undefined) return {};
   const to = { group: INGRESS_GROUP, kind: INGRESS, namespace: '', ...main.ingress.metadata };
   const mayJoin = ({ ingress: { metadata } }: Twin): boolean =>
-    !whyNotPermitted(context.scope, { group: INGRESS_GROUP, kind: INGRESS, namespace: metadata.namespace ?? '' }, to);
+    !whyNotGranted(context.scope, { group: INGRESS_GROUP, kind: INGRESS, namespace: metadata.namespace ?? '' }, to);
   return { main, canary: twins.find((twin) => twin.settings.canary && mayJoin(twin)) };
 }
 

@@ -3,7 +3,7 @@ import { validateObject, type Route } from '../../../dataplane/index.ts';
 import { errorAt, warningAt } from '../conditions.ts';
 import { seniorityOf } from '../engine/index.ts';
 import type { IngressContext } from './context.ts';
-import { isRegexHost, isRewritten } from './neighbours.ts';
+import { isRegexHost, isRewritten, neighbourhoodOf } from './neighbours.ts';
 import { escapeRegex, hostPattern, nginxPattern } from './patterns.ts';
 import type { IngressPath } from './spec.ts';
 
@@ -43,7 +43,7 @@ function regex(value: string): Match {
 function patternOf(context: IngressContext, path: IngressPath): string | undefined {
   const { scope, gateway, settings } = context;
   if (settings.regex === 'apisix' && path.pathType === 'ImplementationSpecific') return path.path;
-  if (!isRegexHost(scope, gateway, path.host)) return undefined;
+  if (!isRegexHost(scope, gateway, path.host, neighbourhoodOf(context))) return undefined;
   if (settings.nginxDefaults || settings.regex === 'nginx' || isRewritten(settings, path))
     return nginxPattern(path.path);
 

@@ -1,7 +1,7 @@
 /** What other Ingresses on the same Gateway mean for this one. */
 import type { Resource } from '../../resource.ts';
 import type { GatewayKey } from '../contract.ts';
-import { defineQuery, type Index } from '../engine/index.ts';
+import { defineQuery, type Index, type Scope } from '../engine/index.ts';
 import { NGINX_PREFIX, type Settings } from './annotations/family.ts';
 import { settingsOf } from './annotations/table.ts';
 import { gatewayOfIngress } from './class.ts';
@@ -44,19 +44,33 @@ export function isRewritten({ rewriteTarget }: Settings, { path }: Pick<IngressP
   return rewriteTarget !== undefined && rewriteTarget !== path;
 }
 
+/** Whose Ingresses can change how this one's hosts are served: with `exclusiveHosts` its own namespace's, else all. */
+export function neighbourhoodOf({ scope, ingress }: IngressContext): string | undefined {
+  return scope.options.exclusiveHosts ? ingress.metadata.namespace : undefined;
+}
+
+function isNeighbour(scope: Scope, ingress: Resource, gateway: GatewayKey, namespace: string | undefined): boolean {
+  return (
+    (namespace === undefined || ingress.metadata.namespace === namespace) &&
+    gatewayOfIngress(scope, ingress) === gateway
+  );
+}
+
 /** In ingress-nginx, one regular expression or rewrite makes a regular expression of every path of its host. */
-export const isRegexHost = defineQuery((scope, gateway: GatewayKey, host: string): boolean =>
-  scope.find(byRegexHost, host).some((ingress) => {
-    if (gatewayOfIngress(scope, ingress) !== gateway) return false;
-    const settings = settingsOf(scope, ingress);
-    const asks = (path: IngressPath): boolean => settings.regex === 'nginx' || isRewritten(settings, path);
-    return !settings.canary && specOf(ingress).paths.some((path) => path.host === host && asks(path));
-  }),
+export const isRegexHost = defineQuery(
+  (scope, gateway: GatewayKey, host: string, namespace: string | undefined): boolean =>
+    scope.find(byRegexHost, host).some((ingress) => {
+      if (!isNeighbour(scope, ingress, gateway, namespace)) return false;
+      const settings = settingsOf(scope, ingress);
+      const asks = (path: IngressPath): boolean => settings.regex === 'nginx' || isRewritten(settings, path);
+      return !settings.canary && specOf(ingress).paths.some((path) => path.host === host && asks(path));
+    }),
 );
 
 /** Whether an Ingress lists the host, or its wildcard, under `tls`. */
-export const isTlsHost = defineQuery((scope, gateway: GatewayKey, host: string): boolean =>
-  [host, host.replace(/^[^.]+/, '*')].some((name) =>
-    scope.find(byTlsHost, name).some((ingress) => gatewayOfIngress(scope, ingress) === gateway),
-  ),
+export const isTlsHost = defineQuery(
+  (scope, gateway: GatewayKey, host: string, namespace: string | undefined): boolean =>
+    [host, host.replace(/^[^.]+/, '*')].some((name) =>
+      scope.find(byTlsHost, name).some((ingress) => isNeighbour(scope, ingress, gateway, namespace)),
+    ),
 );

@@ -7,7 +7,7 @@ import { openListeners } from '../gateway/listener-set-spec.ts';
 import { serveCertificate } from '../tls/hosts.ts';
 import { readKeyPair } from '../tls/key-pairs.ts';
 import type { IngressContext } from './context.ts';
-import { isTlsHost } from './neighbours.ts';
+import { isTlsHost, neighbourhoodOf } from './neighbours.ts';
 import { INGRESS, type IngressSpec } from './spec.ts';
 
 const HTTPS_PORT = 443;
@@ -38,12 +38,10 @@ export function serveTls({ scope, output, gateway, ingress }: IngressContext, { 
 }
 
 /** The plugin that sends a host's plain requests to HTTPS, if the Ingress asks for that. */
-export function httpsRedirectOf(
-  { scope, gateway, settings }: IngressContext,
-  spec: IngressSpec,
-  host: string,
-): PluginConfigs {
-  const hasTls = (): boolean => spec.tls.some(({ hosts }) => hosts.length === 0) || isTlsHost(scope, gateway, host);
+export function httpsRedirectOf(context: IngressContext, spec: IngressSpec, host: string): PluginConfigs {
+  const { scope, gateway, settings } = context;
+  const hasTls = (): boolean =>
+    spec.tls.some(({ hosts }) => hosts.length === 0) || isTlsHost(scope, gateway, host, neighbourhoodOf(context));
   if (settings.httpsRedirect === undefined || (settings.httpsRedirect === 'with-tls' && !hasTls())) return {};
   const redirect = { scheme: 'https', port: httpsPortOf(scope, gateway) ?? HTTPS_PORT, status: 308 };
   // The gateway writes this header itself, unless a trusted proxy did.

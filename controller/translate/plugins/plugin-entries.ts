@@ -7,8 +7,8 @@ import {
   mayAccessHost,
   type PluginConfigs,
   type PluginPlace,
+  pluginWarnings,
   referencesOf,
-  unknownPluginFields,
   validatePlugins,
   withoutSecrets,
 } from '../../../dataplane/index.ts';
@@ -17,6 +17,7 @@ import type { Problem } from '../contract.ts';
 import { readSecret } from '../core/secrets.ts';
 import { originOf, type Scope } from '../engine/index.ts';
 import { type Checked, defineShape } from '../shape.ts';
+import { foreignAnonymousConsumers } from '../tenancy/anonymous-consumers.ts';
 import { secretPartsOf, withSecretValues } from './secret-values.ts';
 
 const pluginEntries = field.list(
@@ -114,7 +115,7 @@ export function resolvePlugin(
     ...foreignReferences(scope, namespace, plugins),
   ];
   if (errors.length > 0) return refused(errors.map((error) => ({ ...locate(error), reason: 'InvalidSpec' })));
-  const warnings = unknownPluginFields(plugins, place).map((error): Problem => ({
+  const warnings = pluginWarnings(plugins, place).map((error): Problem => ({
     ...locate(error),
     severity: 'warning',
   }));
@@ -137,11 +138,16 @@ export function validatePluginsOf(
   return hostAccessErrors(plugins, namespace, place);
 }
 
+/** What plugins name that is Gateway-wide, and that this namespace may not use. */
+export function foreignReferences(scope: Scope, namespace: string, plugins: PluginConfigs): ConfigError[] {
+  return [...foreignIds(scope, namespace, plugins), ...foreignAnonymousConsumers(scope, namespace, plugins)];
+}
+
 /**
  * The upstreams and client certificates that plugins name by id, and that are not this namespace's. An id that was
  * made from a resource has its namespace second; any other is the operator's.
  */
-export function foreignReferences(scope: Scope, namespace: string, plugins: PluginConfigs): ConfigError[] {
+function foreignIds(scope: Scope, namespace: string, plugins: PluginConfigs): ConfigError[] {
   // Reading a config again is costly, and only a plugin's `check` can name another object.
   if (Object.keys(plugins).every((name) => findPlugin(name)?.check === undefined)) return [];
   const isOperator = mayAccessHost(originOf(scope, '', namespace), scope.options.hostAccess ?? []);

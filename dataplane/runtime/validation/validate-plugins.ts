@@ -7,6 +7,7 @@ import { errorsOf } from '../../model/schema-reader.ts';
 import { unknownFields } from '../../model/schema-walk.ts';
 import { findReferences } from '../../model/secret-references.ts';
 import { findPlugin, isAuthentication } from '../../plugins/catalogue.ts';
+import { misspeltVariables } from './misspelt-variables.ts';
 import { type PluginReading, readCredentialConfig, readPluginConfig } from './plugin-config.ts';
 
 export interface PluginPlace {
@@ -29,6 +30,14 @@ export function unknownPluginFields(plugins: PluginConfigs | undefined, place: P
     const { _meta, ...own } = config;
     return unknownFields((place.onConsumer && plugin.credential?.schema) || plugin.schema, own, name);
   });
+}
+
+/** What is accepted but is probably a slip: unknown fields, and misspelt variables. */
+export function pluginWarnings(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
+  const misspelt = Object.entries(plugins ?? {}).flatMap(([name, config]) =>
+    misspeltVariables(name, () => readPluginAt(place, name, config)),
+  );
+  return [...unknownPluginFields(plugins, place), ...misspelt];
 }
 
 /** For config from a namespace that may not reach the host: each reference, and each field that would. */

@@ -45,6 +45,21 @@ const FAMILIES: Record<string, (name: string) => Variable> = {
   upstream_http_: (name) => responseHeader(name, true),
 };
 
+export const VARIABLE_PREFIXES: readonly string[] = Object.keys(FAMILIES);
+
+let customNames: Set<string> | undefined;
+
+/** The names that are not built in, of all the variables that `compile` compiles before it returns. */
+export function customVariablesIn(compile: () => unknown): string[] {
+  const names = (customNames = new Set<string>());
+  try {
+    compile();
+  } finally {
+    customNames = undefined;
+  }
+  return [...names];
+}
+
 /** Compiles an nginx or APISIX variable. A name that is not built in reads what a plugin has set for the request. */
 export function compileVariable(name: string): Variable {
   if (name === '') throw new ConfigError('a variable needs a name');
@@ -60,6 +75,7 @@ export function compileVariable(name: string): Variable {
     if (name === prefix) throw new ConfigError(`the variable ${prefix} needs a name after it`);
     if (name.startsWith(prefix)) return compile(name.slice(prefix.length));
   }
+  customNames?.add(name);
   return { read: (exchange) => exchange.customVariable(name), needsBody: false };
 }
 

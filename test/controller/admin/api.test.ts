@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { adminClient, startAdminGateway, upstreamOf } from '../../support/admin.ts';
+import { ADMIN_KEY, adminClient, startAdminGateway, upstreamOf, VIEWER_KEY } from '../../support/admin.ts';
 import { startBackend } from '../../support/backend.ts';
 import { makeCertificate } from '../../support/certificates.ts';
 import { request } from '../../support/client.ts';
@@ -95,6 +95,74 @@ test('needs a key, and shows a viewer no secret', async () => {
   const { status, headers } = await request(`${origin}/apisix/admin/routes`);
   expect([status, headers.server]).toEqual([401, 'APISIX/3.18.0']);
   expect((await request(`${origin}/apisix/admin/routes`, { method: 'OPTIONS' })).status).toBe(200);
+});
+
+test('hides from a viewer what headers, URLs and conditions hold, and takes no such mask back', async () => {
+  const { admin, viewer } = await startAdminGateway();
+  const hooks = 'http://127.0.0.1:1/hooks';
+  const hiding = [
+    {
+      vars: [
+        ['http_x_door', '==', 'hush'],
+        ['OR', ['arg_t', 'in', ['hush']], ['cookie_s', '!', '~~', 'hush']],
+      ],
+    },
+    { filter_func: 'function(vars) return vars.http_x_door == "hush" end' },
+    ...[
+      { 'proxy-rewrite': { headers: { set: { Authorization: 'Bearer hush' }, add: { 'X-Own': ['hush'] } } } },
+      { 'proxy-rewrite': { headers: { 'X-Own': 'hush' }, uri: '/next?key=hush' } },
+      { 'response-rewrite': { headers: { add: ['Set-Cookie: s=hush'] }, vars: [['http_x_door', '==', 'hush']] } },
+      { 'forward-auth': { uri: `${hooks}?token=hush`, extra_headers: { 'X-Own': 'hush' } } },
+      { 'http-logger': { uri: 'http://127.0.0.1:1/T0/hush4567890123456789012345' } },
+      { 'key-auth': { _meta: { filter: [['http_x_door', '~=', 'hush']] } } },
+      { 'traffic-label': { rules: [{ match: [['arg_t', '==', 'hush']], actions: [{ set_headers: { A: 'hush' } }] }] } },
+      { workflow: { rules: [{ case: [['arg_t', '==', 'hush']], actions: [['return', { code: 403 }]] }] } },
+    ].map((plugins) => ({ plugins })),
+  ];
+  for (const fields of hiding) {
+    expect((await admin('PUT', '/routes/1', { uri: '/', upstream, ...fields })).json.error_msg).toBeUndefined();
+    const { text, json } = await viewer('GET', '/routes/1');
+    expect(text).not.toContain('hush');
+    expect((await admin('GET', '/routes/1')).json.value).toMatchObject(fields);
+    const copied = Object.fromEntries(Object.keys(fields).map((name) => [name, json.value[name]]));
+    expect((await admin('PUT', '/routes/2', { uri: '/', upstream, ...copied })).json.error_msg).toMatch(/real value/);
+  }
+
+  const plain = {
+    uri: '/shop/*',
+    vars: [
+      ['remote_addr', '==', '10.0.0.1'],
+      ['http_user_agent', '~~', 'bot'],
+    ],
+    plugins: {
+      'proxy-rewrite': {
+        regex_uri: ['/shop/?(.*)', '/$1'],
+        headers: { set: { 'X-Id': '$request_id' }, remove: ['A'] },
+      },
+      'forward-auth': { uri: hooks, request_headers: ['Authorization'] },
+    },
+  };
+  await admin('PUT', '/routes/1', { ...plain, upstream });
+  expect((await viewer('GET', '/routes/1')).json.value).toMatchObject(plain);
+});
+
+test("hides the same from a viewer in an explanation's conditions", async () => {
+  const { origin, proxy, admin } = await startAdminGateway();
+  const doors = [
+    'OR',
+    ['http_x_door', '==', 'hush'.repeat(40)],
+    ['arg_t', 'in', ['a]"', 'hush']],
+    ['arg_n', '==', 4711],
+  ];
+  await admin('PUT', '/routes/1', { uri: '/', upstream, vars: [[...doors, ['host', '==', 'shown']]] });
+  const reasonFor = async (key) => {
+    const options = { method: 'POST', headers: { 'X-API-KEY': key }, body: JSON.stringify({ url: `${proxy}/` }) };
+    return (await request(`${origin}/v1/explain`, options)).json.nearMisses[0].reason;
+  };
+  expect(await reasonFor(ADMIN_KEY)).toMatch(/hush.*4711/);
+  expect(await reasonFor(VIEWER_KEY)).toContain(
+    '(http_x_door == ****** or arg_t in ****** or arg_n == ****** or host == "shown")',
+  );
 });
 
 test('keeps what is in use, unless forced, and then fails closed', async () => {

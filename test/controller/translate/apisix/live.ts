@@ -12,8 +12,8 @@ export const ofClass = (kind, path, spec, metadata = {}) =>
   resource(kind, path, { spec: { ingressClassName: 'apisix', ...spec } }, metadata);
 
 /** A translator that feeds a data plane, for the Gateway `edge/public` with one listener on a free port. */
-export async function startLive(listener: object = { protocol: 'HTTP' }) {
-  const translator = newTranslator({ standalone: true, defaultGateway: 'edge/public' });
+export async function startLive(listener: object = { protocol: 'HTTP' }, options = {}) {
+  const translator = newTranslator({ standalone: true, defaultGateway: 'edge/public', ...options });
   const live = await startGateway([{ kind: 'listeners', id: 'http' }]);
   const reports = new Map();
   async function feed(events) {
@@ -22,7 +22,7 @@ export async function startLive(listener: object = { protocol: 'HTTP' }) {
     const changes = translation.changes.get('edge/public') ?? [];
     return live.apply(
       ...changes.map((change) =>
-        change.kind === 'listeners' ? { ...change, value: { ...change.value, address: '127.0.0.1' } } : change,
+        change.kind === 'listeners' ? { ...change, value: { ...change.value, address: '127.0.0.1', port: 0 } } : change,
       ),
     );
   }
