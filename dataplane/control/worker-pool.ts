@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { Change, Refusal } from '../model/model.ts';
 import { distinctRefusals } from '../model/push.ts';
 import type { HeldConfig } from './held-config.ts';
@@ -25,7 +26,7 @@ export class WorkerPool implements Workers {
   #phase: 'serving' | 'draining' | 'closed' = 'serving';
 
   private constructor(options: WorkerOptions, held: HeldConfig) {
-    this.#options = options;
+    this.#options = { ...options, settings: { ...options.settings, ticketSeed: randomBytes(32).toString('hex') } };
     this.#held = held;
   }
 

@@ -36,6 +36,8 @@ export interface Settings {
   maxUdpSessions: number;
   /** True for one worker alone: on a shared UDP port, a client's datagrams would be scattered over several sessions. */
   servesUdp: boolean;
+  /** A secret that the workers of one data plane share, from which they derive the keys of TLS session tickets. */
+  ticketSeed?: string;
   discovery: DiscoverySettings;
   /** The Kubernetes namespaces that may use secret references and the host's files; `*` is all. */
   hostAccess: string[];

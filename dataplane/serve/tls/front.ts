@@ -25,7 +25,7 @@ export class TlsFront implements Front {
   constructor(context: PortContext, connections: Connections) {
     this.#context = context;
     this.#connections = connections;
-    this.#terminator = new Terminator(context.ssls, context.log);
+    this.#terminator = new Terminator(context.ssls, context.log, context.settings.ticketSeed);
   }
 
   setListeners(listeners: readonly Listener[]): void {

@@ -6,6 +6,7 @@ import { messageOf } from '../../model/error.ts';
 import type { Listener, Ssl } from '../../model/model.ts';
 import type { Ssls } from '../../runtime/live/ssls.ts';
 import { requiredAuthority } from './client-identity.ts';
+import { ticketKeysFor } from './ticket-keys.ts';
 
 const MAX_CONTEXTS = 2048;
 
@@ -13,13 +14,15 @@ const MAX_CONTEXTS = 2048;
 export class Terminator {
   readonly #ssls: Ssls;
   readonly #log: Logger;
+  readonly #ticketSeed: string | undefined;
   /** Servers that never listen. Each has its own ticket keys, so a session resumes only under the rules it began under. */
   readonly #servers = new Map<string, tls.Server | undefined>();
   readonly #waiting = new Map<string, (socket: TLSSocket) => void>();
   readonly #serials = new WeakMap<object, number>();
   #lastSerial = 0;
 
-  constructor(ssls: Ssls, log: Logger) {
+  constructor(ssls: Ssls, log: Logger, ticketSeed: string | undefined) {
+    this.#ticketSeed = ticketSeed;
     this.#log = log;
     this.#ssls = ssls;
   }
@@ -50,9 +53,10 @@ export class Terminator {
   }
 
   #build(listener: Listener, shown: Ssl[]): tls.Server | undefined {
+    const ticketKeys = this.#ticketSeed === undefined ? undefined : ticketKeysFor(this.#ticketSeed, listener, shown);
     try {
       return tls
-        .createServer(optionsFor(listener, shown), (socket) => this.#onSecure(socket))
+        .createServer({ ...optionsFor(listener, shown), ticketKeys }, (socket) => this.#onSecure(socket))
         .on('tlsClientError', (error, socket) => {
           const reason = socket.authorizationError ?? error.message;
           this.#log.debug({ listener: listener.id, ssl: shown[0]!.id, reason }, 'a TLS handshake failed');

@@ -240,3 +240,15 @@ describe('an HTTPS port', () => {
     expect((await get('a.test')).status).toBe(200);
   });
 });
+
+it("workers that share a seed resume each other's sessions, for the same certificate only", async () => {
+  const ssls = [ssl('a', { ...a, sni: 'a.test' }), ssl('other', { ...other, sni: 'other.example' })];
+  const [first, sibling, unrelated] = await Promise.all(
+    ['one', 'one', 'two'].map((ticketSeed) => startGatewayWith([listener('https', 'HTTPS'), ...ssls], { ticketSeed })),
+  );
+  const [session] = await once((await connectTls(first.port, { servername: 'a.test' })).resume(), 'session');
+  const resumes = async ({ port }, servername) => (await connectTls(port, { servername, session })).isSessionReused();
+  expect(await resumes(sibling, 'a.test')).toBe(true);
+  expect(await resumes(sibling, 'other.example')).toBe(false);
+  expect(await resumes(unrelated, 'a.test')).toBe(false);
+});
