@@ -1,5 +1,7 @@
-import { constants, createGzip, type Gzip } from 'node:zlib';
+import type { Transform } from 'node:stream';
+import { constants, createGzip } from 'node:zlib';
 import { definePlugin, encodeResponse, field, Slot, type Exchange, type ResponseHead } from '../../sdk/index.ts';
+import { MAX_WHOLE_BYTES, WholeBodyGzip } from './whole-body.ts';
 
 const ACCEPTED = new Slot<boolean>();
 /** zlib's window and tables. */
@@ -72,15 +74,17 @@ export const gzip = definePlugin({
       !/no-transform/i.test(headers.getAll('cache-control').join()) &&
       (types?.has(headers.get('content-type')?.split(';')[0]!.trim().toLowerCase() ?? '') ?? true);
 
-    const encode = (exchange: Exchange, response: ResponseHead, length: number): Gzip | undefined => {
+    const encode = (exchange: Exchange, response: ResponseHead, length: number): Transform | undefined => {
       if (!isCompressible(response, length)) return undefined;
       const { headers } = response;
       if (config.vary && !/accept-encoding/i.test(headers.getAll('vary').join()))
         headers.append('Vary', 'Accept-Encoding');
       const isTooOld = Number(exchange.httpVersion) < config.http_version;
       if (isTooOld || !(exchange.get(ACCEPTED) ?? acceptsGzip(exchange))) return undefined;
-      if (!exchange.memory.tryReserve(COMPRESSOR_BYTES + waitingBytes)) return undefined;
+      const isShort = length >= 0 && length <= MAX_WHOLE_BYTES;
+      if (!exchange.memory.tryReserve(isShort ? 2 * length : COMPRESSOR_BYTES + waitingBytes)) return undefined;
       markAsCompressed(response);
+      if (isShort) return new WholeBodyGzip(config.comp_level);
       return createGzip(length < 0 ? streamed : sized);
     };
 

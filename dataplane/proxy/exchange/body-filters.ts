@@ -1,4 +1,4 @@
-import { pipeline, type Transform, Writable } from 'node:stream';
+import type { Transform } from 'node:stream';
 import type { ResponseHead } from '../../sdk/exchange.ts';
 import { HeaderList } from '../../wire/message/headers.ts';
 
@@ -31,40 +31,50 @@ export function checkHead({ status, headers }: ResponseHead, isUpgrade: boolean)
 
 /** The streams that plugins put in the way of one response's body. */
 export class BodyFilters {
-  readonly #input: Transform;
-  #waiting: (() => void) | undefined;
+  readonly #filters: Transform[];
   #trailers: HeaderList | undefined;
+  #destroyed = false;
 
+  /** Joined by hand, since Node's `pipeline` makes an AbortController and several errors for each use. */
   constructor(filters: Transform[], output: FilteredOutput) {
-    filters.forEach(containThrows);
-    this.#input = filters[0]!;
-    this.#input.on('drain', output.drain);
-    const sink = new Writable({
-      write: (chunk: Buffer, _encoding, done) => {
-        if (output.write(chunk)) done();
-        else this.#waiting = done;
-      },
+    this.#filters = filters;
+    const fail = (error: unknown): void => {
+      if (!this.#destroyed) output.fail(error);
+    };
+    filters.forEach((filter, index) => {
+      containThrows(filter);
+      filter.on('error', fail);
+      filter.on('close', () => {
+        if (!this.#destroyed && !filter.readableEnded) fail(new Error('a body filter closed before its end'));
+      });
+      filters[index - 1]?.pipe(filter);
     });
-    pipeline([...filters, sink], (error) => (error ? output.fail(error) : output.end(this.#trailers)));
+    filters[0]!.on('drain', output.drain);
+    const last = filters.at(-1)!;
+    last.on('data', (chunk: Buffer | Uint8Array | string) => {
+      if (!output.write(Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk))) last.pause();
+    });
+    last.on('end', () => output.end(this.#trailers));
+    // A filter that its plugin paused would not start by itself.
+    last.resume();
   }
 
   write(chunk: Buffer): boolean {
-    return this.#input.write(chunk);
+    return this.#filters[0]!.write(chunk);
   }
 
   end(trailers: HeaderList | undefined): void {
     this.#trailers = trailers;
-    this.#input.end();
+    this.#filters[0]!.end();
   }
 
   resume(): void {
-    const waiting = this.#waiting;
-    this.#waiting = undefined;
-    waiting?.();
+    this.#filters.at(-1)!.resume();
   }
 
   destroy(): void {
-    this.#input.destroy();
+    this.#destroyed = true;
+    for (const filter of this.#filters) filter.destroy();
   }
 }
 
