@@ -17,6 +17,7 @@ import { ApisixGateway } from './apisix-gateway.ts';
 import { ExtraListeners } from './extra-listeners.ts';
 import { FileObjects } from './file-objects.ts';
 import { type ListenerState, LocalDataPlanes } from './local-data-planes.ts';
+import { PolicyWarnings } from './policy-warnings.ts';
 import { ReportPrinter } from './report-printer.ts';
 
 export interface StandaloneOptions {
@@ -43,9 +44,13 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   const fileObjects = new FileObjects({ print, warn });
   const extraListeners = new ExtraListeners(options.listeners ?? []);
   const implicitOptions = { controllerName, port: listen.port, listeners: options.listeners };
-  const source = new FileSource({
+  const policyWarnings = new PolicyWarnings(warn);
+  const source: FileSource = new FileSource({
     paths,
-    onObjects: (objects) => fileObjects.update(objects),
+    onObjects(objects) {
+      fileObjects.update(objects);
+      policyWarnings.setFiles(source.files!);
+    },
     supplement(defined) {
       const implicit = implicitResources(defined, implicitOptions);
       extraListeners.setAdopted(adoptedListeners(implicit, implicitOptions));
@@ -93,6 +98,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     },
     onReports(reports) {
       consoleState?.submit(reports);
+      policyWarnings.takeReports(reports);
       const lines = reports.flatMap((report) => printer.linesFor(report));
       if (isLive) print(lines);
       else firstReports = firstReports.concat(lines);

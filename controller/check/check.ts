@@ -10,6 +10,7 @@ import { findingAt, findingOf, type Finding } from './finding.ts';
 import { missingObjects, missingServices } from './references.ts';
 import { describeShadows, type Shadowed } from './shadowed.ts';
 import { type FileTranslationOptions, translateFiles } from './translate-files.ts';
+import { unreadPolicies } from './unread-policies.ts';
 
 export interface CheckOptions extends FileTranslationOptions {
   /** Compiles one Gateway's config as its data plane would. */
@@ -39,6 +40,7 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
   const dangling = missingObjects(files);
   const batches: Finding[][] = [
     files.diagnostics.map(findingOf),
+    unreadPolicies(files, (key) => reports.get(key)?.status !== undefined).map(findingOf),
     ...dangling.values(),
     ...definitions.map((each) => problemsOf(reports.get(each.key)!).map((problem) => findingAt(each, problem))),
     missingServices(files, [...configs.values()].flat()),

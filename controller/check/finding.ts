@@ -15,7 +15,7 @@ export interface Finding extends Location, ProblemJson {
 const REMEDIES: Partial<Record<string, string>> = {
   BackendNotFound: "Name a Service and one of its ports, or add the Service's file with another -f.",
   Conflicted: 'Remove one of the two, or give them different targets.',
-  HostnameConflict: 'Give each listener on the port a hostname of its own.',
+  HostnameConflict: 'Give each listener on the port, or each namespace, a hostname of its own.',
   IncompatibleFilters: 'Keep one of the two filters in this rule.',
   InvalidCertificateRef: 'Name a kubernetes.io/tls Secret, and add its file with another -f.',
   NoMatchingListenerHostname: "Use a hostname that the listener's own covers.",

@@ -4,7 +4,7 @@ import { adcFormat } from './apisix/adc-format.ts';
 import { standaloneFormat } from './apisix/standalone-format.ts';
 import { ContentError, type Diagnostic, type Location } from './diagnostic.ts';
 import { type Document, parseDocuments } from './documents.ts';
-import type { DocumentFormat, Reading } from './format.ts';
+import type { DocumentFormat, Reading, UnreadPolicy } from './format.ts';
 import { kubernetesFormat } from './kubernetes-format.ts';
 import { lineOf } from './lines.ts';
 
@@ -32,6 +32,7 @@ export interface FileContent {
   documents: Document[];
   definitions: Definition[];
   objects: ObjectDefinition[];
+  unreadPolicies: (UnreadPolicy & Place)[];
   diagnostics: Diagnostic[];
 }
 
@@ -44,10 +45,11 @@ const readings = new WeakMap<object, Reading>();
 /** Everything that a file defines, or a ContentError: half of a file is never taken. */
 export function readContent(file: string, text: string, previous?: FileContent): FileContent {
   const documents = parseDocuments(text, previous?.documents);
-  const content: FileContent = { documents, definitions: [], objects: [], diagnostics: [] };
+  const content: FileContent = { documents, definitions: [], objects: [], unreadPolicies: [], diagnostics: [] };
   for (const document of documents) {
-    const { resources, objects = [], problems } = readDocument(file, document, documents);
+    const { resources, objects = [], unreadPolicies = [], problems } = readDocument(file, document, documents);
     for (const object of objects) content.objects.push({ ...object, file, document });
+    for (const policy of unreadPolicies) content.unreadPolicies.push({ ...policy, file, document });
     for (const { resource, path } of resources) {
       content.definitions.push({ key: keyOf(refOf(resource)), resource, file, document, path });
     }

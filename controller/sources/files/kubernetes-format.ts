@@ -49,6 +49,12 @@ function collect(document: Document, value: unknown, path: string, reading: Read
   if (!info) {
     const problem = whyIgnored(apiVersion, kind, `${path}.kind`);
     if (problem) reading.problems.push(problem);
+    const { metadata, spec } = value;
+    if (isJsonObject(spec) && (spec.targetRef ?? spec.targetRefs ?? spec.targetSelectors) !== undefined) {
+      const { namespace, name = '' } = isJsonObject(metadata) ? metadata : {};
+      const ref = { kind, namespace: String(namespace || 'default'), name: String(name) };
+      (reading.unreadPolicies ??= []).push({ apiVersion, ref, spec, path });
+    }
   } else if (info.versions.includes(apiVersion.slice(apiVersion.indexOf('/') + 1))) {
     reading.resources.push({ resource: toResource(value, info, refuse), path });
   } else {
