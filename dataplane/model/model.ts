@@ -228,6 +228,8 @@ export interface UpstreamConfig extends Omit<ConfigObject, 'id'> {
   retry_timeout?: number;
   timeout?: Timeouts;
   checks?: HealthChecks;
+  /** Avoids endpoints that fail their requests, unless there are `checks`. A data plane of 0.1.0 ignores it. */
+  outlier_detection?: boolean;
   keepalive_pool?: { size?: number; idle_timeout?: number; requests?: number };
   tls?: UpstreamTls;
   discovery_type?: string;

@@ -9,9 +9,12 @@ import { type NameSubscriber, NameSubscription } from './discovery/name-subscrip
 import { buildEndpoints, type HeldEndpoint, type Network } from './endpoints/endpoints.ts';
 import { readNodes } from './endpoints/nodes.ts';
 import { Tiers } from './endpoints/tiers.ts';
+import { OutlierDetector } from './health/outliers.ts';
 import type { HealthWatch, WatchSettings } from './health/watch.ts';
 
 const DEFAULT_TIMEOUTS: Timeouts = { connect: 60, send: 60, read: 60 };
+/** With other pods to try, a request does not wait a minute for one on a dead node. */
+const FAILOVER_TIMEOUTS: Timeouts = { ...DEFAULT_TIMEOUTS, connect: 3 };
 const NONE: readonly never[] = [];
 
 /** The endpoint that a session holds a request to. It takes the first attempt, in place of the balancer's choice. */
@@ -34,6 +37,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   #names: NameSubscription | undefined;
   #service: NameSubscription | undefined;
   #health: HealthWatch | undefined;
+  #outliers: OutlierDetector | undefined;
 
   constructor(id: string | undefined, name: string, network: Network) {
     this.id = id;
@@ -67,14 +71,17 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   pick(exchange: Exchange, tried: readonly Endpoint[] | undefined): Endpoint | undefined {
     const pinned = tried === undefined ? exchange.get(PINNED_ENDPOINT) : undefined;
     const holds = pinned !== undefined && this.usable.includes(pinned);
-    const endpoint = holds ? pinned : this.#tiers?.pick(exchange, tried);
-    if (endpoint !== undefined) (endpoint as HeldEndpoint).active++;
+    const endpoint = holds ? pinned : (this.#tiers?.pick(exchange, tried) ?? this.#lastResort(tried));
+    if (endpoint === undefined) return undefined;
+    (endpoint as HeldEndpoint).active++;
+    this.#outliers?.onAttempt(endpoint);
     return endpoint;
   }
 
   release(endpoint: Endpoint, outcome: AttemptOutcome, durationMs: number): void {
     (endpoint as HeldEndpoint).active--;
     this.#health?.report(endpoint, outcome);
+    this.#outliers?.onOutcome(endpoint, outcome);
     try {
       this.#tiers?.release(endpoint, outcome, durationMs);
     } catch (error) {
@@ -88,7 +95,6 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
     this.#rebuild(config ?? {});
     this.#network.preloadScheme(config?.scheme);
     this.config = config;
-    this.timeouts = config?.timeout === undefined ? DEFAULT_TIMEOUTS : { ...DEFAULT_TIMEOUTS, ...config.timeout };
   }
 
   addressesChanged(): void {
@@ -102,6 +108,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   /** Gives up its pools, names and probes. It keeps its endpoints, for the requests that already chose it. */
   close(): void {
     this.#stopHealthChecks();
+    this.#followOutliers(undefined, NONE);
     const { pending } = this;
     if (pending !== undefined) return void pending.then(() => this.close());
     this.#names?.set(new Set());
@@ -118,15 +125,19 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
     const endpoints = buildEndpoints(config, nodes, this.#endpoints, this.#network);
     try {
       this.#followHealth(checks, endpoints);
+      this.#followOutliers(config, endpoints);
       this.#balance(endpoints, config);
     } catch (error) {
       this.#followHealth(this.config && healthSettingsOf(this.config, this.#network), this.#endpoints);
+      this.#followOutliers(this.config, this.#endpoints);
       this.#releaseAll(endpoints);
       throw error;
     }
     this.#releaseAll(this.#endpoints);
     this.#endpoints = endpoints;
     this.retries = config.retries ?? Math.max(0, endpoints.length - 1);
+    const usual = this.#outliers !== undefined && this.retries > 0 ? FAILOVER_TIMEOUTS : DEFAULT_TIMEOUTS;
+    this.timeouts = config.timeout === undefined ? usual : { ...usual, ...config.timeout };
 
     const names = new Set(nodes.map(({ dial }) => dial.host).filter((host) => !isIP(host)));
     if (names.size > 0) this.#names ??= new NameSubscription(resolver, this);
@@ -137,10 +148,27 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
 
   /** As in APISIX, when no endpoint is healthy they are all used: the checks may be what is wrong. */
   #balance(endpoints: readonly HeldEndpoint[], config: UpstreamConfig): void {
-    const healthy = endpoints.filter((endpoint) => this.#health?.isHealthy(endpoint) ?? true);
+    const healthy = endpoints.filter(
+      (endpoint) => this.#health?.isHealthy(endpoint) ?? !this.#outliers?.isEjected(endpoint),
+    );
     const usable = healthy.length > 0 ? healthy : endpoints;
     this.#tiers = new Tiers(usable, config, this.#tiers);
     this.#usable = usable;
+  }
+
+  /** An ejected endpoint is still better than none, for a request that all the others have failed. */
+  #lastResort(tried: readonly Endpoint[] | undefined): Endpoint | undefined {
+    return tried && this.#endpoints.find((each) => this.#outliers?.isEjected(each) && !tried.includes(each));
+  }
+
+  #followOutliers(config: UpstreamConfig | undefined, endpoints: readonly Endpoint[]): void {
+    if (config?.outlier_detection === true && config.checks === undefined && endpoints.length > 1) {
+      this.#outliers ??= new OutlierDetector(this.#name, this.#network.log, () => this.addressesChanged());
+      this.#outliers.follow(endpoints);
+    } else {
+      this.#outliers?.follow(NONE);
+      this.#outliers = undefined;
+    }
   }
 
   #followHealth(settings: WatchSettings | undefined, endpoints: readonly Endpoint[]): void {

@@ -45,6 +45,7 @@ const ingressUpstream = defineShared(
     // Its last users are leaving in this same update.
     if (typeof port === 'string' || typeof policy === 'string') return { origin, nodes: [] };
     const config: UpstreamConfig = { ...policy, scheme: scheme ?? policy.scheme ?? schemeOf(port) ?? 'http' };
+    if (config.checks === undefined) config.outlier_detection = true;
     if (retries !== undefined) config.retries = retries;
     if (type !== undefined) Object.assign(config, { type, key, hash_on: key && 'vars_combinations' });
     const host = usesClusterIP ? port.clusterIP : undefined;

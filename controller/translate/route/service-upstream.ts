@@ -76,6 +76,7 @@ export function serviceUpstream(gateway: GatewayKey, target: ServicePort, traffi
     if (!('config' in settings)) return { origin, nodes: [] };
 
     const config = { origin, name: `Service_${namespace}_${service}_${number}`, ...settings.config };
+    if ((traffic === 'http' || traffic === 'grpc') && config.checks === undefined) config.outlier_detection = true;
     const speaksTls = config.tls !== undefined || Object.values(OVER_TLS).includes(config.scheme!);
     const certificate = speaksTls ? backendCertificateId(scope, gateway) : undefined;
     if (certificate !== undefined) config.tls = { ...config.tls, client_cert_id: certificate };

@@ -51,6 +51,7 @@ const subjectAltName = field.closedObject(
 const { tls } = upstreamFields;
 
 export const upstreamAdditions: Fields = {
+  outlier_detection: field.boolean('Whether nodes that fail their requests are avoided; `checks` take its place.'),
   tls: {
     ...tls,
     properties: {

@@ -61,6 +61,20 @@ export async function probe(target: ProbeTarget, settings: ProbeSettings): Promi
   }
 }
 
+/** Whether a TCP connection opens within the time. Never rejects. */
+export async function acceptsConnections({ address, port }: ProbeTarget, timeoutMs: number): Promise<boolean> {
+  const socket = net.connect({ host: address, port }).on('error', () => {});
+  socket.unref();
+  try {
+    await once(socket, 'connect', { signal: AbortSignal.timeout(timeoutMs) });
+    return true;
+  } catch {
+    return false;
+  } finally {
+    socket.destroy();
+  }
+}
+
 function connectTls(where: { host: string; port: number }, host: string, settings: ProbeSettings): tls.TLSSocket {
   const name = settings.tls?.server_name ?? host.replace(/:\d+$/, '').replace(/^\[|\]$/g, '');
   return tls.connect({

@@ -52,6 +52,7 @@ config:
         tls:
           verify: true
           server_name: whole.example
+        outlier_detection: true
         nodes: []
       - id: Service:shop:api:2
         origin:
@@ -69,6 +70,7 @@ config:
               value: spiffe://shop/api
             - type: dns
               value: b.example
+        outlier_detection: true
         nodes: []
 reports:
   BackendTLSPolicy/shop/garbled:

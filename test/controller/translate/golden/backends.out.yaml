@@ -63,6 +63,7 @@ config:
           name: granted
         name: Service_data_granted_80
         scheme: http
+        outlier_detection: true
         nodes:
           - host: 10.0.1.2
             port: 8080
@@ -75,6 +76,7 @@ config:
           name: external
         name: Service_shop_external_443
         scheme: http
+        outlier_detection: true
         nodes:
           - host: api.example
             port: 443
@@ -87,6 +89,7 @@ config:
           name: idle
         name: Service_shop_idle_80
         scheme: https
+        outlier_detection: true
         nodes: []
       - id: Service:shop:web:80
         origin:
@@ -96,6 +99,7 @@ config:
           name: web
         name: Service_shop_web_80
         scheme: http
+        outlier_detection: true
         nodes:
           - host: 10.0.0.1
             port: 8080

@@ -74,6 +74,7 @@ config:
           name: web
         name: Service_shop_web_80
         scheme: http
+        outlier_detection: true
         nodes:
           - host: 10.0.0.1
             port: 8080

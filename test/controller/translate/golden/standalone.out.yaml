@@ -41,6 +41,7 @@ config:
           name: defined
         name: Service_team_defined_80
         scheme: http
+        outlier_detection: true
         nodes:
           - host: defined.team.svc
             port: 80
@@ -53,6 +54,7 @@ config:
           name: undefined
         name: Service_team_undefined_8080
         scheme: http
+        outlier_detection: true
         nodes:
           - host: undefined.team.svc
             port: 8080

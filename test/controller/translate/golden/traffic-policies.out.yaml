@@ -79,6 +79,7 @@ config:
         name: Service_shop_web_81
         pass_host: node
         scheme: https
+        outlier_detection: true
         nodes: []
 reports:
   BackendTrafficPolicy/shop/admin:

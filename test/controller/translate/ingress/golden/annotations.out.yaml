@@ -131,6 +131,7 @@ config:
           namespace: shop
           name: web
         scheme: http
+        outlier_detection: true
         nodes:
           - host: 10.0.0.1
             port: 8080
@@ -142,6 +143,7 @@ config:
           namespace: shop
           name: web
         scheme: grpcs
+        outlier_detection: true
         retries: 2
         type: chash
         key: $request_uri

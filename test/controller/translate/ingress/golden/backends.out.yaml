@@ -144,6 +144,7 @@ config:
           name: web
         scheme: https
         retries: 1
+        outlier_detection: true
         nodes:
           - host: 10.0.0.1
             port: 8080
@@ -156,6 +157,7 @@ config:
           name: web
         scheme: https
         retries: 3
+        outlier_detection: true
         nodes:
           - host: 10.0.0.1
             port: 8080

@@ -53,6 +53,7 @@ config:
           namespace: shop
           name: web
         scheme: http
+        outlier_detection: true
         nodes:
           - host: 10.0.0.1
             port: 8080
