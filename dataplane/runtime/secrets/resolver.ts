@@ -2,12 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import { messageOf } from '../../model/error.ts';
 import { hostAccessError, mayAccessHost } from '../../model/host-access.ts';
-import type { Change, ConfigKind, Refusal, SecretManager } from '../../model/model.ts';
+import type { Change, ConfigKind, Refusal, SecretManager, Ssl } from '../../model/model.ts';
 import { replaceReferencesOf, secretReferencesOf } from '../../model/reference-sites.ts';
+import { errorsOf } from '../../model/schema-reader.ts';
 import { withoutSecrets } from '../../model/secret-references.ts';
 import type { Settings } from '../../model/settings.ts';
 import { Turns } from '../../sdk/turns.ts';
 import { Refusals } from '../live/refusals.ts';
+import { checkSsl } from '../validation/transport-checks.ts';
 import { SecretSources } from './sources.ts';
 
 /** The longest wait before a secret that could not be read is tried again. */
@@ -115,8 +117,10 @@ export class SecretResolver {
         return text;
       }
     });
-    this.#refusals.set(kind, id, problems);
-    return { kind, id, value } as Change;
+    // Validation saw only the references. An unfit certificate stays one, so that its ssl fails closed.
+    const unfit = kind === 'ssls' && problems.length === 0 ? errorsOf(() => checkSsl(value as Ssl)) : [];
+    this.#refusals.set(kind, id, [...problems, ...unfit.map(messageOf)]);
+    return unfit.length > 0 ? holder.given : ({ kind, id, value } as Change);
   }
 
   /** Only ever brings the next refresh forward, so that a stream of changes cannot put it off. */
