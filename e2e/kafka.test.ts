@@ -4,6 +4,7 @@ import { Admin, Producer } from '@platformatic/kafka';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { stringify } from 'yaml';
 import { connect, EARLIEST, LATEST } from '../examples/pubsub/client.mjs';
+import { useDns } from '../test/support/dns-server.ts';
 import { put, routeTo, startGateway } from '../test/support/gateway.ts';
 import { readExample, runExample } from '../test/support/plugin-example.ts';
 import { CLI, freePort } from '../test/support/process.ts';
@@ -74,8 +75,66 @@ test('logs in with SASL over TLS, and says why when it cannot', async () => {
   const stranger = await openRoute(node, { verify: false }, { ...kafka.user, password: 'another' });
   await expect(stranger.fetch('orders', 0, 0n)).rejects.toThrow("Kafka refused the gateway's credentials");
   const wary = await openRoute(node, { verify: true }, kafka.user);
-  await expect(wary.fetch('orders', 0, 0n)).rejects.toThrow('Kafka cannot be reached');
+  await expect(wary.fetch('orders', 0, 0n)).rejects.toThrow('the TLS handshake with Kafka failed');
   expect(JSON.stringify(wary.logs)).toContain('unable to verify the first certificate');
+});
+
+test("reads every codec as Kafka's own producer writes it, and raw snappy too", async () => {
+  const codecs = ['none', 'gzip', 'snappy', 'lz4', 'zstd'];
+  await kafka.produce(codecs);
+  const client = await openRoute();
+  const numbers = Array.from({ length: 60_000 }, (_, number) => `${number} `).join('');
+  for (const codec of codecs) {
+    const read = texts(await client.fetch(codec, 0, 0n)).map((text) =>
+      text === numbers ? 'numbers' : text.slice(0, 20),
+    );
+    expect([codec, ...read]).toEqual([codec, 'first', 'numbers', 'last']);
+  }
+  const producer = new Producer({ clientId: 'test', bootstrapBrokers: [`127.0.0.1:${kafka.port}`] });
+  await producer.send({ messages: [{ topic: 'snappy', value: Buffer.from('raw') }], compression: 'snappy' });
+  await producer.close();
+  expect(texts(await client.fetch('snappy', 0, 3n))).toEqual(['raw']);
+}, 120_000);
+
+test.each([256, 512])('reads and logs with SCRAM-SHA-%i', async (bits) => {
+  const sasl = { mechanism: `SCRAM-SHA-${bits}`, username: `scram${bits}`, password: `secret${bits}` };
+  const sasl_config = { mechanism: sasl.mechanism, user: sasl.username, password: sasl.password };
+  const logger = {
+    brokers: [{ host: 'localhost', port: kafka.securePort, sasl_config }],
+    tls: {},
+    kafka_topic: sasl.username,
+  };
+  const gateway = await startGateway([
+    put('routes', {
+      id: 'logged',
+      uri: '/*',
+      plugins: { 'kafka-logger': logger, mocking: { response_example: 'hello' } },
+    }),
+  ]);
+  await gateway.request('/scram');
+  await gateway.dataPlane.close(0);
+  const node = `localhost:${kafka.securePort}`;
+  const client = await openRoute(node, { ca: kafka.ca }, sasl);
+  expect(texts(await client.fetch(sasl.username, 0, 0n))).toEqual([expect.stringContaining('/scram')]);
+  const stranger = await openRoute(node, { ca: kafka.ca }, { ...sasl, password: 'another' });
+  await expect(stranger.fetch('orders', 0, 0n)).rejects.toThrow("Kafka refused the gateway's credentials");
+});
+
+test("finds a broker by the data plane's resolver, with and without TLS", async () => {
+  const { asked } = await useDns({ 'kafka.test': { A: ['127.0.0.1'] } });
+  const logger = { broker_list: { 'kafka.test': kafka.port }, kafka_topic: 'named' };
+  const gateway = await startGateway([
+    put('routes', {
+      id: 'logged',
+      uri: '/*',
+      plugins: { 'kafka-logger': logger, mocking: { response_example: 'hello' } },
+    }),
+  ]);
+  await gateway.request('/');
+  await gateway.dataPlane.close(0);
+  expect(asked).toContain('A kafka.test');
+  const client = await openRoute(`kafka.test:${kafka.securePort}`, { verify: false }, kafka.user);
+  expect(await client.fetch('named', 0, 0n)).toHaveLength(1);
 });
 
 test('is configured by Kubernetes resources, with the password in a Secret', async () => {

@@ -17,6 +17,7 @@ export async function startKafka() {
   const [keyStore, properties] = [join(folder, 'broker.pem'), join(folder, 'server.properties')];
   writeFileSync(keyStore, `${key}\n${cert}`);
   const login = `org.apache.kafka.common.security.plain.PlainLoginModule required user_${USER.username}="${USER.password}";`;
+  const scramLogin = 'org.apache.kafka.common.security.scram.ScramLoginModule required;';
   const settings = {
     'process.roles': 'broker,controller',
     'node.id': 1,
@@ -26,7 +27,9 @@ export async function startKafka() {
     'inter.broker.listener.name': 'PLAIN',
     'controller.listener.names': 'CONTROLLER',
     'controller.quorum.voters': `1@127.0.0.1:${controllerPort}`,
-    'sasl.enabled.mechanisms': 'PLAIN',
+    'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512',
+    'listener.name.secure.scram-sha-256.sasl.jaas.config': scramLogin,
+    'listener.name.secure.scram-sha-512.sasl.jaas.config': scramLogin,
     'listener.name.secure.plain.sasl.jaas.config': login,
     'ssl.keystore.type': 'PEM',
     'ssl.keystore.location': keyStore,
@@ -45,12 +48,18 @@ export async function startKafka() {
     '-cp',
     `${process.env.SLUICE_E2E_KAFKA}/*`,
   ];
-  await runProgram([...java, 'kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', properties]);
+  const scramUsers = [256, 512].flatMap((bits) => [
+    '-S',
+    `SCRAM-SHA-${bits}=[name=scram${bits},password=secret${bits}]`,
+  ]);
+  await runProgram([...java, 'kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', properties, ...scramUsers]);
   let program: Program;
   async function start() {
     program = startProgram([...java, 'kafka.Kafka', properties], { name: 'kafka' });
     await program.waitUntil(() => program.output().includes('Kafka Server started'));
   }
   await start();
-  return { port, securePort, ca: authority.cert, user: USER, start, stop: () => program.stop() };
+  const produce = (codecs: string[]) =>
+    runProgram([...java, 'e2e/support/Produce.java', `127.0.0.1:${port}`, ...codecs]);
+  return { produce, port, securePort, ca: authority.cert, user: USER, start, stop: () => program.stop() };
 }

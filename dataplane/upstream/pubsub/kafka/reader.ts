@@ -3,6 +3,8 @@ import { type API, Base, type Connection, kGetApi } from '@platformatic/kafka';
 import type { fetchV17, listOffsetsV9 } from '@platformatic/kafka';
 import { causesOf, clientOptions, reasonOf, type Sasl } from '../../../plugin-kit/kafka/connection.ts';
 import { PubSubError, type PubSubUpstream } from '../../../sdk/pubsub.ts';
+import { installCodecs } from './codecs.ts';
+import { ClusterError, summaryOf } from './failures.ts';
 import { type KafkaMessage, messagesIn } from './records.ts';
 
 interface Place {
@@ -31,6 +33,8 @@ const REFUSALS = new Map([
   ['TOPIC_AUTHORIZATION_FAILED', 'the topic may not be read'],
   ['INVALID_TOPIC_EXCEPTION', 'the name of the topic is not valid'],
 ]);
+
+installCodecs();
 
 /** Reads partitions for one client, over connections of its own, since a broker answers each connection in turn. */
 export class KafkaReader {
@@ -100,14 +104,14 @@ export class KafkaReader {
     const leader = found.partitions[partition]?.leader;
     if (leader === undefined) throw new PubSubError(`the topic ${topic} has no partition ${partition}`);
     const broker = brokers.get(leader);
-    if (broker === undefined) throw new Error(`partition ${partition} of ${topic} has no leader`);
+    if (broker === undefined) throw new ClusterError(`partition ${partition} of ${topic} has no leader`);
     return { client, connection: await client.connections.get(broker), topicId: found.id };
   }
 
   #connect(): Base {
     const { tls, timeouts } = this.#upstream;
     const brokers = this.#upstream.nodes();
-    if (brokers.length === 0) throw new Error('the upstream has no nodes');
+    if (brokers.length === 0) throw new ClusterError('the upstream has no nodes');
     const times = { connectTimeoutMs: timeouts.connect * 1000, requestTimeoutMs: timeouts.read * 1000 + FETCH_WAIT_MS };
     return new Base(clientOptions({ brokers, tls, sasl: this.#sasl, ...times }));
   }
@@ -153,15 +157,4 @@ function refusalIn(error: unknown, { topic }: Place): PubSubError | undefined {
     .map((cause) => REFUSALS.get((cause as { apiId?: string }).apiId ?? ''))
     .find(Boolean);
   return reason === undefined ? undefined : new PubSubError(reason);
-}
-
-/** Without the brokers' addresses, which are not the client's business. */
-function summaryOf(error: unknown): string {
-  const causes = causesOf(error) as { code?: string; apiId?: string }[];
-  const has = (code: string): boolean => causes.some((cause) => cause.code === code);
-  if (has('PLT_KFK_AUTHENTICATION')) return "Kafka refused the gateway's credentials";
-  if (has('PLT_KFK_UNSUPPORTED_COMPRESSION'))
-    return 'the messages are compressed in a way that the gateway cannot read';
-  const code = causes.find(({ apiId }) => apiId !== undefined)?.apiId;
-  return code === undefined ? 'Kafka cannot be reached' : `Kafka answered ${code}`;
 }
