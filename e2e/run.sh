@@ -2,5 +2,6 @@
 # Runs the end-to-end tests; arguments go to vitest.
 set -euo pipefail
 SLUICE_E2E_KAFKA=$("$(dirname "$0")/tools/kafka/fetch.sh")
-export SLUICE_E2E_KAFKA
+SLUICE_E2E_OPENBAO=$("$(dirname "$0")/tools/openbao/fetch.sh")
+export SLUICE_E2E_OPENBAO SLUICE_E2E_KAFKA
 exec "$(dirname "$0")/isolate.sh" node_modules/.bin/vitest run --config e2e/vitest.config.ts "$@"

@@ -3,11 +3,16 @@ import { parseJson } from '../model/json.ts';
 const TIMEOUT_MS = 3000;
 const MAX_BODY_BYTES = 16 * 1024 * 1024;
 
+export interface JsonAnswer {
+  status: number;
+  body: unknown;
+  isEmpty: boolean;
+  /** Where a redirect leads. */
+  location: string | undefined;
+}
+
 /** A bounded GET, for the registries and secret stores that the operator names. `body` is undefined unless it is JSON. */
-export async function fetchJson(
-  url: string,
-  headers: Record<string, string> = {},
-): Promise<{ status: number; body: unknown }> {
+export async function fetchJson(url: string, headers: Record<string, string> = {}): Promise<JsonAnswer> {
   const { request } = await import('undici');
   const response = await request(url, {
     headers: { accept: 'application/json', ...headers },
@@ -19,5 +24,6 @@ export async function fetchJson(
     if ((size += chunk.length) > MAX_BODY_BYTES) throw new Error(`the answer is over ${MAX_BODY_BYTES} bytes`);
     chunks.push(chunk);
   }
-  return { status: response.statusCode, body: parseJson(Buffer.concat(chunks).toString()) };
+  const body = parseJson(Buffer.concat(chunks).toString());
+  return { status: response.statusCode, body, isEmpty: size === 0, location: response.headers['location']?.toString() };
 }

@@ -32,7 +32,7 @@ export class SecretSources {
     const { uri, prefix, token, namespace } = resolved;
     const isUsable = findReferences([uri, prefix, token, namespace]).length === 0;
     this.#managers.set(id, {
-      vault: isUsable ? new Vault({ ...resolved, id }, this.#log) : undefined,
+      vault: isUsable ? new Vault({ ...resolved, id }, this.#log, this.#managers.get(id)?.vault) : undefined,
       tokenVariable: /^\$env:\/\/([^/]+)/i.exec(given.token)?.[1],
     });
   }

@@ -2,16 +2,15 @@ import type { Logger } from 'pino';
 import { ConfigError, messageOf } from '../../model/error.ts';
 import { isJsonObject } from '../../model/json.ts';
 import type { JsonObject, SecretManager } from '../../model/model.ts';
-import { fetchJson } from '../../sdk/fetch-json.ts';
+import { fetchJson, type JsonAnswer } from '../../sdk/fetch-json.ts';
 import { fieldOf } from './environment.ts';
 
-/** How long a secret is served on while Vault cannot be asked. A refusal from Vault ends it at once. */
-const MAX_STALE_MS = 3_600_000;
+const MAX_REDIRECTS = 3;
+const REDIRECTS = new Set([301, 302, 307, 308]);
 const PARALLEL_READS = 16;
 
 interface Reading {
   data?: JsonObject;
-  readAt: number;
   problem?: string;
 }
 
@@ -19,9 +18,12 @@ interface Reading {
 export class Vault {
   readonly #config: SecretManager;
   readonly #log: Logger;
-  readonly #readings = new Map<string, Reading>();
+  readonly #readings: Map<string, Reading>;
 
-  constructor(config: SecretManager, log: Logger) {
+  /** It starts with the values of `previous` if that read the same store, since Vault may be down just now. */
+  constructor(config: SecretManager, log: Logger, previous?: Vault) {
+    const storeOf = ({ uri, prefix, namespace }: SecretManager): string => JSON.stringify([uri, prefix, namespace]);
+    this.#readings = new Map(previous && storeOf(previous.#config) === storeOf(config) ? previous.#readings : []);
     this.#config = config;
     this.#log = log;
   }
@@ -58,23 +60,41 @@ export class Vault {
   async #read(path: string): Promise<void> {
     const { uri, prefix, token, namespace } = this.#config;
     const segments = [...prefix.split('/').filter(Boolean), ...path.split('/')].map(encodeURIComponent);
-    const { status, body } = await fetchJson(`${uri.replace(/\/+$/, '')}/v1/${segments.join('/')}`, {
+    const { status, body, isEmpty } = await fetchFromActiveNode(`${uri.replace(/\/+$/, '')}/v1/${segments.join('/')}`, {
       'x-vault-token': token,
       ...(namespace && { 'x-vault-namespace': namespace }),
     });
-    if (status >= 500 || status === 429) return this.#keepStale(path, `Vault answered ${status}`);
     const outer = status === 200 && isJsonObject(body) && isJsonObject(body.data) ? body.data : undefined;
     // Version 2 of the store wraps the fields once more.
     const data = isJsonObject(outer?.data) && isJsonObject(outer.metadata) ? outer.data : outer;
-    const problem = data === undefined ? `Vault answered ${status}, with no secret` : undefined;
-    this.#readings.set(path, { data, problem, readAt: Date.now() });
+    if (data !== undefined) return void this.#readings.set(path, { data });
+    // Only Vault's word that the secret is revoked or deleted ends it. A page that says 404 comes from some proxy.
+    const isWithdrawn = status === 403 || (status === 404 && (isEmpty || isJsonObject(body)));
+    const problem = `Vault answered ${status}, with no secret`;
+    if (isWithdrawn) this.#readings.set(path, { problem });
+    else this.#keepStale(path, problem);
   }
 
   #keepStale(path: string, problem: string): void {
-    const { data, readAt = 0, problem: earlier } = this.#readings.get(path) ?? {};
+    const { data, problem: earlier } = this.#readings.get(path) ?? {};
     if (data !== undefined && earlier === undefined) {
       this.#log.warn({ manager: this.#config.id, path, reason: problem }, 'cannot refresh a secret; keeping its value');
     }
-    this.#readings.set(path, { data: Date.now() - readAt < MAX_STALE_MS ? data : undefined, readAt, problem });
+    this.#readings.set(path, { data, problem });
   }
+}
+
+/** A standby node that does not forward requests redirects them to the active one. */
+async function fetchFromActiveNode(first: string, headers: Record<string, string>): Promise<JsonAnswer> {
+  let url = new URL(first);
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    const answer = await fetchJson(url.href, headers);
+    if (!REDIRECTS.has(answer.status) || answer.location === undefined) return answer;
+    const next = new URL(answer.location, url);
+    if (url.protocol === 'https:' && next.protocol !== 'https:') {
+      throw new Error(`Vault redirects to ${next.origin}, which would get the token without TLS`);
+    }
+    url = next;
+  }
+  throw new Error(`Vault redirects more than ${MAX_REDIRECTS} times`);
 }
