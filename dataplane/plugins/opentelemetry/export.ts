@@ -3,7 +3,8 @@ import { ExportResultCode } from '@opentelemetry/core';
 import { ProtobufTraceSerializer } from '@opentelemetry/otlp-transformer';
 import { defaultResource, type Resource, resourceFromAttributes } from '@opentelemetry/resources';
 import { BatchSpanProcessor, type ReadableSpan } from '@opentelemetry/sdk-trace-base';
-import { type HttpClient, messageOf, type PluginContext } from '../../sdk/index.ts';
+import { type HttpClient, type HttpResponse, messageOf, type PluginContext } from '../../sdk/index.ts';
+import { deliver, PATIENCE_MS } from './delivery.ts';
 import { type Metadata, tracesUrl } from './schema.ts';
 
 export interface Sender {
@@ -22,6 +23,9 @@ export class SpanExport {
   readonly #metadata: Metadata;
   readonly #sending = new Set<Promise<void>>();
   #failing = false;
+  #users = 0;
+  /** Aborted while no route uses the queue, as at shutdown, which cannot wait for a collector. */
+  #hurry = new AbortController();
 
   static of(metadata: Metadata, sender: Sender): SpanExport {
     if (!exports.has(metadata)) exports.set(metadata, new SpanExport(metadata, sender));
@@ -50,22 +54,33 @@ export class SpanExport {
         maxQueueSize: max_queue_size,
         maxExportBatchSize: Math.min(max_export_batch_size, max_queue_size),
         scheduledDelayMillis: batch_timeout * 1000,
+        // The SDK would otherwise start on the next batch while this one is still being retried.
+        exportTimeoutMillis: 2 * PATIENCE_MS,
       },
     );
   }
 
-  async flush(): Promise<void> {
+  /** Counts a route as a user of the queue, until the returned function is called. */
+  hold(): () => Promise<void> {
+    if (this.#users++ === 0) this.#hurry = new AbortController();
+    return () => (--this.#users === 0 ? this.#flush() : Promise.resolve());
+  }
+
+  async #flush(): Promise<void> {
+    this.#hurry.abort();
     await Promise.all([this.processor.forceFlush(), ...this.#sending]);
   }
 
   async #send(spans: ReadableSpan[]): Promise<void> {
     try {
-      const { status } = await this.sender.http.request(tracesUrl(this.#metadata), {
-        method: 'POST',
-        headers: { ...this.#metadata.collector.request_headers, 'Content-Type': 'application/x-protobuf' },
-        body: ProtobufTraceSerializer.serializeRequest(spans),
-      });
-      if (status >= 300) throw new Error(`the collector answered ${status}`);
+      const body = ProtobufTraceSerializer.serializeRequest(spans);
+      const post = (): Promise<HttpResponse> =>
+        this.sender.http.request(tracesUrl(this.#metadata), {
+          method: 'POST',
+          headers: { ...this.#metadata.collector.request_headers, 'Content-Type': 'application/x-protobuf' },
+          body,
+        });
+      await deliver(post, this.#hurry.signal);
       this.#failing = false;
     } catch (error) {
       if (!this.#failing) this.sender.log.error({ reason: messageOf(error) }, 'dropping spans');

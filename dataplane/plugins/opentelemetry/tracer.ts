@@ -43,7 +43,7 @@ export class RouteTracer {
         generateTraceId: () => (TRACE_ID.test(this.#wantedTraceId) ? this.#wantedTraceId : randomIds.generateTraceId()),
       },
     }).getTracer('sluice', VERSION);
-    context.onDispose(() => this.#export.flush());
+    context.onDispose(this.#export.hold());
   }
 
   /** Begins the request's span, and names it to the backend as the parent. */

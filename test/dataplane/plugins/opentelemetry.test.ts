@@ -24,10 +24,11 @@ const hex = (bytes) => Buffer.from(bytes).toString('hex');
 const TRACE = '0af7651916cd43dd8448eb211c80319c';
 const PARENT = 'b7ad6b7169203331';
 
-async function startTraced(config, metadata = {}, route = {}) {
+async function startTraced(config, metadata = {}, route = {}, refusals = []) {
   const spans = [];
   const collector = await startBackend({
     async handler(request, response) {
+      if (refusals.length > 0) return void response.writeHead(...refusals.shift()).end();
       for (const { resource, scopes } of Export.decode(Buffer.concat(await request.toArray())).all) {
         for (const span of scopes.flatMap((scope) => scope.spans)) {
           const ids = { trace: hex(span.trace), id: hex(span.id), parent: hex(span.parent) };
@@ -43,7 +44,7 @@ async function startTraced(config, metadata = {}, route = {}) {
     put('plugin_metadata', { id: 'opentelemetry', config: { collector: { address: collector.address }, ...metadata } }),
     routeTo(backend.address, { plugins: { opentelemetry: config }, ...route }),
   ]);
-  return { ...gateway, exported: () => gateway.dataPlane.close(0).then(() => spans) };
+  return { ...gateway, spans, exported: () => gateway.dataPlane.close(0).then(() => spans) };
 }
 
 test("puts its span between the caller's and the backend's, and sends it at shutdown", async () => {
@@ -89,4 +90,26 @@ test('serves requests while the collector is down', async () => {
   expect((await gateway.request('/')).status).toBe(200);
   await gateway.exported();
   expect(gateway.logs).toContainEqual(expect.objectContaining({ msg: 'dropping spans' }));
+});
+
+const ALWAYS = { sampler: { name: 'always_on' } };
+const AT_ONCE = { batch_span_processor: { max_export_batch_size: 1 } };
+
+test('sends a batch again after 429 and 503, no sooner than Retry-After, but not after 400', async () => {
+  const refusals = [[400], [429, { 'retry-after': '2' }], [503]];
+  const gateway = await startTraced(ALWAYS, AT_ONCE, {}, refusals);
+  const started = performance.now();
+  for (const path of ['/lost', '/kept', '/next']) await gateway.request(path);
+  await expect
+    .poll(() => gateway.spans.map(({ attributes }) => attributes['url.path']), { timeout: 15_000 })
+    .toEqual(['/kept', '/next']);
+  expect(performance.now() - started).toBeGreaterThan(2700);
+});
+
+test('at shutdown a waiting batch gets its last try at once', async () => {
+  const refusals = [[503, { 'retry-after': '200' }]];
+  const gateway = await startTraced(ALWAYS, AT_ONCE, {}, refusals);
+  await gateway.request('/');
+  await expect.poll(() => refusals).toEqual([]);
+  expect(await gateway.exported()).toHaveLength(1);
 });
