@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { EtcdAccess } from '../controller/admin/store/etcd-client.ts';
+import type { EtcdTls } from '../controller/admin/store/etcd-connector.ts';
 import { fileContent, hostPort, text } from './flag-values.ts';
 import { type FlagValues, UsageError, type ValueType, optional, repeatable } from './flags.ts';
 
@@ -15,15 +16,24 @@ const etcdUrl: ValueType<string> = {
   },
 };
 
+/** A file that must be readable now, and is read again later. */
+const renewableFile: ValueType<string> = {
+  placeholder: fileContent.placeholder,
+  parse(path) {
+    fileContent.parse(path);
+    return path;
+  },
+};
+
 export const ADMIN_FLAGS = {
   'admin-listen': optional(hostPort, 'Serve the Admin API here; its key is SLUICE_ADMIN_KEY, or else is generated'),
   'data-dir': optional(text('DIR'), "The Admin API's embedded store (default ~/.local/state/sluice)"),
   etcd: repeatable(etcdUrl, "A member of the etcd that holds the Admin API's objects instead"),
   'etcd-prefix': optional(text('KEY'), `What the keys in etcd start with (default ${DEFAULT_ETCD_PREFIX})`),
   'etcd-user': optional(text('NAME'), 'The user in etcd; the password is SLUICE_ETCD_PASSWORD'),
-  'etcd-ca': optional(fileContent, "The authorities that sign etcd's certificate"),
-  'etcd-cert': optional(fileContent, 'A client certificate for etcd'),
-  'etcd-key': optional(fileContent, 'Its private key'),
+  'etcd-ca': optional(renewableFile, "The authorities that sign etcd's certificate"),
+  'etcd-cert': optional(renewableFile, 'A client certificate for etcd'),
+  'etcd-key': optional(renewableFile, 'Its private key'),
 };
 
 type AdminFlags = FlagValues<typeof ADMIN_FLAGS>;
@@ -74,5 +84,7 @@ function etcdOf(flags: AdminFlags, env: NodeJS.ProcessEnv): EtcdAccess {
     throw new UsageError('certificates for etcd need https in every --etcd');
   }
   if (name !== undefined && !password) throw new UsageError('--etcd-user needs SLUICE_ETCD_PASSWORD');
-  return { urls, tls: { ca, cert, key }, user: name === undefined ? undefined : { name, password: password! } };
+  const read = (path: string | undefined): string | undefined => path && fileContent.parse(path);
+  const readTls = (): EtcdTls => ({ ca: read(ca), cert: read(cert), key: read(key) });
+  return { urls, tls: readTls(), readTls, user: name === undefined ? undefined : { name, password: password! } };
 }

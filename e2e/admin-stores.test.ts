@@ -2,6 +2,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { adminOptionsOf } from '../cli/admin-flags.ts';
 import { type EtcdAccess, EtcdClient } from '../controller/admin/store/etcd-client.ts';
 import { EtcdStore } from '../controller/admin/store/etcd.ts';
 import { follow, storeContract } from '../test/controller/admin/store/contract.ts';
@@ -135,6 +136,44 @@ test('uses an etcd that wants TLS and a password, and logs in again after its re
   await writer.store.refresh();
   expect(await writer.store.commit(0, [{ key: 'a', text: '1' }])).toBe(true);
   await expect.poll(() => reader.records).toEqual({ a: '1' });
+});
+
+test('takes up renewed certificates for etcd, and keeps the old ones while the files are half written', async () => {
+  const issue = async () => {
+    const authority = await makeCertificate({ names: ['authority'], isCa: true });
+    return { ca: authority.cert, ...(await makeCertificate({ names: ['127.0.0.1'], issuer: authority })) };
+  };
+  const [first, second] = [await issue(), await issue()];
+  const folder = scratchFolder('etcd-client');
+  const flags = { ca: join(folder, 'ca'), cert: join(folder, 'cert'), key: join(folder, 'key') };
+  const mount = (files) => Object.keys(files).forEach((name) => writeFileSync(flags[name], files[name]));
+  mount(first);
+  const etcd = await startEtcd({ tls: first });
+  const options = adminOptionsOf(
+    {
+      'admin-listen': { host: '127.0.0.1', port: 0 },
+      etcd: [etcd.url],
+      'etcd-ca': flags.ca,
+      'etcd-cert': flags.cert,
+      'etcd-key': flags.key,
+    },
+    { SLUICE_ADMIN_KEY: ADMIN_KEY, SLUICE_STORE_KEYS: ADMIN_KEY },
+  );
+  const client = clientOf(options!.store.etcd);
+  const read = () => client.call('/v3/kv/range', { key: btoa('a') });
+  await read();
+  mount({ cert: second.cert });
+  await etcd.restart();
+  await expect(read()).resolves.toHaveProperty('header');
+  mount(second);
+  await etcd.restart({ renewed: second });
+  await expect(read()).resolves.toHaveProperty('header');
+});
+
+test.each([307, 429])('passes over a member of etcd that answers %i, for a write too', async (status) => {
+  const busy = await startBackend({ handler: (_request, response) => response.writeHead(status).end() });
+  const client = clientOf({ urls: [busy.url, (await startEtcd()).url] });
+  await expect(client.call('/v3/kv/put', { key: btoa('a') }, { changes: true })).resolves.toHaveProperty('header');
 });
 
 test('answers 503 on a full disk with the old config intact, and writes again once there is room', async () => {

@@ -14,8 +14,12 @@ interface EtcdOptions {
 export async function startEtcd({ host = '127.0.0.1', tls }: EtcdOptions = {}) {
   const folder = scratchFolder('etcd');
   const newUrl = async () => `${tls ? 'https' : 'http'}://${host}:${await freePort()}`;
-  const files = Object.entries(tls ? { 'trusted-ca': tls.ca, cert: tls.cert, key: tls.key } : {});
-  for (const [name, pem] of files) writeFileSync(join(folder, name), pem);
+  function writeCertificates(pems: EtcdOptions['tls']) {
+    const written = Object.entries(pems ? { 'trusted-ca': pems.ca, cert: pems.cert, key: pems.key } : {});
+    for (const [name, pem] of written) writeFileSync(join(folder, name), pem);
+    return written;
+  }
+  const files = writeCertificates(tls);
   const flags = [
     `--data-dir=${join(folder, 'data')}`,
     `--listen-peer-urls=http://127.0.0.1:${await freePort()}`,
@@ -41,8 +45,9 @@ export async function startEtcd({ host = '127.0.0.1', tls }: EtcdOptions = {}) {
     program: await start(url),
     stop: () => etcd.program.stop('SIGKILL'),
     /** Starts it again on the same data, and answers with its URL. */
-    async restart({ atAnotherPort = false } = {}) {
+    async restart({ atAnotherPort = false, renewed = tls } = {}) {
       await etcd.stop();
+      writeCertificates((tls = renewed));
       const at = atAnotherPort ? await newUrl() : url;
       etcd.program = await start(at);
       return at;

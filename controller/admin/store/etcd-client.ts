@@ -1,20 +1,23 @@
 import { Agent, type Dispatcher } from 'undici';
 import { messageOf } from '../../../dataplane/index.ts';
 import { StoreError, StoreOutage } from './contract.ts';
+import { type EtcdTls, renewingConnector } from './etcd-connector.ts';
 
-const CONNECT_TIMEOUT_MS = 2000;
 const ANSWER_TIMEOUT_MS = 5000;
 /** gRPC's codes for a call that may have taken effect: unknown, deadline exceeded, internal and unavailable. */
 const UNCERTAIN_CODES = new Set([2, 4, 13, 14]);
 /** Failures on a connection that was already open, so the request may have arrived. */
 const AFTER_SENDING = /^(?:UND_ERR_(?:SOCKET|HEADERS_TIMEOUT|BODY_TIMEOUT|DESTROYED)|ECONNRESET|EPIPE|ETIMEDOUT)$/;
+/** From a member that is overloaded, or from a proxy before it. The call had no effect, and another member may take it. */
+const TRY_ELSEWHERE = /^it answered (?:30[1278]|408|429):(?!.*database space exceeded)/;
 const STALE_TOKEN = /invalid auth token|revision of auth store is old/;
 
 export interface EtcdAccess {
   /** The members' client URLs. Each is tried in turn when one fails. */
   urls: string[];
-  /** In PEM. */
-  tls?: { ca?: string; cert?: string; key?: string };
+  tls?: EtcdTls;
+  /** Reads `tls` from its files again, which may have been renewed. */
+  readTls?: () => EtcdTls;
   user?: { name: string; password: string };
 }
 
@@ -30,7 +33,7 @@ export class EtcdClient {
 
   constructor(access: EtcdAccess) {
     this.#access = access;
-    this.#agent = new Agent({ connect: { ...access.tls, timeout: CONNECT_TIMEOUT_MS } });
+    this.#agent = new Agent({ connect: renewingConnector(access.tls, access.readTls) });
   }
 
   /** A call that `changes` something is sent again only when it certainly had no effect. */
@@ -96,7 +99,7 @@ export class EtcdClient {
     const { code, message } = parseFailure(await response.body.text());
     const reason = `it answered ${response.statusCode}: ${message}`;
     const isUncertain = code === undefined ? response.statusCode >= 500 : UNCERTAIN_CODES.has(code);
-    throw isUncertain ? new StoreError(reason, { isUncertain }) : new Rejection(reason);
+    throw isUncertain || TRY_ELSEWHERE.test(reason) ? new StoreError(reason, { isUncertain }) : new Rejection(reason);
   }
 
   #explain(error: unknown, member: number, changes: boolean): StoreError {
