@@ -43,11 +43,13 @@ export async function startRedis({ config = [], password, sentinel }: RedisSetti
   };
 }
 
-/** Three masters that share the slots. */
-export async function startRedisCluster(password?: string) {
+/** Three masters that share the slots. `configOf` gives more lines for the config file of each. */
+export async function startRedisCluster(password?: string, configOf = (_index: number): string[] => []) {
   const busPorts = [await freePort(), await freePort(), await freePort()];
   const nodes = await Promise.all(
-    busPorts.map((bus) => startRedis({ password, config: ['cluster-enabled yes', `cluster-port ${bus}`] })),
+    busPorts.map((bus, index) =>
+      startRedis({ password, config: ['cluster-enabled yes', `cluster-port ${bus}`, ...configOf(index)] }),
+    ),
   );
   for (const [index, node] of nodes.entries()) {
     await node.call('cluster', 'addslotsrange', index * 5462, Math.min(index * 5462 + 5461, 16_383));

@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
 import type { Cluster, Redis } from 'ioredis';
 import type { PluginContext } from '../../sdk/index.ts';
 
@@ -28,14 +30,13 @@ export async function createClient(options: RedisOptions, dial: PluginContext['d
   const { Cluster, Redis } = await import('ioredis');
   const { target, username, password, tls, connectTimeoutMs: connectTimeout } = options;
   const resolve = ({ host, port }: Address): Address => dial(host, port);
-  const name = tls?.serverName ?? ('host' in target ? target.host : undefined);
   const eachNode = {
     username,
     password,
     connectTimeout,
     // Also ends a connection to a server that has gone silent, with every command that waits on it.
     socketTimeout: options.commandTimeoutMs,
-    tls: tls && { rejectUnauthorized: tls.verify, servername: /^[\d.]+$|:/.test(name ?? '') ? undefined : name },
+    tls: tls && tlsOptionsFor(target, tls),
     maxRetriesPerRequest: 0,
     autoResendUnfulfilledCommands: false,
     disableClientInfo: true,
@@ -46,6 +47,8 @@ export async function createClient(options: RedisOptions, dial: PluginContext['d
     return new Cluster(target.cluster.map(resolve), {
       ...unqueued,
       redisOptions: eachNode,
+      // Each socket resolves its own name, so that one unknown seed does not fail the others.
+      dnsLookup: (name, done) => done(null, name),
       clusterRetryStrategy: () => null,
       slotsRefreshTimeout: connectTimeout,
       maxRedirections: 3,
@@ -64,4 +67,25 @@ export async function createClient(options: RedisOptions, dial: PluginContext['d
     sentinelTLS: eachNode.tls,
     enableTLSForSentinelMode: tls !== undefined,
   });
+}
+
+/**
+ * Clusters and sentinels announce their nodes by address, which certificates seldom bear. So a certificate is good if
+ * it is for the host that was dialled, or for one that the config names.
+ */
+function tlsOptionsFor(
+  target: RedisOptions['target'],
+  { verify, serverName }: NonNullable<RedisOptions['tls']>,
+): ConnectionOptions {
+  const listed = 'host' in target ? [target] : 'cluster' in target ? target.cluster : target.sentinels;
+  const names = serverName === undefined ? listed.map(({ host }) => host) : [serverName];
+  const name = serverName ?? ('host' in target ? target.host : undefined);
+  return {
+    rejectUnauthorized: verify,
+    servername: isIP(name ?? '') === 0 ? name : undefined,
+    checkServerIdentity(dialled, certificate) {
+      const errors = [...names, dialled].map((each) => checkServerIdentity(each, certificate));
+      return errors.includes(undefined) ? undefined : errors[0];
+    },
+  };
 }
