@@ -49,7 +49,7 @@ export class OutlierDetector {
   readonly #log: Logger;
   readonly #onChange: () => void;
   #standings = new Map<ProbeTarget, Standing>();
-  #sweeper: NodeJS.Timeout | undefined;
+  #isSweepDue = false;
 
   /** `onChange` is called when an endpoint is ejected or returns. */
   constructor(name: string, log: Logger, onChange: () => void) {
@@ -119,11 +119,13 @@ export class OutlierDetector {
   }
 
   #keepSweeping(): void {
-    this.#sweeper ??= setTimeout(() => this.#sweep(), SWEEP_MS).unref();
+    if (this.#isSweepDue) return;
+    this.#isSweepDue = true;
+    setTimeout(() => this.#sweep(), SWEEP_MS).unref();
   }
 
   #sweep(): void {
-    this.#sweeper = undefined;
+    this.#isSweepDue = false;
     let answers = 0;
     for (const standing of this.#standings.values()) answers += standing.answers;
     for (const standing of this.#standings.values()) {
