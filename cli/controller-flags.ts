@@ -1,7 +1,7 @@
 import { addressesFrom } from '../controller/provision/observed.ts';
 import { parseSettings, type DataPlaneSettings } from '../controller/provision/settings.ts';
 import type { DataPlaneDescription } from '../controller/reconciler/gateway-channel.ts';
-import { DEFAULT_CONTROLLER_NAME, type GatewayKey } from '../controller/translate/contract.ts';
+import { DEFAULT_CONTROLLER_NAME, type GatewayKey, type TranslateOptions } from '../controller/translate/contract.ts';
 import { ADMIN_FLAGS } from './admin-flags.ts';
 import { duration, fileContent, hostPort, text } from './flag-values.ts';
 import {
@@ -72,7 +72,8 @@ const FLAGS = {
   'lease-duration': withDefault(secondOrMore, '15s', 'How long a silent leader keeps the Lease'),
   provision: optional(settingsFile, 'Give each Gateway a data plane, made from the settings in this file'),
   'renew-credentials-after': withDefault(secondOrMore, '24h', "When those data planes' credentials are replaced"),
-  'remove-dataplanes': toggle('Delete every data plane that was made under the controller name, and exit'),
+  'remove-dataplanes': toggle('Delete every data plane made under the controller name, release its classes, and exit'),
+  'remove-class': repeatable(text('NAME'), 'With --remove-dataplanes, also delete this GatewayClass'),
   dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
   ...TOKEN_FLAGS,
   ...HOST_ACCESS_FLAGS,
@@ -102,6 +103,9 @@ export function parseControllerFlags(args: string[]): ControllerFlags {
   );
 
   if (flags.provision && flags.dataplane.length > 0) throw new UsageError('give --provision or --dataplane, not both');
+  if (flags['remove-class'].length > 0 && !flags['remove-dataplanes']) {
+    throw new UsageError('--remove-class needs --remove-dataplanes');
+  }
   const origins = flags.dataplane.map(({ url }) => url.origin);
   const repeated = origins.find((origin, index) => origins.indexOf(origin) !== index);
   if (repeated) throw new UsageError(`--dataplane: ${repeated} is given twice; a data plane serves one Gateway`);
@@ -135,5 +139,21 @@ export function describeDataPlanes(gateway: GatewayKey, urls: URL[]): DataPlaneD
   return {
     addresses: addressesFrom(hosts),
     obstacle: urls.length === 0 ? { reason: 'NoResources', message } : undefined,
+  };
+}
+
+export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
+  return {
+    controllerName: flags['controller-name'],
+    defaultGateway: flags['default-gateway'],
+    requireReferenceGrants: flags['require-reference-grants'],
+    exclusiveHosts: flags['exclusive-hosts'],
+    hostAccess: flags['allow-host-access'],
+    reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
+    dataPlaneDefaults: flags.provision && {
+      realIp: flags.provision.realIp,
+      service: flags.provision.service,
+      hasRealIpFlags: flags.provision.extraArgs.some((argument) => argument.startsWith('--real-ip-from')),
+    },
   };
 }

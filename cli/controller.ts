@@ -2,26 +2,25 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { ApiError } from '../controller/admin/http/endpoint.ts';
 import { consoleEndpoints } from '../controller/console/endpoints.ts';
-import { Election, type Lead } from '../controller/leader-election.ts';
-import { createControllerMetrics } from '../controller/metrics.ts';
+import { releaseClasses } from '../controller/provision/gateway-classes.ts';
 import { removeDataPlanes } from '../controller/provision/remove-all.ts';
 import { ApiClient } from '../controller/sources/kubernetes/client.ts';
-import { describeFailure } from '../controller/sources/kubernetes/health-log.ts';
 import { loadClusterAccess } from '../controller/sources/kubernetes/kubeconfig.ts';
-import { KubernetesSource } from '../controller/sources/kubernetes/source.ts';
-import { startStatusServer } from '../dataplane/control/status-server.ts';
+import { readVersions, versionProblems } from '../controller/sources/kubernetes/versions.ts';
 import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { type AdminOptions, adminOptionsOf } from './admin-flags.ts';
 import { notLeading, requireSomeKey, serveWithoutStore } from './admin/cluster-console.ts';
 import { ClusterAdmin } from './admin/in-cluster.ts';
-import { parseControllerFlags } from './controller-flags.ts';
-import { ControllerTerm, type TermOptions, translateOptionsOf } from './controller-term.ts';
+import { type ControllerFlags, parseControllerFlags } from './controller-flags.ts';
+import type { LivenessSettings } from './controller/liveness-messages.ts';
+import { Liveness } from './controller/liveness.ts';
+import { Replica, type ReplicaOptions } from './controller/replica.ts';
 import { createLogger } from './logging.ts';
 import { pushTokenOf } from './push-token.ts';
 import { stopSignal } from './signals.ts';
 import { startWebhook } from './webhook.ts';
 
-const FIRST_CONTACT_TIMEOUT_MS = 10_000;
+const NOT_LISTED = 'the resources have not all been listed yet';
 
 export async function run(args: string[]): Promise<number> {
   const flags = parseControllerFlags(args);
@@ -33,86 +32,59 @@ export async function run(args: string[]): Promise<number> {
   const log = createLogger();
 
   const client = new ApiClient(loadClusterAccess(flags.kubeconfig));
-  log.info({ server: client.server, version: await versionOf(client), controllerName }, 'connected to the cluster');
+  const versions = await readVersions(client);
+  const { kubernetes: version, gatewayApi } = versions;
+  log.info({ server: client.server, version, gatewayApi, controllerName }, 'connected to the cluster');
   if (flags['remove-dataplanes']) {
+    await releaseClasses(client, flags['remove-class'], { controllerName, log });
     await removeDataPlanes(client, { controllerName, namespaces: flags['watch-namespace'], log });
   } else {
+    for (const { level, message } of versionProblems(versions)) log[level](message);
     await control({ flags, token, client, log }, adminOptions);
   }
   await client.close();
   return 0;
 }
 
-async function control(
-  options: Omit<TermOptions, 'metrics' | 'admin'>,
-  adminOptions: AdminOptions | undefined,
-): Promise<void> {
-  const { flags, client, log } = options;
-  const election = electionOf(options);
-  let current: ControllerTerm | undefined;
+async function control(options: Omit<ReplicaOptions, 'admin'>, adminOptions: AdminOptions | undefined): Promise<void> {
+  const { flags, log } = options;
+  // The admin port opens before these exist.
+  const running: { replica?: Replica; liveness?: Liveness } = {};
   const endpoints = consoleEndpoints(() => {
-    if (current?.isListed && current.console) return current.console;
-    if (current) throw new ApiError(503, 'the controller is still listing the cluster');
+    if (running.replica?.term?.console) return running.replica.term.console;
+    if (!running.replica?.isListed) throw new ApiError(503, 'the controller is still listing the cluster');
     const namespace = process.env['SLUICE_POD_NAME'] ? flags.lease?.split('/')[0] : undefined;
-    throw notLeading(election?.otherLeader, adminOptions!.listen.port, namespace);
+    throw notLeading(running.liveness?.lease.otherLeader, adminOptions!.listen.port, namespace);
   });
   const fed = flags['admin-gateway'];
   const admin = adminOptions && fed ? await ClusterAdmin.start(adminOptions, fed, endpoints, log) : undefined;
   const adminPort = admin ?? (adminOptions && (await serveWithoutStore(adminOptions, endpoints, log)));
-  const webhook = await startWebhook(options);
-  const metrics = createControllerMetrics(() => current);
-  const server = await startStatusServer({
-    listen: flags['status-listen'],
+  const replica = (running.replica = new Replica({ ...options, admin }));
+  const webhook = await startWebhook(options, replica.source);
+  const liveness: Liveness = (running.liveness = new Liveness({
+    statusListen: flags['status-listen'],
+    kubeconfig: flags.kubeconfig,
+    lease: leaseOf(flags),
     log,
-    whyUnready() {
-      const obstacle = webhook?.whyUnready();
-      if (obstacle !== undefined) return obstacle;
-      if (current) return current.isListed ? undefined : 'the resources have not all been listed yet';
-      if (admin?.isListing) return 'the resources have not all been listed yet';
-      return election?.hasSeenLease ? undefined : 'the Lease has not been read yet';
-    },
-    metrics: () => metrics.registry.metrics(),
-  });
-
-  const stop = new AbortController();
+    whyUnready: () => webhook?.whyUnready() ?? (replica.isListed ? undefined : NOT_LISTED),
+    metrics: () => replica.metrics.registry.metrics(),
+    lead: (term, deposed) => replica.lead(term, deposed, () => liveness.lease.confirmedAt),
+  }));
   void stopSignal().then((signal) => {
     log.info({ signal }, 'stopping; data planes keep their config');
-    stop.abort();
+    liveness.stop();
   });
-  const observe = (): void => {
-    if (admin === undefined || election === undefined || stop.signal.aborted) return;
-    const source = new KubernetesSource(client, { log, namespaces: flags['watch-namespace'] });
-    admin.observe({ source, translate: translateOptionsOf(flags) });
-  };
-  const lead: Lead = async (term, deposed) => {
-    await admin?.stopObserving();
-    current = new ControllerTerm(term, { ...options, admin, metrics });
-    await current.run(deposed);
-    current = undefined;
-    observe();
-  };
-  observe();
-  await (election ? election.run(lead, stop.signal) : lead(0, stop.signal));
-  await server.close();
-  await webhook?.close();
-  await adminPort?.close();
+  await liveness.listening;
+  await Promise.race([liveness.ended, replica.start()]);
+  liveness.campaign();
+  await liveness.ended;
+  await Promise.all([webhook?.close(), adminPort?.close()]);
+  await replica.stop();
 }
 
-function electionOf({ flags, client, log }: Omit<TermOptions, 'metrics'>): Election | undefined {
+function leaseOf(flags: ControllerFlags): LivenessSettings['lease'] {
   if (flags.lease === undefined) return undefined;
   const [namespace = '', name = ''] = flags.lease.split('/');
   const identity = process.env['SLUICE_POD_NAME'] || `${hostname()}_${randomUUID()}`;
-  return new Election(client, { namespace, name, identity, durationMs: flags['lease-duration'], log });
-}
-
-/** A cluster that is out of reach at the start is most likely the wrong one, so that ends the command. */
-async function versionOf(client: ApiClient): Promise<string> {
-  try {
-    const options = { silenceMs: FIRST_CONTACT_TIMEOUT_MS };
-    return (await client.call<{ gitVersion: string }>('GET', '/version', options)).gitVersion;
-  } catch (error) {
-    throw new Error(`cannot use the Kubernetes API server at ${client.server}: ${describeFailure(error)}`, {
-      cause: error,
-    });
-  }
+  return { namespace, name, identity, durationMs: flags['lease-duration'] };
 }

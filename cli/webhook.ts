@@ -1,6 +1,8 @@
+import type { ResourceSource } from '../controller/resource.ts';
 import { Webhook } from '../controller/webhook/webhook.ts';
 import { serve } from '../dataplane/control/serve.ts';
-import { type TermOptions, translateOptionsOf } from './controller-term.ts';
+import { translateOptionsOf } from './controller-flags.ts';
+import type { ReplicaOptions } from './controller/replica.ts';
 
 export interface RunningWebhook {
   whyUnready(): string | undefined;
@@ -8,17 +10,16 @@ export interface RunningWebhook {
 }
 
 /** Undefined unless the flags ask for the validating webhook. */
-export async function startWebhook({
-  flags,
-  client,
-  log,
-}: Pick<TermOptions, 'flags' | 'client' | 'log'>): Promise<RunningWebhook | undefined> {
+export async function startWebhook(
+  { flags, client, log }: Pick<ReplicaOptions, 'flags' | 'client' | 'log'>,
+  source: ResourceSource,
+): Promise<RunningWebhook | undefined> {
   const listen = flags['webhook-listen'];
   if (listen === undefined) return undefined;
   const [namespace = '', service = ''] = flags['webhook-service']!.split('/');
   const webhook = new Webhook(client, {
     names: { namespace, service, configuration: `${service}.${namespace}` },
-    namespaces: flags['watch-namespace'],
+    source,
     translate: translateOptionsOf(flags),
     log,
   });
@@ -26,6 +27,9 @@ export async function startWebhook({
   webhook.start();
   return {
     whyUnready: () => webhook.whyUnready(),
-    close: async () => void (await Promise.all([running.close(), webhook.stop()])),
+    close() {
+      webhook.stop();
+      return running.close();
+    },
   };
 }

@@ -26,12 +26,14 @@ export interface ElectionOptions {
   identity: string;
   durationMs: number;
   log: Logger;
+  /** Called after each attempt to acquire or renew, when the public fields may have changed. */
+  onProgress?(): void;
 }
 
 /** Does a leader's work until `deposed` aborts, and resolves when it has stopped. */
 export type Lead = (term: number, deposed: AbortSignal) => Promise<void>;
 
-/** Rises with each acquisition, also after the Lease was deleted and its count began again. */
+/** Rises with each acquisition, also after the Lease was deleted. For a restored Lease, see publish/fencing.ts. */
 function termOf({ metadata, spec }: Lease): number {
   return (Date.parse(metadata.creationTimestamp!) / 1000) * TERMS_PER_SECOND + (spec?.leaseTransitions ?? 0);
 }
@@ -44,6 +46,8 @@ function microTime(): string {
 export class Election {
   /** Whether the Lease has ever been read, which shows that this replica could take over. */
   hasSeenLease = false;
+  /** When the last successful renewal began, by `Date.now()`. Nobody else had led by then. */
+  confirmedAt = 0;
   readonly #client: ApiClient;
   readonly #options: ElectionOptions;
   readonly #leases: string;
@@ -70,6 +74,7 @@ export class Election {
     while (!stop.aborted) {
       const askedAt = performance.now();
       const lease = await this.#attempt(() => this.#acquire());
+      this.#options.onProgress?.();
       if (!lease) {
         await sleep(Math.min(durationMs / 5, LONGEST_POLL_MS), undefined, { signal: stop }).catch(() => {});
         continue;
@@ -123,10 +128,12 @@ export class Election {
     for (;;) {
       await sleep(durationMs / 8, undefined, { signal: deposed.signal }).catch(() => {});
       if (deposed.signal.aborted) break;
-      const askedAt = performance.now();
+      const [askedAt, askedOnClock] = [performance.now(), Date.now()];
       const isHeld = await this.#attempt(() => this.#rewrite(term, { renewTime: microTime() }));
       if (isHeld === false) deposed.abort();
       if (!isHeld) continue;
+      this.confirmedAt = askedOnClock;
+      this.#options.onProgress?.();
       clearTimeout(expiry);
       expiry = expireFrom(askedAt);
     }

@@ -6,8 +6,8 @@ import type { GatewayKey } from './translate/contract.ts';
 
 export interface MeasuredParts {
   source: KubernetesSource;
-  statuses: StatusWriter;
-  publishers: ReadonlyMap<GatewayKey, Publisher>;
+  /** Absent on a standby. */
+  leader?: { statuses: StatusWriter; publishers: ReadonlyMap<GatewayKey, Publisher> };
 }
 
 type Sample = [labels: Record<string, string>, value: number];
@@ -20,8 +20,8 @@ export interface ControllerMetrics {
 
 const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 
-/** Gauges and counters are read from the parts when they are scraped. A replica that does not lead has no parts. */
-export function createControllerMetrics(partsOfLeader: () => MeasuredParts | undefined): ControllerMetrics {
+/** Gauges and counters are read from the parts when they are scraped. */
+export function createControllerMetrics(currentParts: () => MeasuredParts): ControllerMetrics {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
 
@@ -34,13 +34,12 @@ export function createControllerMetrics(partsOfLeader: () => MeasuredParts | und
   ): void {
     const collect = (): void => {
       metric.reset();
-      const parts = partsOfLeader();
-      for (const [labels, value] of parts ? read(parts) : []) metric.inc(labels, value);
+      for (const [labels, value] of read(currentParts())) metric.inc(labels, value);
     };
     const metric = new Type({ name: `sluice_controller_${name}`, help, labelNames, collect, registers: [registry] });
   }
 
-  define(Gauge, 'leader', 'Whether this replica leads', [], () => [[{}, 1]]);
+  define(Gauge, 'leader', 'Whether this replica leads', [], ({ leader }) => [[{}, Number(leader !== undefined)]]);
   define(Gauge, 'resources', 'Objects held from the cluster', ['kind'], ({ source }) =>
     [...source.summary()].map(([kind, { objects }]) => [{ kind }, objects]),
   );
@@ -51,35 +50,35 @@ export function createControllerMetrics(partsOfLeader: () => MeasuredParts | und
     ['kind'],
     ({ source }) => [...source.summary()].map(([kind, { watching }]) => [{ kind }, Number(watching)]),
   );
-  define(Counter, 'status_writes_total', 'Attempts to write a status', ['result'], ({ statuses }) =>
-    Object.entries(statuses.counts).map(([result, count]) => [{ result }, count]),
+  define(Counter, 'status_writes_total', 'Attempts to write a status', ['result'], ({ leader }) =>
+    Object.entries(leader?.statuses.counts ?? {}).map(([result, count]) => [{ result }, count]),
   );
-  define(Gauge, 'status_backlog', 'Objects whose status is yet to be checked or written', [], ({ statuses }) => [
-    [{}, statuses.backlog],
+  define(Gauge, 'status_backlog', 'Objects whose status is yet to be checked or written', [], ({ leader }) => [
+    [{}, leader?.statuses.backlog ?? 0],
   ]);
   define(
     Gauge,
     'dataplane_up',
     'Whether a data plane holds config and answers',
     ['gateway', 'dataplane'],
-    ({ publishers }) =>
-      [...publishers].flatMap(([gateway, publisher]) =>
+    ({ leader }) =>
+      [...(leader?.publishers ?? [])].flatMap(([gateway, publisher]) =>
         [...publisher.targets()].map(([dataplane, { version, error }]): Sample => [
           { gateway, dataplane },
           Number(version !== undefined && error === undefined),
         ]),
       ),
   );
-  define(Gauge, 'config_version', "The version of a Gateway's config", ['gateway'], ({ publishers }) =>
-    [...publishers].map(([gateway, { version }]) => [{ gateway }, version]),
+  define(Gauge, 'config_version', "The version of a Gateway's config", ['gateway'], ({ leader }) =>
+    [...(leader?.publishers ?? [])].map(([gateway, { version }]) => [{ gateway }, version]),
   );
   define(
     Gauge,
     'dataplane_config_version',
     'The version that a data plane has acknowledged',
     ['gateway', 'dataplane'],
-    ({ publishers }) =>
-      [...publishers].flatMap(([gateway, publisher]) =>
+    ({ leader }) =>
+      [...(leader?.publishers ?? [])].flatMap(([gateway, publisher]) =>
         [...publisher.targets()].flatMap(([dataplane, { version }]): Sample[] =>
           version === undefined ? [] : [[{ gateway, dataplane }, version]],
         ),

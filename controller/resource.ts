@@ -8,6 +8,7 @@ export interface ObjectMeta {
   generation?: number;
   creationTimestamp?: string;
   deletionTimestamp?: string;
+  finalizers?: string[];
   labels?: Record<string, string>;
   annotations?: Record<string, string>;
 }
@@ -42,8 +43,13 @@ export interface ResourceEvent {
 }
 
 export interface ResourceSource {
-  /** Resolves once everything that exists has been given to `onEvents`. */
-  start(onEvents: (events: ResourceEvent[]) => void): Promise<void>;
+  /**
+   * Resolves once everything that exists has been given to `onEvents`. With `uses`, the source may hold back the
+   * objects of `onDemand` kinds for which it answers false.
+   */
+  start(onEvents: (events: ResourceEvent[]) => void, uses?: (ref: ResourceRef) => boolean): Promise<void>;
+  /** Resolves once those of `refs` that were held back have been given to `onEvents`. Undefined when none was. */
+  load?(refs: readonly ResourceRef[]): Promise<void> | undefined;
   stop(): Promise<void>;
 }
 

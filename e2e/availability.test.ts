@@ -66,6 +66,22 @@ test('no request is lost when the API server restarts, and a route applied after
   expect(lost).toEqual([]);
 });
 
+test('no request is lost when the Gateway is deleted with --cascade=orphan and applied again', async () => {
+  const { apiVersion, kind, spec } = await kubectl.get('gateway/apisix');
+  const old = namesOf(await dataPlanePods(kubectl));
+  const lost = await lostDuring(async () => {
+    await kubectl('delete', 'gateway/apisix', '--cascade=orphan');
+    await kubectl.apply({ apiVersion, kind, metadata: { name: 'apisix' }, spec });
+    // The pods carry the Gateway's uid as a label, so they are replaced.
+    await expect
+      .poll(async () => namesOf(await dataPlanePods(kubectl)).filter((name) => old.includes(name)))
+      .toEqual([]);
+    expect(await gatewayUrl(kubectl)).toBe(url);
+    await expectNewRouteToGoLive('after-adoption');
+  });
+  expect(lost).toEqual([]);
+});
+
 test('a stopped controller releases its Lease, and a data plane restarts without it', async () => {
   await kubectl('scale', 'deployment/sluice-controller', '--replicas=0');
   await expect.poll(() => podsOf(kubectl, CONTROLLER_PODS)).toEqual([]);

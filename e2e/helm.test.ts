@@ -240,5 +240,6 @@ describe('once installed', () => {
     }
     await expect.poll(left, { interval: 500 }).toEqual([]);
     expect(await podsOf(kubectl.in('red'), 'app=web')).toHaveLength(1);
+    expect(await kubectl('get', 'gatewayclasses', '-o=name')).not.toContain('/apisix');
   });
 });

@@ -136,9 +136,82 @@ test('a static address is asked of the load balancer', async () => {
   await expect.poll(() => programmed('fixed')).toMatch(/^AddressNotUsable.*10.250.0.8/);
 });
 
-test('a Gateway that moves to another class loses its data plane', async () => {
+test('a Gateway that moves to another class loses its data plane, once that class exists', async () => {
   await applyGateway('fixed', { gatewayClassName: 'other' });
+  await expect.poll(() => eventsOf('fixed')).toContainEqual(expect.stringMatching(/^GatewayClassMissing/));
+  expect(await kindsOf('fixed')).toHaveLength(6);
+  await kubectl.apply({
+    apiVersion: 'gateway.networking.k8s.io/v1',
+    kind: 'GatewayClass',
+    metadata: { name: 'other' },
+    spec: { controllerName: 'example.com/other' },
+  });
   await expect.poll(() => kindsOf('fixed')).toEqual([]);
+});
+
+test.each([
+  ['no owners', () => undefined],
+  ['the old uid as their owner', (owners) => owners],
+])('parts that are restored with %s are adopted, and can be changed again', async (description, ownersOf) => {
+  const name = description.split(' ')[0];
+  await applyGateway(name, { listeners: [HTTP, { ...HTTP, name: 'extra', port: 81 }] });
+  await expect.poll(() => partsOf(name)).toHaveLength(6);
+  const backup = await partsOf(name);
+  await shop('delete', `gateway/${name}`);
+  await shop('delete', ...backup.map(({ kind, metadata }) => `${kind}/${metadata.name}`));
+  await shop.apply(
+    ...backup.map(({ metadata: { name, labels, annotations, ownerReferences }, ...part }) => ({
+      ...part,
+      metadata: { name, labels, annotations, ownerReferences: ownersOf(ownerReferences) },
+    })),
+  );
+  const restored = await partsOf(name);
+
+  await applyGateway(name);
+  const { uid } = (await shop.get(`gateway/${name}`)).metadata;
+  const adopted = restored.map(({ metadata }) => ({ metadata: { uid: metadata.uid, ownerReferences: [{ uid }] } }));
+  await expect.poll(() => partsOf(name)).toMatchObject(adopted);
+  const [service, secret] = ['Service', 'Secret'].map((kind) => backup.find((part) => part.kind === kind));
+  const { clusterIP, ports } = service.spec;
+  await expect.poll(() => specOf(`service/dataplane-${name}`)).toMatchObject({ clusterIP, ports: [ports[0]] });
+  expect((await shop.get(`secret/dataplane-${name}`)).data).toEqual(secret.data);
+});
+
+test('a class that is in use outlives its deletion, and one that is forced away takes nothing with it', async () => {
+  const spare = {
+    apiVersion: 'gateway.networking.k8s.io/v1',
+    kind: 'GatewayClass',
+    metadata: { name: 'spare' },
+    spec: { controllerName: 'apisix.apache.org/apisix-ingress-controller' },
+  };
+  const finalizers = async () => (await kubectl.get('gatewayclass/spare')).metadata.finalizers;
+  const uids = async () => (await partsOf('kept')).map(({ metadata }) => metadata.uid);
+  await kubectl.apply(spare);
+  await applyGateway('kept', { gatewayClassName: 'spare' });
+  await expect.poll(finalizers).toEqual(['gateway-exists-finalizer.gateway.networking.k8s.io']);
+  await kubectl('delete', 'gatewayclass/spare', '--wait=false');
+  await applyGateway('kept', { gatewayClassName: 'spare', listeners: [{ ...HTTP, port: 82 }] });
+  await expect.poll(async () => (await specOf('service/dataplane-kept')).ports).toMatchObject([{ port: 82 }]);
+  await expect.poll(uids).toHaveLength(6);
+  const before = await uids();
+
+  await kubectl('patch', 'gatewayclass/spare', '--type=merge', '-p={"metadata":{"finalizers":null}}');
+  await expect.poll(() => eventsOf('kept')).toContainEqual(expect.stringMatching(/^GatewayClassMissing/));
+  await kubectl.apply(spare);
+  await expect.poll(finalizers).toHaveLength(1);
+  expect(await uids()).toEqual(before);
+
+  await kubectl('delete', 'gatewayclass/spare', '--wait=false');
+  await shop('delete', 'gateway/kept');
+  await expect.poll(() => kubectl('get', 'gatewayclasses', '-o=name')).not.toContain('spare');
+});
+
+test('a replica gets ready although a watched namespace, and with it its Role, does not exist', async () => {
+  const replica = await startReplica('partial', '--watch-namespace=deleted');
+  expect(replica.output()).toContain('the watched namespace deleted does not exist');
+  expect(replica.output()).toMatch(/connected to the cluster.* gatewayApi=v1\./);
+  expect(replica.output()).not.toMatch(/ERROR|untested/);
+  await replica.stop();
 });
 
 test('a successor takes the released Lease and rewrites nothing; terms rise even when the Lease is deleted', async () => {

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Resource } from '../resource.ts';
 import { hasCode, type ApiClient } from '../sources/kubernetes/client.ts';
 import { trim } from '../sources/kubernetes/trim.ts';
+import { adoptionPatch, FIELD_MANAGER, needsAdoption } from './adoption.ts';
 import { belongsTo, dataPlaneName } from './identity.ts';
 import { PARTS, pathOfPart, type Part } from './kinds.ts';
 
@@ -13,10 +14,12 @@ export class NameTaken extends Error {}
 /** Writes the parts of one Gateway's data plane, and never an object that is someone else's. */
 export class Applier {
   readonly #client: ApiClient;
+  readonly #controllerName: string;
   readonly #signal: AbortSignal;
   readonly #applied = new Map<string, { wanted: Resource; result: object }>();
 
-  constructor(client: ApiClient, signal: AbortSignal) {
+  constructor(client: ApiClient, controllerName: string, signal: AbortSignal) {
+    this.#controllerName = controllerName;
     this.#client = client;
     this.#signal = signal;
   }
@@ -27,7 +30,7 @@ export class Applier {
     const path = pathOfPart(part, namespace, dataPlaneName(name));
     try {
       const object = await this.#client.call<Resource>('GET', path, { signal: this.#signal });
-      if (belongsTo(object, gateway)) return object;
+      if (belongsTo(object, gateway, this.#controllerName)) return object;
       throw new NameTaken(`it exists and does not belong to this Gateway; rename or delete one of them`);
     } catch (error) {
       if (hasCode(error, 404)) return undefined;
@@ -45,16 +48,31 @@ export class Applier {
     if (current && isDeepStrictEqual(last, { wanted, result: essenceOf(current) })) return;
 
     const { namespace, name } = wanted.metadata;
-    const guard = current
-      ? { uid: current.metadata.uid, resourceVersion: derived ? current.metadata.resourceVersion : undefined }
+    const stored = current && needsAdoption(current, wanted) ? await this.#adopt(current, wanted) : current;
+    const guard = stored
+      ? { uid: stored.metadata.uid, resourceVersion: derived ? stored.metadata.resourceVersion : undefined }
       : ONLY_IF_ABSENT;
     const result = await this.#client.call<Resource>('PATCH', pathOfPart(part, namespace, name), {
-      query: { fieldManager: 'sluice', force: 'true' },
+      query: { fieldManager: FIELD_MANAGER, force: 'true' },
       contentType: 'application/apply-patch+yaml',
       body: { ...wanted, metadata: { ...wanted.metadata, ...guard } },
       signal: this.#signal,
     });
     this.#applied.set(part, { wanted, result: essenceOf(trim(result, PARTS[part], wanted.apiVersion)) });
+  }
+
+  /** Conflicts unless the object is still at the version of `current`, which was judged to be ours. */
+  async #adopt(current: Resource, wanted: Resource): Promise<Resource> {
+    const path = pathOfPart(wanted.kind as Part, wanted.metadata.namespace, wanted.metadata.name);
+    const signal = this.#signal;
+    // The watched copy has no managedFields.
+    const patch = adoptionPatch(await this.#client.call<Resource>('GET', path, { signal }), wanted);
+    return this.#client.call<Resource>('PATCH', path, {
+      query: { fieldManager: FIELD_MANAGER },
+      contentType: 'application/merge-patch+json',
+      body: { metadata: { ...patch, resourceVersion: current.metadata.resourceVersion } },
+      signal,
+    });
   }
 
   async remove({ kind, metadata: { namespace, name, uid, deletionTimestamp } }: Resource): Promise<void> {

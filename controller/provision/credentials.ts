@@ -9,6 +9,7 @@ const HOUR_MS = 3_600_000;
 const VALIDITY_MS = 90 * 24 * HOUR_MS;
 /** How long a replaced credential is still used. A kubelet brings a pod the new one in a minute or two. */
 const OVERLAP_MS = HOUR_MS;
+const MAX_DISPLACED = 3;
 
 /** The entries that a pod mounts. */
 export const POD_ENTRIES = ['tls.crt', 'tls.key', 'token'];
@@ -59,6 +60,30 @@ export async function issueCredentials(now: number, replaced?: Credentials): Pro
 
 /** The credentials as they should be now: renewed when due, and without a predecessor that has had its time. */
 export async function maintain(held: Credentials, now: number, renewAfterMs: number): Promise<Credentials> {
-  if (now >= held.issuedAt + renewAfterMs) return issueCredentials(now, held);
+  // A certificate from a clock that has since been set back is not valid yet.
+  const isPremature = held.issuedAt > now + HOUR_MS;
+  if (isPremature || now >= held.issuedAt + renewAfterMs) return issueCredentials(now, held);
   return now >= dueAt(held, renewAfterMs) ? { current: held.current, issuedAt: held.issuedAt } : held;
+}
+
+/** The credentials that one Gateway's pods may hold. */
+export class KnownCredentials {
+  /** As the Secret has them. */
+  latest: Credentials | undefined;
+  /** What the Secret lost without a renewal, as in a restore. Pods hold it until their volume is updated. */
+  #displaced: { credential: PushCredential; until: number }[] = [];
+
+  set(credentials: Credentials, now: number): void {
+    const earlier = this.latest?.current;
+    const isKept = [credentials.current, credentials.previous].some((kept) => kept?.token === earlier?.token);
+    if (earlier && !isKept) {
+      this.#displaced = [{ credential: earlier, until: now + OVERLAP_MS }, ...this.#displaced].slice(0, MAX_DISPLACED);
+    }
+    this.latest = credentials;
+  }
+
+  usable(now: number): PushCredential[] {
+    const displaced = this.#displaced.filter(({ until }) => now < until).map(({ credential }) => credential);
+    return [this.latest?.current, this.latest?.previous, ...displaced].filter((credential) => credential !== undefined);
+  }
 }

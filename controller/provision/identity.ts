@@ -62,10 +62,25 @@ export function metadataFor(gateway: Resource, controllerName: string): OwnedMet
 }
 
 /** Either mark will do, so that an object which has lost the other is repaired. */
-export function belongsTo(object: Resource, gateway: Resource): boolean {
+function isOwnedBy(object: Resource, gateway: Resource): boolean {
   const { labels, ownerReferences = [] }: OwnedMeta = object.metadata;
   const { uid } = gateway.metadata;
   return labels?.[GATEWAY_UID_LABEL] === uid || ownerReferences.some((owner) => owner.controller && owner.uid === uid);
+}
+
+/**
+ * Also true of what this controller made for an earlier Gateway of the same name, since a restore from a backup gives
+ * the Gateway a new uid. A part that something else controls is not ours, whatever its labels say.
+ */
+export function belongsTo(object: Resource, gateway: Resource, controllerName: string): boolean {
+  if (isOwnedBy(object, gateway)) return true;
+  const { labels, annotations, ownerReferences = [] }: OwnedMeta = object.metadata;
+  const { name } = gateway.metadata;
+  if (labels?.[CONTROLLER_LABEL] !== digest(controllerName) || annotations?.[GATEWAY_ANNOTATION] !== name) return false;
+  const controller = ownerReferences.find((owner) => owner.controller);
+  return (
+    object.kind === 'Pod' || controller === undefined || (controller.kind === 'Gateway' && controller.name === name)
+  );
 }
 
 /** The Gateway that an object claims to have been made for. */

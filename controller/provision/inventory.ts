@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import { keyOf, refOf, type Resource } from '../resource.ts';
 import type { ApiClient } from '../sources/kubernetes/client.ts';
-import { HealthLog } from '../sources/kubernetes/health-log.ts';
-import { Informer, type ObjectChange } from '../sources/kubernetes/informer.ts';
+import { InformerSet } from '../sources/kubernetes/informer-set.ts';
+import type { ObjectChange } from '../sources/kubernetes/informer.ts';
 import type { GatewayKey } from '../translate/contract.ts';
 import { gatewayOf, selectorOfController } from './identity.ts';
 import { PARTS, PODS } from './kinds.ts';
@@ -16,32 +16,17 @@ export interface InventoryOptions {
 
 /** The objects and pods that carry this controller's label, by the Gateway that they claim. */
 export class Inventory {
-  readonly #informers: Informer[];
+  readonly informers: InformerSet;
   readonly #byGateway = new Map<GatewayKey, Map<string, Resource>>();
 
   constructor(client: ApiClient, options: InventoryOptions, onChange: (gateway: GatewayKey) => void) {
-    const health = new HealthLog(options.log, client.server);
-    const namespaces = options.namespaces.length > 0 ? options.namespaces : [undefined];
-    this.#informers = [...Object.values(PARTS), PODS].flatMap((info) =>
-      namespaces.map(
-        (namespace) =>
-          new Informer(client, {
-            info,
-            namespace,
-            labelSelector: selectorOfController(options.controllerName),
-            onChanges: (changes) => this.#record(changes).forEach((gateway) => onChange(gateway)),
-            onState: (state) => health.record(info, namespace, state),
-          }),
-      ),
-    );
-  }
-
-  async start(): Promise<void> {
-    await Promise.all(this.#informers.map((informer) => informer.start()));
-  }
-
-  async stop(): Promise<void> {
-    await Promise.all(this.#informers.map((informer) => informer.stop()));
+    this.informers = new InformerSet(client, {
+      kinds: [...Object.values(PARTS), PODS],
+      namespaces: options.namespaces,
+      labelSelector: selectorOfController(options.controllerName),
+      log: options.log,
+      onChanges: (changes) => this.#record(changes).forEach((gateway) => onChange(gateway)),
+    });
   }
 
   gateways(): GatewayKey[] {

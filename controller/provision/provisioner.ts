@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { Publisher } from '../publish/publisher.ts';
 import type { DataPlaneDescription } from '../reconciler/gateway-channel.ts';
@@ -9,6 +10,8 @@ import { WorkQueue } from '../status/work-queue.ts';
 import type { ObjectCache } from '../status/writer.ts';
 import type { GatewayKey } from '../translate/contract.ts';
 import { Applier } from './applier.ts';
+import { KnownCredentials } from './credentials.ts';
+import { isOfAnotherController } from './gateway-classes.ts';
 import { belongsTo, dataPlaneName } from './identity.ts';
 import { Inventory } from './inventory.ts';
 import type { DataPlaneSettings } from './settings.ts';
@@ -26,10 +29,17 @@ export interface ProvisionerOptions {
   renewAfterMs: number;
   log: Logger;
   onDescribed(gateway: GatewayKey, description: DataPlaneDescription): void;
+}
+
+interface Term {
+  signal: AbortSignal;
   onRefused(gateway: ResourceRef, message: string): void;
 }
 
-/** Gives each Gateway a data plane, repairs it, and tells the Gateway's publisher where its pods are. */
+/**
+ * Gives each Gateway a data plane, repairs it, and tells the Gateway's publisher where its pods are. On a standby it only
+ * describes the data planes, so that taking over changes no address and reruns no translation.
+ */
 export class Provisioner {
   readonly #client: ApiClient;
   readonly #cache: ObjectCache;
@@ -39,8 +49,9 @@ export class Provisioner {
   readonly #failures = new Map<GatewayKey, { count: number; cause: string }>();
   readonly #touched = new Set<GatewayKey>();
   readonly #queue = new WorkQueue(CONCURRENCY, (gateway) => this.#settle(gateway));
-  readonly #stop = new AbortController();
-  #knowsEveryGateway = false;
+  readonly #credentials = new Map<GatewayKey, KnownCredentials>();
+  /** Present while this replica leads. */
+  #term: Term | undefined;
 
   constructor(client: ApiClient, cache: ObjectCache, options: ProvisionerOptions) {
     this.#client = client;
@@ -49,28 +60,44 @@ export class Provisioner {
     this.#inventory = new Inventory(client, options, (gateway) => this.#touch(gateway));
     cache.observe(({ kind, namespace, name }) => {
       if (kind === 'Gateway') this.#touch(`${namespace}/${name}`);
+      if (kind === 'GatewayClass') this.#touchAll();
     });
   }
 
   /** Must resolve before the first `add`, or a running data plane would be reported as missing. */
   start(): Promise<void> {
-    return this.#inventory.start();
+    return this.#inventory.informers.start();
   }
 
-  /** Call it once every Gateway has been added: it removes the data planes of those that have not. */
-  sweep(): void {
-    this.#knowsEveryGateway = true;
-    for (const gateway of this.#inventory.gateways()) this.#touch(gateway);
+  caughtUp(signal: AbortSignal): Promise<void> {
+    return this.#inventory.informers.caughtUp(signal);
+  }
+
+  /** Writes until `term.signal` aborts, to the data planes of the Gateways that are added from now on. */
+  lead(term: Term): void {
+    setMaxListeners(0, term.signal);
+    this.#term = term;
+    this.#touchAll();
+  }
+
+  /** Call it once the term's signal has aborted. Resolves when no write is under way. */
+  async standBy(): Promise<void> {
+    this.#term = undefined;
+    this.#failures.clear();
+    await this.#queue.clear();
   }
 
   async stop(): Promise<void> {
-    this.#stop.abort();
-    await Promise.all([this.#queue.clear(), this.#inventory.stop()]);
+    await Promise.all([this.standBy(), this.#inventory.informers.stop()]);
   }
 
+  /** Replaces what was added under the same name before. */
   add(gateway: GatewayKey, publisher: Publisher): void {
-    const applier = new Applier(this.#client, this.#stop.signal);
-    const workload = new Workload(publisher, applier, { ...this.#options, log: this.#options.log.child({ gateway }) });
+    const credentials = this.#credentials.get(gateway) ?? new KnownCredentials();
+    this.#credentials.set(gateway, credentials);
+    const log = this.#options.log.child({ gateway });
+    const applier = this.#term && this.#applierOf(this.#term);
+    const workload = new Workload(publisher, applier, { ...this.#options, credentials, log });
     this.#workloads.set(gateway, workload);
     publisher.onApplied((changes) => {
       for (const change of changes) {
@@ -83,10 +110,21 @@ export class Provisioner {
     this.#touch(gateway);
   }
 
+  /** The pods are not emptied. Either they are deleted, or they serve until their Gateway or its class is back. */
   remove(gateway: GatewayKey): void {
+    this.#workloads.get(gateway)?.letGo();
     this.#workloads.delete(gateway);
+    this.#credentials.delete(gateway);
     this.#failures.delete(gateway);
     this.#touch(gateway);
+  }
+
+  #applierOf({ signal }: Term): Applier {
+    return new Applier(this.#client, this.#options.controllerName, signal);
+  }
+
+  #touchAll(): void {
+    for (const gateway of this.#inventory.gateways()) this.#touch(gateway);
   }
 
   /** In a microtask: after the translation that is under way, and before any acknowledgement of it. */
@@ -95,9 +133,8 @@ export class Provisioner {
     this.#touched.add(gateway);
     queueMicrotask(() => {
       this.#touched.delete(gateway);
-      if (this.#stop.signal.aborted) return;
       this.#observe(gateway);
-      this.#queue.add(gateway);
+      if (this.#term) this.#queue.add(gateway);
     });
   }
 
@@ -108,38 +145,39 @@ export class Provisioner {
     this.#options.onDescribed(gateway, workload.observe(resource, this.#objectsOf(gateway, resource)));
   }
 
-  /** Leaves out copies under other names, and what an earlier Gateway of the same name left behind. */
+  /** Leaves out copies under other names. */
   #objectsOf(gateway: GatewayKey, resource: Resource): Resource[] {
     const name = dataPlaneName(resource.metadata.name);
     return this.#inventory
       .objectsOf(gateway)
-      .filter((object) => belongsTo(object, resource) && (object.kind === 'Pod' || object.metadata.name === name));
+      .filter((object) => object.kind === 'Pod' || object.metadata.name === name)
+      .filter((object) => belongsTo(object, resource, this.#options.controllerName));
   }
 
   async #settle(gateway: GatewayKey): Promise<void> {
     const resource = this.#cache.get(refAt('Gateway', gateway));
+    const term = this.#term;
     // What a deleted Gateway owned is the garbage collector's, which also honours `--cascade=orphan`.
-    if (!resource || resource.metadata.deletionTimestamp) return;
+    if (!term || !resource || resource.metadata.deletionTimestamp) return;
     const workload = this.#workloads.get(gateway);
     const objects = this.#objectsOf(gateway, resource);
     const refusal = workload?.refusal;
     try {
       if (workload) await workload.provision(resource, objects);
-      else if (this.#knowsEveryGateway) await this.#dismantle(objects);
+      else if (isOfAnotherController(resource, this.#cache, this.#options)) await this.#dismantle(term, objects);
       this.#failures.delete(gateway);
       const wait = (workload?.dueAt ?? Infinity) - Date.now();
       if (wait !== Infinity) this.#retryAfter(gateway, wait > 0 ? Math.min(wait, LONGEST_WAIT_MS) : BACKOFF.longestMs);
     } catch (error) {
-      if (!this.#stop.signal.aborted) this.#recordFailure(gateway, error, workload?.refusal);
+      if (!term.signal.aborted) this.#recordFailure(gateway, error, workload?.refusal);
     }
-    if (workload?.refusal === refusal || this.#stop.signal.aborted) return;
-    if (workload?.refusal) this.#options.onRefused(refAt('Gateway', gateway), workload.refusal);
+    if (workload?.refusal === refusal || term.signal.aborted) return;
+    if (workload?.refusal) term.onRefused(refAt('Gateway', gateway), workload.refusal);
     this.#observe(gateway);
   }
 
-  /** For a Gateway that still exists and has ceased to be ours. */
-  async #dismantle(objects: Resource[]): Promise<void> {
-    const applier = new Applier(this.#client, this.#stop.signal);
+  async #dismantle(term: Term, objects: Resource[]): Promise<void> {
+    const applier = this.#applierOf(term);
     for (const object of objects) if (object.kind !== 'Pod') await applier.remove(object);
   }
 
@@ -154,6 +192,6 @@ export class Provisioner {
   }
 
   #retryAfter(gateway: GatewayKey, delayMs: number): void {
-    if (!this.#stop.signal.aborted) this.#queue.addAfter(gateway, delayMs);
+    if (this.#term) this.#queue.addAfter(gateway, delayMs);
   }
 }

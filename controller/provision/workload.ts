@@ -10,7 +10,7 @@ import { describeProblems } from '../translate/conditions.ts';
 import { requestedAddresses } from '../translate/gateway/addresses.ts';
 import { readOverrides } from '../translate/gateway/dataplane-overrides.ts';
 import { NameTaken, type Applier } from './applier.ts';
-import { credentialsIn, dueAt, issueCredentials, maintain, type Credentials } from './credentials.ts';
+import { credentialsIn, dueAt, issueCredentials, maintain, type KnownCredentials } from './credentials.ts';
 import { dataPlaneName, metadataFor } from './identity.ts';
 import { PART_NAMES, type Part } from './kinds.ts';
 import { manifestsOf, portsOf, secretOf } from './manifests.ts';
@@ -21,6 +21,8 @@ export interface WorkloadOptions {
   controllerName: string;
   settings: DataPlaneSettings;
   renewAfterMs: number;
+  /** Outlives the workload, which lasts for one term. */
+  credentials: KnownCredentials;
   log: Logger;
 }
 
@@ -32,11 +34,11 @@ export class Workload {
   refusal: string | undefined;
   readonly #options: WorkloadOptions;
   readonly #publisher: Publisher;
-  readonly #applier: Applier;
-  #credentials: Credentials | undefined;
+  readonly #applier: Applier | undefined;
   #targets = new Map<string, { url: string; target: TlsPushTarget }>();
 
-  constructor(publisher: Publisher, applier: Applier, options: WorkloadOptions) {
+  /** A standby has no applier: it observes, and pushes nothing. */
+  constructor(publisher: Publisher, applier: Applier | undefined, options: WorkloadOptions) {
     this.#publisher = publisher;
     this.#applier = applier;
     this.#options = options;
@@ -44,15 +46,16 @@ export class Workload {
 
   /** When the credentials next need `provision`. */
   get dueAt(): number | undefined {
-    return this.#credentials && dueAt(this.#credentials, this.#options.renewAfterMs);
+    const { credentials, renewAfterMs } = this.#options;
+    return credentials.latest && dueAt(credentials.latest, renewAfterMs);
   }
 
   /** Points the publisher at the pods among `objects`, and says how things stand. */
   observe(gateway: Resource, objects: Resource[]): DataPlaneDescription {
     const stored = credentialsIn(objects.find(({ kind }) => kind === 'Secret'));
-    // The watch may lag behind our own write.
-    if (stored && stored.issuedAt >= (this.#credentials?.issuedAt ?? 0)) this.#credentials = stored;
-    this.#aimAt(objects.filter(({ kind }) => kind === 'Pod'));
+    // The watch may lag behind our own write, which then stays usable as a displaced credential.
+    if (stored) this.#options.credentials.set(stored, Date.now());
+    if (this.#applier) this.#aimAt(objects.filter(({ kind }) => kind === 'Pod'));
 
     const { problems } = readOverrides(gateway);
     let obstacle = obstacleIn(objects, portsOf(this.listeners.values()));
@@ -67,6 +70,8 @@ export class Workload {
   /** A Gateway that is invalid for the moment keeps what it has, its address above all, and gets nothing new. */
   async provision(gateway: Resource, objects: Resource[]): Promise<void> {
     const { controllerName, settings } = this.#options;
+    const applier = this.#applier;
+    if (applier === undefined) return;
     const seen = (part: Part): Resource | undefined => objects.find(({ kind }) => kind === part);
     const { value: overrides } = readOverrides(gateway);
     const metadata = metadataFor(gateway, controllerName);
@@ -82,14 +87,14 @@ export class Workload {
       try {
         const known = seen(part);
         if (part === 'Secret') {
-          await this.#provisionSecret(gateway, known ?? (await this.#applier.fetch(part, gateway)));
+          await this.#provisionSecret(applier, gateway, known ?? (await applier.fetch(part, gateway)));
         } else if (manifestsOf(plan)[part]) {
-          const current = known ?? (await this.#applier.fetch(part, gateway));
+          const current = known ?? (await applier.fetch(part, gateway));
           const currentReplicas = (current?.spec as { replicas?: number } | undefined)?.replicas;
           const isScaled = part === 'Deployment' && plan.settings.autoscaling.enabled === true;
-          await this.#applier.apply(manifestsOf({ ...plan, currentReplicas })[part]!, current, isScaled);
+          await applier.apply(manifestsOf({ ...plan, currentReplicas })[part]!, current, isScaled);
         } else if (known) {
-          await this.#applier.remove(known);
+          await applier.remove(known);
         }
       } catch (error) {
         // Anything else is a race or an outage, which says nothing about this Gateway.
@@ -102,21 +107,25 @@ export class Workload {
     this.refusal = undefined;
   }
 
-  async #provisionSecret(gateway: Resource, secret: Resource | undefined): Promise<void> {
-    const { controllerName, renewAfterMs, log } = this.#options;
+  /** Leaves the pods with the config that they have. */
+  letGo(): void {
+    this.#aimAt([]);
+  }
+
+  async #provisionSecret(applier: Applier, gateway: Resource, secret: Resource | undefined): Promise<void> {
+    const { controllerName, renewAfterMs, credentials, log } = this.#options;
     const stored = credentialsIn(secret);
     // After the Secret is deleted, pods go on with what it held until they are given the new one.
     const wanted = stored
       ? await maintain(stored, Date.now(), renewAfterMs)
-      : await issueCredentials(Date.now(), this.#credentials);
-    await this.#applier.apply(secretOf(metadataFor(gateway, controllerName), wanted), secret, true);
-    this.#credentials = wanted;
+      : await issueCredentials(Date.now(), credentials.latest);
+    await applier.apply(secretOf(metadataFor(gateway, controllerName), wanted), secret, true);
+    credentials.set(wanted, Date.now());
     if (wanted.issuedAt !== stored?.issuedAt) log.info('issued push credentials');
   }
 
   #aimAt(pods: Resource[]): void {
-    const usable = (): PushCredential[] =>
-      [this.#credentials?.current, this.#credentials?.previous].filter((credential) => credential !== undefined);
+    const usable = (): PushCredential[] => this.#options.credentials.usable(Date.now());
     const targets = new Map<string, { url: string; target: TlsPushTarget }>();
     for (const pod of pods) {
       const url = controlUrlOf(pod);

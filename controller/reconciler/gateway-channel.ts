@@ -28,9 +28,10 @@ export class GatewayChannel {
   state: DataPlaneState = { addresses: [] };
   /** Counts what was sent. Unlike the publisher's version, it also rises for a generation that changes no config. */
   step = 0;
+  /** Of the Gateway, as the last step reflects it. */
+  generation: number | undefined;
 
   readonly #options: ChannelOptions;
-  #generation: number | undefined;
   #version = 0;
   #liveStep = 0;
   #waiting = false;
@@ -49,8 +50,8 @@ export class GatewayChannel {
   /** `generation` is that of the Gateway which the config now reflects. */
   send(changes: Change[], generation: number | undefined): void {
     const isFirst = this.step === 0;
-    if (!isFirst && changes.length === 0 && generation === this.#generation) return;
-    this.#generation = generation;
+    if (!isFirst && changes.length === 0 && generation === this.generation) return;
+    this.generation = generation;
     this.step++;
     if (isFirst || changes.length > 0) this.#version = this.publisher.apply(RESOURCES_SOURCE, changes);
     if (isFirst) this.publisher.markListed(RESOURCES_SOURCE);
@@ -79,7 +80,7 @@ export class GatewayChannel {
   async #awaitAcknowledgements(): Promise<void> {
     this.#waiting = true;
     do {
-      const [step, version, generation] = [this.step, this.#version, this.#generation];
+      const [step, version, generation] = [this.step, this.#version, this.generation];
       this.#startPatience();
       try {
         await this.publisher.acknowledged(version);

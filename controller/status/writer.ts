@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import { keyOf, type Resource, type ResourceRef } from '../resource.ts';
 import { delayAfter, type Backoff } from '../sources/kubernetes/backoff.ts';
@@ -13,7 +14,7 @@ const DEFAULT_BACKOFF: Backoff = { firstMs: 100, longestMs: 15_000 };
 
 export interface ObjectCache {
   get(ref: ResourceRef): Resource | undefined;
-  observe(observer: (ref: ResourceRef) => void): void;
+  observe(observer: (ref: ResourceRef) => void, signal?: AbortSignal): void;
 }
 
 export interface StatusWriterOptions {
@@ -53,7 +54,6 @@ export class StatusWriter {
     this.#options = options;
     this.#backoff = options.backoff ?? DEFAULT_BACKOFF;
     this.#queue = new WorkQueue(options.concurrency ?? 8, (key) => this.#settle(key));
-    cache.observe((ref) => this.#recheck(keyOf(ref)));
   }
 
   /** Objects whose status is yet to be checked or written. */
@@ -80,6 +80,8 @@ export class StatusWriter {
   enable(): void {
     if (this.#enabled) return;
     this.#enabled = new AbortController();
+    setMaxListeners(0, this.#enabled.signal);
+    this.#cache.observe((ref) => this.#recheck(keyOf(ref)), this.#enabled.signal);
     for (const key of this.#tracked.keys()) this.#queue.add(key);
   }
 

@@ -17,7 +17,7 @@ const MAX_REVIEW_BYTES = 7 * 1024 * 1024;
 export interface AdmissionOptions {
   /** Only the API server knows it. Verdicts tell which objects exist, so nobody else gets one. */
   path(): string | undefined;
-  review(candidate: Resource, replaced?: Resource): Verdict;
+  review(candidate: Resource, replaced?: Resource): Verdict | Promise<Verdict>;
   log: Logger;
 }
 
@@ -61,7 +61,7 @@ async function answer(request: IncomingMessage, { path, review }: AdmissionOptio
 
   const { uid, object, oldObject } = value.request;
   const isReviewed = object && !object.metadata.deletionTimestamp && kindOf(object.apiVersion, object.kind);
-  const { refusal, warnings }: Verdict = isReviewed ? review(object, oldObject ?? undefined) : { warnings: [] };
+  const { refusal, warnings }: Verdict = isReviewed ? await review(object, oldObject ?? undefined) : { warnings: [] };
   const status = refusal === undefined ? undefined : { code: 400, message: refusal };
   return {
     apiVersion: 'admission.k8s.io/v1',

@@ -1,23 +1,24 @@
 import { createServer, type Server } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { ResourceEvent } from '../resource.ts';
+import type { Resource, ResourceEvent, ResourceRef, ResourceSource } from '../resource.ts';
 import { hasCode, type ApiClient } from '../sources/kubernetes/client.ts';
 import { describeFailure } from '../sources/kubernetes/health-log.ts';
-import { KubernetesSource } from '../sources/kubernetes/source.ts';
 import type { TranslateOptions } from '../translate/contract.ts';
 import { admissionHandler } from './admission.ts';
 import { maintainIdentity, type Identity, type WebhookNames } from './identity.ts';
-import { REVIEWED_KINDS, Reviewer } from './reviewer.ts';
+import { isReviewed, Reviewer } from './reviewer.ts';
+import type { Verdict } from './verdict.ts';
 
 const CHECK_EVERY_MS = 30_000;
 const RETRY_AFTER_MS = 1000;
+const MAX_REVIEW_ROUNDS = 10;
 const NOT_LISTED = { warnings: ['Sluice is starting, and has not checked this object'] };
 
 export interface WebhookOptions {
   names: WebhookNames;
-  /** Every namespace when empty. */
-  namespaces: readonly string[];
+  /** Shared with the reconciler, which stops it. */
+  source: ResourceSource;
   translate: TranslateOptions;
   log: Logger;
 }
@@ -28,7 +29,6 @@ export class Webhook {
   readonly server: Server;
   readonly #client: ApiClient;
   readonly #options: WebhookOptions;
-  readonly #source: KubernetesSource;
   readonly #reviewer: Reviewer;
   readonly #stop = new AbortController();
   #identity: Identity | undefined;
@@ -36,15 +36,14 @@ export class Webhook {
   #backlog: ResourceEvent[][] | undefined = [];
 
   constructor(client: ApiClient, options: WebhookOptions) {
-    const { namespaces, translate, log } = options;
+    const { translate, log } = options;
     this.#client = client;
     this.#options = options;
-    this.#source = new KubernetesSource(client, { log, namespaces, kinds: REVIEWED_KINDS });
     this.#reviewer = new Reviewer(translate);
     this.server = createServer(
       admissionHandler({
         path: () => this.#identity?.path,
-        review: (candidate, replaced) => (this.#backlog ? NOT_LISTED : this.#reviewer.review(candidate, replaced)),
+        review: (candidate, replaced) => (this.#backlog ? NOT_LISTED : this.#review(candidate, replaced)),
         log,
       }),
     );
@@ -65,15 +64,33 @@ export class Webhook {
     });
   }
 
-  async stop(): Promise<void> {
+  stop(): void {
     this.#stop.abort();
-    await this.#source.stop();
   }
 
   async #follow(): Promise<void> {
-    await this.#source.start((events) => (this.#backlog ? this.#backlog.push(events) : this.#reviewer.update(events)));
-    this.#reviewer.update(this.#backlog!.flat());
+    const { source } = this.#options;
+    await source.start(
+      (all) => {
+        const events = all.filter(({ ref }) => isReviewed(ref.kind));
+        if (this.#backlog) this.#backlog.push(events);
+        else if (events.length > 0) void source.load?.(this.#reviewer.update(events));
+      },
+      (ref) => this.#reviewer.uses(ref),
+    );
+    while (this.#backlog!.length > 0) await source.load?.(this.#reviewer.update(this.#backlog!.splice(0).flat()));
     this.#backlog = undefined;
+  }
+
+  /** A candidate may be the first to name a Secret, which is then fetched, and the candidate judged again. */
+  async #review(candidate: Resource, replaced?: Resource): Promise<Verdict> {
+    for (let round = 1; ; round++) {
+      const missing: ResourceRef[] = [];
+      const verdict = this.#reviewer.review(candidate, replaced, missing);
+      const load = round < MAX_REVIEW_ROUNDS && this.#options.source.load?.(missing);
+      if (!load) return verdict;
+      await load;
+    }
   }
 
   async #keepIdentity(): Promise<void> {

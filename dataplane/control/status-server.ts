@@ -8,6 +8,8 @@ import { type ListenAddress, type RunningServer, serve } from './serve.ts';
 export interface StatusOptions {
   listen: ListenAddress;
   log: Logger;
+  /** Why the process should be restarted; undefined when it should not. */
+  whyUnhealthy?(): string | undefined;
   /** Why traffic should not be sent here; undefined when it should. */
   whyUnready(): string | undefined;
   /** The finished page, or families in which series of the same name and labels are summed. */
@@ -20,9 +22,13 @@ type Page = [status: number, body: string | AsyncIterable<string>, contentType?:
 const METRICS_PATHS = ['/metrics', '/apisix/prometheus/metrics'];
 
 /** Serves /healthz, /readyz and /metrics. */
-export function startStatusServer({ listen, log, whyUnready, metrics }: StatusOptions): Promise<RunningServer> {
+export function startStatusServer(options: StatusOptions): Promise<RunningServer> {
+  const { listen, log, whyUnhealthy, whyUnready, metrics } = options;
   async function pageAt(path: string | undefined): Promise<Page> {
-    if (path === '/healthz') return [200, 'ok\n'];
+    if (path === '/healthz') {
+      const reason = whyUnhealthy?.();
+      return reason === undefined ? [200, 'ok\n'] : [503, `${reason}\n`];
+    }
     if (path === '/readyz') {
       const reason = whyUnready();
       return reason === undefined ? [200, 'ready\n'] : [503, `${reason}\n`];

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { request } from '../../test/support/client.ts';
 import { freePort } from '../../test/support/process.ts';
@@ -44,6 +44,19 @@ export async function startEtcd({ host = '127.0.0.1', tls }: EtcdOptions = {}) {
     tls,
     program: await start(url),
     stop: () => etcd.program.stop('SIGKILL'),
+    /** Copies its data, and returns what sets it back to that copy. Both restart it. */
+    async backUp() {
+      const [data, copy] = [join(folder, 'data'), scratchFolder('etcd-backup')];
+      await etcd.stop();
+      cpSync(data, copy, { recursive: true });
+      await etcd.restart();
+      return async () => {
+        await etcd.stop();
+        rmSync(data, { recursive: true });
+        cpSync(copy, data, { recursive: true });
+        await etcd.restart();
+      };
+    },
     /** Starts it again on the same data, and answers with its URL. */
     async restart({ atAnotherPort = false, renewed = tls } = {}) {
       await etcd.stop();

@@ -1,5 +1,5 @@
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
-import { KINDS } from '../../controller/kinds.ts';
+import { GATEWAY_GROUP, KINDS } from '../../controller/kinds.ts';
 import type { Cluster } from './cluster.ts';
 import { NODE_ADDRESS } from './network.ts';
 
@@ -12,6 +12,7 @@ export async function mountControllerAccount({ kubectl, caFile, port }: Cluster)
     { apiGroups: [group], resources: [plural], verbs: group === '' ? ['list', 'watch'] : ['get', 'list', 'watch'] },
     ...(group === '' ? [] : [{ apiGroups: [group], resources: [`${plural}/status`], verbs: ['patch'] }]),
   ]);
+  rules.push({ apiGroups: [GATEWAY_GROUP], resources: ['gatewayclasses'], verbs: ['patch'] });
   await kubectl.apply({
     apiVersion: 'rbac.authorization.k8s.io/v1',
     kind: 'ClusterRole',

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pino } from 'pino';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import type { Publisher } from '../../controller/publish/publisher.ts';
 import { Reconciler, type ReconcilerOptions } from '../../controller/reconciler.ts';
 import { keyOf, refOf, type Resource, type ResourceEvent } from '../../controller/resource.ts';
@@ -178,4 +178,78 @@ test("publishes the endpoints of a Service for as long as another source's upstr
   expect(await published()).toEqual([[{ host: '10.0.0.1', port: 8080, weight: 1 }]]);
   publisher.apply('admin', [{ kind: 'routes', id: '2' }]);
   expect(await published()).toEqual([]);
+});
+
+test('a standby that takes over pushes the whole config and reports everything, and calls nothing pending', async () => {
+  const standby = { onGatewayAdded() {}, onReports: undefined, patienceMs: Infinity };
+  const { reconciler, dataPlane, emit } = await start(standby);
+  emit([put(route(1))]);
+  await nextTurn();
+  const reports = [];
+  reconciler.assume({
+    term: 7,
+    onGatewayAdded(key, publisher) {
+      publisher.setTargets(new Map([['only', dataPlane]]));
+      reconciler.describeDataPlane(key, { addresses: [{ type: 'IPAddress', value: '127.0.0.1' }] });
+    },
+    onReports: (ready) => reports.push(...ready),
+  });
+  await reconciler.settled();
+  expect(dataPlane.pushes).toMatchObject([{ term: 7, base: undefined }]);
+  expect(JSON.stringify(dataPlane.pushes)).toContain('v1.default');
+  expect(reports.map(({ ref }) => ref.kind)).toEqual(expect.arrayContaining(['GatewayClass', 'Gateway', 'HTTPRoute']));
+  expect(JSON.stringify(reports)).not.toContain('Pending');
+
+  reconciler.assume(standby);
+  emit([put(route(2))]);
+  await nextTurn();
+  await nextTurn();
+  expect(dataPlane.pushes).toHaveLength(1);
+});
+
+/** A source that holds back the Secret `key` until `release` is called. */
+function holdingBack(listed: Resource[]) {
+  const secret = { apiVersion: 'v1', kind: 'Secret', metadata: { namespace: 'default', name: 'key' }, data: {} };
+  const source = {
+    emit: undefined,
+    release: undefined,
+    start: async (onEvents) => (source.emit = onEvents)(listed.map(put)),
+    stop: async () => {},
+    load: (refs) =>
+      refs.some(({ kind }) => kind === 'Secret')
+        ? new Promise((resolve) => (source.release = () => resolve(source.emit([put(secret)]))))
+        : undefined,
+  };
+  return source;
+}
+const securedGateway = {
+  ...gateway,
+  spec: {
+    ...gateway.spec,
+    listeners: [{ name: 'tls', protocol: 'HTTPS', port: 8443, tls: { certificateRefs: [{ name: 'key' }] } }],
+  },
+};
+
+test('nothing is pushed or reported until a Secret that was held back has come, however late at the start', async () => {
+  const source = holdingBack([...base, securedGateway]);
+  const onGatewayAdded = vi.fn();
+  const starting = start({ source, onGatewayAdded, loadPatienceMs: 0, patienceMs: 0 });
+  await vi.waitUntil(() => source.release, { interval: 10 });
+  expect(onGatewayAdded).not.toHaveBeenCalled();
+  source.release();
+  const { reconciler, gatewayStatuses } = await starting;
+  await reconciler.settled();
+  expect(JSON.stringify(gatewayStatuses())).toContain('needs the keys');
+  expect(JSON.stringify(gatewayStatuses())).not.toContain('does not exist');
+});
+
+test('a Secret that cannot be fetched holds up later changes only for a while', async () => {
+  const source = holdingBack(base);
+  const { reconciler, gatewayStatuses } = await start({ source, loadPatienceMs: 1 });
+  source.emit([put(securedGateway)]);
+  await reconciler.settled();
+  expect(JSON.stringify(gatewayStatuses().at(-1))).toContain('does not exist');
+  source.release();
+  await reconciler.settled();
+  expect(JSON.stringify(gatewayStatuses().at(-1))).toContain('needs the keys');
 });

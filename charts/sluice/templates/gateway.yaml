@@ -10,6 +10,9 @@ kind: GatewayClass
 metadata:
   name: {{ .Values.gatewayClass.name | quote }}
   labels: {{- include "sluice.labels" . | nindent 4 }}
+  annotations:
+    # The uninstall Job deletes it. Helm would wait for a finalizer that no controller is left to remove.
+    helm.sh/resource-policy: keep
 spec:
   controllerName: {{ .Values.controllerName | quote }}
 {{- end }}

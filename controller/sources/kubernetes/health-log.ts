@@ -28,6 +28,7 @@ export class HealthLog {
       this.#recordFailure(subject, state.error);
       return;
     }
+    if (state.name === 'listed') return;
     if (this.#cutOff.delete(subject) && this.#cutOff.size === 0) this.#log.info('the Kubernetes API server is back');
     if (this.#refused.delete(subject)) this.#log.info(`reading ${subject} again`);
     if (state.name === 'watching') {
@@ -39,6 +40,12 @@ export class HealthLog {
         `${info.kind} is not installed (${info.plural}.${info.group} ${versions}); it will be read once it is`,
       );
     }
+  }
+
+  /** For an informer that has been stopped, and so will never report that its trouble has ended. */
+  forget(kind: string, namespace: string): void {
+    this.#cutOff.delete(`${kind} in ${namespace}`);
+    this.#refused.delete(`${kind} in ${namespace}`);
   }
 
   #recordFailure(subject: string, error: Error): void {

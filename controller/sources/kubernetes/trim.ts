@@ -20,6 +20,17 @@ export function trim(object: Resource, info: KindInfo, apiVersion: string): Reso
   return object;
 }
 
+type Stub = Resource & { isStub: true };
+
+/** Records that an object exists, without its content. */
+export function stubOf({ apiVersion, kind, metadata: { namespace, name } }: Resource): Stub {
+  return { apiVersion, kind, metadata: { namespace, name }, isStub: true };
+}
+
+export function isStub(object: Resource | undefined): object is Stub {
+  return object !== undefined && 'isStub' in object;
+}
+
 type WithData = Resource & { data?: Record<string, string> };
 
 function withOnlyKey({ metadata, data }: WithData, kind: string, apiVersion: string, key: string): WithData {

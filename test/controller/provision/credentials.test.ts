@@ -3,6 +3,7 @@ import {
   credentialsIn,
   dueAt,
   issueCredentials,
+  KnownCredentials,
   maintain,
   secretDataOf,
 } from '../../../controller/provision/credentials.ts';
@@ -27,4 +28,22 @@ test('credentials are renewed when due, and their predecessor is kept for an hou
 test('a Secret that lacks an entry holds no credentials', async () => {
   const data = secretDataOf(await issueCredentials(Date.now()));
   for (const name of Object.keys(data)) expect(credentialsIn({ data: { ...data, [name]: undefined } })).toBeUndefined();
+});
+
+test('after a restore of the Secret, pods are reached for an hour with what they still hold', async () => {
+  const now = Date.now();
+  const [restored, held] = [await issueCredentials(now - 100 * DAY), await issueCredentials(now)];
+  const known = new KnownCredentials();
+  known.set(held, now);
+  known.set(restored, now);
+  const renewed = await maintain(restored, now, DAY);
+  known.set(renewed, now);
+  const tokensAt = (time) => known.usable(time).map(({ token }) => token);
+  expect(tokensAt(now)).toEqual([renewed.current.token, restored.current.token, held.current.token]);
+  expect(tokensAt(now + HOUR)).not.toContain(held.current.token);
+});
+
+test('credentials from a clock that has been set back are replaced', async () => {
+  const now = Date.now();
+  expect((await maintain(await issueCredentials(now + DAY), now, DAY)).issuedAt).toBe(now);
 });

@@ -9,7 +9,7 @@ const object = (name, resourceVersion, fields = {}) => ({
   ...fields,
 });
 
-async function watch(kind, tuning = {}) {
+async function watch(kind, tuning = {}, uses = undefined) {
   const api = await startScriptedApi();
   const { log, lines } = recordingLog();
   const source = new KubernetesSource(api.client, {
@@ -19,14 +19,14 @@ async function watch(kind, tuning = {}) {
   });
   const events = [];
   const state = { listed: false };
-  void source.start((batch) => events.push(...batch)).then(() => (state.listed = true));
+  void source.start((batch) => events.push(...batch), uses).then(() => (state.listed = true));
   onTestFinished(() => source.stop());
   const seen = () => events.map(({ ref, resource }) => `${resource ? 'put' : 'delete'} ${ref.name}`);
   return { ...api, source, events, seen, lines, state };
 }
 
-async function watchListed(kind, items, tuning = {}) {
-  const watched = await watch(kind, tuning);
+async function watchListed(kind, items, tuning = {}, uses = undefined) {
+  const watched = await watch(kind, tuning, uses);
   (await watched.next()).list('10', items);
   return { ...watched, stream: await watched.next() };
 }
@@ -119,6 +119,10 @@ test('a missing CRD is one line, and is read at its served version once it appea
   const { next, lines, state, events } = await watch('ReferenceGrant');
   for (let attempt = 0; attempt < 5; attempt++) (await next()).refuse(404);
   expect([state.listed, lines]).toEqual([true, [expect.stringContaining('ReferenceGrant is not installed')]]);
+  const discovery = await next();
+  expect(discovery.path).toBe('/apis/gateway.networking.k8s.io/v1beta1');
+  discovery.reply({ resources: [{ name: 'referencegrants' }] });
+  (await next()).refuse(404);
   (await next()).list('10', [object('a', '1')]);
   expect((await next()).path).toBe('/apis/gateway.networking.k8s.io/v1beta1/referencegrants');
   expect(events[0].resource.apiVersion).toBe('gateway.networking.k8s.io/v1beta1');
@@ -148,4 +152,95 @@ test.each([
   await expect.poll(() => seen().slice(1)).toEqual(expected);
   expect(observed).toEqual(['a', 'b']);
   expect(source.get({ kind, namespace: 'shop', name: 'a' }).metadata.resourceVersion).toBe('11');
+});
+
+test('a restored object that has the resourceVersion of a different one is still a change', async () => {
+  const { stream, next, events } = await watchListed('Service', [object('a', '7', { spec: 'lost' })]);
+  stream.emit('ERROR', { code: 504, message: 'Too large resource version' });
+  (await next()).list('8', [object('a', '7', { spec: 'restored' })]);
+  await expect.poll(() => events.at(-1).resource.spec).toBe('restored');
+});
+
+test('Retry-After is waited for, in a header and in a watch', async () => {
+  const { stream, next } = await watchListed('Service', []);
+  const began = performance.now();
+  stream.response.writeHead(429, { 'retry-after': '1' }).end('{}');
+  (await next()).emit('ERROR', { code: 429, message: 'busy', details: { retryAfterSeconds: 1 } });
+  await next();
+  expect(performance.now() - began).toBeGreaterThanOrEqual(1990);
+});
+
+test('a Secret is held only while it is used, and fetched when it comes into use', async () => {
+  const used = new Set(['a']);
+  const secret = (name, version) => object(name, version, { data: { version } });
+  const ref = (name) => ({ kind: 'Secret', namespace: 'shop', name });
+  const { stream, next, seen, source } = await watchListed(
+    'Secret',
+    [secret('a', '1'), secret('b', '2')],
+    { releaseEveryMs: 5 },
+    ({ name }) => used.has(name),
+  );
+  stream.emit('MODIFIED', secret('b', '11'));
+  stream.emit('MODIFIED', secret('a', '12'));
+  await expect.poll(seen).toEqual(['put a', 'put a']);
+  expect([source.get(ref('b')), source.load([ref('a'), ref('none')])]).toEqual([undefined, undefined]);
+
+  used.add('b');
+  const loaded = source.load([ref('b')]);
+  (await next()).refuse(500);
+  const retry = await next();
+  expect(retry.query.fieldSelector).toMatch(/^metadata.name=b,type!=/);
+  retry.list('12', [secret('b', '11')]);
+  await loaded;
+  expect(source.get(ref('b')).data).toEqual({ version: '11' });
+
+  used.delete('a');
+  await expect.poll(() => seen().slice(2)).toEqual(['put b', 'delete a']);
+  expect(source.summary().get('Secret').objects).toBe(1);
+});
+
+test('a fetched Secret does not replace a newer one that the watch brought meanwhile', async () => {
+  let isUsed = false;
+  const { stream, next, source, seen } = await watchListed('Secret', [object('a', '1')], {}, () => isUsed);
+  const ref = { kind: 'Secret', namespace: 'shop', name: 'a' };
+  isUsed = true;
+  const loaded = source.load([ref]);
+  const fetching = await next();
+  stream.emit('MODIFIED', object('a', '11'));
+  await expect.poll(seen).toEqual(['put a']);
+  fetching.list('10', [object('a', '1')]);
+  await loaded;
+  expect(source.get(ref).metadata.resourceVersion).toBe('11');
+});
+
+test('a namespace that is missing or wholly forbidden holds up no other, and is given out only whole', async () => {
+  const api = await startScriptedApi();
+  const source = new KubernetesSource(api.client, {
+    ...recordingLog(),
+    namespaces: ['shop', 'gone', 'locked'],
+    kinds: KINDS.filter(({ kind }) => kind === 'Service' || kind === 'Ingress'),
+    tuning: { firstMs: 1, longestMs: 4, forbiddenGraceMs: 1 },
+  });
+  const allowed = new Set(['shop/services', 'shop/ingresses']);
+  const asked = new Set();
+  const answering = setInterval(() => {
+    for (const { path, query, list, refuse } of api.pending.splice(0)) {
+      const [, namespace, plural] = /namespaces\/(\w+)\/(\w+)/.exec(path) ?? [];
+      asked.add(`${namespace}/${plural}${query.watch ? ' watch' : ''}`);
+      if (query.watch) continue;
+      if (!namespace) list('1', [{ metadata: { name: 'shop' } }, { metadata: { name: 'locked' } }]);
+      else if (allowed.has(`${namespace}/${plural}`)) list('1', [{ metadata: { namespace, name: plural } }]);
+      else refuse(403);
+    }
+  }, 1);
+  onTestFinished(() => (clearInterval(answering), source.stop()));
+  const seen = [];
+  await source.start((events) => seen.push(...events.map(({ ref }) => `${ref.namespace}/${ref.name}`)));
+  expect([seen, [...asked].join()]).toEqual([['shop/services', 'shop/ingresses'], expect.not.stringContaining('gone')]);
+
+  allowed.add('locked/ingresses');
+  await expect.poll(() => asked).toContain('locked/ingresses watch');
+  expect(seen).toHaveLength(2);
+  allowed.add('locked/services');
+  await expect.poll(() => seen.slice(2)).toEqual(['locked/services', 'locked/ingresses']);
 });
