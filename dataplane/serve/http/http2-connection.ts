@@ -5,9 +5,9 @@ import * as errors from '../../wire/http2/errors.ts';
 import { ConnectionError } from '../../wire/http2/errors.ts';
 import { type FrameHandler, FrameReader } from '../../wire/http2/frame-reader.ts';
 import { FrameWriter } from '../../wire/http2/frame-writer.ts';
-import { DEFAULT_WINDOW, MAX_STREAM_ID, MAX_WINDOW } from '../../wire/http2/frames.ts';
+import { DEFAULT_WINDOW, MAX_STREAM_ID, MAX_WINDOW, raisedWindow } from '../../wire/http2/frames.ts';
 import type { Field } from '../../wire/http2/hpack/field.ts';
-import { CONNECTION_WINDOW, MAX_STREAMS, ownSettings, type SettingsChange } from '../../wire/http2/settings.ts';
+import { MAX_STREAMS, serverSettings, type SettingsChange } from '../../wire/http2/settings.ts';
 import { MemoryAccount } from '../../wire/memory/budget.ts';
 import { Inbox, type InboxOwner } from '../../wire/node-internals/inbox.ts';
 import { Alarm } from '../../wire/socket/alarm.ts';
@@ -24,7 +24,6 @@ const LINGER_MS = 2000;
 /** About what a client's kernel takes without the client reading. */
 const SURELY_DELIVERED_BYTES = 64 * 1024;
 const DRAIN_PING = 'draining';
-const MAX_UNREAD_CONTROL_FRAMES = 10_000;
 
 /** A client is warned first, and requests that it sent before it heard are still served. Then none is taken. */
 type State = 'open' | 'warned' | 'finishing' | 'closed';
@@ -52,7 +51,6 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
   #lastTakenId = 0;
   /** Frames may still be on their way to streams up to this one, which the gateway reset or ignored. */
   #lastDroppedId = 0;
-  #unreturnedBytes = 0;
   #gainedRoom = false;
 
   constructor(socket: Socket, service: HttpService) {
@@ -63,8 +61,7 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
     this.#outbox = new Outbox(socket);
     this.#reader = new FrameReader(this, maxHeadBytes);
     this.writer = new FrameWriter(this.#outbox);
-    this.writer.settings(ownSettings(maxHeadBytes));
-    this.writer.raiseWindow(0, CONNECTION_WINDOW - DEFAULT_WINDOW);
+    this.writer.open(serverSettings(maxHeadBytes));
     this.#alarm.set(headTimeoutMs);
     socket.on('drain', () => this.writer.onDrain());
     socket.on('end', () => socket.destroy());
@@ -95,12 +92,10 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
     if (this.#state === 'closed') return;
     try {
       this.#reader.read(bytes, end);
+      this.writer.checkUnreadAnswers();
     } catch (error) {
       if (!(error instanceof ConnectionError)) throw error;
       return this.#fail(error.code, error.message);
-    }
-    if (this.writer.unreadControlFrames > MAX_UNREAD_CONTROL_FRAMES) {
-      return this.#fail(errors.ENHANCE_YOUR_CALM, 'too many answers were left unread');
     }
     if (this.#gainedRoom) this.writer.serveWaiters();
     this.#gainedRoom = false;
@@ -123,12 +118,7 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
   onData(id: number, data: Buffer, cost: number, ends: boolean): void {
     const stream = this.#find(id);
     if (data.length === 0 && (!ends || stream === undefined)) this.#countIdleFrame();
-    // Given back at once, so that a stalled stream cannot hold up the others. Their windows and the memory budget bound what is held.
-    this.#unreturnedBytes += cost;
-    if (this.#unreturnedBytes >= CONNECTION_WINDOW / 2) {
-      this.writer.raiseWindow(0, this.#unreturnedBytes);
-      this.#unreturnedBytes = 0;
-    }
+    this.writer.returnWindow(cost);
     if (stream !== undefined) stream.onData(data, cost, ends);
     else if (id > this.#lastDroppedId) this.sendReset(id, errors.STREAM_CLOSED);
   }
@@ -141,7 +131,8 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
     this.#countIdleFrame();
     const change = streamWindow - this.streamWindow;
     this.streamWindow = streamWindow;
-    if (change !== 0) for (const { output } of this.#streams.values()) output.window = raised(output.window, change);
+    if (change !== 0)
+      for (const { output } of this.#streams.values()) output.window = raisedWindow(output.window, change);
     this.#gainedRoom ||= change > 0;
     this.writer.owesTableSize ||= shrinksTable;
     this.writer.acknowledgeSettings();
@@ -154,7 +145,7 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
 
   onWindowUpdate(id: number, increment: number): void {
     this.#gainedRoom = true;
-    if (id === 0) return void (this.writer.window = raised(this.writer.window, increment));
+    if (id === 0) return void (this.writer.window = raisedWindow(this.writer.window, increment));
     const stream = this.#find(id);
     if (stream === undefined) return;
     if (stream.output.window + increment > MAX_WINDOW) stream.reset(errors.FLOW_CONTROL_ERROR);
@@ -238,9 +229,4 @@ export class Http2Connection implements ClientConnection, InboxOwner, FrameHandl
     this.service.forget(this);
     for (const stream of this.#streams.values()) stream.close();
   }
-}
-
-function raised(window: number, change: number): number {
-  if (window + change <= MAX_WINDOW) return window + change;
-  throw new ConnectionError(errors.FLOW_CONTROL_ERROR, 'a window is raised past its greatest size');
 }

@@ -108,7 +108,7 @@ export class FieldSection {
 }
 
 /** Object stores answer with names that are no token, such as `X-Meta-a/b`. None may pass for a framing header. */
-function looseKey(name: string, side: Side): string | undefined {
+export function looseKey(name: string, side: Side): string | undefined {
   const key = name.toLowerCase();
   return side === 'response' && LOOSE_NAME.test(name) && !isHopByHop(key.replace(/[^a-z-]/g, '')) ? key : undefined;
 }

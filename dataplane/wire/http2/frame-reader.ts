@@ -1,5 +1,5 @@
 import { ConnectionError, ENHANCE_YOUR_CALM, FRAME_SIZE_ERROR, PROTOCOL_ERROR } from './errors.ts';
-import { type FrameSink, FrameSplitter } from './frame-splitter.ts';
+import { type FrameSink, FrameSplitter, type Peer } from './frame-splitter.ts';
 import * as frame from './frames.ts';
 import { HpackDecoder } from './hpack/decoder.ts';
 import type { Field } from './hpack/field.ts';
@@ -13,7 +13,9 @@ export interface FrameHandler {
   onFields(id: number, fields: Field[], ends: boolean): void;
   /** `data` is valid only during the call. `cost` is what it takes from the windows, padding included. */
   onData(id: number, data: Buffer, cost: number, ends: boolean): void;
-  onReset(id: number): void;
+  onReset(id: number, code: number): void;
+  /** It bars only streams that this side would open, so a server can ignore it. */
+  onGoAway?(lastId: number): void;
   onSettings(change: SettingsChange): void;
   onPing(payload: string, isAnswer: boolean): void;
   onWindowUpdate(id: number, increment: number): void;
@@ -26,16 +28,17 @@ interface OpenBlock {
   bytes: number;
 }
 
-/** Reads a client's frames, and throws a ConnectionError for one that is wrong whatever the state of its stream. */
+/** Reads a peer's frames, and throws a ConnectionError for one that is wrong whatever the state of its stream. */
 export class FrameReader implements FrameSink {
   readonly #handler: FrameHandler;
   readonly #maxBlockBytes: number;
-  readonly #splitter = new FrameSplitter(this);
+  readonly #splitter: FrameSplitter;
   readonly #decoder = new HpackDecoder();
   #hasSettings = false;
   #block: OpenBlock | undefined;
 
-  constructor(handler: FrameHandler, maxHeadBytes: number) {
+  constructor(handler: FrameHandler, maxHeadBytes: number, peer: Peer = 'client') {
+    this.#splitter = new FrameSplitter(this, peer);
     this.#handler = handler;
     // A head that is somewhat too large is still decoded, so that it costs its own request and not the connection.
     this.#maxBlockBytes = 2 * Math.max(maxHeadBytes, frame.MAX_PAYLOAD_BYTES);
@@ -72,8 +75,8 @@ export class FrameReader implements FrameSink {
         demandSize(end - start === 8, 'PING');
         return this.#handler.onPing(bytes.toString('latin1', start, end), (flags & frame.ACK) !== 0);
       case frame.GOAWAY:
-        // It bars only streams that the gateway would open, and it opens none.
-        return demandSize(end - start >= 8, 'GOAWAY');
+        demandSize(end - start >= 8, 'GOAWAY');
+        return this.#handler.onGoAway?.(frame.readUint31(bytes, start));
       case frame.WINDOW_UPDATE:
         return this.#onWindowUpdate(0, bytes, start, end);
       default:
@@ -102,7 +105,7 @@ export class FrameReader implements FrameSink {
         return demandSize(skipPriority(id, bytes, start, end) === end, 'PRIORITY');
       case frame.RST_STREAM:
         demandSize(end - start === 4, 'RST_STREAM');
-        return this.#handler.onReset(id);
+        return this.#handler.onReset(id, bytes.readUInt32BE(start));
       case frame.WINDOW_UPDATE:
         return this.#onWindowUpdate(id, bytes, start, end);
       default:

@@ -1,29 +1,31 @@
 import { ConnectionError, FRAME_SIZE_ERROR, PROTOCOL_ERROR } from './errors.ts';
-import { FRAME_HEAD_BYTES, MAX_PAYLOAD_BYTES } from './frames.ts';
+import { FRAME_HEAD_BYTES, MAX_PAYLOAD_BYTES, PREFACE } from './frames.ts';
 
-const PREFACE = Buffer.from('PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n');
+/** Who is at the other end of a connection. */
+export type Peer = 'client' | 'backend';
 
 export interface FrameSink {
   /** A whole frame, with its head. The bytes are valid only during the call. */
   onFrame(bytes: Buffer, start: number, end: number): void;
 }
 
-/** Cuts what a client sends into frames. */
+/** Cuts what a peer sends into frames. */
 export class FrameSplitter {
   readonly #sink: FrameSink;
-  #prefaceSeen = 0;
+  #prefaceSeen: number;
   /** Exists only while a frame is incomplete, so that an idle connection holds nothing. */
   #partial: Buffer | undefined;
   #held = 0;
 
-  constructor(sink: FrameSink) {
+  constructor(sink: FrameSink, peer: Peer) {
+    this.#prefaceSeen = peer === 'client' ? 0 : PREFACE.length;
     this.#sink = sink;
   }
 
   read(bytes: Buffer, end: number): void {
     let offset = 0;
     while (this.#prefaceSeen < PREFACE.length && offset < end) {
-      if (bytes[offset++] !== PREFACE[this.#prefaceSeen++]) {
+      if (bytes[offset++] !== PREFACE.charCodeAt(this.#prefaceSeen++)) {
         throw new ConnectionError(PROTOCOL_ERROR, "the connection does not open with HTTP/2's preface");
       }
     }

@@ -1,23 +1,27 @@
 import { MAX_INLINED_CHUNK, type Outbox } from '../socket/outbox.ts';
+import { ConnectionError, ENHANCE_YOUR_CALM } from './errors.ts';
 import * as frame from './frames.ts';
 import { EMPTY_TABLE } from './hpack/encoder.ts';
+import { CONNECTION_WINDOW } from './settings.ts';
 
 const { FRAME_HEAD_BYTES, MAX_PAYLOAD_BYTES, frameHead, uint32 } = frame;
+const MAX_UNREAD_CONTROL_FRAMES = 10_000;
 
-/** Output that waits for the client to take more. */
+/** Output that waits for the peer to take more. */
 export interface Waiter {
   flush(): void;
 }
 
 /** Writes the frames of one connection, and shares its room among the streams. */
 export class FrameWriter {
-  /** The body bytes that the client lets the connection as a whole send. */
+  /** The body bytes that the peer lets the connection as a whole send. */
   window = frame.DEFAULT_WINDOW;
-  /** Written since the client stopped reading. Unlike responses, these frames cannot be held back. */
-  unreadControlFrames = 0;
   owesTableSize = false;
   readonly waiters = new Set<Waiter>();
   readonly #outbox: Outbox;
+  /** Written since the peer stopped reading. Unlike messages, these frames cannot be held back. */
+  #unreadControlFrames = 0;
+  #unreturnedBytes = 0;
 
   constructor(outbox: Outbox) {
     this.#outbox = outbox;
@@ -27,13 +31,13 @@ export class FrameWriter {
     return this.#outbox.backedUp;
   }
 
-  /** All that the connection has written. It runs no further ahead of the client than the socket's buffers allow. */
+  /** All that the connection has written. It runs no further ahead of the peer than the socket's buffers allow. */
   get bytesWritten(): number {
     return this.#outbox.accepted;
   }
 
   onDrain(): void {
-    this.unreadControlFrames = 0;
+    this.#unreadControlFrames = 0;
     this.serveWaiters();
   }
 
@@ -82,8 +86,27 @@ export class FrameWriter {
     this.#outbox.writeText(frameHead(0, frame.DATA, frame.END_STREAM, id));
   }
 
-  settings(payload: string): void {
-    this.#control(frame.SETTINGS, 0, 0, payload);
+  /** The first frames of a connection. */
+  open(settings: string): void {
+    this.#control(frame.SETTINGS, 0, 0, settings);
+    this.raiseWindow(0, CONNECTION_WINDOW - frame.DEFAULT_WINDOW);
+  }
+
+  /**
+   * Gives the connection's window back as data arrives, so that a stalled stream cannot hold up the others. Their own
+   * windows and the memory budget bound what is held.
+   */
+  returnWindow(bytes: number): void {
+    this.#unreturnedBytes += bytes;
+    if (this.#unreturnedBytes < CONNECTION_WINDOW / 2) return;
+    this.raiseWindow(0, this.#unreturnedBytes);
+    this.#unreturnedBytes = 0;
+  }
+
+  /** Throws if the peer keeps asking for answers that it does not read. */
+  checkUnreadAnswers(): void {
+    if (this.#unreadControlFrames <= MAX_UNREAD_CONTROL_FRAMES) return;
+    throw new ConnectionError(ENHANCE_YOUR_CALM, 'too many answers were left unread');
   }
 
   acknowledgeSettings(): void {
@@ -107,7 +130,7 @@ export class FrameWriter {
   }
 
   #control(type: number, flags: number, id: number, payload: string): void {
-    if (this.backedUp) this.unreadControlFrames++;
+    if (this.backedUp) this.#unreadControlFrames++;
     this.#outbox.writeText(frameHead(payload.length, type, flags, id) + payload);
   }
 }

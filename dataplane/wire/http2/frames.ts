@@ -1,3 +1,8 @@
+import { ConnectionError, FLOW_CONTROL_ERROR } from './errors.ts';
+
+/** What a client sends before its first frame. */
+export const PREFACE = 'PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n';
+
 export const DATA = 0;
 export const HEADERS = 1;
 export const PRIORITY = 2;
@@ -37,4 +42,9 @@ export function uint32(value: number): string {
 /** A stream's number or a window's increment, less the reserved bit before it. */
 export function readUint31(bytes: Buffer, offset: number): number {
   return bytes.readInt32BE(offset) & 0x7fffffff;
+}
+
+export function raisedWindow(window: number, change: number): number {
+  if (window + change <= MAX_WINDOW) return window + change;
+  throw new ConnectionError(FLOW_CONTROL_ERROR, 'a window is raised past its greatest size');
 }

@@ -10,7 +10,7 @@ export function reserveOrRefuse(memory: MemoryAccount, bytes: number): void {
     throw new ProtocolError('the gateway has no memory free for this request; try again', 503);
 }
 
-/** Keeps a request's body until it is asked for, and lets the client send as much more as is taken. */
+/** Keeps a message's body until it is asked for, and lets the peer send as much more as is taken. */
 export class StreamInput {
   readonly #id: number;
   readonly #writer: FrameWriter;
@@ -22,7 +22,7 @@ export class StreamInput {
   #held: Buffer | undefined;
   #heldBytes = 0;
 
-  /** `length` is -1 when the request states none. */
+  /** `length` is -1 when the message states none. */
   constructor(id: number, length: number, writer: FrameWriter, memory: MemoryAccount) {
     this.#memory = memory;
     this.#id = id;
@@ -30,17 +30,21 @@ export class StreamInput {
     this.#writer = writer;
   }
 
-  /** False if the client has sent past its window. */
+  /** False if the peer has sent past its window. */
   charge(cost: number): boolean {
     return (this.#window -= cost) >= 0;
   }
 
-  /** Copies `data`. Bytes past the stated length are refused whole: a backend would read them as its next request. */
+  /** Bytes past the stated length are refused whole: an HTTP/1.1 peer would read them as its next message. */
+  count(data: Buffer): void {
+    if (this.#owed === -1) return;
+    if (data.length > this.#owed) throw new MalformedError('the body is longer than Content-Length');
+    this.#owed -= data.length;
+  }
+
+  /** Counts `data`, and keeps a copy. */
   hold(data: Buffer): void {
-    if (this.#owed !== -1) {
-      if (data.length > this.#owed) throw new MalformedError('the body is longer than Content-Length');
-      this.#owed -= data.length;
-    }
+    this.count(data);
     if (data.length === 0) return;
     const needed = this.#heldBytes + data.length;
     if (this.#held === undefined || this.#held.length < needed) {

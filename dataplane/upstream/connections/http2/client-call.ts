@@ -1,31 +1,42 @@
-import { type ClientHttp2Stream, constants, type IncomingHttpHeaders, type OutgoingHttpHeaders } from 'node:http2';
 import { forbidsBody } from '../../../wire/http1/response-head.ts';
+import * as errors from '../../../wire/http2/errors.ts';
+import { MAX_WINDOW } from '../../../wire/http2/frames.ts';
 import { isGrpc } from '../../../wire/http2/grpc.ts';
+import { encodeFields } from '../../../wire/http2/hpack/encoder.ts';
+import type { Field } from '../../../wire/http2/hpack/field.ts';
+import { readResponseFields, readResponseHead } from '../../../wire/http2/response-head.ts';
+import { StreamInput } from '../../../wire/http2/stream-input.ts';
+import { type OutputEvents, StreamOutput } from '../../../wire/http2/stream-output.ts';
 import type { HeaderList } from '../../../wire/message/headers.ts';
 import { ProtocolError } from '../../../wire/message/protocol-error.ts';
 import { Alarm } from '../../../wire/socket/alarm.ts';
 import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../transport.ts';
 import type { ClientSession, SessionUser } from './client-session.ts';
-import { readFields, sendFields } from './fields.ts';
-import { watchInputEnd } from './stream-end.ts';
-import { completeHandshake, connectHeaders, isWebSocketHandshake } from './websocket.ts';
+import { requestHead } from './request-head.ts';
+import { StreamSocket } from './stream-socket.ts';
+import { completeHandshake, isWebSocketHandshake } from './websocket.ts';
 
 /** One request to a backend, on a stream of a shared connection. */
-export class ClientCall implements UpstreamCall, SessionUser {
+export class ClientCall implements UpstreamCall, SessionUser, OutputEvents {
+  /** 0 until the stream is open. */
+  id = 0;
   readonly #session: ClientSession;
   readonly #request: UpstreamRequest;
   readonly #isResend: boolean;
   readonly #wasKept: boolean;
   readonly #alarm = new Alarm(this);
+  /** Undefined once the call is over. */
   #handler: UpstreamHandler | undefined;
-  #stream: ClientHttp2Stream | undefined;
-  #input: { whole: boolean } | undefined;
-  #requestTrailers: HeaderList | undefined;
-  #responseTrailers: HeaderList | undefined;
+  #output: StreamOutput | undefined;
+  /** Exists from the response's head on. */
+  #input: StreamInput | undefined;
   #sending: boolean;
   #paused = false;
-  #answered = false;
   #isConnect = false;
+  #isTunnel = false;
+  /** Whether each side has closed its half of the stream. Unless both have, leaving it takes a reset. */
+  #sentEnd = false;
+  #receivedEnd = false;
 
   constructor(session: ClientSession, request: UpstreamRequest, handler: UpstreamHandler, isResend: boolean) {
     this.#session = session;
@@ -35,53 +46,37 @@ export class ClientCall implements UpstreamCall, SessionUser {
     this.#wasKept = session.proven;
     this.#sending = request.bodyLength !== 0;
     session.join(this);
-    if (session.connection !== undefined) this.#openStream();
+    if (session.isOpen) this.#openStream();
     this.#setAlarm();
   }
 
   get writable(): boolean {
-    return this.#stream !== undefined && !this.#stream.writableNeedDrain;
-  }
-
-  onOpen(): void {
-    if (this.#handler === undefined) return;
-    this.#openStream();
-    this.#onDrain();
-  }
-
-  onNoRoom(): void {
-    this.#fail('unsent', 'the backend takes no more streams', false, true);
-  }
-
-  onUnreachable(): void {
-    this.#fail('unsent', this.#session.failure!);
+    return this.#output?.waiting === false;
   }
 
   write(chunk: Buffer): boolean {
-    const stream = this.#stream!;
-    if (!stream.writable) return true;
-    const writable = stream.write(chunk);
+    if (this.#handler === undefined || !this.#sending) return true;
+    const writable = this.#output!.writeData(chunk, false);
     this.#setAlarm();
     return writable;
   }
 
   end(trailers: HeaderList | undefined): void {
+    if (this.#handler === undefined || !this.#sending) return;
     this.#sending = false;
-    this.#requestTrailers = trailers;
-    if (this.#stream!.writable) this.#stream!.end();
+    this.#output!.end(trailers === undefined ? '' : encodeFields(trailers));
     this.#setAlarm();
   }
 
   pause(): void {
-    if (this.#input?.whole) return;
     this.#paused = true;
-    this.#stream?.pause();
     this.#setAlarm();
   }
 
   resume(): void {
     this.#paused = false;
-    this.#stream?.resume();
+    this.#passHeld();
+    this.#askForMore();
     this.#setAlarm();
   }
 
@@ -89,152 +84,170 @@ export class ClientCall implements UpstreamCall, SessionUser {
     if (this.#handler === undefined) return;
     this.#handler = undefined;
     this.#alarm.dispose();
-    if (this.#stream?.closed === false) this.#stream.close(constants.NGHTTP2_CANCEL);
-    this.#stream?.resume();
+    this.#output?.discard();
+    this.#input?.take();
+    if (this.id !== 0 && !(this.#sentEnd && this.#receivedEnd)) this.#session.writer.reset(this.id, errors.CANCEL);
     this.#session.leave(this);
+  }
+
+  onOpen(): void {
+    if (this.#handler === undefined) return;
+    this.#openStream();
+    this.onDrain();
+  }
+
+  onNoRoom(): void {
+    this.#fail('unsent', 'the backend takes no more streams', false, true);
+  }
+
+  onFields(fields: Field[], ends: boolean): void {
+    try {
+      if (this.#input === undefined) return this.#onHead(fields, ends);
+      if (!ends) throw new ProtocolError('its trailers do not end it');
+      this.#complete(readResponseFields(fields, 0));
+    } catch (error) {
+      this.#onBadInput(error);
+    }
+  }
+
+  onData(data: Buffer, cost: number, ends: boolean): void {
+    const input = this.#input;
+    try {
+      if (input === undefined) throw new ProtocolError('its body comes before its head');
+      if (!input.charge(cost)) throw new ProtocolError('it is sent past the flow-control window');
+      if (this.#paused) input.hold(data);
+      else input.count(data);
+      if (!this.#paused && data.length > 0) this.#handler!.onData(data);
+      if (ends) return this.#complete(undefined);
+    } catch (error) {
+      return this.#onBadInput(error);
+    }
+    this.#askForMore();
+    // A frame with nothing in it is no progress, and must not put the timeout off.
+    if (data.length > 0) this.#setAlarm();
+  }
+
+  raiseWindow(increment: number): void {
+    const output = this.#output!;
+    if (output.window + increment > MAX_WINDOW) this.#onBadInput(new ProtocolError('its window is too large'));
+    else output.window += increment;
+  }
+
+  onReset(code: number): void {
+    this.#sentEnd = this.#receivedEnd = true;
+    if (code === errors.REFUSED_STREAM && this.#input === undefined) {
+      this.#session.retire();
+      // It is sent again for nothing once, and after that only while the backend is seen to answer others.
+      return this.#fail('unsent', 'the backend refused the stream', false, !this.#isResend || this.#session.proven);
+    }
+    this.#fail(this.#stage, `the backend reset the stream (code ${code})`);
+  }
+
+  onLost(reason: string): void {
+    if (this.id === 0) return this.#fail('unsent', reason);
+    this.#fail(this.#stage, reason, false, this.#input === undefined && this.#wasKept && !this.#isResend);
+  }
+
+  onDrain(): void {
+    this.#setAlarm();
+    if (this.#sending) this.#handler?.onWritable();
+  }
+
+  onSent(): void {
+    this.#sentEnd = true;
+  }
+
+  onOverflow(): void {
+    this.#fail(this.#stage, 'no memory is free for a slow backend');
   }
 
   onAlarm(): void {
     // The whole connection may be dead, and nothing else would show it.
     this.#session.retire();
-    if (this.#stream === undefined) return this.#fail('unsent', 'connecting to the backend timed out', true);
-    const doing = this.#stream.writableNeedDrain ? 'sending to' : 'reading from';
-    this.#fail(this.#answered ? 'partial' : 'unanswered', `${doing} the backend timed out`, true);
+    if (this.id === 0) return this.#fail('unsent', 'connecting to the backend timed out', true);
+    this.#fail(this.#stage, `${this.#output!.waiting ? 'sending to' : 'reading from'} the backend timed out`, true);
   }
 
-  /** Either direction keeps the call alive, since a stream may flow one way for long. */
+  get #stage(): FailureStage {
+    return this.#input === undefined ? 'unanswered' : 'partial';
+  }
+
+  /** Either direction keeps the call alive, since a stream may flow one way for long. A tunnel times itself. */
   #setAlarm(): void {
     if (this.#handler === undefined) return;
     const { connect, send, read } = this.#request.timeouts;
-    if (this.#stream === undefined) this.#alarm.set(connect * 1000);
-    else if (this.#paused) this.#alarm.clear();
-    else this.#alarm.set((this.#stream.writableNeedDrain ? send : read) * 1000);
+    if (this.#output === undefined) this.#alarm.set(connect * 1000);
+    else if (this.#paused || this.#isTunnel) this.#alarm.clear();
+    else this.#alarm.set((this.#output.waiting ? send : read) * 1000);
   }
 
   #openStream(): void {
-    const { method, target, host, bodyLength } = this.#request;
-    let { headers } = this.#request;
-    const own: OutgoingHttpHeaders = {
-      ':method': method,
-      ':scheme': this.#session.scheme,
-      ':authority': host,
-      ':path': target,
-      te: 'trailers',
-    };
-    this.#isConnect =
-      isWebSocketHandshake(this.#request) && this.#session.connection!.remoteSettings.enableConnectProtocol === true;
-    if (this.#isConnect) {
-      Object.assign(own, { ':method': 'CONNECT', ':protocol': 'websocket' });
-      headers = connectHeaders(this.#request);
-    } else if (bodyLength > 0 || (bodyLength === 0 && headers.has('content-length'))) {
-      own['content-length'] = bodyLength;
-    }
-    // Waiting for trailers also keeps Node from ending the body properly just ahead of a reset.
-    const options = { endStream: !this.#sending && !this.#isConnect, waitForTrailers: this.#sending };
-    try {
-      this.#stream = sendFields(own, headers, (fields) => this.#session.connection!.request(fields, options));
-    } catch (error) {
-      const { code = 'error' } = error as NodeJS.ErrnoException;
-      this.#session.retire();
-      return queueMicrotask(() => this.#failUnsent(`the request could not be sent in HTTP/2 (${code})`));
-    }
-    this.#listenTo(this.#stream);
-  }
-
-  #listenTo(stream: ClientHttp2Stream): void {
-    // What is left is at most one window, and Node would drop it if the backend now closed the connection.
-    const input = watchInputEnd(stream, () => this.#paused && this.resume());
-    this.#input = input;
-    stream.on('response', (head: IncomingHttpHeaders, flags: number, raw: string[] = []) => {
-      if (this.#isConnect && Number(head[':status']) < 300) return this.#handOver(stream, raw);
-      stream.on('data', (chunk: Buffer) => {
-        this.#setAlarm();
-        this.#handler?.onData(chunk);
-      });
-      this.#onResponse(head, raw, (flags & constants.NGHTTP2_FLAG_END_STREAM) !== 0);
-    });
-    stream.on('headers', (head: IncomingHttpHeaders, _flags: number, raw: string[] = []) => {
-      const status = Number(head[':status']);
-      const headers = status > 101 ? this.#read(raw) : undefined;
-      this.#setAlarm();
-      if (headers !== undefined) this.#handler?.onInterim?.(status, headers);
-    });
-    stream.on('trailers', (_fields: unknown, _flags: number, raw: string[] = []) => {
-      this.#responseTrailers = this.#read(raw);
-    });
-    stream.on('wantTrailers', () => {
-      if (this.#sending || stream.closed) return;
-      sendFields({}, this.#requestTrailers, (fields) => stream.sendTrailers(fields));
-    });
-    stream.on('drain', () => this.#onDrain());
-    stream.on('end', () => (input.whole && this.#answered ? this.#complete() : this.#onCut()));
-    stream.on('error', () => this.#onCut());
-    stream.on('close', () => this.#onCut());
-  }
-
-  #onDrain(): void {
-    this.#setAlarm();
-    if (this.#sending && this.#stream !== undefined) this.#handler?.onWritable();
-  }
-
-  #onResponse(head: IncomingHttpHeaders, raw: string[], ended: boolean): void {
-    this.#answered = this.#session.proven = true;
-    this.#setAlarm();
-    const headers = this.#read(raw);
-    if (headers === undefined) return;
-    const status = Number(head[':status']);
-    // A length would keep gRPC's trailers from a client that speaks HTTP/1.1.
-    let length = isGrpc(headers) ? -1 : Number(head['content-length'] ?? -1);
-    if (forbidsBody(status) || (ended && this.#request.method !== 'HEAD')) length = 0;
-    this.#handler?.onResponse(status, headers, length);
-  }
-
-  #handOver(stream: ClientHttp2Stream, raw: string[]): void {
-    const headers = this.#read(raw);
-    const handler = this.#handler;
-    if (headers === undefined || handler === undefined) return;
-    this.#session.proven = true;
-    this.#handler = undefined;
-    this.#alarm.dispose();
-    stream.on('close', () => this.#session.leave(this));
-    completeHandshake(this.#request, headers);
-    handler.onUpgrade(headers, stream);
-  }
-
-  #read(raw: string[]): HeaderList | undefined {
-    try {
-      return readFields(raw);
-    } catch (error) {
-      if (!(error instanceof ProtocolError)) throw error;
-      return void this.#fail('partial', `the backend's response is malformed: ${error.message}`);
-    }
-  }
-
-  #complete(): void {
-    const handler = this.#handler;
-    this.abort();
-    handler?.onEnd(this.#responseTrailers);
-  }
-
-  #onCut(): void {
-    if (this.#handler === undefined) return;
     const session = this.#session;
-    const { id = Infinity, rstCode } = this.#stream!;
-    const isLost = session.failure !== undefined || session.connection!.destroyed;
-    const reason = isLost
-      ? (session.failure ?? 'the backend closed the connection')
-      : `the backend reset the stream (code ${rstCode})`;
-    if (this.#answered) return this.#fail('partial', reason);
-    if (rstCode !== constants.NGHTTP2_REFUSED_STREAM && id <= session.lastStreamId) {
-      return this.#fail('unanswered', reason, false, isLost && this.#wasKept && !this.#isResend);
-    }
-    session.retire();
-    this.#failUnsent('the backend refused the stream');
+    this.#isConnect = session.takesConnect && isWebSocketHandshake(this.#request);
+    this.#sentEnd = !this.#sending && !this.#isConnect;
+    this.id = session.openStream(this, requestHead(this.#request, session.scheme, this.#isConnect), this.#sentEnd);
+    this.#output = new StreamOutput(this.id, session.streamWindow, session.writer, this);
   }
 
-  /** It is sent again for nothing once, and after that only while the backend is seen to answer others. */
-  #failUnsent(reason: string): void {
-    this.#fail('unsent', reason, false, !this.#isResend || this.#session.proven);
+  #onHead(fields: Field[], ends: boolean): void {
+    const { status, headers, contentLength } = readResponseHead(fields);
+    this.#setAlarm();
+    if (status < 200) {
+      if (ends || status === 101) throw new ProtocolError(`it cannot end at the status ${status}`);
+      if (status !== 100) this.#handler!.onInterim?.(status, headers);
+      return;
+    }
+    const { writer, memory } = this.#session;
+    const isHead = this.#request.method === 'HEAD';
+    const hasBody = !isHead && !forbidsBody(status);
+    if (ends && hasBody && contentLength > 0) throw new ProtocolError('the body is shorter than Content-Length');
+    this.#session.proven = true;
+    this.#receivedEnd = ends;
+    this.#input = new StreamInput(this.id, hasBody ? contentLength : 0, writer, memory);
+    if (this.#isConnect && status < 300) {
+      this.#handOver(headers);
+    } else {
+      // A length would keep gRPC's trailers from a client that speaks HTTP/1.1.
+      const length = isGrpc(headers) ? -1 : contentLength;
+      this.#handler!.onResponse(status, headers, forbidsBody(status) || (ends && !isHead) ? 0 : length);
+    }
+    if (ends) this.#complete(undefined);
+  }
+
+  #handOver(headers: HeaderList): void {
+    const handler = this.#handler!;
+    const socket = new StreamSocket(this);
+    this.#handler = socket;
+    this.#isTunnel = this.#sending = true;
+    this.#setAlarm();
+    completeHandshake(this.#request, headers);
+    handler.onUpgrade(headers, socket);
+  }
+
+  #passHeld(): void {
+    const held = this.#input?.take();
+    if (held !== undefined) this.#handler?.onData(held);
+  }
+
+  #askForMore(): void {
+    if (this.#handler !== undefined && !this.#paused) this.#input?.askForMore();
+  }
+
+  /** What is held, at most one window, goes on even while paused, so that the stream is free for another call. */
+  #complete(trailers: HeaderList | undefined): void {
+    if (this.#handler === undefined) return;
+    this.#receivedEnd = true;
+    this.#input!.checkEnd();
+    this.#passHeld();
+    const handler = this.#handler as UpstreamHandler | undefined;
+    this.abort();
+    handler?.onEnd(trailers);
+  }
+
+  #onBadInput(error: unknown): void {
+    if (!(error instanceof ProtocolError || error instanceof errors.MalformedError)) throw error;
+    const isOwnLimit = error instanceof ProtocolError && error.status === 503;
+    this.#fail('partial', isOwnLimit ? error.message : `the backend's response is malformed: ${error.message}`);
   }
 
   #fail(stage: FailureStage, reason: string, timedOut = false, stale = false): void {

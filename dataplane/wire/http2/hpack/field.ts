@@ -1,7 +1,7 @@
 import { trimmed } from '../../http1/fields.ts';
 import { headerKey } from '../../message/headers.ts';
 
-export const CONTROL_CHARACTER = /[^\t\x20-\x7e\x80-\xff]/;
+const CONTROL_CHARACTER = /[^\t\x20-\x7e\x80-\xff]/;
 const ENTRY_OVERHEAD_BYTES = 32;
 
 /** A header name. A pseudo-header's is not checked here. */
