@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { messageOf } from '../../model/error.ts';
 import { hostAccessError, mayAccessHost } from '../../model/host-access.ts';
 import type { Change, ConfigKind, Refusal, SecretManager, Ssl } from '../../model/model.ts';
+import { errorAt, UNRESOLVED_REFERENCE, type Problem } from '../../model/problem.ts';
 import { replaceReferencesOf, secretReferencesOf } from '../../model/reference-sites.ts';
 import { errorsOf } from '../../model/schema-reader.ts';
 import { withoutSecrets } from '../../model/secret-references.ts';
@@ -105,7 +106,7 @@ export class SecretResolver {
 
   #resolve(holder: Holder): Change {
     const { kind, id, value: given } = holder.given;
-    const problems: string[] = [];
+    const problems: Problem[] = [];
     holder.values = [];
     const value = replaceReferencesOf(kind, given, ({ field, text }) => {
       try {
@@ -113,7 +114,7 @@ export class SecretResolver {
         holder.values.push(this.#sources.valueOf(text, kind === 'secrets' ? 'manager' : 'config'));
         return holder.values.at(-1)!;
       } catch (error) {
-        problems.push(`${field}: ${messageOf(error)}`);
+        problems.push(errorAt(UNRESOLVED_REFERENCE, field, messageOf(error)));
         return text;
       }
     });
