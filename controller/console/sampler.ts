@@ -7,7 +7,7 @@ const WATCHED_INTERVAL_MS = 2000;
 const IDLE_INTERVAL_MS = 10_000;
 /** How long after a page's last poll it is taken to be closed. */
 const WATCHED_FOR_MS = 30_000;
-const PATIENCE_MS = 1500;
+const TIMEOUT_MS = 1500;
 
 /** Asks a Gateway's pods for their traffic, and while a page is open for their health checks too. */
 export class Sampler {
@@ -66,7 +66,7 @@ export class Sampler {
 
 /** Undefined for a pod that fails or is slow, which the page shows as a lack of figures. */
 function promptly<Answer>(answer: Promise<Answer> | undefined): Promise<Answer | undefined> | undefined {
-  return answer && Promise.race([answer.catch(() => undefined), delay(PATIENCE_MS, undefined, { ref: false })]);
+  return answer && Promise.race([answer.catch(() => undefined), delay(TIMEOUT_MS, undefined, { ref: false })]);
 }
 
 /** A pod is in the hands of its namespace, so what it sends may be anything. */

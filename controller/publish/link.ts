@@ -18,10 +18,10 @@ export interface Timing {
   /** The first pause after a failure. It doubles up to `heartbeatMs`. */
   retryMs: number;
   /** How long a small push may go unanswered before acknowledgements stop waiting for its target. */
-  patienceMs: number;
+  ackTimeoutMs: number;
 }
 
-const PATIENCE_PER_CHANGE_MS = 0.25;
+const TIMEOUT_PER_CHANGE_MS = 0.25;
 
 export interface TargetState {
   /** The version that the data plane last acknowledged; absent when it has no config from this publisher. */
@@ -102,10 +102,10 @@ export class Link {
     this.#backlog.clear();
     const push: Push = { format: PUSH_FORMAT, stream, term, version, base, changes };
 
-    const patienceMs = Math.round(timing.patienceMs + changes.length * PATIENCE_PER_CHANGE_MS);
+    const ackTimeoutMs = Math.round(timing.ackTimeoutMs + changes.length * TIMEOUT_PER_CHANGE_MS);
     this.#timer = setTimeout(
-      () => this.#update({ error: this.state.error ?? `no answer within ${patienceMs} ms` }),
-      patienceMs,
+      () => this.#update({ error: this.state.error ?? `no answer within ${ackTimeoutMs} ms` }),
+      ackTimeoutMs,
     );
     const startedAt = performance.now();
     let result: PushResult | Error;

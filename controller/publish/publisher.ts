@@ -13,7 +13,7 @@ import {
 import { type Feed, Link, type TargetState, type Timing } from './link.ts';
 import { SourceConfig } from './source-config.ts';
 
-const DEFAULT_TIMING: Timing = { heartbeatMs: 1000, retryMs: 50, patienceMs: 2000 };
+const DEFAULT_TIMING: Timing = { heartbeatMs: 1000, retryMs: 50, ackTimeoutMs: 2000 };
 
 export interface PublisherOptions {
   log: Logger;

@@ -7,7 +7,7 @@ import { type EtcdAccess, EtcdClient } from './etcd-client.ts';
 
 const PAGE_SIZE = 500;
 /** How long the watch gets to bring a commit that is known to exist, before everything is read again. */
-const WATCH_PATIENCE_MS = 500;
+const WATCH_TIMEOUT_MS = 500;
 const REWATCH_PAUSE_MS = 250;
 /** A watch can die in silence, so it is replaced this often. */
 const WATCH_LIFETIME_MS = 15_000;
@@ -64,7 +64,7 @@ export class EtcdStore implements Store {
   }
 
   async refresh(): Promise<void> {
-    await this.#catchUp(WATCH_PATIENCE_MS);
+    await this.#catchUp(WATCH_TIMEOUT_MS);
   }
 
   async commit(base: number, writes: Write[]): Promise<boolean> {
@@ -120,21 +120,21 @@ export class EtcdStore implements Store {
   }
 
   /** Answers with etcd's revision, up to which the listener now has everything. */
-  async #catchUp(patienceMs: number): Promise<number> {
+  async #catchUp(timeoutMs: number): Promise<number> {
     const known = this.#head.modRevision;
     const head = await this.#read('head');
     const wanted = Number(head.kvs?.[0]?.mod_revision ?? 0);
     // A head that is older than one already seen means that etcd was restored from a backup.
-    if (wanted < known || !(await this.#reaches(wanted, patienceMs))) {
+    if (wanted < known || !(await this.#reaches(wanted, timeoutMs))) {
       await this.#reload(head, wanted < known);
-      if (patienceMs > 0) this.#watch.abort();
+      if (timeoutMs > 0) this.#watch.abort();
     }
     return Number(head.header.revision);
   }
 
-  async #reaches(modRevision: number, patienceMs: number): Promise<boolean> {
+  async #reaches(modRevision: number, timeoutMs: number): Promise<boolean> {
     if (this.#head.modRevision >= modRevision) return true;
-    const signal = AbortSignal.timeout(patienceMs);
+    const signal = AbortSignal.timeout(timeoutMs);
     while (this.#head.modRevision < modRevision && !signal.aborted) {
       await once(this.#events, 'commit', { signal }).catch(() => {});
     }
