@@ -25,7 +25,7 @@ export interface RedisOptions {
   idleTimeoutMs: number;
 }
 
-/** A client that has not connected yet. It neither queues nor repeats commands: a request cannot wait for that. */
+/** A client that has not connected yet. It holds no command through an outage: a request cannot wait for that. */
 export async function createClient(options: RedisOptions, dial: PluginContext['dial']): Promise<RedisClient> {
   const { Cluster, Redis } = await import('ioredis');
   const { target, username, password, tls, connectTimeoutMs: connectTimeout } = options;
@@ -42,10 +42,11 @@ export async function createClient(options: RedisOptions, dial: PluginContext['d
     disableClientInfo: true,
     protocol: 2 as const,
   };
-  const unqueued = { lazyConnect: true, enableOfflineQueue: false };
   if ('cluster' in target) {
     return new Cluster(target.cluster.map(resolve), {
-      ...unqueued,
+      lazyConnect: true,
+      // Without the queue, commands are refused while the connection to their node is still opening.
+      enableOfflineQueue: true,
       redisOptions: eachNode,
       // Each socket resolves its own name, so that one unknown seed does not fail the others.
       dnsLookup: (name, done) => done(null, name),
@@ -54,7 +55,13 @@ export async function createClient(options: RedisOptions, dial: PluginContext['d
       maxRedirections: 3,
     });
   }
-  const single = { ...eachNode, ...unqueued, db: options.database, retryStrategy: () => null };
+  const single = {
+    ...eachNode,
+    lazyConnect: true,
+    enableOfflineQueue: false,
+    db: options.database,
+    retryStrategy: () => null,
+  };
   if ('host' in target) return new Redis({ ...single, ...resolve(target) });
   return new Redis({
     ...single,
