@@ -1,8 +1,9 @@
 /**
- * What OpenSSL's security level 2, the default from Node 24 on, will not use. It is judged here and not by OpenSSL, so
+ * What OpenSSL's security level 2, the default from Node 24 on, will not use. Keys are judged here and not by OpenSSL, so
  * that `sluice check` on any Node says what the image will do.
  */
 import type { X509Certificate } from 'node:crypto';
+import { createSecureContext } from 'node:tls';
 
 const MIN_RSA_BYTES = 256;
 const TLS_CURVES = /^(?:prime256v1|secp384r1|secp521r1|brainpoolP(?:256|384|512)r1)$/;
@@ -37,9 +38,14 @@ export function keyWeakness(certificate: X509Certificate): string | undefined {
   return undefined;
 }
 
-/** Nothing relies on the signature of a self-signed certificate, so OpenSSL lets it be. */
+/** Node 20 will not show a certificate with such a signature and Node 24 will, so the OpenSSL at hand decides. */
 function signatureWeakness(certificate: X509Certificate): string | undefined {
   const [digest] = WEAK_SIGNATURES.find(([, identifier]) => certificate.raw.includes(identifier, 0, 'hex')) ?? [];
-  if (digest === undefined || certificate.issuer === certificate.subject) return undefined;
-  return `is signed with ${digest}, which is too weak for TLS; have it signed with SHA-256`;
+  if (digest === undefined) return undefined;
+  try {
+    createSecureContext({ cert: certificate.toString() });
+    return undefined;
+  } catch {
+    return `is signed with ${digest}, which is too weak for TLS; have it signed with SHA-256`;
+  }
 }

@@ -57,7 +57,10 @@ export const metadataSchema = field.object('Where spans go.', {
   batch_span_processor: field.object(
     'How spans are batched.',
     {
-      max_queue_size: field.integer('New spans are dropped while this many wait.', { minimum: 1, default: 2048 }),
+      max_queue_size: field.integer(
+        'New spans are dropped while this many wait. A batch is tried for five minutes while the collector is down or answers 429, 502, 503 or 504.',
+        { minimum: 1, default: 2048 },
+      ),
       max_export_batch_size: field.integer('The most spans in one export.', { minimum: 1, default: 256 }),
       batch_timeout: field.number('Seconds that a batch waits to fill.', { exclusiveMinimum: 0, default: 5 }),
       inactive_timeout: field.number('No effect: `batch_timeout` is kept exactly.'),

@@ -1,3 +1,4 @@
+import { createSecureContext } from 'node:tls';
 import { generate } from 'selfsigned';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { validateObject } from '../../../dataplane/index.ts';
@@ -27,9 +28,16 @@ test('authorities are refused only when none of them is usable', () => {
   expect(ssl({ ...sound, client: { ca: `${small.cert}\n${sound.cert}` } })).toEqual([]);
 });
 
-test('a SHA-1 signature is refused, unless the certificate signs itself', async () => {
+test('a SHA-1 signature is refused just where this Node cannot serve it', async () => {
   const options = { keyType: 'ec', algorithm: 'sha1' };
-  expect(ssl(await make('leaf', { ...options, ca: sound }))).toEqual([expect.stringContaining('signed with SHA-1')]);
+  const issued = await make('leaf', { ...options, ca: sound });
+  let expected = [];
+  try {
+    createSecureContext(issued);
+  } catch {
+    expected = [expect.stringContaining('signed with SHA-1')];
+  }
+  expect(ssl(issued)).toEqual(expected);
   expect(ssl(await make('leaf', options))).toEqual([]);
 });
 
