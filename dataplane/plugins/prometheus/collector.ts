@@ -34,7 +34,7 @@ async function collect(): Promise<MetricFamily[]> {
   let count = 0;
   for (const recorder of recorders) {
     scrape.disabled = recorder.context.metadata()?.disabled_labels ?? {};
-    for (const call of recorder.llmCalls) {
+    for (const call of recorder.activeLlmCalls()) {
       const matched = { matched_uri: call.matchedPath ?? '', matched_host: call.matchedHost ?? '' };
       scrape.add('llm_active_connections', {}, { ...recorder.seriesOf(call).labels, ...matched }, 1);
     }
@@ -47,9 +47,7 @@ async function collect(): Promise<MetricFamily[]> {
 }
 
 function upstreamStatus(): MetricFamily {
-  // The contexts of one data plane share their `hasRoute`, and would all give the same answer.
-  const contexts = new Map(Array.from(recorders, ({ context }) => [context.hasRoute, context]));
-  const values = [...contexts.values()]
+  const values = [...new Set(Array.from(recorders, ({ context }) => context))]
     .flatMap((context) => context.upstreamHealth())
     .flatMap(({ name, nodes }) =>
       nodes.map(({ ip, port, status }) => ({

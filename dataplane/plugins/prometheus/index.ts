@@ -2,11 +2,19 @@ import { CALL_RECORDER } from '../../plugin-kit/ai/index.ts';
 import { definePlugin, type Exchange, field } from '../../sdk/index.ts';
 import { expose } from './collector.ts';
 import { FAMILIES } from './families.ts';
-import { Recorder } from './recorder.ts';
+import { type Context, Recorder } from './recorder.ts';
 
 const disabledLabels = Object.entries(FAMILIES)
   .filter(([, [, , labels]]) => labels.length > 0)
   .map(([name, [, , labels]]) => [name, field.list(`Labels of \`apisix_${name}\`.`, field.choice(labels))] as const);
+
+/** By `hasRoute`, which all contexts of one data plane share. */
+const sharedParts = new WeakMap<Context['hasRoute'], Context>();
+
+function sharedPartOf({ metadata, hasRoute, consumer, upstreamHealth }: Context): Context {
+  if (!sharedParts.has(hasRoute)) sharedParts.set(hasRoute, { metadata, hasRoute, consumer, upstreamHealth });
+  return sharedParts.get(hasRoute)!;
+}
 
 export const prometheus = definePlugin({
   name: 'prometheus',
@@ -23,7 +31,7 @@ export const prometheus = definePlugin({
     ),
   }),
   create(config, context) {
-    const recorder = new Recorder(config.prefer_name, context);
+    const recorder = new Recorder(config.prefer_name, sharedPartOf(context));
     context.onDispose(expose(recorder));
     // One recorder counts a request, where the plugin is both global and on its route.
     // Global rules run first, so the route's own instance has the last word. A refused request skips `rewrite`.

@@ -12,13 +12,17 @@ const OTHER = '__other__';
 /** Nodes come and go with their pods; once room gets short, the series of those long gone make way. */
 const IDLE_MS = 60 * 60 * 1000;
 
-export type Context = PluginContext<{ disabled_labels?: DisabledLabels }>;
+/** The part of a plugin's context that is the same for every instance, so that none keeps its own alive. */
+export type Context = Pick<
+  PluginContext<{ disabled_labels?: DisabledLabels }>,
+  'metadata' | 'hasRoute' | 'consumer' | 'upstreamHealth'
+>;
 
 interface RouteSeries {
   route: MatchedRoute | undefined;
   readonly isStream: boolean;
   readonly labels: Labels;
-  readonly models: Set<string>;
+  models: Set<string> | undefined;
   /** By consumer, then by node and model. Two look-ups cost less than joining a key. */
   readonly series: Map<string, Map<string, Series>>;
 }
@@ -28,16 +32,26 @@ let seriesInProcess = 0;
 /** The series of one instance of the plugin. */
 export class Recorder {
   readonly context: Context;
-  /** Requests that a model is answering. */
-  readonly llmCalls = new Set<Exchange>();
   readonly #preferName: boolean;
   readonly #routes = new Map<string, RouteSeries>();
-  readonly #streamRoutes = new Map<string, RouteSeries>();
+  // There is a recorder for each route that names the plugin, so what few of them need is made on demand.
+  #streamRoutes: Map<string, RouteSeries> | undefined;
+  #llmCalls: Set<Exchange> | undefined;
   #disposed = false;
 
   constructor(preferName: boolean, context: Context) {
     this.#preferName = preferName;
     this.context = context;
+  }
+
+  /** Requests that a model is answering. */
+  get llmCalls(): Set<Exchange> {
+    return (this.#llmCalls ??= new Set());
+  }
+
+  /** The same, for a scrape, which must not give every recorder a set. */
+  activeLlmCalls(): Iterable<Exchange> {
+    return this.#llmCalls ?? [];
   }
 
   record(exchange: Exchange): void {
@@ -61,7 +75,7 @@ export class Recorder {
   prune(): Series[] {
     const idleBefore = seriesInProcess > MAX_SERIES / 2 ? Date.now() - IDLE_MS : 0;
     const kept: Series[] = [];
-    for (const routes of [this.#routes, this.#streamRoutes]) {
+    for (const routes of this.#tables()) {
       for (const [id, route] of routes) {
         const isGone = id !== '' && !this.context.hasRoute(id, route.isStream ? 'stream_routes' : 'routes');
         for (const [consumer, byNode] of route.series) {
@@ -80,15 +94,19 @@ export class Recorder {
 
   dispose(): void {
     this.#disposed = true;
-    for (const routes of [this.#routes, this.#streamRoutes]) {
+    for (const routes of this.#tables()) {
       routes.forEach(forget);
       routes.clear();
     }
   }
 
+  #tables(): Map<string, RouteSeries>[] {
+    return this.#streamRoutes === undefined ? [this.#routes] : [this.#routes, this.#streamRoutes];
+  }
+
   #routeOf({ route, connection }: Exchange): RouteSeries {
     const isStream = connection.stream !== undefined;
-    const routes = isStream ? this.#streamRoutes : this.#routes;
+    const routes = isStream ? (this.#streamRoutes ??= new Map<string, RouteSeries>()) : this.#routes;
     const id = route === undefined ? '' : route.config.id;
     let found = routes.get(id);
     if (found !== undefined && found.route === route) return found;
@@ -101,18 +119,19 @@ export class Recorder {
     };
     if (found === undefined || JSON.stringify(found.labels) !== JSON.stringify(labels)) {
       if (found !== undefined) forget(found);
-      routes.set(id, (found = { route, isStream, labels, models: new Set(), series: new Map() }));
+      routes.set(id, (found = { route, isStream, labels, models: undefined, series: new Map() }));
     }
     found.route = route;
     return found;
   }
 
   #llmSeriesOf(exchange: Exchange, route: RouteSeries, consumer: string, type: string): Series {
+    const models = (route.models ??= new Set());
     const modelIn = (variable: string): string => {
       // The copy lets go of the text that it was cut from.
       const model = Buffer.from(String(exchange.customVariable(variable) ?? '').slice(0, MAX_MODEL_LENGTH)).toString();
-      if (route.models.size < MAX_MODELS_PER_ROUTE) route.models.add(model);
-      return route.models.has(model) ? model : OTHER;
+      if (models.size < MAX_MODELS_PER_ROUTE) models.add(model);
+      return models.has(model) ? model : OTHER;
     };
     const labels = {
       node: String(exchange.customVariable('balancer_ip') ?? ''),

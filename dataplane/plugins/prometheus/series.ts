@@ -17,7 +17,7 @@ interface Outcome {
 export class Series {
   lastUsedAt = 0;
   readonly labels: Labels;
-  readonly #outcomes: Outcome[] = [];
+  #outcomes: readonly Outcome[] = [];
   readonly #request = new Histogram(MILLISECONDS);
   readonly #upstream = new Histogram(MILLISECONDS);
   readonly #gateway = new Histogram(MILLISECONDS);
@@ -74,7 +74,8 @@ export class Series {
       if (outcome.matched_uri === uri && outcome.matched_host === host) return outcome;
     }
     const outcome = { code, matched_uri: uri, matched_host: host, response_source: source, count: 0 };
-    this.#outcomes.push(outcome);
+    // A push would reserve room for sixteen more.
+    this.#outcomes = this.#outcomes.concat(outcome);
     return outcome;
   }
 }
