@@ -1,30 +1,28 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import { fileURLToPath } from 'node:url';
-import { beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { request } from '../test/support/client.ts';
 import { freePort } from '../test/support/process.ts';
 import { connectHttp2 } from '../test/support/secure.ts';
-import { startProgram, supervise } from './support/programs.ts';
+import { type Program, startProgram } from './support/programs.ts';
 import { startStandalone } from './support/standalone.ts';
 
 const chunked = { method: 'POST', headers: { 'Transfer-Encoding': 'chunked' } };
 let sluice: Awaited<ReturnType<typeof startStandalone>>;
+let gunicorn: Program;
 let url: string;
 
 beforeAll(async () => {
   const address = `127.0.0.1:${await freePort()}`;
   const folder = fileURLToPath(new URL('fixtures/django', import.meta.url));
-  const gunicorn = startProgram(
+  gunicorn = startProgram(
     ['gunicorn', '--workers=1', '--timeout=600', `--bind=${address}`, `--chdir=${folder}`, 'app'],
     {
       env: { PYTHONDONTWRITEBYTECODE: '1' },
     },
   );
   await gunicorn.waitUntil(() => request(`http://${address}/`));
-  // Killing the master would leave its worker behind.
-  const worker = Number(/Booting worker with pid: (\d+)/.exec(gunicorn.output())![1]);
-  supervise({ logs: () => [], stop: async () => process.kill(worker, 'SIGKILL') });
 
   sluice = await startStandalone();
   url = `http://127.0.0.1:${sluice.port}`;
@@ -38,6 +36,9 @@ beforeAll(async () => {
     await sluice.putRoute(`route-${index}`, { uri: `/${prefix}*`, plugins, upstream: { nodes: { [address]: 1 } } });
   }
 });
+
+// A master that is killed leaves its worker behind.
+afterAll(() => gunicorn.stop('SIGINT'));
 
 test('Django reads a small POST that came without a length', async () => {
   expect((await sluice.request('/', { ...chunked, body: 'a=1&b=2' })).json.read).toBe(7);

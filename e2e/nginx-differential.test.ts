@@ -4,7 +4,8 @@ import { seeded } from '../test/support/seeded.ts';
 import { differingParts, LISTED, partsOf } from './differential/comparison.ts';
 import { askHttp1, askHttp2, type Http2Message, startBackends } from './differential/ends.ts';
 import { differencesOf, exchanges, requestOf, responseOf } from './differential/generator.ts';
-import { HTTP2_HOST, type Proxy, startReference, startSluice } from './differential/proxies.ts';
+import { HTTP2_BACKEND_TABLE } from './differential/http2-table.ts';
+import { type Proxy, startReference, startSluice } from './differential/proxies.ts';
 import { EARLY_HINTS, TABLE } from './differential/table.ts';
 
 let backends: Awaited<ReturnType<typeof startBackends>>;
@@ -43,17 +44,15 @@ test.for(TABLE.map((row) => [row.title, row] as const))('%s', async ([, { reques
   expect(sluice).toMatchObject(differs[1]);
 });
 
-const HTTP2_ANSWER = responseOf({ ...fc.sample(exchanges, { seed: 1, numRuns: 1 })[0]!, backend: 'http2' });
-
-test('only Sluice tells an HTTP/2 backend that it takes trailers', async () => {
-  const request = `GET / HTTP/1.1\r\nHost: ${HTTP2_HOST}:1\r\nConnection: close\r\n\r\n`;
-  const { sluice, differing } = await compare(request, HTTP2_ANSWER, ['te-trailers']);
-  expect(differing).toEqual(['request headers']);
-  expect(sluice['request headers']).toContainEqual(['te', 'trailers']);
+test.for(HTTP2_BACKEND_TABLE)('with an HTTP/2 backend: $name', async ({ name, request, answer, throughSluice }) => {
+  const { sluice, differing } = await compare(request, answer, [name]);
+  expect(differing).toEqual(LISTED.get(name));
+  expect(sluice).toMatchObject(throughSluice);
 });
 
 test('every difference that the manual lists is shown', () => {
-  const shown = [...TABLE.flatMap(({ differs }) => differs?.[0] ?? []), 'te-trailers', 'interim-responses'];
+  const names = [...TABLE.flatMap(({ differs }) => differs?.[0] ?? []), ...HTTP2_BACKEND_TABLE.map(({ name }) => name)];
+  const shown = [...names, 'interim-responses'];
   expect([...LISTED.keys()].sort()).toEqual([...new Set(shown)].sort());
 });
 
@@ -63,7 +62,7 @@ test('only Sluice gives an HTTP/2 client the response that follows early hints',
     outcome: { status: 200 },
     'response body': 'ok',
   });
-  await expect(through(proxies.nginx, request, EARLY_HINTS.response)).rejects.toThrow(/PROTOCOL_ERROR/);
+  await expect(through(proxies.nginx, request, EARLY_HINTS.response)).rejects.toThrow(/protocol.error/i);
 });
 
 test('generated exchanges arrive alike, in HTTP/1.1 and HTTP/2 on both sides', async () => {

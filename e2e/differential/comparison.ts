@@ -6,7 +6,7 @@ const PAGE = new URL('../../docs/reference/nginx-differences.md', import.meta.ur
 
 /** The manual's differences, each with the parts of a message that it may change. */
 export const LISTED = new Map(
-  [...readFileSync(PAGE, 'utf8').matchAll(/^\| `([a-z-]+)` +\| ([a-z, ]+?) +\|/gm)].map(([, name, parts]) => [
+  [...readFileSync(PAGE, 'utf8').matchAll(/^\| `([\w-]+)` +\| ([a-z, ]+?) +\|/gm)].map(([, name, parts]) => [
     name!,
     parts!.split(', '),
   ]),

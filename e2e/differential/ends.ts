@@ -73,7 +73,7 @@ export async function askHttp1(port: number, request: string): Promise<Message |
 }
 
 export async function askHttp2(port: number, { headers, body }: Http2Message): Promise<Message> {
-  const session = http2.connect(`http://127.0.0.1:${port}`);
+  const session = http2.connect(`http://127.0.0.1:${port}`).on('error', () => {});
   try {
     const stream = session.request(fieldsOf(headers), { endStream: body === undefined });
     if (body !== undefined) stream.end(body, 'latin1');

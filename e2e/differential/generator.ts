@@ -125,6 +125,11 @@ export function responseOf(exchange: Exchange): string | Http2Message {
 
 /** The manual's differences that an exchange may show. */
 export function differencesOf({ method, requestFraming, backend }: Exchange): string[] {
-  const impliesLength = backend === 'http1' && requestFraming === 'none' && /^P/.test(method);
-  return impliesLength ? ['implied-length'] : [];
+  const applies = {
+    'implied-length': backend === 'http1' && requestFraming === 'none' && method.startsWith('P'),
+    'http2-length': backend === 'http2' && requestFraming === 'chunks',
+    'head-length': backend === 'http2' && method === 'HEAD',
+    'default-phrase': backend === 'http2',
+  };
+  return Object.entries(applies).flatMap(([name, does]) => (does ? [name] : []));
 }

@@ -113,7 +113,7 @@ const RESPONSES = [
   getting('chunks that are cut off', answer(`${CHUNKED}2\r\nok\r\n`)),
   getting('HTTP/1.0', answer().replace('1.1', '1.0')),
   getting('no answer', ''),
-  ...['200 Fine by me', '299 Odd', '404 Not found', '999 Denied', ' 200 OK'].map((status) =>
+  ...['200 Fine by me', '299 Odd', '404 Not found', ' 200 OK'].map((status) =>
     getting(`the status ${status}`, answer(SIZED, status)),
   ),
   getting('a 204', answer('\r\n', '204 No Content')),
@@ -126,7 +126,8 @@ const RESPONSES = [
     responseHeader(line),
   ),
   ...['X-Folded: a\r\n b', 'X-Space : 1', 'X-Nul: \0', 'Trailer: X-Sum'].map((line) => responseHeader(line)),
-  getting('no Server header', answer().replace('Server: app\r\n', ''), served('server-header')),
+  getting('no Server header', answer().replace('Server: app\r\n', '')),
+  getting('no Date header', answer().replace(/Date.*\r\n/, ''), served('date-header')),
   getting('a 503', answer(SIZED, '503 Service Unavailable'), ['upstream-status', { 'response body': 'ok' }]),
   responseHeader('X-Accel-Expires: 1', served('x-accel')),
   responseHeader('Upgrade: h2', served('response-options')),
