@@ -2,8 +2,15 @@
 import type { Compiler, Escape, Exchange } from '../../sdk/index.ts';
 import { decodePath, encodePath } from './url-text.ts';
 
+const TAIL = '%[89ab][0-9a-f]';
+/** An escaped character of several bytes, or as much of one as decodes to a single U+FFFD (RFC 3629, section 4). */
+const UTF8 = [
+  `%(?:c[2-9a-f]|d[0-9a-f])${TAIL}`,
+  `(?:%e0%[ab][0-9a-f]|%ed%[89][0-9a-f]|%e[1-9abcef]${TAIL})(?:${TAIL})?`,
+  `(?:%f0%[9ab][0-9a-f]|%f4%8[0-9a-f]|%f[1-3]${TAIL})(?:${TAIL}){0,2}`,
+].join('|');
 /** What decodes as one: a slash with the slashes that merge into it, a UTF-8 sequence, an escape, or a character. */
-const UNIT = /(\/|%2f)(?:\/|%2f)*|%[c-f][0-9a-f](?:%[89ab][0-9a-f]){0,3}|%[0-9a-f]{2}|[^]/gi;
+const UNIT = new RegExp(`(/|%2f)(?:/|%2f)*|${UTF8}|%[0-9a-f]{2}|[^]`, 'gi');
 const MAY_DIFFER = /%|\/\//;
 const URI_VARIABLE = /(?<!\\)\$(?:(?:document_)?uri\b|\{(?:document_)?uri\})/;
 
@@ -18,8 +25,6 @@ export class PathSpelling {
   readonly #encoded: string;
   /** Where each character of the decoded path starts. Merged slashes count as part of the character after them. */
   readonly #offsets: number[] | undefined;
-  /** The slashes that were merged into a final one, which no character follows. `slice` leaves them out. */
-  readonly surplus: string = '';
 
   constructor({ path, upstreamPath }: Pick<Exchange, 'path' | 'upstreamPath'>) {
     this.#encoded = upstreamPath;
@@ -27,7 +32,6 @@ export class PathSpelling {
     // A plugin may have set one of the two without the other, and it is `path` that was judged.
     if (matchedPathOf(upstreamPath) !== path) this.#encoded = encodePath(path);
     this.#offsets = offsetsIn(this.#encoded, path);
-    this.surplus = this.#encoded.slice(this.#offsets.at(-1));
   }
 
   /** The spelling of `path.slice(start, end)`. */

@@ -30,11 +30,15 @@ const UNGUARDED = Infinity;
 const TEMPLATE_PARTS = /^((?:\$\{[^}]*\}|[^?])*)\??(.*)$/s;
 /** A variable or an escaped dollar sign; or else, in the group, the text between them. */
 const TEMPLATE_TEXT = /\\\$|\$\{[^}]*\}?|((?:(?!\\\$|\$\{)[^])+)/g;
-const ENCODED_VARIABLES = new Set(['request_uri', 'args', 'query_string']);
+const QUERY_VARIABLES = new Set(['args', 'query_string']);
 
 const encodeText = (whole: string, text?: string): string => (text === undefined ? whole : completePathEncoding(text));
-const inPath: Escape = (value, name) => (ENCODED_VARIABLES.has(name) ? completePathEncoding(value) : encodePath(value));
-const inQuery: Escape = (value, name) => (name === 'args' || name === 'query_string' ? value : encodeArgument(value));
+const inPath: Escape = (value, name) => {
+  // The client's query is added in any case, so only the path is taken from here.
+  if (name === 'request_uri') return rawPathOf(value).replaceAll('\\', '%5C');
+  return QUERY_VARIABLES.has(name) ? completePathEncoding(value) : encodePath(value);
+};
+const inQuery: Escape = (value, name) => (QUERY_VARIABLES.has(name) ? value : encodeArgument(value));
 
 /** Sets the path and the query that the backend gets. Undefined when the config leaves them as they came. */
 export function compileTarget(config: TargetConfig, compiler: Compiler): Step | undefined {
@@ -70,7 +74,7 @@ function rawRegexStep(pairs: string[]): Step {
   const rewrite = compileRegexUri(pairs, { decoded: false });
   return (exchange) => {
     const { query } = exchange;
-    const target = rewrite(rawPathOf(exchange) + (query === '' ? '' : `?${query}`), exchange);
+    const target = rewrite(rawPathOf(exchange.target) + (query === '' ? '' : `?${query}`), exchange);
     if (target === undefined) return keepRawPath(exchange);
     const [path, keptQuery] = splitTarget(target[0]);
     return send(exchange, path, joinQueries(target[1], keptQuery), UNGUARDED);
@@ -97,9 +101,9 @@ export function dropNeedlessEscapes(exchange: Exchange): undefined {
 }
 
 function keepRawPath(exchange: Exchange): undefined {
-  exchange.upstreamPath = rawPathOf(exchange);
+  exchange.upstreamPath = rawPathOf(exchange.target);
 }
 
-function rawPathOf({ target }: Exchange): string {
+function rawPathOf(target: string): string {
   return splitTarget(target)[0].replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
 }

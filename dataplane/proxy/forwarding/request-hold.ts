@@ -77,6 +77,8 @@ export class RequestHold implements BodySink, Producer {
   end(trailers: HeaderList | undefined): void {
     // Only a chunked body can carry trailers.
     if (trailers === undefined || !this.#isBrief) this.#exchange.bodyLength = this.#length;
+    // An empty body is told from none by this header alone.
+    if (this.#exchange.bodyLength === 0) this.#exchange.headers.set('Content-Length', '0');
     this.#release();
   }
 

@@ -34,7 +34,6 @@ type State = 'idle' | 'serving' | 'skipping-body' | 'closing' | 'handed-over';
 /** One client's HTTP/1.x connection. It serves one request at a time; pipelined ones wait their turn. */
 export class Http1Connection implements Downstream, ClientConnection, InboxOwner {
   readonly connection: ConnectionInfo;
-  bytesReceived = 0;
   readonly #socket: Socket;
   readonly #service: HttpService;
   readonly #inbox: Inbox;
@@ -58,7 +57,10 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
   #bodyWanted = false;
   #owesContinue = false;
   #mustClose = false;
+  #received = 0;
   #sentBefore = 0;
+  /** The socket's own counts when it was handed over. From then on, only the socket sees what passes. */
+  #atTakeOver: { read: number; written: number } | undefined;
   #skipLimit = 0;
   #lingerUntil = 0;
 
@@ -77,8 +79,13 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
     socket.on('close', () => this.#onClose());
   }
 
+  get bytesReceived(): number {
+    return this.#received + (this.#atTakeOver === undefined ? 0 : this.#socket.bytesRead - this.#atTakeOver.read);
+  }
+
   get bytesSent(): number {
-    return this.#outbox.accepted - this.#sentBefore;
+    const tunnelled = this.#atTakeOver === undefined ? 0 : this.#socket.bytesWritten - this.#atTakeOver.written;
+    return this.#outbox.accepted - this.#sentBefore + tunnelled;
   }
 
   readBody(): void {
@@ -123,7 +130,7 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
     if (!keepAlive && bodyLength === 0 && this.#input === undefined) return this.#close(0);
     if (!this.#writer.reusable || this.#mustClose) return this.#close();
     this.#state = this.#body.done ? 'idle' : 'skipping-body';
-    this.#skipLimit = this.bytesReceived + MAX_SKIPPED_BODY;
+    this.#skipLimit = this.#received + MAX_SKIPPED_BODY;
     this.#setAlarm();
     // Not at once: the exchange that just ended has still to read its byte counts and be logged.
     if (this.#input !== undefined && !this.#pumping) this.#pumpLater();
@@ -143,6 +150,7 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
     this.#outbox.flush();
     const unread = this.#input?.subarray(this.#offset, this.#end);
     this.#input = undefined;
+    this.#atTakeOver = { read: this.#socket.bytesRead - (unread?.length ?? 0), written: this.#socket.bytesWritten };
     return this.#inbox.release(unread);
   }
 
@@ -222,7 +230,7 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
     if (text === undefined) return;
     if (text === HTTP2_PREFACE && this.#outbox.accepted === 0) return this.#switchToHttp2();
     this.#timingHead = false;
-    this.bytesReceived = text.length;
+    this.#received = text.length;
     this.#sentBefore = this.#outbox.accepted;
     const request = (this.#request = parseRequestHead(text));
     this.#body.begin(request.bodyLength);
@@ -242,11 +250,11 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
   #readBodyPiece(): void {
     this.#keepInput();
     const chunk = this.#body.gather(this.#input!, this.#offset, this.#end);
-    this.bytesReceived += this.#body.offset - this.#offset;
+    this.#received += this.#body.offset - this.#offset;
     this.#offset = this.#body.offset;
     if (this.#state === 'skipping-body') {
       if (this.#body.done) this.#state = 'idle';
-      else if (this.bytesReceived > this.#skipLimit) this.#close();
+      else if (this.#received > this.#skipLimit) this.#close();
       return;
     }
     if (chunk !== undefined) this.#exchange?.onBody(chunk);

@@ -6,6 +6,7 @@ import type { UpstreamTls } from '../../model/model.ts';
 import type { AttemptOutcome } from '../../sdk/balancer.ts';
 import { type ActiveRules, headersOf } from '../../sdk/health-policy.ts';
 import { MAX_TIMER_MS } from '../../sdk/timers.ts';
+import { MAX_RESPONSE_HEAD_BYTES } from '../../wire/http1/response-head.ts';
 
 export interface ProbeTarget {
   /** The node's name, for the Host header and the certificate. */
@@ -40,6 +41,7 @@ export async function probe(target: ProbeTarget, settings: ProbeSettings): Promi
     await once(open, active.type === 'https' ? 'secureConnect' : 'connect', { signal });
     if (undici === undefined) return 200;
     client = new undici.Client(`http://${joinHostPort(target.address, port)}`, {
+      maxHeaderSize: MAX_RESPONSE_HEAD_BYTES,
       connect: (_options, done) =>
         queueMicrotask(() => (open.destroyed ? done(new Error('closed'), null) : done(null, open))),
     });

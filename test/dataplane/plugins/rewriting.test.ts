@@ -25,6 +25,7 @@ describe('proxy-rewrite', () => {
     [{ regex_uri: ['^/a(.*)', '$1'] }, '/a//x/admin', '/x/admin'],
     [{ regex_uri: ['^/a/b/(.*)', '/$1'] }, '/a//b/c', '/c'],
     [{ uri: '/v 2$uri' }, '/a//%2F/%41', '/v%202/a//%2F/%41'],
+    [{ uri: '/v2$request_uri' }, '/a//%2F|?b=1', '/v2/a//%2F|?b=1'],
     [{ host: 'inner' }, '/a//%2F/%41', '/a//%2F/%41'],
     [{}, '/%41%5f%2F', '/A_%2F'],
     [{}, '/%FF', '/%FF'],

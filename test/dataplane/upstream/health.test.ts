@@ -63,6 +63,16 @@ test('probes take a node out and bring it back, and its state outlives changes',
   expect(dataPlane.runtime.health()).toEqual([]);
 });
 
+test("a probe's answer may have as large a head as any other", async () => {
+  let probes = 0;
+  const { address } = await startBackend({
+    handler: (_, response) => response.setHeader('Set-Cookie', 'a'.repeat(20_000)).end(String(probes++)),
+  });
+  const { states } = await setUp([{ address }], { active });
+  await until(() => expect(probes).toBeGreaterThan(1));
+  expect(states()).toEqual(['healthy']);
+});
+
 test('when every node fails its probes, all of them serve', async () => {
   const nodes = await Promise.all(['a', 'b'].map((name) => startNode(name)));
   for (const node of nodes) node.probeStatus = 500;

@@ -88,6 +88,14 @@ test('auth-url decides, names the user and sends strangers to sign in', async ()
   expect(await answer('/', { 'X-Verdict': 200 })).toBe(500);
 });
 
+test('20 KB of cookies from an auth-url service reach the client', async () => {
+  const cookies = Array.from({ length: 5 }, (_, index) => `part${index}=${'a'.repeat(4000)}`);
+  const judge = await startBackend({ handler: (_, response) => response.setHeader('Set-Cookie', cookies).end() });
+  const { request } = await serve(ingress('store', nginx({ 'auth-url': `${judge.url}/check` })));
+  const response = await request('/', {}, { maxHeaderSize: 65_536 });
+  expect(response).toMatchObject({ status: 200, headers: { 'set-cookie': cookies } });
+});
+
 test('$host names the service only where the Ingress fixes the host', async () => {
   const judge = await startJudge();
   const annotations = nginx({ 'auth-url': `http://$host:${judge.port}/check` });

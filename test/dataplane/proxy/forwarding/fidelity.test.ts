@@ -120,6 +120,15 @@ describe('a response', () => {
     expect((await once(stream, 'response'))[0][':status']).toBe(413);
   });
 
+  test('of an HTTP/2 backend that refuses an upload reaches the client', async () => {
+    const backend = await startHttp2Backend((stream) => {
+      stream.respond({ ':status': 413 });
+      stream.end('ok');
+    });
+    const { request } = await startGateway([routeTo(backend.address, { upstream: { scheme: 'h2c' } })]);
+    expect(await request('/', { method: 'POST', body: Buffer.alloc(4e6) })).toMatchObject({ status: 413, text: 'ok' });
+  });
+
   test("ends an idle connection before the backend's Keep-Alive timeout", async () => {
     expect(['timeout=5, max=9', 'max=9, Timeout=1', 'timeout=0', 'max=9'].map(idleLimitOf)).toEqual([
       4000,

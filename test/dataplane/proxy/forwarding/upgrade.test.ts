@@ -11,7 +11,7 @@ async function offer(address: string, protocol: string, fields = {}, { line = 'G
   const client = await connect(gateway.port);
   client.send(`${line} HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: ${protocol}\r\n${rest}`);
   await client.until(/\r\n\r\n/);
-  return client;
+  return Object.assign(client, { finished: gateway.finished });
 }
 
 /** Switches to `chosen` or else to whatever is offered, and echoes from then on. */
@@ -35,6 +35,11 @@ test.each([
   client.socket.end('ping');
   await client.closed;
   expect(client.received).toMatch(/\r\n\r\npingbye$/);
+  await expect.poll(() => client.finished).toHaveLength(1);
+  expect(client.finished[0]).toMatchObject({
+    bytesSent: client.received.length,
+    bytesReceived: client.socket.bytesWritten,
+  });
 });
 
 test('a request with a body can upgrade, as Docker does', async () => {
