@@ -150,10 +150,9 @@ test('a Gateway that moves to another class loses its data plane, once that clas
 });
 
 test.each([
-  ['no owners', () => undefined],
-  ['the old uid as their owner', (owners) => owners],
-])('parts that are restored with %s are adopted, and can be changed again', async (description, ownersOf) => {
-  const name = description.split(' ')[0];
+  ['no owners', 'ownerless', () => undefined],
+  ['the old uid as their owner', 'stale', (owners) => owners],
+])('parts that are restored with %s are adopted, and can be changed again', async (_, name, ownersOf) => {
   await applyGateway(name, { listeners: [HTTP, { ...HTTP, name: 'extra', port: 81 }] });
   await expect.poll(() => partsOf(name)).toHaveLength(6);
   const backup = await partsOf(name);

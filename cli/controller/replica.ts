@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { createControllerMetrics } from '../../controller/metrics.ts';
 import { Provisioner } from '../../controller/provision/provisioner.ts';
@@ -8,6 +9,9 @@ import { KubernetesSource } from '../../controller/sources/kubernetes/source.ts'
 import type { ClusterAdmin } from '../admin/in-cluster.ts';
 import { describeDataPlanes, translateOptionsOf, type ControllerFlags } from '../controller-flags.ts';
 import { ControllerTerm } from './term.ts';
+
+/** After this long, a kind that still cannot be read is served as it was last seen. */
+const CATCH_UP_MS = 10_000;
 
 export interface ReplicaOptions {
   flags: ControllerFlags;
@@ -70,9 +74,11 @@ export class Replica {
 
   /** Resolves once the whole cluster has been translated, or the replica has been stopped. */
   async start(): Promise<void> {
-    await this.#provisioner?.start();
+    await Promise.all([this.#provisioner?.start(), this.source.listed()]);
     if (this.#isStopped) return;
     await this.#reconciler.start();
+    // The next turn translates the data planes' addresses into every Ingress's status.
+    await nextTurn();
     if (this.#isStopped) return;
     this.isListed = true;
     this.#options.log.info('every resource has been listed');
@@ -83,7 +89,8 @@ export class Replica {
     if (deposed.aborted) return;
     const ended = once(deposed, 'abort');
     // A first snapshot replaces all that a data plane has, so it must not be from before an outage.
-    await Promise.all([this.source.caughtUp(deposed), this.#provisioner?.caughtUp(deposed)]);
+    const caughtUp = Promise.all([this.source.caughtUp(deposed), this.#provisioner?.caughtUp(deposed)]);
+    await Promise.race([caughtUp, sleep(CATCH_UP_MS, undefined, { ref: false })]);
     if (deposed.aborted) return;
     const current = new ControllerTerm({
       ...this.#options,

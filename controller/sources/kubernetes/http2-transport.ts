@@ -8,6 +8,8 @@ import { CONNECT_TIMEOUT_MS, type ApiRequest, type ApiResponse, type Transport }
 
 /** A connection that has not answered one ping by the time of the next is dead, and so is every watch on it. */
 const PING_EVERY_MS = 15_000;
+/** A request that was given up unanswered after this long puts its connection in doubt. */
+const DOUBT_AFTER_MS = 1000;
 const STREAM_WINDOW_BYTES = 1024 * 1024;
 const CONNECTION_WINDOW_BYTES = 16 * 1024 * 1024;
 /** Node resets streams once a session holds this many megabytes, so it must be well above the window. */
@@ -25,6 +27,8 @@ export class Http2Transport implements Transport {
   readonly #onLost: () => void;
   /** With the number of streams that each has open. */
   readonly #sessions = new Map<ClientHttp2Session, number>();
+  /** These take no new request until they answer a ping, so that a retry of the Lease finds a live connection. */
+  readonly #doubted = new WeakSet<ClientHttp2Session>();
   readonly #destroyed = new AbortController();
   #connecting: Promise<void> | undefined;
 
@@ -42,7 +46,8 @@ export class Http2Transport implements Transport {
       this.#destroyed.signal.throwIfAborted();
       for (const [session, streams] of this.#sessions) {
         const hasRoom = streams < (session.remoteSettings.maxConcurrentStreams ?? Infinity);
-        if (hasRoom && !session.closed && !session.destroyed) return this.#send(session, request);
+        const isUsable = !session.closed && !session.destroyed && !this.#doubted.has(session);
+        if (hasRoom && isUsable) return this.#send(session, request);
       }
       this.#connecting ??= this.#connect().finally(() => (this.#connecting = undefined));
       await unlessAborted(this.#connecting, request.signal);
@@ -98,7 +103,7 @@ export class Http2Transport implements Transport {
     session.setLocalWindowSize(CONNECTION_WINDOW_BYTES);
     this.#sessions.set(session, 0);
     watchOver(session);
-    session.once('goaway', this.#onLost).once('close', () => {
+    session.once('close', () => {
       this.#sessions.delete(session);
       this.#onLost();
     });
@@ -109,11 +114,13 @@ export class Http2Transport implements Transport {
     const stream = session.request({ ':method': method, ':path': path, ...headers }, { endStream: body === undefined });
     if (body !== undefined) stream.end(body);
     this.#count(session, 1);
+    const sentAt = performance.now();
     return new Promise<ApiResponse>((resolve, reject) => {
       // Node ends a stream normally when its connection drops, so the body is ended only once the cause is known.
       const content = new PassThrough().on('error', () => {});
       let isAnswered = false;
       const fail = (error: Error): void => {
+        if (!isAnswered && performance.now() - sentAt > DOUBT_AFTER_MS) this.#doubt(session);
         reject(error);
         content.destroy(error);
         stream.close(constants.NGHTTP2_CANCEL);
@@ -136,6 +143,12 @@ export class Http2Transport implements Transport {
         else fail(failure('ECONNRESET', 'the connection was lost'));
       });
     });
+  }
+
+  #doubt(session: ClientHttp2Session): void {
+    if (session.destroyed || this.#doubted.has(session)) return;
+    this.#doubted.add(session);
+    session.ping((error) => error === null && this.#doubted.delete(session));
   }
 
   #count(session: ClientHttp2Session, change: 1 | -1): void {

@@ -58,6 +58,11 @@ export class KubernetesSource implements ResourceSource {
     this.#readers.push({ onEvents, uses });
     const held = this.#informers.objects().filter((object) => !isStub(object));
     if (held.length > 0) onEvents(held.map((resource) => ({ ref: refOf(resource), resource })));
+    return this.listed();
+  }
+
+  /** Begins to watch, if no reader has yet, and resolves once everything has been listed. */
+  listed(): Promise<void> {
     return (this.#listed ??= this.#informers.start());
   }
 

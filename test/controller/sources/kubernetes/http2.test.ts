@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createSecureServer } from 'node:http2';
 import { createServer as createHttp1Server } from 'node:https';
+import { connect, createServer as createTcpServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { KINDS } from '../../../../controller/kinds.ts';
 import { selfSign } from '../../../../controller/provision/self-signed.ts';
@@ -11,21 +12,24 @@ import { recordingLog } from './recording-log.ts';
 const validity = { notBefore: new Date(Date.now() - 60_000), notAfter: new Date(Date.now() + 3_600_000) };
 const { certificate: cert, key } = await selfSign(['api.test'], validity);
 
-async function startApi(handler, { createServer = createSecureServer, servername = 'api.test' } = {}) {
+function clientOf(port, servername = 'api.test') {
+  const credentials = async () => ({ tls: { ca: cert, servername } });
+  const client = new ApiClient({ server: `https://127.0.0.1:${port}`, credentials });
+  onTestFinished(() => client.close());
+  return client;
+}
+
+async function startApi(handler, { createServer = createSecureServer, servername = undefined } = {}) {
   const server = createServer({ cert, key, settings: { maxConcurrentStreams: 10 } }, handler);
   const sockets = [];
   server.on('connection', (socket) => sockets.push(socket));
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const client = new ApiClient({
-    server: `https://127.0.0.1:${server.address().port}`,
-    credentials: async () => ({ tls: { ca: cert, servername } }),
-  });
-  onTestFinished(async () => {
-    await client.close();
+  onTestFinished(() => {
     server.close();
     for (const socket of sockets) socket.destroy();
   });
-  return { client, sockets };
+  const { port } = server.address();
+  return { client: clientOf(port, servername), sockets, port };
 }
 
 const echo = (request, response) => request.pipe(response);
@@ -49,6 +53,23 @@ test('a request that is aborted or unanswered fails alone, and frees its stream'
     await expect(client.call('GET', '/', { signal: AbortSignal.timeout(5) })).rejects.toThrow(/aborted/);
   }
   expect([await client.call('PUT', '/', { body: 1 }), sockets.length]).toEqual([1, 1]);
+});
+
+test('a retry does not go to a connection that has fallen silent', async () => {
+  const { port } = await startApi(echo);
+  const pairs = [];
+  const relay = createTcpServer((near) => {
+    const far = connect(port, '127.0.0.1');
+    near.pipe(far).pipe(near);
+    pairs.push([near, far].map((socket) => socket.on('error', () => {})));
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => (relay.close(), pairs.flat().forEach((socket) => socket.destroy())));
+  const client = clientOf(relay.address().port);
+  await client.call('PUT', '/', { body: 1 });
+  pairs[0][0].unpipe();
+  await expect(client.call('PUT', '/', { body: 2, silenceMs: 1100 })).rejects.toMatchObject({ code: 'ETIMEDOUT' });
+  expect(await client.call('PUT', '/', { body: 3 })).toBe(3);
 });
 
 test('a server without HTTP/2 is spoken to in HTTP/1.1, and one with the wrong name not at all', async () => {
