@@ -9,6 +9,7 @@ export {
   realmField,
   type Verdict,
 } from './consumer-auth.ts';
+export { DocumentCache, type DocumentSource, type RemoteDocument } from './documents.ts';
 export { ALGORITHMS, readKey } from './keys.ts';
 export { checkUrl, failureReporter, type ServiceConfig, serviceFields } from './service.ts';
 export { noteServiceCaller } from './service-caller.ts';

@@ -5,17 +5,21 @@ import { BrowserSessions } from './browser.ts';
 import { acceptsBearerTokens, type Config } from './config.ts';
 import { removeIdentityHeaders } from './identity-headers.ts';
 import { Provider } from './provider.ts';
+import { refusalReporter } from './refusals.ts';
 import { redisStore } from './session/redis-store.ts';
 
 const BEARER = /^bearer +(\S+)$/i;
 
 export function createAuthenticator(config: Config, context: PluginContext): RequestHandler {
   const provider = new Provider(config, context);
-  const reportFailure = failureReporter(context, 'a caller could not be authenticated');
-  const bearer = acceptsBearerTokens(config) ? new BearerTokens(config, provider, reportFailure) : undefined;
+  const report = {
+    failure: failureReporter(context, 'a caller could not be authenticated'),
+    refusal: refusalReporter(context),
+  };
+  const bearer = acceptsBearerTokens(config) ? new BearerTokens(config, provider, report) : undefined;
   const { session, bearer_only: bearerOnly } = config;
   const store = !bearerOnly && session?.storage === 'redis' ? redisStore(session.redis!, context) : undefined;
-  const browser = bearerOnly ? undefined : new BrowserSessions(config, provider, store, reportFailure);
+  const browser = bearerOnly ? undefined : new BrowserSessions(config, provider, store, report);
   const noToken: Reply = { status: 401, headers: { 'WWW-Authenticate': `Bearer realm="${config.realm}"` } };
   return (exchange) => {
     const token = bearerTokenOf(exchange);

@@ -5,8 +5,10 @@ import { compileClaimSchema, InvalidToken, refusalOfScopes } from './claims.ts';
 import type { Config } from './config.ts';
 import { claimsOf, Grants } from './grants.ts';
 import { setIdentityHeaders } from './identity-headers.ts';
-import { LoginFlow, redirectTo } from './login-flow.ts';
+import { LoginFlow } from './login-flow.ts';
+import { redirectTo } from './pages.ts';
 import type { Provider } from './provider.ts';
+import { challengeOf, type Reporter } from './refusals.ts';
 import { type Session, Sessions, type SessionStore } from './session/sessions.ts';
 
 /** With force_reauthorize, a session only has to outlast the redirect that follows the login. */
@@ -18,31 +20,26 @@ const LOGGED_OUT = jsonReply(200, { message: 'Logged out.' }, { 'Cache-Control':
 export class BrowserSessions {
   readonly #config: Config;
   readonly #provider: Provider;
-  readonly #reportFailure: (error: unknown) => void;
+  readonly #report: Reporter;
   readonly #grants: Grants;
   readonly #sessions: Sessions;
   readonly #flow: LoginFlow;
   readonly #checkSchema: (claims: JsonObject) => void;
 
-  constructor(
-    config: Config,
-    provider: Provider,
-    store: SessionStore | undefined,
-    reportFailure: (error: unknown) => void,
-  ) {
+  constructor(config: Config, provider: Provider, store: SessionStore | undefined, report: Reporter) {
     this.#config = config;
     this.#provider = provider;
-    this.#reportFailure = reportFailure;
+    this.#report = report;
     this.#grants = new Grants(config, provider);
     this.#sessions = new Sessions(config.session!, `${config.discovery} ${config.client_id}`, store);
-    this.#flow = new LoginFlow(config, provider, this.#grants, this.#sessions);
+    this.#flow = new LoginFlow(config, provider, this.#grants, this.#sessions, report);
     this.#checkSchema = compileClaimSchema(config.claim_schema);
   }
 
   async authenticate(exchange: Exchange): Promise<Reply | void> {
     try {
-      if (this.#flow.isCallback(exchange)) return await this.#flow.finish(exchange);
       const found = await this.#sessions.find(exchange);
+      if (this.#flow.isCallback(exchange)) return await this.#flow.finish(exchange, this.#needsNoLogin(found));
       if (exchange.path === this.#config.logout_path) return await this.#logOut(exchange, found);
       const needsConfirming = found !== undefined && this.#needsConfirming(found);
       const session = found === undefined || needsConfirming ? undefined : await this.#keepAlive(exchange, found);
@@ -50,10 +47,23 @@ export class BrowserSessions {
         ? this.#meetStranger(exchange, needsConfirming)
         : this.#admit(exchange, session));
     } catch (error) {
-      if (error instanceof InvalidToken) return this.#unauthorized(error.message);
-      this.#reportFailure(error);
+      if (error instanceof InvalidToken) {
+        this.#report.refusal(error);
+        return unauthorized(error.message, challengeOf(this.#config.realm, error.message));
+      }
+      this.#report.failure(error);
       return UNAVAILABLE;
     }
+  }
+
+  /** Whether the session is sure to be admitted as it is, so that sending the browser on cannot start a loop. */
+  #needsNoLogin(session: Session | undefined): boolean {
+    return session !== undefined && !this.#needsConfirming(session) && Date.now() < this.#renewalTimeOf(session);
+  }
+
+  #renewalTimeOf({ refreshToken, accessTokenExpiresAt }: Session): number {
+    const { renew_access_token_on_expiry: renews, access_token_expires_leeway: leeway } = this.#config;
+    return renews ? accessTokenExpiresAt - (refreshToken === undefined ? 0 : leeway * 1000) : Infinity;
   }
 
   #needsConfirming({ startedAt }: Session): boolean {
@@ -63,10 +73,8 @@ export class BrowserSessions {
 
   /** The session with a current access token; undefined when only a new login can get one. */
   async #keepAlive(exchange: Exchange, session: Session): Promise<Session | undefined> {
-    const config = this.#config;
-    if (config.force_reauthorize) return this.#sessions.end(exchange, session).then(() => session);
-    const leeway = session.refreshToken === undefined ? 0 : config.access_token_expires_leeway * 1000;
-    if (!config.renew_access_token_on_expiry || Date.now() < session.accessTokenExpiresAt - leeway) {
+    if (this.#config.force_reauthorize) return this.#sessions.end(exchange, session).then(() => session);
+    if (Date.now() < this.#renewalTimeOf(session)) {
       if (this.#sessions.isDueForSaving(session)) await this.#sessions.save(exchange, session);
       return session;
     }
@@ -105,7 +113,7 @@ export class BrowserSessions {
       case 'pass':
         return setIdentityHeaders(exchange.headers, {}, this.#config);
       case 'deny':
-        return this.#unauthorized('there is no session');
+        return unauthorized('there is no session', `Bearer realm="${this.#config.realm}"`);
       default:
         return this.#flow.begin(exchange, wasLoggedIn);
     }
@@ -114,9 +122,9 @@ export class BrowserSessions {
   async #logOut(exchange: Exchange, session: Session | undefined): Promise<Reply> {
     const { revoke_tokens_on_logout: revokes, post_logout_redirect_uri: next } = this.#config;
     await this.#sessions.end(exchange, session);
-    if (revokes && session !== undefined) await this.#grants.revoke(session).catch(this.#reportFailure);
+    if (revokes && session !== undefined) await this.#grants.revoke(session).catch(this.#report.failure);
     // The session here has ended, whether or not the provider can be reached.
-    const client = await this.#provider.client().catch(this.#reportFailure);
+    const client = await this.#provider.client().catch(this.#report.failure);
     if (!client || client.serverMetadata().end_session_endpoint === undefined) {
       return next === undefined ? LOGGED_OUT : redirectTo(next);
     }
@@ -125,8 +133,8 @@ export class BrowserSessions {
     if (next !== undefined) parameters.set('post_logout_redirect_uri', next);
     return redirectTo(buildEndSessionUrl(client, parameters).href);
   }
+}
 
-  #unauthorized(message: string): Reply {
-    return jsonReply(401, { message }, { 'WWW-Authenticate': `Bearer realm="${this.#config.realm}"` });
-  }
+function unauthorized(message: string, challenge: string): Reply {
+  return jsonReply(401, { message }, { 'WWW-Authenticate': challenge });
 }

@@ -3,7 +3,15 @@ import { type Json, type JsonObject, jsonReply, type Reply, type Schema } from '
 import type { Config } from './config.ts';
 
 /** The provider, or the token itself, says that a token is no good. Any other error means that nobody could say. */
-export class InvalidToken extends Error {}
+export class InvalidToken extends Error {
+  /** For the log alone. The message is shown to the client, and holds nothing that the client sent. */
+  readonly detail: string | undefined;
+
+  constructor(message: string, detail?: string) {
+    super(message);
+    this.detail = detail;
+  }
+}
 
 /** Compiles a test that throws InvalidToken. */
 export function compileClaimSchema(schema: Schema | undefined): (claims: JsonObject) => void {
@@ -11,7 +19,7 @@ export function compileClaimSchema(schema: Schema | undefined): (claims: JsonObj
   const problemOf = compileValidator(schema, { lowerCase: false });
   return (claims) => {
     const problem = problemOf(claims, JSON.stringify(claims).length);
-    if (problem !== undefined) throw new InvalidToken('the claims do not match the schema');
+    if (problem !== undefined) throw new InvalidToken('the claims do not match the schema', problem);
   };
 }
 

@@ -7,10 +7,21 @@ import { InvalidToken } from './claims.ts';
 import type { Config } from './config.ts';
 import { verifyIdToken } from './jwt.ts';
 import { type Provider, UserInfoRefused } from './provider.ts';
+import { UNTRUSTED_ISSUER, WRONG_ALGORITHM } from './refusals.ts';
 import type { Login } from './session/logins.ts';
 import type { Grant } from './session/sessions.ts';
 
 const DEFAULT_LIFETIME_SECONDS = 3600;
+const ID_TOKEN_FAULTS: Record<string, string> = {
+  iss: UNTRUSTED_ISSUER,
+  alg: WRONG_ALGORITHM,
+  aud: 'mismatched audience',
+  exp: 'the token has expired',
+  nonce: 'the ID token belongs to another login',
+};
+
+/** The code or the refresh token has expired or was used. A new login gets another. */
+export class SpentGrant extends InvalidToken {}
 
 /**
  * A page's requests arrive together, all with the same refresh token, and a provider that sees it twice may revoke
@@ -103,9 +114,13 @@ export class Grants {
 }
 
 function blameGrant(error: unknown): never {
-  if (error instanceof oidc.AuthorizationResponseError)
-    throw new InvalidToken('the identity provider refused the login');
-  if (!(error instanceof oidc.ResponseBodyError)) throw error;
-  if (error.error === 'invalid_grant') throw new InvalidToken('the identity provider refused the grant');
-  throw new Error(`the token endpoint answered ${error.error}: ${error.error_description ?? 'no description'}`);
+  if (error instanceof oidc.ResponseBodyError) {
+    const answer = `${error.error}: ${error.error_description ?? 'no description'}`;
+    if (error.error === 'invalid_grant') throw new SpentGrant('the identity provider refused the grant', answer);
+    throw new Error(`the token endpoint answered ${answer}`);
+  }
+  // openid-client checks an ID token's claims and algorithm, and names the one at fault only in its cause's message.
+  const detail = error instanceof oidc.ClientError && error.cause instanceof Error ? error.cause.message : '';
+  const subject = /^unexpected .*?"(\w+)"/.exec(detail)?.[1] ?? '';
+  throw Object.hasOwn(ID_TOKEN_FAULTS, subject) ? new InvalidToken(ID_TOKEN_FAULTS[subject]!, detail) : error;
 }

@@ -4,29 +4,44 @@ import { ALGORITHMS, decodeJsonSegment } from '../../plugin-kit/auth/index.ts';
 import type { JsonObject } from '../../sdk/index.ts';
 import { InvalidToken } from './claims.ts';
 import { type Config, expectedAlgorithms } from './config.ts';
-import type { Provider } from './provider.ts';
+import type { KeySet, Provider } from './provider.ts';
+import { quote, reasonOf, UNTRUSTED_ISSUER, WRONG_ALGORITHM } from './refusals.ts';
 
 const ASYMMETRIC = [...ALGORITHMS.filter((algorithm) => !algorithm.startsWith('HS')), 'Ed25519'];
-/** jose's errors that blame the key set, not the token. */
-const PROVIDER_FAULTS = new Set(['ERR_JOSE_GENERIC', 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID', 'ERR_JWK_INVALID']);
+/** What a token looks like when the provider has rotated its keys since they were fetched. */
+const SIGNS_OF_ROTATION = [
+  jose.errors.JWKSNoMatchingKey,
+  jose.errors.JWKSMultipleMatchingKeys,
+  jose.errors.JWSSignatureVerificationFailed,
+];
 
-/** Compiles the verification of a bearer JWT, which gives its claims or throws InvalidToken. */
-export function compileJwtVerifier(config: Config, provider: Provider): (token: string) => Promise<JsonObject> {
+export interface VerifiedJwt {
+  readonly claims: JsonObject;
+  /** The provider's keys, if one of them verified it. */
+  readonly keys?: KeySet;
+}
+
+/** Compiles the verification of a bearer JWT, which throws InvalidToken for a bad one. */
+export function compileJwtVerifier(config: Config, provider: Provider): (token: string) => Promise<VerifiedJwt> {
   const ownKey = config.public_key === undefined ? undefined : createPublicKey(config.public_key);
-  const findKey = ownKey === undefined ? publishedKey(provider) : () => ownKey;
   // A shared secret signs only where the config says so, and is never a public key.
   const algorithms = expectedAlgorithms(config) ?? ASYMMETRIC;
   const trusted = config.claim_validator?.issuer?.valid_issuers;
   return async (token) => {
     const issuer = trusted?.length ? trusted : (await provider.metadata()).issuer;
+    const options = { algorithms, issuer, clockTolerance: config.iat_slack };
     try {
-      const options = { algorithms, issuer, clockTolerance: config.iat_slack };
-      return await verify(token, withClientSecret(findKey, config), options);
+      if (ownKey === undefined) return await verifyByProvider(token, config, provider, options);
+      return {
+        claims: await verify(
+          token,
+          withClientSecret(() => ownKey, config),
+          options,
+        ),
+      };
     } catch (error) {
-      // jose throws a TypeError when the algorithm does not suit the key.
-      const blamesToken =
-        error instanceof jose.errors.JOSEError ? !PROVIDER_FAULTS.has(error.code) : ownKey !== undefined;
-      throw blamesToken ? new InvalidToken('the token could not be verified') : error;
+      // With a key of our own, what jose does not name is an algorithm that does not suit that key.
+      throw refusalOf(token, reasonOf(error) ?? (ownKey && WRONG_ALGORITHM), options) ?? error;
     }
   };
 }
@@ -38,13 +53,46 @@ export async function verifyIdToken(token: string, config: Config, provider: Pro
     throw new InvalidToken('the ID token was not issued just now');
   }
   const algorithm = String(header?.alg);
-  if (expectedAlgorithms(config)?.includes(algorithm) === false) {
-    throw new InvalidToken('the ID token is not signed as expected');
-  }
+  const algorithms = expectedAlgorithms(config);
+  if (algorithms?.includes(algorithm) === false) throw refusalOf(token, WRONG_ALGORITHM, { algorithms });
   if (ALGORITHMS.includes(algorithm) || ASYMMETRIC.includes(algorithm)) {
-    await verify(token, withClientSecret(publishedKey(provider), config), { clockTolerance: config.iat_slack });
+    await verifyByProvider(token, config, provider, { clockTolerance: config.iat_slack }).catch((error: unknown) => {
+      throw refusalOf(token, reasonOf(error), {}) ?? error;
+    });
   } else if (!(algorithm === 'none' ? config.accept_none_alg : config.accept_unsupported_alg)) {
-    throw new InvalidToken('the signature of the ID token cannot be verified');
+    throw refusalOf(token, WRONG_ALGORITHM, {});
+  }
+}
+
+function refusalOf(token: string, reason: string | undefined, wanted: jose.JWTVerifyOptions): InvalidToken | undefined {
+  if (reason === undefined) return undefined;
+  const [header, claims] = token.split('.', 2).map(decodeJsonSegment);
+  if (reason === UNTRUSTED_ISSUER) {
+    return new InvalidToken(reason, `iss is ${quote(claims?.iss)}, not ${quote(wanted.issuer)}`);
+  }
+  const allowed =
+    reason === WRONG_ALGORITHM && wanted.algorithms ? `; allowed are ${wanted.algorithms.join(', ')}` : '';
+  return new InvalidToken(reason, header && `alg is ${quote(header.alg)} and kid is ${quote(header.kid)}${allowed}`);
+}
+
+async function verifyByProvider(
+  token: string,
+  config: Config,
+  provider: Provider,
+  options: jose.JWTVerifyOptions,
+): Promise<VerifiedJwt> {
+  let keys: KeySet | undefined;
+  // Only a well-formed token with an allowed algorithm gets as far as asking for a key.
+  const findKey: jose.JWTVerifyGetKey = async (header, jws) =>
+    (keys = await (await provider.publishedKeys()).read())(header, jws);
+  try {
+    const claims = await verify(token, withClientSecret(findKey, config), options);
+    return { claims, keys };
+  } catch (error) {
+    if (keys === undefined || !SIGNS_OF_ROTATION.some((sign) => error instanceof sign)) throw error;
+    const newer = await (await provider.publishedKeys()).reread();
+    if (newer === keys) throw error;
+    return { claims: await verify(token, newer, options), keys: newer };
   }
 }
 
@@ -59,15 +107,14 @@ async function verify(
     if (!(error instanceof jose.errors.JWKSMultipleMatchingKeys)) throw error;
     // The token names no key, and the provider is between two.
     for await (const key of error) {
-      const verified = await jose.jwtVerify(token, key, options).catch(() => undefined);
-      if (verified !== undefined) return verified.payload as JsonObject;
+      try {
+        return (await jose.jwtVerify(token, key, options)).payload as JsonObject;
+      } catch (failure) {
+        if (!(failure instanceof jose.errors.JWSSignatureVerificationFailed)) throw failure;
+      }
     }
     throw error;
   }
-}
-
-function publishedKey(provider: Provider): jose.JWTVerifyGetKey {
-  return async (header, token) => (await provider.publishedKeys())(header, token);
 }
 
 function withClientSecret(findKey: jose.JWTVerifyGetKey, { client_secret: secret }: Config): jose.JWTVerifyGetKey {

@@ -1,22 +1,23 @@
 import * as oidc from 'openid-client';
 import { resolvedTarget } from '../../plugin-kit/auth/index.ts';
 import { decodePath } from '../../plugin-kit/messages/index.ts';
-import { type Exchange, getQueryArgument, jsonReply, type Reply } from '../../sdk/index.ts';
+import { type Exchange, getQueryArgument, type Reply } from '../../sdk/index.ts';
+import { InvalidToken } from './claims.ts';
 import type { Config } from './config.ts';
-import type { Grants } from './grants.ts';
+import { type Grants, SpentGrant } from './grants.ts';
+import { continueTo, loginFailed, redirectTo, wantsHtml } from './pages.ts';
 import type { Provider } from './provider.ts';
+import { challengeOf, quote, type Reporter } from './refusals.ts';
 import { originOf } from './session/cookies.ts';
-import { type Login, Logins } from './session/logins.ts';
+import { type Login, type LoginPlan, Logins, shortened } from './session/logins.ts';
 import type { Sessions } from './session/sessions.ts';
 
 const DEFAULT_CALLBACK = '/.apisix/redirect';
 /** It must fit in a cookie. */
 const MAX_RETURN_LENGTH = 2000;
-const UNKNOWN_LOGIN = jsonReply(400, { message: 'This browser has no such login under way. Open the page again.' });
-
-export function redirectTo(location: string): Reply {
-  return { status: 302, headers: { Location: location, 'Cache-Control': 'no-store' } };
-}
+/** A login that keeps failing must end at an error, not in a loop of redirects. */
+const MAX_RESTARTS = 3;
+const UNKNOWN_LOGIN = 'This browser has no such login under way. Open the page again.';
 
 /** The authorization code flow: to the provider, and back with a session. */
 export class LoginFlow {
@@ -24,14 +25,16 @@ export class LoginFlow {
   readonly #provider: Provider;
   readonly #grants: Grants;
   readonly #sessions: Sessions;
+  readonly #report: Reporter;
   readonly #logins: Logins;
   readonly #callbackPath: string | undefined;
 
-  constructor(config: Config, provider: Provider, grants: Grants, sessions: Sessions) {
+  constructor(config: Config, provider: Provider, grants: Grants, sessions: Sessions, report: Reporter) {
     this.#config = config;
     this.#provider = provider;
     this.#grants = grants;
     this.#sessions = sessions;
+    this.#report = report;
     this.#logins = new Logins(config.session!, config.client_id);
     this.#callbackPath = config.redirect_uri && decodePath(new URL(config.redirect_uri, 'http://gateway').pathname);
   }
@@ -41,32 +44,66 @@ export class LoginFlow {
   }
 
   begin(exchange: Exchange, isSilent: boolean): Promise<Reply> {
-    // Browsers read a backslash as a slash, and would take /\host for another site.
-    const target = resolvedTarget(exchange).replaceAll('\\', '%5C');
-    const path = target.split('?')[0]!;
-    const returnTo = [target, path].find((text) => text.length <= MAX_RETURN_LENGTH) ?? '/';
-    const callback = this.#config.redirect_uri ?? path.replace(/\/$/, '') + DEFAULT_CALLBACK;
-    const redirectUri = callback.startsWith('/') ? originOf(exchange) + callback : callback;
-    return this.#sendToProvider(exchange, { redirectUri, returnTo, isSilent });
+    const returnTo = shortened(targetOf(exchange), MAX_RETURN_LENGTH);
+    const callback = pathOf(exchange).replace(/\/$/, '') + DEFAULT_CALLBACK;
+    return this.#sendToProvider(exchange, { returnTo, isSilent }, callback);
   }
 
-  async finish(exchange: Exchange): Promise<Reply> {
-    const login = this.#logins.take(exchange, getQueryArgument(exchange, 'state') ?? '');
-    if (login === undefined) return UNKNOWN_LOGIN;
-    const needsTheUser = login.isSilent && getQueryArgument(exchange, 'error') !== undefined;
-    if (needsTheUser) return this.#sendToProvider(exchange, { ...login, isSilent: false });
-    await this.#sessions.start(exchange, await this.#grants.redeem(login, exchange.query));
-    return redirectTo(login.returnTo);
+  /** Answers the provider's redirect. `isLoggedIn` says that the browser has a session already. */
+  async finish(exchange: Exchange, isLoggedIn: boolean): Promise<Reply> {
+    const state = getQueryArgument(exchange, 'state') ?? '';
+    const error = getQueryArgument(exchange, 'error');
+    const login = this.#logins.take(exchange, state);
+    const plan = login ?? this.#logins.planIn(state);
+    if (plan === undefined) return loginFailed(exchange, { status: 400, message: UNKNOWN_LOGIN, returnTo: '/' });
+
+    let failure: InvalidToken;
+    let mayRestart = true;
+    if (error !== undefined) {
+      const description = getQueryArgument(exchange, 'error_description');
+      failure = new InvalidToken('the identity provider refused the login', `${quote(error)}, ${quote(description)}`);
+      // Keycloak says this of a login page that has timed out. After a silent attempt, any error asks for the user.
+      mayRestart = error === 'temporarily_unavailable' || plan.isSilent;
+    } else if (login === undefined) {
+      // The code is never redeemed here: someone else may have begun this login, to plant their session.
+      failure = new InvalidToken(
+        'the browser did not send the login cookie',
+        'see session.cookie_path and redirect_uri',
+      );
+    } else {
+      try {
+        await this.#sessions.start(exchange, await this.#grants.redeem(login, exchange.query));
+        return this.#returnTo(exchange, login);
+      } catch (thrown) {
+        if (!(thrown instanceof InvalidToken)) throw thrown;
+        failure = thrown;
+        mayRestart = thrown instanceof SpentGrant;
+      }
+    }
+
+    // As after Back, or when another tab has finished first.
+    if (mayRestart && isLoggedIn) return redirectTo(plan.returnTo);
+    const { returnTo, restarts = 0 } = plan;
+    if (mayRestart && restarts < MAX_RESTARTS) {
+      return this.#sendToProvider(exchange, { returnTo, isSilent: false, restarts: restarts + 1 }, pathOf(exchange));
+    }
+    this.#report.refusal(failure);
+    const headers = { 'WWW-Authenticate': challengeOf(this.#config.realm, failure.message) };
+    return loginFailed(exchange, { status: 401, message: failure.message, returnTo, headers });
   }
 
-  async #sendToProvider(
-    exchange: Exchange,
-    plan: Pick<Login, 'redirectUri' | 'returnTo' | 'isSilent'>,
-  ): Promise<Reply> {
+  #returnTo(exchange: Exchange, { returnTo }: LoginPlan): Reply {
+    const isStrict = this.#config.session!.cookie_same_site === 'Strict';
+    return isStrict && wantsHtml(exchange) ? continueTo(returnTo) : redirectTo(returnTo);
+  }
+
+  async #sendToProvider(exchange: Exchange, plan: LoginPlan, defaultCallback: string): Promise<Reply> {
     const config = this.#config;
+    const callback = config.redirect_uri ?? defaultCallback;
     const login: Login = {
       ...plan,
-      state: oidc.randomState(),
+      redirectUri: callback.startsWith('/') ? originOf(exchange) + callback : callback,
+      state: this.#logins.stateFor(plan),
       nonce: config.use_nonce ? oidc.randomNonce() : undefined,
       codeVerifier: config.use_pkce ? oidc.randomPKCECodeVerifier() : undefined,
       startedAt: Date.now(),
@@ -94,4 +131,13 @@ export class LoginFlow {
     const client = await provider.client('pushed_authorization_request');
     return oidc.buildAuthorizationUrlWithPAR(client, parameters, await provider.binding());
   }
+}
+
+/** Browsers read a backslash as a slash, and would take /\host for another site. */
+function targetOf(exchange: Exchange): string {
+  return resolvedTarget(exchange).replaceAll('\\', '%5C').replace(/^\/+/, '/');
+}
+
+function pathOf(exchange: Exchange): string {
+  return targetOf(exchange).split('?')[0]!;
 }

@@ -1,6 +1,12 @@
 import * as jose from 'jose';
 import * as oidc from 'openid-client';
-import { isJsonObject, type JsonObject, type PluginContext } from '../../sdk/index.ts';
+import {
+  DocumentCache,
+  type DocumentSource,
+  failureReporter,
+  type RemoteDocument,
+} from '../../plugin-kit/auth/index.ts';
+import type { JsonObject, PluginContext } from '../../sdk/index.ts';
 import { addClientProof, canProve, dpopKeysOf } from './client-proof.ts';
 import type { Config } from './config.ts';
 import { type Fetch, providerFetch } from './provider-fetch.ts';
@@ -13,10 +19,20 @@ interface Additions {
   parameters?: Record<string, string>;
 }
 
+/** Finds the key for a token. It is another object whenever the provider's keys have changed. */
+export type KeySet = jose.JWTVerifyGetKey;
+
 const DISCOVERY_LIFETIME_MS = 3_600_000;
-const RETRY_AFTER_MS = 1000;
-/** A token with a made-up key id must not make the gateway call the provider each time. */
-const KEY_REFETCH_INTERVAL_MS = 5000;
+
+const discoveries = new DocumentCache((document) => {
+  if (typeof document.issuer !== 'string') throw new Error('the discovery document has no issuer');
+  return document as oidc.ServerMetadata;
+});
+
+const keySets = new DocumentCache<KeySet>((document) => {
+  if (!Array.isArray(document.keys) || document.keys.length === 0) throw new Error('the key set has no keys');
+  return jose.createLocalJWKSet(document as unknown as jose.JSONWebKeySet);
+});
 
 /** The provider will not give user info for a token, as when the token is for an API or lacks the openid scope. */
 export class UserInfoRefused extends Error {
@@ -29,37 +45,40 @@ export class UserInfoRefused extends Error {
 export class Provider {
   readonly #config: Config;
   readonly #fetch: Fetch;
-  #discovery: { document: Promise<oidc.ServerMetadata>; expiresAt: number } | undefined;
-  #keys: { url: string; find: jose.JWTVerifyGetKey } | undefined;
+  readonly #source: DocumentSource;
+  readonly #discovery: RemoteDocument<oidc.ServerMetadata>;
+  #keys: RemoteDocument<KeySet> | undefined;
   #dpop: Promise<oidc.DPoPHandle> | undefined;
 
   constructor(config: Config, context: PluginContext) {
     this.#config = config;
     this.#fetch = providerFetch(config, context);
+    this.#source = {
+      fetch: this.#fetch,
+      settings: [config.ssl_verify, config.timeout, config.proxy_opts],
+      onStale: failureReporter(
+        context,
+        'the identity provider did not answer, so its last keys and endpoints stay in use',
+      ),
+    };
+    this.#discovery = discoveries.open(config.discovery, DISCOVERY_LIFETIME_MS, this.#source);
   }
 
-  /** The discovery document. Requests share one fetch, and for a moment its failure. */
+  /** The discovery document. */
   metadata(): Promise<oidc.ServerMetadata> {
-    if (this.#discovery === undefined || Date.now() >= this.#discovery.expiresAt) {
-      const discovery = { document: this.#discover(), expiresAt: Date.now() + DISCOVERY_LIFETIME_MS };
-      discovery.document.catch(() => (discovery.expiresAt = Date.now() + RETRY_AFTER_MS));
-      this.#discovery = discovery;
-    }
-    return this.#discovery.document;
+    return this.#discovery.read();
   }
 
-  async publishedKeys(): Promise<jose.JWTVerifyGetKey> {
+  async publishedKeys(): Promise<RemoteDocument<KeySet>> {
     const { jwks_uri: url } = await this.metadata();
     if (url === undefined) throw new Error('the discovery document has no jwks_uri');
-    if (this.#keys?.url === url) return this.#keys.find;
-    const find = jose.createRemoteJWKSet(new URL(url), {
-      cacheMaxAge: this.#config.jwk_expires_in * 1000,
-      cooldownDuration: KEY_REFETCH_INTERVAL_MS,
-      timeoutDuration: this.#config.timeout * 1000,
-      [jose.customFetch]: this.#fetch,
-    });
-    this.#keys = { url, find };
-    return find;
+    if (this.#keys?.url !== url) this.#keys = keySets.open(url, this.#config.jwk_expires_in * 1000, this.#source);
+    return this.#keys;
+  }
+
+  /** Undefined when they are due to be fetched. */
+  currentKeys(): KeySet | undefined {
+    return this.#keys?.current();
   }
 
   /** A client for one call. Each endpoint may want the gateway to prove itself in another way. */
@@ -99,15 +118,6 @@ export class Provider {
       if ([400, 401, 403].includes(status ?? cause?.status ?? 0)) throw new UserInfoRefused();
       throw error;
     }
-  }
-
-  async #discover(): Promise<oidc.ServerMetadata> {
-    const response = await this.#fetch(this.#config.discovery);
-    if (!response.ok) throw new Error(`the discovery URL answered ${response.status}`);
-    const document: unknown = await response.json();
-    if (!isJsonObject(document) || typeof document.issuer !== 'string')
-      throw new Error('the discovery document has no issuer');
-    return document as oidc.ServerMetadata;
   }
 
   async #serverFor(endpoint: Endpoint): Promise<oidc.ServerMetadata> {

@@ -33,7 +33,7 @@ describe.each([
   ['a public key', { public_key: publicPem }],
 ])('a JWT verified by %s', (_, method) => {
   it('is admitted only if issuer, audience, time, key and algorithm are right', async () => {
-    const { call, sign, claims } = await start({
+    const { call, sign, claims, route } = await start({
       ...method,
       accept_none_alg: true,
       claim_validator: { audience: { match_with_client_id: true } },
@@ -58,6 +58,15 @@ describe.each([
       const response = await call(token);
       expect(response.status, name).toBe(401);
       expect(response.headers['www-authenticate'], name).toMatch(/invalid_token", error_description="(?!the identity)/);
+    }
+    const reasons = {
+      issuer: 'the issuer is not trusted',
+      swapped: 'the signing algorithm is not allowed',
+      otherKey: 'the signature is not valid',
+    };
+    for (const [name, reason] of Object.entries(reasons)) {
+      expect((await call(bad[name])).headers['www-authenticate']).toContain(`error_description="${reason}"`);
+      expect(route.logs).toContainEqual(expect.objectContaining({ reason: expect.stringContaining(`${reason}: `) }));
     }
   });
 });
@@ -100,7 +109,7 @@ describe('openid-connect with bearer tokens', () => {
     expect((await call(token, { 'X-Tenant': 'a' })).status).toBe(200);
     expect((await call(token, { 'X-Tenant': 'b' })).status).toBe(401);
     expect((await call(other)).status).toBe(401);
-    expect(route.logs.filter(({ plugin }) => plugin === 'openid-connect')).toHaveLength(1);
+    expect(route.logs.filter(({ msg }) => msg === 'a caller could not be authenticated')).toHaveLength(1);
   });
 
   it.each([

@@ -53,13 +53,61 @@ describe('openid-connect in a browser', () => {
   });
 
   it('finishes a login only in the browser that began it, in any of its tabs', async () => {
-    const { browser, newBrowser } = await start();
+    const { browser, newBrowser, provider } = await start();
     const first = (await browser.visit('/first', '/callback')).next.href;
     const second = (await browser.visit('/second', '/callback')).next.href;
-    expect((await newBrowser().send(first)).status).toBe(400);
+    const other = newBrowser();
+    expect((await other.send(first)).next.pathname).toBe('/auth');
+    expect([other.cookies.has('session'), provider.countOf('/token')]).toEqual([false, 0]);
     expect((await browser.visit(first)).json.url).toBe('/first');
     expect((await browser.visit(second)).json.url).toBe('/second');
-    expect((await browser.send(first)).status).toBe(400);
+    expect((await browser.send(first)).headers.location).toBe('/first');
+    expect((await browser.send('/callback?state=made-up&code=a')).status).toBe(400);
+  });
+
+  it.each([{ 'Sec-Fetch-Mode': 'cors' }, { Accept: '*/*' }])(
+    'keeps a login while a page polls with %o',
+    async (headers) => {
+      const { browser } = await start();
+      const callback = (await browser.visit('/orders', '/callback')).next.href;
+      for (let count = 0; count < 6; count++) await browser.send('/poll', { headers });
+      expect((await browser.send(callback)).headers.location).toBe('/orders');
+    },
+  );
+
+  it.each([
+    ['its cookie is gone', (browser) => browser.cookies.clear()],
+    ['its code is no longer good', (_, url) => url.searchParams.set('code', 'spent')],
+    ["the provider's page has timed out", (_, url) => url.searchParams.set('error', 'temporarily_unavailable')],
+  ])('starts a login again when %s, three times at most', async (_, spoil) => {
+    const { browser } = await start();
+    let url = (await browser.visit('/orders?a=<b>', '/callback')).next;
+    spoil(browser, url);
+    expect((await browser.visit(url.href)).json.url).toBe('/orders?a=%3Cb%3E');
+
+    browser.cookies.clear();
+    let response = await browser.send("/orders?a='&b");
+    const statuses = [];
+    while (response.status === 302 && statuses.length < 9) {
+      url = (await browser.visit(response.next.href, '/callback')).next;
+      spoil(browser, url);
+      response = await browser.send(url.href, { headers: { Accept: 'text/html' } });
+      statuses.push(response.status);
+    }
+    expect(statuses).toEqual([302, 302, 302, 401]);
+    expect(response.text).toContain('<a href="/orders?a=%27&#38;b">Try again</a>');
+  });
+
+  it.each([
+    ['error', 'access_denied', 'the identity provider refused the login'],
+    ['iss', 'http://other.example', 'the issuer is not trusted'],
+  ])('ends a login whose %s is %s, and says why', async (name, value, reason) => {
+    const { browser, route } = await start();
+    const url = (await browser.visit('/', '/callback')).next;
+    url.searchParams.set(name, value);
+    const { status, headers } = await browser.send(url.href);
+    expect([status, headers['www-authenticate']]).toEqual([401, expect.stringContaining(reason)]);
+    expect(route.logs.at(-1).reason).toContain(reason);
   });
 
   it('keeps few cookies for logins that are never finished', async () => {
