@@ -13,8 +13,11 @@ import {
 } from '../../sdk/index.ts';
 import { type Config, credentialSchema, type JwtCredential, schema } from './schema.ts';
 import { compileVerifier, type Verifier } from './signature.ts';
+import { VerifiedTokens } from './verified-tokens.ts';
 
 const verifiers = new WeakMap<JwtCredential, Verifier>();
+/** For all routes together. */
+const verifiedTokens = new VerifiedTokens(32 * 1024 * 1024);
 
 /** These differ between two tokens of one caller. */
 const PER_TOKEN_CLAIMS = new Set(['exp', 'nbf', 'iat', 'jti']);
@@ -38,22 +41,20 @@ export const jwtAuth = definePlugin({
     const verify = (exchange: Exchange): Verdict => {
       const token = findToken(exchange, config);
       if (token === undefined) return 'Missing JWT token in request';
-      const segments = token.split('.');
-      if (segments.length !== 3) return 'JWT token invalid';
-      const header = decodeJsonSegment(segments[0]!);
-      const claims = decodeJsonSegment(segments[1]!);
-      if (header === undefined || claims === undefined) return 'JWT token invalid';
+      const known = verifiedTokens.get(token);
+      const claims = known?.claims ?? claimsOf(token);
+      if (claims === undefined) return 'JWT token invalid';
       const key = claims[config.key_claim_name];
       if (key === undefined) return 'missing user key in JWT token';
       const entry = typeof key === 'string' ? context.credential(key) : undefined;
       if (entry === undefined) return 'Invalid user key in JWT token';
 
-      const isValid =
-        header.alg === entry.config.algorithm &&
-        header.crit === undefined &&
-        verifierOf(entry.config)(token.slice(0, token.lastIndexOf('.')), segments[2]!) &&
-        isCurrent(claims, config, entry.config.lifetime_grace_period);
-      if (!isValid) return 'failed to verify jwt';
+      if (!isCurrent(claims, config, entry.config.lifetime_grace_period)) return 'failed to verify jwt';
+      const verifier = verifierOf(entry.config);
+      if (known?.verifier !== verifier) {
+        if (!isSigned(token, entry.config.algorithm, verifier)) return 'failed to verify jwt';
+        verifiedTokens.set(token, { claims, verifier });
+      }
       if (config.store_in_ctx) exchange.variables.set('jwt_auth_payload', JSON.stringify(claims));
       if (inAuthorization && exchange.headers.has('authorization')) noteConsumerAuthorization(exchange);
       // One consumer may issue tokens to many users.
@@ -76,6 +77,18 @@ function hideToken(exchange: Exchange, { header, query, cookie }: Config): void 
   if (exchange.headers.has(header)) exchange.headers.delete(header);
   else if (getQueryArgument(exchange, query) !== undefined) deleteQueryArgument(exchange, query);
   else deleteCookie(exchange, cookie);
+}
+
+/** Undefined for a malformed token. Nothing is verified yet. */
+function claimsOf(token: string): JsonObject | undefined {
+  const segments = token.split('.');
+  return segments.length === 3 ? decodeJsonSegment(segments[0]!) && decodeJsonSegment(segments[1]!) : undefined;
+}
+
+function isSigned(token: string, algorithm: string, verifier: Verifier): boolean {
+  const { alg, crit } = decodeJsonSegment(token.slice(0, token.indexOf('.')))!;
+  const lastDot = token.lastIndexOf('.');
+  return alg === algorithm && crit === undefined && verifier(token.slice(0, lastDot), token.slice(lastDot + 1));
 }
 
 function verifierOf(credential: JwtCredential): Verifier {
