@@ -3,6 +3,7 @@ import { Document, visit } from 'yaml';
 import { schemaTable } from './schema-table.mjs';
 
 const MAX_INLINE_LENGTH = 60;
+const STREAM_NOTES = { true: ' It also runs on stream routes.', only: ' It runs only on stream routes.' };
 
 function yamlBlock(value) {
   const document = new Document(value, { aliasDuplicateObjects: false });
@@ -27,13 +28,17 @@ const requestLines = (request, sent = {}) =>
   linesOf(`${request.method ?? sent.method ?? 'GET'} ${request.path ?? sent.path ?? '/'}`, request);
 const responseLines = (response) => linesOf(String(response.status ?? 200), response);
 
-function transcriptOf({ requests, backend, services = {} }) {
+function transcriptOf({ requests, backend, services = {}, stream }) {
   const said = (who, lines) => lines.map((line, at) => `${(at === 0 ? who : '').padEnd(14)}${line}`.trimEnd());
-  const blocks = requests.map(({ request = {}, response, forwarded }) => [
-    ...said('client sends', requestLines(request)),
-    ...(forwarded ? said('backend gets', requestLines(forwarded, request)) : []),
-    ...said('client gets', responseLines(response)),
-  ]);
+  const blocks = requests.map(({ request = {}, response, forwarded }) =>
+    stream
+      ? [...said('client sends', [request.body]), ...said('backend gets', forwarded.body.split('\r\n'))]
+      : [
+          ...said('client sends', requestLines(request)),
+          ...(forwarded ? said('backend gets', requestLines(forwarded, request)) : []),
+          ...said('client gets', responseLines(response)),
+        ],
+  );
   if (backend) blocks.unshift(said('backend sends', responseLines(backend)));
   for (const [name, { receives, ...answer }] of Object.entries(services)) {
     const asked = receives ? said('  gets', requestLines({ method: '...', path: '...', ...receives })) : [];
@@ -48,14 +53,14 @@ export function pluginPage(plugin, example, upstreamSchema) {
   const { consumers, plugin_metadata, route } = example;
   const parts = [
     `<!-- Written by "npm run docs" from dataplane/plugins/${plugin.name}. -->\n# ${plugin.name}`,
-    `${plugin.description} Priority ${plugin.priority}.${plugin.stream ? ' It also runs on stream routes.' : ''}`,
+    `${plugin.description} Priority ${plugin.priority}.${STREAM_NOTES[plugin.stream] ?? ''}`,
     ...(example.notes ? [example.notes.trim()] : []),
     ...section('Fields', plugin.schema, plugin.secretFields),
     ...section('Fields of a credential', plugin.credential?.schema, plugin.credential?.secretFields),
     ...section('Metadata', plugin.metadataSchema),
     '## Example',
     example.shows.trim(),
-    yamlBlock({ plugin_metadata, consumers, route }),
+    yamlBlock({ plugin_metadata, consumers, [example.stream ? 'stream_route' : 'route']: route }),
     transcriptOf(example),
   ];
   return `${parts.join('\n\n')}\n`;

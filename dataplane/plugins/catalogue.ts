@@ -9,6 +9,7 @@ import { aiRateLimiting } from './ai-rate-limiting/index.ts';
 import { apiBreaker } from './api-breaker/index.ts';
 import { attachConsumerLabel } from './attach-consumer-label/index.ts';
 import { authRequest } from './auth-request/index.ts';
+import { authzKeycloak } from './authz-keycloak/index.ts';
 import { basicAuth } from './basic-auth/index.ts';
 import { clientControl } from './client-control/index.ts';
 import { consumerRestriction } from './consumer-restriction/index.ts';
@@ -45,6 +46,7 @@ import { proxyBuffering } from './proxy-buffering/index.ts';
 import { proxyCache } from './proxy-cache/index.ts';
 import { proxyControl } from './proxy-control/index.ts';
 import { proxyMirror } from './proxy-mirror/index.ts';
+import { proxyProtocol } from './proxy-protocol/index.ts';
 import { proxyRewrite } from './proxy-rewrite/index.ts';
 import { publicApi } from './public-api/index.ts';
 import { realIp } from './real-ip/index.ts';
@@ -71,6 +73,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   apiBreaker,
   attachConsumerLabel,
   authRequest,
+  authzKeycloak,
   basicAuth,
   clientControl,
   consumerRestriction,
@@ -107,6 +110,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   proxyCache,
   proxyControl,
   proxyMirror,
+  proxyProtocol,
   proxyRewrite,
   publicApi,
   realIp,

@@ -99,8 +99,9 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
   /**
    * Lets it stand on a stream route too. A connection or UDP session is then an exchange with `connection.stream` set
    * and no method, headers or body. `rewrite` and `access` run as it opens, a reply closes it, and `log` runs at its end.
+   * With `only`, an HTTP route that has it is refused.
    */
-  stream?: boolean;
+  stream?: boolean | 'only';
   /** Dotted paths of the fields that are encrypted at rest and never shown; `*` stands for any key or index. */
   secretFields?: readonly string[];
   /**

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { expect } from 'vitest';
 import { parse } from 'yaml';
-import { startBackend } from './backend.ts';
+import { startBackend, startRawBackend } from './backend.ts';
 import { put, routeTo, startGateway } from './gateway.ts';
+import { listener, startGatewayWith } from './secure.ts';
 
 /** As an expectation: only what is named is compared, `...` in text stands for anything, and null for absence. */
 interface Message {
@@ -23,6 +25,8 @@ export interface PluginExample {
   shows: string;
   /** A server that the example cannot run without; e2e runs it then. */
   needs?: string;
+  /** The route is a TCP stream route, and only the bodies of `request` and `forwarded` count. */
+  stream?: boolean;
   /** Fields of the route. By default it has `uri: /*` and a backend. */
   route: { plugins: Record<string, object> };
   consumers?: { username: string }[];
@@ -81,8 +85,20 @@ function expectMessage(actual: Message | undefined, { headers = {}, body, ...res
   expectValue(typeof body === 'object' ? JSON.parse(actual!.body as string) : actual!.body, body, `${where}.body`);
 }
 
+async function runStreamExample({ route, requests }: PluginExample) {
+  const echo = await startRawBackend((socket) => socket.pipe(socket));
+  const streamRoute = put('stream_routes', { id: randomUUID(), ...route, upstream: { nodes: { [echo.address]: 1 } } });
+  const { port, refusals } = await startGatewayWith([listener('tcp', 'TCP'), streamRoute]);
+  expect(refusals).toEqual([]);
+  for (const [index, { request, forwarded }] of requests.entries()) {
+    const echoed = await connect(port, '127.0.0.1').end(request!.body).toArray();
+    expectValue(Buffer.concat(echoed).toString(), forwarded!.body, `requests[${index}].forwarded`);
+  }
+}
+
 /** Serves an example, sends its requests and checks all that it says. Its services are reached through `resolve`. */
 export async function runExample(example: PluginExample, resolve: Record<string, string> = {}) {
+  if (example.stream) return runStreamExample(example);
   const backend = await startRecorder(example.backend ?? { headers: { 'content-type': 'text/plain' }, body: 'hello' });
   const services = await Promise.all(
     Object.entries(example.services ?? {}).map(async ([name, service]) => ({

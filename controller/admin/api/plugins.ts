@@ -34,7 +34,7 @@ function pluginsOf(subsystem: string): AnyPlugin[] {
     throw new ApiError(400, `unsupported subsystem: ${subsystem}; use http or stream`);
   }
   return listPlugins()
-    .filter((plugin) => subsystem === 'http' || plugin.stream)
+    .filter((plugin) => (subsystem === 'http' ? plugin.stream !== 'only' : plugin.stream))
     .sort((left, right) => right.priority - left.priority);
 }
 

@@ -32,7 +32,9 @@ export function checkSsl({ type, cert, key, certs = [], keys = [], client, fault
   if (client !== undefined) checkCertificates(client.ca, 'client.ca');
 }
 
-export function checkRouteScheme({ upstream }: Route): void {
+export function checkRouteScheme({ upstream, plugins = {} }: Route): void {
+  const misplaced = Object.keys(plugins).find((name) => findPlugin(name)?.stream === 'only');
+  if (misplaced !== undefined) throw new ConfigError('works only on stream routes', `plugins.${misplaced}`);
   if (upstream?.scheme === 'tcp' || upstream?.scheme === 'tls' || upstream?.scheme === 'udp') {
     throw new ConfigError(`${upstream.scheme} is for stream routes`, 'upstream.scheme');
   }
@@ -58,7 +60,7 @@ export function streamPluginProblem(plugins: PluginConfigs): ConfigError | undef
   for (const [name, config] of Object.entries(plugins)) {
     const plugin = findPlugin(name);
     const isDisabled = isJsonObject(config) && isJsonObject(config._meta) && config._meta.disable === true;
-    if (plugin !== undefined && plugin.stream !== true && !isDisabled) {
+    if (plugin !== undefined && !plugin.stream && !isDisabled) {
       return new ConfigError('works only on HTTP, not on a stream route', `plugins.${name}`);
     }
   }

@@ -1,6 +1,9 @@
 import type { Socket } from 'node:net';
+import { PROXY_HEADER_VERSION } from '../../plugins/proxy-protocol/index.ts';
 import { splice } from '../../proxy/forwarding/tunnel.ts';
+import type { Exchange } from '../../sdk/exchange.ts';
 import { startTimer } from '../../sdk/timers.ts';
+import { writeProxyHeader } from '../../wire/proxy-protocol/header.ts';
 import { connectionInfo } from '../connections/connection-info.ts';
 import type { ClientConnection, Connections } from '../connections/connections.ts';
 import type { Attempts } from './attempts.ts';
@@ -47,7 +50,7 @@ export class TcpConnection extends StreamClient implements ClientConnection {
     const dialer = endpoint.transport.dialer!;
     const { pass_host: mode, upstream_host: rewritten } = upstream.config ?? {};
     const host = (mode === 'rewrite' ? rewritten : mode === 'node' ? '' : exchange.host) || endpoint.authority;
-    const backend = dialer.dial(dialer.serverNameFor(host), undefined).setNoDelay(true);
+    const backend = dialer.dial(dialer.serverNameFor(host), undefined, proxyHeaderFor(exchange)).setNoDelay(true);
     this.#dialling = backend;
     backend.allowHalfOpen = true;
 
@@ -69,4 +72,17 @@ export class TcpConnection extends StreamClient implements ClientConnection {
       splice(this.#socket, backend, attempts.idleMs(DEFAULT_IDLE_MS));
     });
   }
+}
+
+/** Behind a load balancer, it passes on the address that the client really connected to. */
+function proxyHeaderFor(exchange: Exchange): Buffer | undefined {
+  const version = exchange.get(PROXY_HEADER_VERSION);
+  if (version === undefined) return undefined;
+  const { proxy, localAddress, localPort } = exchange.connection;
+  return writeProxyHeader(version, {
+    sourceAddress: exchange.clientAddress,
+    sourcePort: exchange.clientPort,
+    destinationAddress: proxy?.destinationAddress ?? localAddress,
+    destinationPort: proxy?.destinationPort ?? localPort,
+  });
 }

@@ -11,7 +11,8 @@ export interface Dialer {
   readonly secure: boolean;
   /** The name that a connection for this Host is opened for. It serves no other. */
   serverNameFor(authority: string): string;
-  dial(serverName: string, onread: OnReadOpts | undefined): Socket;
+  /** `preface` is sent first and in the clear, as a PROXY header must be. */
+  dial(serverName: string, onread: OnReadOpts | undefined, preface?: Buffer): Socket;
 }
 
 interface Address {
@@ -20,7 +21,17 @@ interface Address {
 }
 
 export function plainDialer(address: Address): Dialer {
-  return { secure: false, serverNameFor: () => '', dial: (_name, onread) => net.connect({ ...address, onread }) };
+  return {
+    secure: false,
+    serverNameFor: () => '',
+    dial: (_name, onread, preface) => connect(address, onread, preface),
+  };
+}
+
+function connect(address: Address, onread: OnReadOpts | undefined, preface: Buffer | undefined): Socket {
+  const socket = net.connect({ ...address, onread });
+  if (preface !== undefined) socket.write(preface);
+  return socket;
 }
 
 /** For an endpoint that must not be reached, such as one whose client certificate is missing. */
@@ -49,7 +60,7 @@ export function tlsDialer(address: Address, settings: UpstreamTls, protocols: st
   return {
     secure: true,
     serverNameFor: (authority) => fixedName ?? authority.replace(/:\d*$/, '').replace(/^\[|\]$/g, ''),
-    dial(name, onread) {
+    dial(name, onread, preface) {
       try {
         secureContext ??= tls.createSecureContext(contextOptions);
       } catch {
@@ -58,6 +69,7 @@ export function tlsDialer(address: Address, settings: UpstreamTls, protocols: st
       const options = {
         ...address,
         onread,
+        socket: preface && connect(address, undefined, preface),
         secureContext,
         servername: net.isIP(name) === 0 ? name : undefined,
         rejectUnauthorized,

@@ -4,9 +4,10 @@ import net from 'node:net';
 import tls from 'node:tls';
 import { describe, expect, it } from 'vitest';
 import { findClient } from '../../../../dataplane/proxy/exchange/proxy-chain.ts';
+import { validateObject } from '../../../../dataplane/runtime/validation/validate.ts';
 import { compileIpMatcher } from '../../../../dataplane/sdk/index.ts';
 import { readProxyHeader, writeProxyHeader } from '../../../../dataplane/wire/proxy-protocol/header.ts';
-import { startBackend, startRawBackend } from '../../../support/backend.ts';
+import { closedAddress, startBackend, startRawBackend } from '../../../support/backend.ts';
 import { makeCertificate } from '../../../support/certificates.ts';
 import { request, sendRaw } from '../../../support/client.ts';
 import { put, routeTo, startGateway } from '../../../support/gateway.ts';
@@ -161,5 +162,28 @@ describe('the PROXY protocol', () => {
       put('stream_routes', { id: 'r', remote_addr: CLIENT, upstream: { nodes: { [echo.address]: 1 } } }),
     ]);
     expect(await textOf(net.connect(port, '127.0.0.1').end(`${V1}hello`))).toBe('hello');
+  });
+
+  it('is passed on to a stream backend, ahead of TLS', async () => {
+    const secure = tls.createServer(await makeCertificate({ names: ['a'] }), (socket) => socket.end('decrypted'));
+    let seen;
+    const backend = await startRawBackend((socket) =>
+      socket.once('data', (bytes) => {
+        seen = readProxyHeader(bytes);
+        socket.pause().unshift(bytes.subarray(seen.length));
+        secure.emit('connection', socket);
+      }),
+    );
+    const plugins = { 'proxy-protocol': { version: 2 } };
+    const to = (address) =>
+      put('stream_routes', { id: 'r', plugins, upstream: { scheme: 'tls', nodes: { [address]: 1 } } });
+    const { port, apply, logs } = await startGatewayWith([listener('tcp', 'TCP', PROXIED), to(backend.address)]);
+    expect(await sendRaw(port, V1)).toBe('decrypted');
+    expect(seen).toEqual({ length: 28, addresses: ADDRESSES });
+
+    await apply(to(await closedAddress()));
+    expect(await sendRaw(port, V1)).toBe('');
+    expect(JSON.stringify(logs)).toContain('ECONNREFUSED');
+    expect(validateObject('routes', { id: 'r', uri: '/', plugins })[0].message).toContain('only on stream routes');
   });
 });
