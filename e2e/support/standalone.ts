@@ -45,6 +45,7 @@ export async function startStandalone({ workers = 1, env = {}, args = [], maxFil
       process.kill(pid, 'SIGKILL');
       await program.waitUntil(() => new RegExp(`"pid":${pid},.*a worker ended`).test(program.output()));
     },
+    put,
     putRoute: (id: string, route: object) => put(`routes/${id}`, route),
     putConsumer: (consumer: object) => put('consumers', consumer),
   };
