@@ -30,6 +30,11 @@ export async function startRig({ handler, args = [], ...options }: Options = {})
     upstream,
     held,
     openFiles: () => readdirSync(`/proc/${pid}/fd`).length,
+    /** Of the thread that serves requests. */
+    cpuSeconds() {
+      const [user, system] = readFileSync(`/proc/${pid}/task/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ').slice(11);
+      return (Number(user) + Number(system)) / 100;
+    },
     /** Resident memory now, or at its peak. */
     mebibytes: (field: 'VmRSS' | 'VmHWM') =>
       Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) / 1024,

@@ -10,10 +10,18 @@ interface StandaloneOptions {
   args?: string[];
   /** The limit on open files of each of its processes. */
   maxFiles?: number;
+  /** A command that runs it, such as one that enters a cgroup. */
+  enter?: string[];
 }
 
 /** `sluice run` with its Admin API, for the rest of the test file. */
-export async function startStandalone({ workers = 1, env = {}, args = [], maxFiles }: StandaloneOptions = {}) {
+export async function startStandalone({
+  workers = 1,
+  env = {},
+  args = [],
+  maxFiles,
+  enter = [],
+}: StandaloneOptions = {}) {
   const [listen, status, admin] = [await freePort(), await freePort(), await freePort()].map(
     (port) => `127.0.0.1:${port}`,
   );
@@ -21,7 +29,7 @@ export async function startStandalone({ workers = 1, env = {}, args = [], maxFil
   const flags = [`--listen=${listen}`, `--status-listen=${status}`, `--admin-listen=${admin}`, `--workers=${workers}`];
   const limits = maxFiles === undefined ? [] : ['prlimit', `--nofile=${maxFiles}`];
   const program = startProgram(
-    [...limits, process.execPath, CLI, 'run', ...flags, ...args, `--data-dir=${scratchFolder('store')}`],
+    [...enter, ...limits, process.execPath, CLI, 'run', ...flags, ...args, `--data-dir=${scratchFolder('store')}`],
     {
       name: `sluice ${listen}`,
       env: { SLUICE_ADMIN_KEY: key, SLUICE_LOG_FORMAT: 'json', ...env },
