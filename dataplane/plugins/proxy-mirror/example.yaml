@@ -2,6 +2,9 @@ notes: |
   A request is copied once it has passed every check, with the headers that the backend gets and the path from before
   proxy-rewrite. Its body streams to both. A slow mirror loses copies, and never delays a request: each worker holds at most
   512 copies and 32 MiB for it. `sluice_mirrored_requests_total` counts the copies that were answered, failed or dropped.
+
+  Each copy has the header `X-Sluice-Mirror`, which marks the routes that copied it. If a mirror leads back to the gateway,
+  the copy is mirrored once more at most, and never by the same route. The metric counts the rest as `looped`.
 shows: A new version of a service sees real traffic under `/shadow`, while clients get the backend's answer.
 route:
   plugins:
