@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import type { Readable } from 'node:stream';
 import type { buildConnector, Client } from 'undici';
 import { MAX_RESPONSE_HEAD_BYTES } from '../wire/http1/response-head.ts';
+import { MemoryAccount } from '../wire/memory/budget.ts';
 import { HeaderList } from '../wire/message/headers.ts';
 import { processResolver } from './dns/process-resolver.ts';
 import { preload } from './preload.ts';
@@ -84,6 +85,7 @@ export class HttpClient {
     const timer = setTimeout(() => stop.abort(new Error(`no answer within ${this.#timeout} ms`)), this.#timeout);
     const cancel = (): void => stop.abort(request.signal?.reason);
     request.signal?.addEventListener('abort', cancel);
+    const memory = new MemoryAccount();
     try {
       request.signal?.throwIfAborted();
       const response = await this.stream(url, { ...request, signal: stop.signal });
@@ -91,11 +93,13 @@ export class HttpClient {
       let size = 0;
       for await (const chunk of response.body as AsyncIterable<Buffer>) {
         if ((size += chunk.length) > limit) throw new Error(`the response is larger than ${limit} bytes`);
+        if (!memory.tryReserve(chunk.length)) throw new Error('no memory is free for the response');
         chunks.push(chunk);
       }
       if (!response.body.closed) await once(response.body, 'close');
       return { ...response, body: Buffer.concat(chunks) };
     } finally {
+      memory.close();
       clearTimeout(timer);
       request.signal?.removeEventListener('abort', cancel);
     }

@@ -36,7 +36,7 @@ export {
 export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
 export { parseFormWithin } from './parsing/forms.ts';
-export { type JsonParsing, parseJsonWithin } from './parsing/json.ts';
+export { type JsonParsing, parseBoundedJson, parseJsonWithin } from './parsing/json.ts';
 export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';
 export * from './identity.ts';
 export * from './caller.ts';

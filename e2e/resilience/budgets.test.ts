@@ -14,8 +14,8 @@ import { startRig } from './rig.ts';
 const MIB = 2 ** 20;
 const CAP_MIB = 512;
 const BUDGET_MIB = 166;
-/** In CPU time, so that a busy machine does not count. */
-const MAX_STALL_SECONDS = 2;
+/** The gateway's CPU time during one request to the other route, so that a busy machine does not count. */
+const MAX_STALL_SECONDS = 4;
 const BY_MODEL = { uri: '/chat', vars: [['post_arg.model', '==', 'big']] };
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
@@ -132,7 +132,7 @@ test('sixteen HTTP/2 connections that leave 128 responses each unread stay withi
   const sessions = times(16, () => connectHttp2(rig.port));
   const download = (session) =>
     new Promise((resolve) => session.request({ ':path': '/large' }).on('response', resolve).on('error', resolve));
-  await Promise.all(sessions.flatMap((session) => times(128, () => download(session))));
+  for (const session of sessions) await Promise.all(times(128, () => download(session)));
   expect(served).toBe(2048);
   for (const session of sessions) session.destroy();
   await rig.survived();

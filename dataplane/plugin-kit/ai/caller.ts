@@ -66,7 +66,9 @@ export class Caller {
       if (error instanceof BadAiRequest) return failureReply(request, 400, error.message);
       throw error;
     }
-    const sentBytes = Buffer.byteLength(call.body);
+    // The text, which may have two bytes for each character, and the bytes that are made of it.
+    const encodedBytes = Buffer.byteLength(call.body);
+    const sentBytes = encodedBytes + call.body.length * (encodedBytes === call.body.length ? 1 : 2);
     exchange.memory.reserve(sentBytes);
     const record = new CallRecord(exchange, request, instance.name, call, this.#config.logging);
     const limits = new CallLimits(exchange, this.#config, record, this.#log);

@@ -1,5 +1,5 @@
 import { countOf, listOf, objectOf, objectsOf, PROVIDERS } from '../../plugin-kit/ai/index.ts';
-import { parseJson, type PluginContext } from '../../sdk/index.ts';
+import { parseBoundedJson, type PluginContext } from '../../sdk/index.ts';
 import type { EmbeddingsConfig } from './schema.ts';
 
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024;
@@ -20,7 +20,7 @@ export function compileEmbedder(config: EmbeddingsConfig, context: PluginContext
     const body = JSON.stringify({ model: config.model, input });
     const response = await http.request(url, { method: 'POST', headers, body, signal });
     if (response.status !== 200) throw new Error(`the embeddings provider answered ${response.status}`);
-    const data = objectsOf(objectOf(parseJson(response.body.toString())).data);
+    const data = objectsOf(objectOf(parseBoundedJson(response.body)).data);
     if (data.length !== input.length) throw new Error(`${data.length} embeddings came for ${input.length} texts`);
     return data
       .sort((a, b) => countOf(a.index) - countOf(b.index))

@@ -102,11 +102,11 @@ export class FilteredBody extends Transform {
 
   #finish(done: TransformCallback): void {
     try {
+      // For the body in one piece, and its text before and after.
+      this.#memory.reserve(3 * Math.min(this.#size, this.#filtering.limit));
       const body = Buffer.concat(this.#chunks.splice(0));
-      // For the text, before and after.
-      this.#memory.reserve(2 * body.length);
       const filtered = this.#filtering.substitute(body);
-      this.#memory.release(3 * body.length);
+      this.#memory.release(4 * body.length);
       this.#memory.reserve(filtered.length);
       this.push(filtered);
     } catch (error) {

@@ -2,6 +2,7 @@ import type { Duplex, Readable } from 'node:stream';
 import type { Fault } from '../../model/model.ts';
 import type { Exchange, Reply, ResponseHead } from '../../sdk/exchange.ts';
 import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_WATCHERS } from '../../sdk/taps.ts';
+import { MAX_COUNTED_CHUNK } from '../../wire/memory/backlog.ts';
 import { BodyRefusedError } from '../../wire/memory/budget.ts';
 import { HeaderList, validKey } from '../../wire/message/headers.ts';
 import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
@@ -9,7 +10,7 @@ import { type BodyFilter, BodyFilters, checkFilter, checkHead } from './body-fil
 import { type Chain, EMPTY_CHAIN } from './chain.ts';
 import type { Downstream, DownstreamEvents } from './downstream.ts';
 import { errorReply, PLUGIN_FAILED } from './replies.ts';
-import { bodyOf, discard, relay } from './reply-body.ts';
+import { bodyOf, discard, relay, sendAndAwaitClient } from './reply-body.ts';
 import { RequestState } from './request-state.ts';
 
 /** nginx's code for a client that left before it was answered. It is only ever logged. */
@@ -82,8 +83,11 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     if (reply.takeOver !== undefined) return reply.takeOver(this.takeOver(status, headers));
     if (!Buffer.isBuffer(body)) return this.#replyWithStream(status, headers, body);
 
+    const isLarge = body.length > MAX_COUNTED_CHUNK;
+    if (isLarge && typeof reply.body === 'string') this.memory.reserve(body.length);
     if (body.length > 0 && !headers.has('content-type')) headers.append('Content-Type', 'text/plain; charset=utf-8');
     if (!this.beginResponse({ status, headers, bodyLength: body.length, source: 'gateway' })) return;
+    if (isLarge) return sendAndAwaitClient(body, this);
     if (body.length > 0) this.writeResponse(body, false);
     this.endResponse(undefined);
   }

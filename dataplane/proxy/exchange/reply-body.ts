@@ -18,6 +18,15 @@ export function discard(body: Buffer | Readable): void {
   if (!Buffer.isBuffer(body)) body.on('error', () => {}).destroy();
 }
 
+/** Ends the exchange only once the client has taken `body`, so that what was reserved for it stays reserved until then. */
+export function sendAndAwaitClient(body: Buffer, exchange: LiveExchange): void {
+  let isWaiting = false;
+  const end = (): void => exchange.endResponse(undefined);
+  exchange.producer = { pause: () => void (isWaiting = true), resume: end, abort() {} };
+  exchange.writeResponse(body, false);
+  if (!isWaiting) end();
+}
+
 /** Feeds a response that has begun from `body`, which may have ended or failed already. */
 export function relay(body: Readable, exchange: LiveExchange): void {
   body.on('data', (chunk: Buffer | string) => {

@@ -1,4 +1,5 @@
-import type { MemoryAccount } from '../../wire/memory/budget.ts';
+import { isMemoryTight } from '../../wire/memory/backlog.ts';
+import { MemoryAccount } from '../../wire/memory/budget.ts';
 import type { HeaderList } from '../../wire/message/headers.ts';
 import { tooLarge } from './body-budget.ts';
 import type { Downstream } from './downstream.ts';
@@ -6,6 +7,8 @@ import type { Downstream } from './downstream.ts';
 /** A streamed body up to this size is remembered, so that a retry can send it again. */
 const MAX_REPLAY_BYTES = 64 * 1024;
 const MAX_REPLAY_CHUNKS = 1024;
+/** A larger one is charged to the memory budget, and forgotten when that is tight. */
+const UNCOUNTED_REPLAY_BYTES = 4096;
 /** About what a Buffer costs beyond its bytes. */
 export const CHUNK_OVERHEAD_BYTES = 200;
 const CUT_SHORT = 'the request ended before its body did';
@@ -24,6 +27,7 @@ export class RequestBody {
   readonly #watchers: ((chunk: Buffer | undefined) => void)[] = [];
   #sink: BodySink | undefined;
   #replay: Buffer[] | undefined = [];
+  #replayMemory: MemoryAccount | undefined;
   #received = 0;
   #ended = false;
   #cancelled = false;
@@ -72,8 +76,11 @@ export class RequestBody {
           return chunks.push(chunk) > 0;
         },
         end: () => {
-          memory.release(chunks.length * CHUNK_OVERHEAD_BYTES);
+          const chunksCost = this.#received + chunks.length * CHUNK_OVERHEAD_BYTES;
+          // For a moment the body exists twice.
+          memory.charge(this.#received);
           resolve((this.buffered = Buffer.concat(chunks.splice(0))));
+          memory.release(chunksCost);
         },
       });
     });
@@ -130,11 +137,17 @@ export class RequestBody {
   cancel(): void {
     this.#sink = undefined;
     this.#cancelled = true;
+    this.#replayMemory?.close();
     if (!this.#ended) this.#rejectBuffering?.(new Error(CUT_SHORT));
   }
 
   #boundReplay(replay: Buffer[]): void {
-    if (this.#received <= MAX_REPLAY_BYTES && replay.length < MAX_REPLAY_CHUNKS) return;
+    const cost = this.#received + replay.length * CHUNK_OVERHEAD_BYTES;
+    if (cost <= UNCOUNTED_REPLAY_BYTES) return;
+    const memory = (this.#replayMemory ??= new MemoryAccount());
+    const fits = this.#received <= MAX_REPLAY_BYTES && replay.length < MAX_REPLAY_CHUNKS;
+    if (fits && !this.#cancelled && !isMemoryTight()) return memory.charge(cost - memory.bytes);
+    memory.close();
     this.#replay = undefined;
     this.#onHeldDropped?.();
   }

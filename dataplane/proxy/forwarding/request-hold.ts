@@ -67,6 +67,9 @@ export class RequestHold implements BodySink, Producer {
     if (!this.#isBrief && bodyLength === -1) {
       memory.reserve(cost);
     } else if ((this.#isBrief && this.#length > BRIEF_HOLD_BYTES) || !memory.tryReserve(cost)) {
+      // The chunk that ends the hold is kept like the others.
+      memory.charge(cost);
+      this.#reserved += cost;
       this.#release();
       return true;
     }

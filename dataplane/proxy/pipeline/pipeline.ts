@@ -37,6 +37,8 @@ const BACKEND_BEFORE_PROXY = 10;
 type Steps = readonly Step<'rewrite' | 'access' | 'beforeProxy'>[];
 const NO_STEPS: Steps = [];
 const NO_UPSTREAM = 'the route has no upstream';
+const MAX_PROXIES = 100;
+const LOOPED = `the request has passed more than ${MAX_PROXIES} proxies, so it is probably in a loop`;
 export const MISSING_UPSTREAM: Fault = { status: 500, reason: "the route's upstream is missing or was refused" };
 
 export type Observer = (exchange: Exchange) => void;
@@ -204,6 +206,7 @@ function forwardHttp(exchange: LiveExchange, upstream: LiveUpstream): void {
     throw new TypeError(`${JSON.stringify(exchange.method)} is not a valid method`);
   }
   nameClient(exchange);
+  if (hasLooped(exchange)) return exchange.fail(errorReply(508, LOOPED), LOOPED);
   if (needsHold(exchange, upstream.config!.scheme)) holdAndSend(exchange, upstream);
   else send(exchange, upstream);
 }
@@ -218,6 +221,12 @@ function send(exchange: LiveExchange, upstream: LiveUpstream): void {
   const mirrors = exchange.get(MIRRORS);
   if (mirrors !== undefined) for (const order of mirrors) startMirror(exchange, order);
   new Forwarder(exchange, upstream).start();
+}
+
+/** Each round through a backend that leads back to the gateway adds an address, and holds two more connections. */
+function hasLooped({ headers }: Exchange): boolean {
+  const chain = headers.get('x-forwarded-for')!;
+  return chain.length > 2 * MAX_PROXIES && chain.split(',').length > MAX_PROXIES;
 }
 
 function isMethod(method: unknown): boolean {

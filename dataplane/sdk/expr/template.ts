@@ -1,4 +1,5 @@
 import { ConfigError } from '../../model/error.ts';
+import { reserveUnlessOver } from '../body-fields.ts';
 import type { Exchange } from '../exchange.ts';
 import type { Escape } from '../plugin.ts';
 import { compileVariable, type Variable } from './variables.ts';
@@ -16,6 +17,9 @@ interface Placeholder {
   readonly variable: Variable;
   readonly fallback: string;
 }
+
+/** A text may repeat a body any number of times, so past this length its values are charged to the memory budget. */
+const UNCOUNTED_LENGTH = 64 * 1024;
 
 /** Without braces, only a body path may hold dots, so `$host.internal` is `$host` and some text. */
 const TOKENS = /\\\$|\$\{([^}]*)(\}?)|\$(\d+|post_arg(?:\.\w+)+|\w+)/g;
@@ -52,6 +56,8 @@ export function compileTemplate(text: string, escape?: Escape): Template {
     let result = '';
     for (const { before, name, variable, fallback } of placeholders) {
       const value = String(variable.read(exchange) ?? fallback);
+      const isCounted = result.length + value.length > UNCOUNTED_LENGTH;
+      if (isCounted && !reserveUnlessOver(exchange, value.length)) break;
       result += before + (escape === undefined ? value : escape(value, name));
     }
     return result + tail;

@@ -1,6 +1,6 @@
 import { parseJson } from '../../model/json.ts';
 import type { Json } from '../../model/model.ts';
-import { BodyRefusedError, type MemoryAccount } from '../../wire/memory/budget.ts';
+import { BodyRefusedError, MemoryAccount } from '../../wire/memory/budget.ts';
 import { MAX_STRUCTURE_BYTES, textBytesOf, tooManyValues } from './cost.ts';
 
 /** Well within what `JSON.stringify` and other code that recurses can follow. */
@@ -43,6 +43,16 @@ export function parseJsonWithin(
   const value = parse(new TextDecoder().decode(bytes));
   memory.release(textBytes);
   return value;
+}
+
+/** Like `parseJsonWithin`, for a result that is dropped before the next `await`: it must fit, but nothing stays reserved. */
+export function parseBoundedJson(source: Buffer | string, parsing?: JsonParsing): Json | undefined {
+  const memory = new MemoryAccount();
+  try {
+    return parseJsonWithin(memory, source, parsing);
+  } finally {
+    memory.close();
+  }
 }
 
 /** The bytes that parsing would build. It need not know whether the text is valid, since a parser builds as it goes. */

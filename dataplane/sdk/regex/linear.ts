@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { RE2JS } from 're2js';
 import { ConfigError, messageOf } from '../../model/error.ts';
+import { countStateCache } from './state-caches.ts';
 import type { Anchor, Engine, ParsedRegex, RegexNode } from './syntax.ts';
 
 const ANCHOR_SOURCES: Record<Anchor, string> = {
@@ -29,7 +30,9 @@ export function compileRe2(source: string): RE2JS {
  * consumes the newline in a group of its own, and `find` gives the newline back.
  */
 class Program {
-  readonly re2: RE2JS;
+  readonly #source: string;
+  #compiled: RE2JS | undefined;
+  readonly #drop = (): void => void (this.#compiled = undefined);
   /** RE2's number for each of the pattern's groups. */
   readonly #groups = [0];
   readonly #newlineGroups: number[] = [];
@@ -37,11 +40,23 @@ class Program {
 
   constructor(root: RegexNode, takesNewline: boolean) {
     this.#takesNewline = takesNewline;
-    this.re2 = compileRe2(this.#write(root));
+    this.#source = this.#write(root);
+    this.#compiled = compileRe2(this.#source);
+  }
+
+  get #re2(): RE2JS {
+    return (this.#compiled ??= compileRe2(this.#source));
+  }
+
+  /** Unlike `find`, this runs RE2's automaton, which caches states. */
+  test(text: string): boolean {
+    const matches = this.#re2.test(text);
+    countStateCache(this.#re2, this.#drop);
+    return matches;
   }
 
   find(text: string, from: number): number[] | undefined {
-    const matcher = this.re2.matcher(text);
+    const matcher = this.#re2.matcher(text);
     if (!matcher.find(from)) return undefined;
     const limit = text.length - (this.#newlineGroups.some((group) => matcher.start(group) !== -1) ? 1 : 0);
     const spans: number[] = [];
@@ -86,7 +101,7 @@ export class LinearEngine implements Engine {
   }
 
   test(text: string): boolean {
-    return this.#programFor(text).re2.test(text);
+    return this.#programFor(text).test(text);
   }
 
   find(text: string, from: number): number[] | undefined {

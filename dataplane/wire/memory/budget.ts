@@ -1,10 +1,13 @@
 import { DEFAULT_SETTINGS } from '../../model/settings.ts';
+import { collectBefore, noteGarbage } from './garbage.ts';
 
 /** An account of up to this size may overdraw the budget, so that large bodies cannot shut small requests out. */
 const SMALL_ACCOUNT_BYTES = 64 * 1024;
 const OVERDRAFT_RATIO = 1.25;
 /** The share of all background accounts together, so that a dead log sink or mirror cannot get requests refused. */
 const BACKGROUND_RATIO = 0.25;
+/** Smaller holders come and go with all traffic, and V8 keeps up with their garbage by itself. */
+const LARGE_ACCOUNT_BYTES = 1024 * 1024;
 
 /** A body cannot be taken. When a plugin lets this error pass, the client gets `status` and the message. */
 export class BodyRefusedError extends Error {
@@ -69,6 +72,8 @@ export class MemoryAccount {
   charge(bytes: number): void {
     // Work that ends after its request has nobody left to give the bytes back.
     if (this.#closed) return;
+    if (bytes < 0 && this.#bytes > LARGE_ACCOUNT_BYTES) noteGarbage(-bytes);
+    else if (this.#bytes + bytes > LARGE_ACCOUNT_BYTES) collectBefore(bytes, memoryBudget.limit);
     this.#bytes += bytes;
     memoryBudget.used += bytes;
     if (this.#isBackground) memoryBudget.usedInBackground += bytes;

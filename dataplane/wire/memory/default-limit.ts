@@ -3,7 +3,7 @@ import { DEFAULT_SETTINGS } from '../../model/settings.ts';
 
 const MIB = 1024 * 1024;
 /** What a process needs for its code and an ordinary config. */
-const PROCESS_BYTES = 96 * MIB;
+export const PROCESS_BYTES = 96 * MIB;
 /** The rest is for garbage: what a request lets go stays in memory until the next collection. */
 const BUDGETED_SHARE = 0.4;
 const MIN_BYTES = 16 * MIB;

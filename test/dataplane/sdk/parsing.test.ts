@@ -102,6 +102,13 @@ test('a prompt template that repeats a large value is refused before it is writt
   expect([await withText('x'.repeat(MIB)), await withText('x')]).toEqual([413, 200]);
 });
 
+test('a text with variables that repeats the body is refused before it is built', async () => {
+  const abort = { http_status: 200, body: '$request_body'.repeat(400) };
+  const post = await posterTo({ plugins: { 'fault-injection': { abort } } });
+  expect((await post('text/plain', 'x'.repeat(MIB))).status).toBe(413);
+  expect((await post('text/plain', 'x')).text).toHaveLength(400);
+});
+
 test('reading one large value again costs nothing more, and reading many is bounded', () => {
   memoryBudget.limit = 8 * MIB;
   const body = `${'{"a":'.repeat(20)}"${'x'.repeat(MIB)}"${'}'.repeat(20)}`;

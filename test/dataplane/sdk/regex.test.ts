@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { compileRegex, compileReplacement, RegexLimitError } from '../../../dataplane/sdk/index.ts';
+import { compileRe2 } from '../../../dataplane/sdk/regex/linear.ts';
+import { countStateCache } from '../../../dataplane/sdk/regex/state-caches.ts';
 import { seeded } from '../../support/seeded.ts';
 
 // An empty look-ahead changes no match, but sends a pattern to the backtracking engine.
@@ -110,6 +112,17 @@ describe('cost', () => {
   it('matches a long list of words against a long text', () => {
     const words = compileRegex(Array.from({ length: 200 }, (_, index) => `word${index}x`).join('|'));
     expect(words.test(`${'a word or two '.repeat(20_000)}word199x`)).toBe(true);
+  });
+
+  it('drops the oldest caches of states once all of them together are too large', () => {
+    const re2 = compileRe2('a[ab]{12}[cd]');
+    re2.test(
+      `${Array.from({ length: 400 }, (_, index) => index.toString(2)).join('')}c`.replace(/0/g, 'a').replace(/1/g, 'b'),
+    );
+    const dropped = [];
+    for (let index = 0; index < 1000; index++) countStateCache(re2, () => dropped.push(index));
+    expect(dropped[0]).toBe(0);
+    expect(dropped).not.toContain(999);
   });
 
   it('bounds what replacements add', () => {

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
-import { isJsonObject, type Json, MAX_TIMER_MS, parseJson, parseJsonWithin } from '../../../sdk/index.ts';
+import { isJsonObject, MAX_TIMER_MS, parseBoundedJson, parseJson } from '../../../sdk/index.ts';
 import type { StreamConverter } from '../conversions/conversion.ts';
 import type { Answer } from './answer.ts';
 import { type Framing, MAX_EVENT_BYTES, OpaqueBytes } from './framing.ts';
@@ -80,19 +80,10 @@ class Relay {
     this.#reserved = eventBytes;
   }
 
-  /** The result is dropped within this turn, so a large one need only fit, and is not kept reserved. */
-  #parse(data: string): Json | undefined {
-    if (data.length <= SLICE_BYTES) return parseJson(data);
-    const { memory } = this.#answer.limits;
-    const before = memory.bytes;
-    const parsed = parseJsonWithin(memory, data);
-    memory.release(memory.bytes - before);
-    return parsed;
-  }
-
   #translate(event: Buffer): Buffer[] {
     const data = this.#framing.dataOf(event);
-    const parsed = data.startsWith('{') ? this.#parse(data) : undefined;
+    const parse = data.length > SLICE_BYTES ? parseBoundedJson : parseJson;
+    const parsed = data.startsWith('{') ? parse(data) : undefined;
     if (isJsonObject(parsed)) this.#answer.record.readEvent(parsed);
     if (this.#converter === undefined) return [event];
     if (isJsonObject(parsed)) return this.#converter.convert(parsed).map((text) => Buffer.from(text));

@@ -1,6 +1,6 @@
 /** An OpenAI chat completion, or its parts, as an Anthropic message. */
 import { randomUUID } from 'node:crypto';
-import type { Json, JsonObject } from '../../../sdk/index.ts';
+import { type Json, type JsonObject, parseBoundedJson } from '../../../sdk/index.ts';
 import { parseExactJson } from '../exact-json.ts';
 import { objectOf, objectsOf, stringOf } from '../json.ts';
 import { openaiChat, reasoningOf } from '../protocols/openai-chat.ts';
@@ -79,7 +79,9 @@ export function messageOfCompletion(completion: JsonObject, names: ToolNames): J
   const text = textOf(message.content ?? message.refusal, '');
   const calls = objectsOf(message.tool_calls).map((call) => ({
     ...toolUseOf(call, names),
-    input: objectOf(parseExactJson(stringOf(objectOf(call.function).arguments))),
+    input: objectOf(
+      parseBoundedJson(stringOf(objectOf(call.function).arguments), { parse: parseExactJson, copies: 4 }),
+    ),
   }));
   return {
     ...emptyMessageOf(completion),

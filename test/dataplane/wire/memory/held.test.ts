@@ -51,6 +51,43 @@ test('HTTP/2 uploads that wait past the budget get 503, while a small one on ano
   await leave(client);
 });
 
+test('the start of a body that is kept for a retry is counted, and is not kept while memory is tight', async () => {
+  let arrived = 0;
+  const gateway = await start((request) => request.resume().on('end', () => arrived++));
+  const client = await connectRaw(gateway.port);
+  for (const id of IDS) {
+    client.send(
+      fields(id, [...head('PUT'), ['content-length', String(48 * KIB)]], false),
+      ...[0, 0, 1].map((ends) => frame(DATA, ends, id, Buffer.alloc(16 * KIB))),
+    );
+    await expect.poll(() => arrived, { interval: 1 }).toBe((id + 1) / 2);
+  }
+  expect(memoryBudget.used).toBeGreaterThan(BUDGET / 4);
+  expect(memoryBudget.used).toBeLessThan(BUDGET / 2 + 64 * KIB);
+  await leave(client);
+});
+
+test("a plugin's large answer stays counted until its client has taken it", async () => {
+  const gateway = await start(undefined);
+  const plugins = { 'fault-injection': { abort: { http_status: 200, body: '$http_x_a'.repeat(40) } } };
+  await gateway.apply(routeTo('127.0.0.1:1', { plugins }));
+  memoryBudget.limit = 2 * BUDGET;
+  const headers = { 'x-a': 'a'.repeat(15_000) };
+  const client = await connectRaw(gateway.port);
+  client.send(fields(1, [...head(), ...Object.entries(headers)]));
+  expect(await client.status(1)).toBe(200);
+  expect((await gateway.request('/', { headers })).status).toBe(503);
+  await leave(client);
+  expect((await gateway.request('/', { headers })).text).toHaveLength(600_000);
+});
+
+test('a route whose backend is the gateway itself ends with 508', async () => {
+  const gateway = await startGateway();
+  await gateway.apply(routeTo(`127.0.0.1:${gateway.port}`));
+  expect((await gateway.request('/')).status).toBe(508);
+  await expect.poll(() => gateway.finished.length).toBe(101);
+});
+
 test('large HTTP/2 heads count too', async () => {
   const gateway = await start(undefined);
   const client = await connectRaw(gateway.port);
