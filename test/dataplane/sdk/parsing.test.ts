@@ -72,8 +72,8 @@ test('a compressed response that a filter would hold past the budget is cut off,
   await expect.poll(() => memoryBudget.used).toBe(0);
 });
 
-test('gzip leaves a response as it is while there is no memory for a compressor', async () => {
-  const { address } = await startBackend();
+test('gzip leaves a long response as it is while there is no memory for a compressor', async () => {
+  const { address } = await startBackend({ handler: (_request, response) => response.end('x'.repeat(100_000)) });
   const gateway = await startGateway([routeTo(address, { plugins: { gzip: { types: '*' } } })]);
   const coding = async () =>
     (await gateway.request('/', { headers: { 'Accept-Encoding': 'gzip' } })).headers['content-encoding'];
