@@ -1,6 +1,9 @@
 /** What guards know of a caller besides its consumer. A cache reads it, so that no response crosses callers. */
+import type { JsonObject } from '../model/model.ts';
 import { type Exchange, Slot } from './exchange.ts';
-import { EXTERNAL_USER } from './identity.ts';
+
+/** The claims of a caller whom an identity provider vouched for. The acl plugin reads its labels here. */
+export const EXTERNAL_USER = new Slot<JsonObject>();
 
 /** The names of the request headers that an authorisation service has filled or cleared. */
 export const VOUCHED_HEADERS = new Slot<readonly string[]>();

@@ -1,9 +1,6 @@
-import type { JsonObject } from '../model/model.ts';
 import type { HeaderList } from '../wire/message/headers.ts';
-import { type Exchange, type Identity, Slot } from './exchange.ts';
-
-/** The claims of a caller whom an identity provider vouched for. The acl plugin reads its labels here. */
-export const EXTERNAL_USER = new Slot<JsonObject>();
+import { noteCaller } from './caller.ts';
+import type { Exchange, Identity } from './exchange.ts';
 
 const PUNCTUATION = /[^a-z0-9-]/g;
 
@@ -38,6 +35,9 @@ export const removeConsumerHeaders = compileHeaderRemover([
 export function identify(exchange: Exchange, identity: Identity): void {
   const { headers } = exchange;
   const { consumer, credential } = identity;
+  const earlier = exchange.identity;
+  // With two authentication plugins the later names the consumer, but a cache must know both.
+  if (earlier !== undefined) noteCaller(exchange, () => [earlier.consumer.id, earlier.credential?.id]);
   exchange.identity = identity;
   removeConsumerHeaders(headers);
   headers.append('X-Consumer-Username', consumer.username);

@@ -25,10 +25,10 @@ const mayBeSecret = (variable: string): boolean => CLIENT_VARIABLE.test(variable
 
 /** A copy of `value`, which stands in the field `name`, with whatever may be a secret hidden. */
 export function hideLikelySecrets(value: Json | undefined, name = ''): Json | undefined {
-  if (HEADER_FIELD.test(name)) return hideHeaders(value, name);
+  if (HEADER_FIELD.test(name)) return typeof value === 'string' ? hideLine(value) : hideHeaders(value, name);
   if (typeof value === 'string') {
     if (name === 'filter_func') return value.replace(/(["'])(?:\\.|(?!\1).)+\1|\[(=*)\[.*?\]\2\]/gs, `"${HIDDEN}"`);
-    return SECRET_NAME.test(name) || name === 'http_req_body' ? HIDDEN : hideInUrl(value);
+    return SECRET_NAME.test(name) || name === 'http_req_body' ? hideValue(name, value) : hideInUrl(value);
   }
   if (Array.isArray(value)) {
     return isComparison(value) ? hideOperand(value) : value.map((item) => hideLikelySecrets(item) ?? null);

@@ -117,7 +117,7 @@ export class Pipeline implements ExchangeHost {
           const outcome = step.run(exchange);
           if (!outcome) continue;
           if (outcome instanceof Promise) return this.#suspend(exchange, outcome, stage, steps, index);
-          return exchange.reply(outcome);
+          return exchange.reply(checkReply(outcome));
         }
       }
       plugin = 'proxy';
@@ -131,7 +131,7 @@ export class Pipeline implements ExchangeHost {
   #suspend(exchange: LiveExchange, outcome: Promise<Reply | void>, stage: number, steps: Steps, index: number): void {
     outcome
       .then((reply) => {
-        if (reply) exchange.reply(reply);
+        if (reply) exchange.reply(checkReply(reply));
         else if (exchange.response === undefined) this.#advance(exchange, stage, steps, index + 1);
       })
       .catch((error: unknown) => exchange.failInPlugin(steps[index]!.plugin, error));
@@ -183,6 +183,12 @@ function enter(exchange: LiveExchange, stage: number): Steps | undefined {
       return fault === undefined ? exchange.backendChain.beforeProxy : void refuse(exchange, fault);
     }
   }
+}
+
+/** Thrown here, the error is logged under the plugin that returned the value. */
+function checkReply(reply: Reply): Reply {
+  if (reply.status !== undefined || reply.takeOver !== undefined) return reply;
+  throw new TypeError('a handler must return nothing, or a reply such as { status: 403 }');
 }
 
 function refuse(exchange: LiveExchange, fault: Fault): void {

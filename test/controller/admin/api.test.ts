@@ -139,6 +139,7 @@ test('hides from a viewer what headers, URLs and conditions hold, and takes no s
         regex_uri: ['/shop/?(.*)', '/$1'],
         headers: { set: { 'X-Id': '$request_id' }, remove: ['A'] },
       },
+      cors: { allow_headers: 'Authorization,X-Own' },
       'forward-auth': { uri: hooks, request_headers: ['Authorization'] },
     },
   };

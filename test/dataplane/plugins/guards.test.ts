@@ -1,8 +1,10 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { startBackend } from '../../support/backend.ts';
-import { put, startGateway } from '../../support/gateway.ts';
+import { makeCertificate } from '../../support/certificates.ts';
+import { put, routeTo, startGateway } from '../../support/gateway.ts';
 import { startPluginRoute } from '../../support/plugin-route.ts';
+import { listener, startGatewayWith } from '../../support/secure.ts';
 
 const CACHE = { 'proxy-cache': { cache_strategy: 'memory' } };
 const consumer = (id, plugins, more = {}) => put('consumers', { id, username: id, plugins, ...more });
@@ -36,6 +38,11 @@ describe('the cache', () => {
       () => ({ 'key-auth': {} }),
       (who) => ({ apikey: 'k', authorization: `Bearer ${who}` }),
     ],
+    [
+      'a login beside a key',
+      () => ({ 'key-auth': {}, 'basic-auth': {} }),
+      (who) => ({ apikey: 'k', ...basic(`${who}:p`) }),
+    ],
     ['a credential of one consumer', () => ({ 'key-auth': {} }), (who) => ({ apikey: who })],
     ['a hidden JWT', () => ({ 'jwt-auth': { hide_credentials: true } }), (sub) => ({ authorization: jwt({ sub }) })],
     ['a JWT in a cookie', () => ({ 'jwt-auth': {} }), (sub) => ({ cookie: `jwt=${jwt({ sub })}` })],
@@ -50,6 +57,7 @@ describe('the cache', () => {
     const route = await startPluginRoute({ ...CACHE, ...guard((await startAuthService()).url) }, {}, counting());
     await route.apply(
       consumer('app', { 'key-auth': { key: 'k' }, 'jwt-auth': { key: 'app', secret: 's'.repeat(32) } }),
+      ...['one', 'two'].map((username) => consumer(username, { 'basic-auth': { username, password: 'p' } })),
       ...['one', 'two'].map((key) =>
         put('credentials', { id: key, consumer_id: 'app', plugins: { 'key-auth': { key } } }),
       ),
@@ -57,6 +65,21 @@ describe('the cache', () => {
     const bodies = [];
     for (const who of ['one', 'two', 'one', 'two'])
       bodies.push((await route.request('/', { headers: headersOf(who) })).text);
+    expect(bodies).toEqual(['1', '2', '1', '2']);
+  });
+
+  it('keeps apart callers who show different certificates', async () => {
+    const ca = await makeCertificate({ isCa: true });
+    const [server, ann, bob] = await Promise.all(
+      ['shop.test', 'ann', 'bob'].map((name) => makeCertificate({ names: [name], issuer: ca })),
+    );
+    const gateway = await startGatewayWith([
+      listener('https', 'HTTPS'),
+      put('ssls', { id: 'shop', sni: 'shop.test', ...server, client: { ca: ca.cert } }),
+      routeTo((await startBackend({ handler: counting() })).address, { id: randomUUID(), plugins: CACHE }),
+    ]);
+    const bodies = [];
+    for (const certificate of [ann, bob, ann, bob]) bodies.push((await gateway.get('shop.test', certificate)).text);
     expect(bodies).toEqual(['1', '2', '1', '2']);
   });
 

@@ -88,6 +88,17 @@ test.each([
 
 const deny = () => ({ status: 403 });
 
+test.each([403, 'denied', true, { statusCode: 403 }, Promise.resolve(403)].map((result) => [result]))(
+  'a handler that returns %j, which is no reply, admits nobody',
+  async (result) => {
+    const name = `own-${randomUUID()}`;
+    await registerExports({ value: { ...plugin, name, create: () => ({ access: () => result }) } });
+    const route = await startPluginRoute({ [name]: {} });
+    expect(await route.statuses(1)).toEqual([500]);
+    expect(route.logs).toContainEqual(expect.objectContaining({ plugin: name }));
+  },
+);
+
 class Guard {
   status = 403;
   access() {
