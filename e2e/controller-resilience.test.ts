@@ -109,5 +109,9 @@ test('config flows again after etcd is set back, terms and resourceVersions with
   await kubectl.apply(httpRoute('restored'));
   leader.child.kill('SIGCONT');
   await expect.poll(() => Promise.all(['/fourth', '/restored', '/steady'].map(served))).toEqual([404, 200, 200]);
-  expect(leader.output()).toContain('it follows another controller');
+
+  // The restored Lease names an earlier holder, and the next term is lower than the data plane's.
+  await expect.poll(leader.output).toContain('it follows another controller');
+  await kubectl.apply(httpRoute('next-term'));
+  await expect.poll(() => served('/next-term')).toBe(200);
 });

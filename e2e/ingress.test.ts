@@ -106,6 +106,12 @@ test('the webhook refuses a bad plugin config, and warns of a missing reference'
   expect((await kubectl.get('ingress/early')).metadata.name).toBe('early');
 });
 
+test('the webhook reads a Secret that the candidate is the first to name', async () => {
+  await kubectl('create', 'secret', 'generic', 'keyless', '--from-literal=other=1');
+  const create = ['create', 'ingress', 'keyless', '--class=apisix', '--rule=keyless.test/*=web:80,tls=keyless'];
+  await expect(kubectl(...create, '--dry-run=server', '--warnings-as-errors')).rejects.toThrow('needs the keys');
+});
+
 test('an old certificate is renewed, while replicas that still show it stay trusted', async () => {
   const clientConfig = async () => (await kubectl.get(CONFIGURATION)).webhooks[0].clientConfig;
   const before = await clientConfig();
