@@ -28,6 +28,7 @@ export { portOfUrl, readExplainRequest } from './serve/explain/request.ts';
 export { nameOfSubject } from './model/subject-name.ts';
 export { applySchema } from './model/schema-reader.ts';
 export { isJsonObject, parseJson } from './model/json.ts';
+export { compileRegex } from './sdk/regex.ts';
 export { Turns } from './sdk/turns.ts';
 export { joinHostPort } from './model/host-port.ts';
 export { compareText } from './model/compare-text.ts';

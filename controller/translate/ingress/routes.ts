@@ -10,6 +10,7 @@ import { branchesOf } from './canary.ts';
 import type { IngressContext } from './context.ts';
 import { matchHost, matchOf, matchRest } from './match.ts';
 import { twinsOf, type Twin } from './neighbours.ts';
+import { type RouteDraft, serverSnippetRoutes, withSnippets } from './snippets/routes.ts';
 import { INGRESS, type IngressPath, type IngressSpec } from './spec.ts';
 import { httpsRedirectOf } from './tls.ts';
 
@@ -23,6 +24,12 @@ export function putRoutes(context: IngressContext, spec: IngressSpec): void {
   }
   if (spec.defaultBackend !== undefined) putDefaultBackend(context, spec);
   if (context.settings.appRoot !== undefined) putAppRoot(context, spec);
+  for (const { place, field, fields } of serverSnippetRoutes(context, spec)) put(context, place, field, fields);
+}
+
+/** For a route that leads to a backend, which is what snippets apply to. `path` is absent for the defaultBackend. */
+function putProxying(context: IngressContext, draft: RouteDraft, host: string, path?: IngressPath): void {
+  for (const { place, field, fields } of withSnippets(context, draft, host, path)) put(context, place, field, fields);
 }
 
 function put(context: IngressContext, place: string, field: string, fields: Partial<Route>): void {
@@ -55,14 +62,16 @@ function putPath(context: IngressContext, spec: IngressSpec, path: IngressPath):
   if (path.host === '') reportUnjudged(context, path);
   const behaviour = behaviourOf(context, spec, path.host, path);
   for (const [index, { name, condition, destination }] of branchesOf(context, path, target).entries()) {
-    put(context, name ? `${path.place}-${name}` : path.place, path.field, {
+    const fields = {
       ...match,
       ...(condition && { vars: [...(match.vars ?? []), condition] }),
       rank: `${match.rank} ${name ? index : 'z'}`,
       ...behaviour,
       enable_websocket: (context.settings.websocket ?? wantsWebSocket) || undefined,
       ...destination,
-    });
+    };
+    const place = name ? `${path.place}-${name}` : path.place;
+    putProxying(context, { place, field: path.field, fields }, path.host, path);
   }
 }
 
@@ -100,12 +109,13 @@ function putDefaultBackend(context: IngressContext, spec: IngressSpec): void {
   const named = spec.hosts.filter((host) => host !== '');
   const takesAnyHost = !settings.nginxDefaults || named.length === 0 || spec.hosts.includes('');
   for (const [index, host] of [...named, ...(takesAnyHost ? [''] : [])].entries()) {
-    put(context, host === '' ? 'default' : `default-${index}`, field, {
+    const fields = {
       ...matchRest(context, host),
       ...behaviourOf(context, spec, host),
       enable_websocket: (settings.websocket ?? wantsWebSocket) || undefined,
       ...target,
-    });
+    };
+    putProxying(context, { place: host === '' ? 'default' : `default-${index}`, field, fields }, host);
   }
 }
 

@@ -1,4 +1,5 @@
 import { failureReporter, noteServiceCaller, resolvedTarget, serviceFields } from '../../plugin-kit/auth/index.ts';
+import { compileHeaderSetting, headerValues } from '../../plugin-kit/messages/index.ts';
 import {
   compileHeaderRemover,
   type Compiler,
@@ -12,6 +13,7 @@ import {
   Slot,
   withinField,
 } from '../../sdk/index.ts';
+import { answerVariables, keepAnswer } from './answer-variables.ts';
 import { compileSignIn, compileUrl, followsHost, originalUrl, type Render } from './urls.ts';
 
 const FAILURE: Reply = { status: 500 };
@@ -28,6 +30,10 @@ const schema = field.object(
       field.headerName('The name of a header.'),
       { default: [] },
     ),
+    set_headers: headerValues(
+      'Headers to set on the call. Values may hold variables; an empty one removes the header.',
+    ),
+    variables: answerVariables,
     signin_uri: field.text('Where a 401 sends the client. It may hold variables.', oneWord),
     signin_parameter: field.text("The query argument of `signin_uri` that gets the request's URL.", {
       pattern: '^[\\w.~-]+$',
@@ -43,13 +49,21 @@ const schema = field.object(
 
 type Config = Infer<typeof schema>;
 
-function compile(config: Config, compiler: Compiler): { url: Render; back: Render; signIn: Render | undefined } {
+interface Compiled {
+  url: Render;
+  back: Render;
+  signIn: Render | undefined;
+  setHeaders(headers: HeaderList, exchange: Exchange): void;
+}
+
+function compile(config: Config, compiler: Compiler): Compiled {
   const { uri, request_redirect: back, signin_uri: signIn, signin_parameter: parameter } = config;
   withinField('uri', () => followsHost(uri));
   return {
     url: withinField('uri', () => compileUrl(uri, compiler)),
     back: back ? withinField('request_redirect', () => compileUrl(back, compiler)) : resolvedTarget,
     signIn: signIn ? withinField('signin_uri', () => compileSignIn(signIn, parameter, compiler)) : undefined,
+    setHeaders: withinField('set_headers', () => compileHeaderSetting(config.set_headers ?? {}, compiler)),
   };
 }
 
@@ -61,7 +75,7 @@ export const authRequest = definePlugin({
   check: (config, context) => void compile(config, context),
   identityHeaders: (config) => config.upstream_headers,
   create(config, context) {
-    const { url, back, signIn } = compile(config, context);
+    const { url, back, signIn, setHeaders } = compile(config, context);
     const needsKnownHost = followsHost(config.uri);
     const http = context.http(config);
     const removeForged = compileHeaderRemover(config.upstream_headers);
@@ -71,6 +85,7 @@ export const authRequest = definePlugin({
       // Or the client would name the service that judges it.
       if (needsKnownHost && exchange.matchedHost === undefined) throw new Error('$host needs a route that has hosts');
       const headers = questionOf(exchange, back(exchange));
+      setHeaders(headers, exchange);
       const answer = await http.request(url(exchange), { method: config.method, headers });
       noteServiceCaller(exchange, headers, answer.headers, config.upstream_headers);
       if (answer.status < 300 || answer.status === 401 || answer.status === 403) return answer;
@@ -78,6 +93,7 @@ export const authRequest = definePlugin({
     }
 
     function obey({ status, headers }: HttpResponse, exchange: Exchange): Reply | undefined {
+      if (config.variables !== undefined) keepAnswer(exchange, config.variables, status, headers);
       if (headers.has('set-cookie')) exchange.set(COOKIES, headers.getAll('set-cookie'));
       if (status === 403) return { status };
       if (status === 401 && signIn) return { status: 302, headers: { Location: signIn(exchange) } };

@@ -46,7 +46,7 @@ test.each([
   ['a missing port', route({ backends: [{ serviceName: 'web', servicePort: 81 }] })],
   ['a missing plugin config', ingress('store', apisix({ 'plugin-config-name': 'later' }), web)],
   ['a missing Secret', ingress('store', nginx({ 'auth-type': 'basic', 'auth-secret': 'later' }), web)],
-  ['a guard that is not honoured', ingress('store', nginx({ 'server-snippet': 'deny all;' }), web)],
+  ['a guard that is not honoured', ingress('store', nginx({ 'server-snippet': 'secure_link_secret word;' }), web)],
 ])('%s only warns', async (_name, object) => {
   const { ask } = await startWebhook();
   expect(await ask(object)).toMatchObject({ allowed: true, warnings: [expect.any(String)] });

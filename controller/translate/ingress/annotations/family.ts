@@ -1,5 +1,6 @@
 import type { PluginConfigs, SessionPersistence, Timeouts, UpstreamConfig } from '../../../../dataplane/index.ts';
 import type { Problem } from '../../contract.ts';
+import type { Snippets } from '../snippets/annotations.ts';
 import type { Reader } from './reader.ts';
 
 export const APISIX_PREFIX = 'k8s.apisix.apache.org/';
@@ -34,6 +35,7 @@ export interface Settings {
   appRoot?: string;
   affinity?: Omit<SessionPersistence, 'type' | 'secret'>;
   canary?: Canary;
+  snippets?: Snippets;
   /** With an error, every path fails closed. */
   problems: Problem[];
 }

@@ -21,6 +21,7 @@ export function annotationProblem(code: string, key: string, cause: string, guar
 export class Reader {
   readonly scope: Scope;
   readonly namespace: string;
+  readonly ingressName: string;
   readonly #family: Family;
   readonly #settings: Settings;
   /** Plugin name to the annotation that made it. */
@@ -32,6 +33,7 @@ export class Reader {
   constructor(scope: Scope, ingress: Resource, family: Family, settings: Settings, makers: Map<string, string>) {
     this.scope = scope;
     this.namespace = ingress.metadata.namespace ?? '';
+    this.ingressName = ingress.metadata.name;
     this.#family = family;
     this.#settings = settings;
     this.#makers = makers;

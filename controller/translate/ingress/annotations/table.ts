@@ -1,6 +1,7 @@
 import type { Resource } from '../../../resource.ts';
 import { defineQuery, type Scope } from '../../engine/index.ts';
 import { hasNginxDefaults } from '../class.ts';
+import { snippets } from '../snippets/annotations.ts';
 import { INGRESS } from '../spec.ts';
 import * as apisixAccess from './apisix/access.ts';
 import * as apisixBackend from './apisix/backend.ts';
@@ -55,6 +56,8 @@ export const FAMILIES: readonly Family[] = [
   nginxRewrite.headers,
   affinity,
   canary,
+  // Last, since a snippet adds to what the others have set.
+  snippets,
 ];
 
 const readSettings = defineQuery((scope, namespace: string | undefined, name: string): Settings => {

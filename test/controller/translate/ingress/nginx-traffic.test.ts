@@ -123,7 +123,7 @@ test('cookie affinity keeps a client on one pod', async () => {
 test('an annotation that is not honoured closes its paths only if it may guard them', async () => {
   const { answers } = await serve(
     ingress('all'),
-    ingress('snippet', nginx({ 'configuration-snippet': 'deny all;' }), [['/snippet', 'green']]),
+    ingress('snippet', nginx({ 'configuration-snippet': 'secure_link_secret word;' }), [['/snippet', 'green']]),
     ingress('buffer', nginx({ 'proxy-buffer-size': '8k' }), [['/buffer', 'green']]),
   );
   expect(await answers('/snippet', '/buffer')).toEqual([500, 'green']);

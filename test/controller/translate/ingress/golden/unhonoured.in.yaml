@@ -27,7 +27,7 @@ metadata:
   namespace: shop
   name: guarded
   annotations:
-    nginx.ingress.kubernetes.io/server-snippet: 'deny all;'
+    nginx.ingress.kubernetes.io/stream-snippet: 'deny all;'
     nginx.ingress.kubernetes.io/satisfy: 'any'
     nginx.ingress.kubernetes.io/enable-modsecurity: 'true'
     nginx.ingress.kubernetes.io/auth-tls-secret: 'shop/ca'
