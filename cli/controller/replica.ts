@@ -15,6 +15,8 @@ const CATCH_UP_MS = 10_000;
 
 export interface ReplicaOptions {
   flags: ControllerFlags;
+  /** The release of the Gateway API CRDs. */
+  gatewayApi: string | undefined;
   /** For the data planes of `--dataplane`. */
   token: string;
   client: ApiClient;
@@ -66,7 +68,7 @@ export class Replica {
     this.#reconciler = new Reconciler({
       ...this.#standby,
       source: this.source,
-      translate: translateOptionsOf(flags),
+      translate: { ...translateOptionsOf(flags), gatewayApiVersion: options.gatewayApi },
       log,
       onTranslated: this.metrics.onTranslated,
     });

@@ -8,7 +8,7 @@ const namespaces = field.outline('from', {
   selector: field.outline('matchLabels', { matchExpressions: field.list(field.outline('key operator values')) }),
 });
 const listeners = field.list(
-  field.outline('name hostname port protocol', {
+  field.outline('name hostname port protocol filters', {
     tls: field.outline('mode options', { certificateRefs: field.list(field.outline(REF)) }),
     allowedRoutes: field.outline('', { namespaces, kinds: field.list(field.outline('group kind')) }),
   }),
@@ -59,6 +59,8 @@ function filteredRoute(kinds: Record<string, JsonObject>, rule: Record<string, J
     filters,
     backendRefs: field.list(field.outline(`${BACKEND_REF} weight`, { filters })),
     sessionPersistence: field.outline('sessionName type absoluteTimeout idleTimeout', {
+      cookie: field.outline('name path lifetimeType'),
+      header: field.outline('name'),
       cookieConfig: field.outline('lifetimeType'),
     }),
   });
@@ -71,7 +73,7 @@ export const GATEWAY_API_SPECS: Record<string, JsonObject> = {
   GatewayClass: field.outline('controllerName description', { parametersRef: field.outline(REF) }),
   Gateway: field.outline('gatewayClassName defaultScope', {
     listeners,
-    addresses: field.list(field.outline('type value')),
+    addresses: field.list(field.outline('type value routability')),
     allowedListeners: field.outline('', { namespaces }),
     infrastructure: field.outline('labels annotations', { parametersRef: field.outline(LOCAL_REF) }),
     tls: field.outline('', {

@@ -19,12 +19,16 @@ export interface TranslateOptions {
   standalone?: boolean;
   /** Does the API server's strict validation, for resources that have not been through one. */
   checkSchema?(resource: Resource): Problem[];
+  /** The release of the installed CRDs, such as `v1.7.0`. */
+  gatewayApiVersion?: string;
   /** TCP ports that a data plane uses itself. */
   reservedPorts?: number[];
   /** What the chart says of every data plane, when the controller makes them. A Gateway may override it. */
   dataPlaneDefaults?: {
     realIp?: { from?: string[]; header?: string; proxyProtocol?: boolean | number[]; forwardedHeaders?: boolean };
     service: { type?: string; externalTrafficPolicy?: string };
+    /** The Gateway whose pods are on the host's network; `*` is all. */
+    hostNetwork?: GatewayKey;
     /** Its `extraArgs` name trusted proxies. */
     hasRealIpFlags?: boolean;
   };

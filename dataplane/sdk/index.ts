@@ -23,6 +23,7 @@ export {
   type HttpResponse,
   portOf,
 } from './http-client.ts';
+export type { SideRequest } from './side-request.ts';
 export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export {

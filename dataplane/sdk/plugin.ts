@@ -5,7 +5,8 @@ import type { Expression, HealthChecks, JsonObject, Origin, Reference, UpstreamC
 import type { InferLast, SchemaFor } from '../model/typed-schema.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
 import type { HealthCheck } from './health.ts';
-import type { Dial, HttpClient, HttpClientOptions } from './http-client.ts';
+import type { Dial, HttpClient, HttpClientOptions, HttpResponse } from './http-client.ts';
+import type { SideRequest } from './side-request.ts';
 
 /** A reply ends the request; nothing lets it go on. Return a promise only when there is something to wait for. */
 export type RequestHandler = (exchange: Exchange) => Reply | void | Promise<Reply | void>;
@@ -76,6 +77,11 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   plugin(name: string, config: JsonObject, key: string): Handlers;
   upstream(config: UpstreamConfig): UpstreamHandle;
   upstreamById(id: Reference): UpstreamHandle;
+  /**
+   * Sends a request of the plugin's own to an upstream, through its balancer, connections and TLS settings. It rejects
+   * when no whole answer of up to 1 MiB comes in time, or the client leaves.
+   */
+  callUpstream(upstream: UpstreamHandle, exchange: Exchange, request: SideRequest): Promise<HttpResponse>;
   /** Makes a client for calling other services, which closes with this instance. */
   http(options?: HttpClientOptions): HttpClient;
   /** For a plugin that opens connections of its own. */

@@ -1,7 +1,7 @@
 import { conditionUnless, errorAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, getAt, type KindTranslator } from '../engine/index.ts';
-import { SUPPORTED_FEATURES } from './features.ts';
+import { supportedFeatures } from './features.ts';
 
 const isOurClass = defineQuery((scope, name: string): boolean => {
   const spec = scope.get('GatewayClass', undefined, name)?.spec as { controllerName?: unknown } | undefined;
@@ -28,7 +28,7 @@ export const gatewayClassKind: KindTranslator = {
     output.report(...classProblems(scope, resource.metadata.name));
     return {
       conditions: [conditionUnless(resource, 'Accepted', output.problems, 'Sluice serves this class')],
-      supportedFeatures: SUPPORTED_FEATURES.map((name) => ({ name })),
+      supportedFeatures: supportedFeatures(scope.options.gatewayApiVersion).map((name) => ({ name })),
     };
   },
 };

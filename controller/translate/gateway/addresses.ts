@@ -5,14 +5,15 @@ import { errorAt } from '../conditions.ts';
 import type { DataPlaneState, Problem } from '../contract.ts';
 
 /** A `value` that is absent or empty asks for any address. */
-export const isAddress = field.closedObject({ type: field.text(), value: field.string() });
+export const isAddress = field.closedObject({ type: field.text(), value: field.string(), routability: field.string() });
 
 export type AddressSpec = Infer<typeof isAddress>;
 
 export function addressProblems(addresses: AddressSpec[] = []): Problem[] {
-  return addresses.flatMap(({ type = 'IPAddress', value }, index) => {
+  return addresses.flatMap(({ type = 'IPAddress', value, routability }, index) => {
     const refuse = (child: string, message: string): Problem =>
       errorAt('UnsupportedAddress', `spec.addresses[${index}].${child}`, message);
+    if (routability) return refuse('routability', 'is not supported; the type of the Service decides who can reach it');
     if (type !== 'IPAddress') return refuse('type', `${type} is not supported; a Gateway can ask for an IPAddress`);
     return value && !isIP(value) ? refuse('value', `${value} is not an IP address`) : [];
   });

@@ -27,6 +27,7 @@ const listenerSpec = field.closedObject(
     port: field.integer({ minimum: 0, maximum: 65535 }),
     protocol: field.text(),
     hostname: isHostname,
+    filters: field.anyObject(),
     tls: field.closedObject({
       mode: field.choice(['Terminate', 'Passthrough']),
       certificateRefs: field.list(isObjectRef),
@@ -186,6 +187,7 @@ function refusalsOf(scope: Scope, spec: ListenerSpec, field: string): Problem[] 
     refuse('tls', misplaced);
   }
   if ((protocol === 'TCP' || protocol === 'UDP') && hostname !== undefined) refuse('hostname', misplaced);
+  if (spec.filters !== undefined) refuse('filters', 'is not supported on a listener; put the filters on its routes');
   // Outside a cluster, port 0 asks for any free port.
   if (port === 0 && !scope.options.standalone) refuse('port', 'must be at least 1', 'PortUnavailable');
   if (protocol !== 'UDP' && scope.options.reservedPorts?.includes(port)) {

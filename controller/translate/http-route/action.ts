@@ -26,7 +26,7 @@ const CHECK_RULE = {
 /** What a rule does with a request that it matches, and what it refers to. */
 export interface Action extends Findings {
   config: Pick<Route, 'plugins' | 'upstream_id' | 'backends' | 'fault'> & Delivery;
-  /** With those of its mirrors. */
+  /** With those of its filters. */
   backends: ResolvedBackend[];
   pluginConfigs: string[];
 }
@@ -39,8 +39,8 @@ export function translateAction(place: RulePlace, spec: unknown, field: string):
 
   const filtersOf = ({ filters = [] }: Filtered, at: string): TranslatedFilters => {
     const result = translateFilters(filters, `${at}.filters`, place);
-    action.backends.push(...result.mirrors);
-    action.unresolved.push(...result.mirrors.flatMap(({ problem }) => problem ?? []));
+    action.backends.push(...result.services);
+    action.unresolved.push(...result.services.flatMap(({ problem }) => problem ?? []));
     action.invalid.push(...result.invalid);
     action.unresolved.push(...result.unresolved);
     action.pluginConfigs.push(...result.pluginConfigs);

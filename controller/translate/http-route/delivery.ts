@@ -10,6 +10,8 @@ import { isToken } from './matches.ts';
 
 export type Delivery = Pick<Route, 'deadline' | 'retry' | 'session_persistence'>;
 
+const lifetimeType = field.choice(['Session', 'Permanent']);
+
 /** The schemas of `DeliverySpec`, by field. */
 export const DELIVERY = {
   timeouts: field.closedObject({ request: isDuration, backendRequest: isDuration }),
@@ -19,11 +21,18 @@ export const DELIVERY = {
     backoff: isDuration,
   }),
   sessionPersistence: field.closedObject({
-    sessionName: isToken,
     type: field.choice(['Cookie', 'Header']),
     absoluteTimeout: isDuration,
     idleTimeout: isDuration,
-    cookieConfig: field.closedObject({ lifetimeType: field.choice(['Session', 'Permanent']) }),
+    cookie: field.closedObject({
+      name: isToken,
+      path: field.matching(/^\/[!-:<-~]*$/, 'a path that starts with / and has no space or semicolon'),
+      lifetimeType,
+    }),
+    header: field.closedObject({ name: isToken }),
+    // Before Gateway API 1.7, these stood for the two above.
+    sessionName: isToken,
+    cookieConfig: field.closedObject({ lifetimeType }),
   }),
 };
 
@@ -53,8 +62,16 @@ export function translateDelivery(route: Resource, spec: DeliverySpec, field: st
   }
   if (sessionPersistence !== undefined) {
     const session = (delivery.session_persistence = sessionOf(route, sessionPersistence, field));
-    if (session.type === 'header' && sessionPersistence.cookieConfig !== undefined) {
-      refuse('sessionPersistence.cookieConfig', 'applies only to the type Cookie');
+    const { cookie, header, sessionName, cookieConfig } = sessionPersistence;
+    if ((cookie ?? header) && (sessionName ?? cookieConfig)) {
+      refuse(
+        `sessionPersistence.${sessionName ? 'sessionName' : 'cookieConfig'}`,
+        'cannot be set together with cookie or header',
+      );
+    } else if (session.type === 'header' && (cookie ?? cookieConfig)) {
+      refuse(`sessionPersistence.${cookie ? 'cookie' : 'cookieConfig'}`, 'applies only to the type Cookie');
+    } else if (session.type === 'cookie' && header) {
+      refuse('sessionPersistence.header', 'applies only to the type Header');
     } else if (session.cookie?.permanent && session.absolute_timeout === undefined) {
       refuse('sessionPersistence.absoluteTimeout', 'is required for a Permanent cookie');
     }
@@ -70,13 +87,18 @@ function sessionOf(
   const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
   const rule = `${kind}/${metadata.namespace}/${metadata.name}/${field}`;
   const [absolute, idle] = [spec.absoluteTimeout, spec.idleTimeout].map((text) => secondsOf(text ?? '0'));
+  const { path = '/' } = spec.cookie ?? {};
+  const cookie = {
+    ...((spec.cookie ?? spec.cookieConfig)?.lifetimeType === 'Permanent' && { permanent: true }),
+    ...(path !== '/' && { path }),
+  };
   return {
     type: spec.type === 'Header' ? 'header' : 'cookie',
     // Rules must not share a session, so each has a name of its own.
-    name: spec.sessionName ?? `sluice-${digest(rule).slice(0, 12)}`,
+    name: spec.cookie?.name ?? spec.header?.name ?? spec.sessionName ?? `sluice-${digest(rule).slice(0, 12)}`,
     secret: digest(`${metadata.uid ?? ''} key of ${rule}`),
     ...(absolute && { absolute_timeout: absolute }),
     ...(idle && { idle_timeout: idle }),
-    ...(spec.cookieConfig?.lifetimeType === 'Permanent' && { cookie: { permanent: true } }),
+    ...(Object.keys(cookie).length > 0 && { cookie }),
   };
 }

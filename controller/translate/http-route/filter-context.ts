@@ -26,8 +26,8 @@ export interface FilterContext extends RulePlace, Findings {
   steps: JsonObject[];
   /** Names of the PluginConfigs that were referred to. */
   pluginConfigs: string[];
-  /** One that cannot be resolved is left out of `steps`, and does not fail the rule. */
-  mirrors: ResolvedBackend[];
+  /** The mirrors and authorization services. One that cannot be resolved is left out of `steps`. */
+  services: ResolvedBackend[];
 }
 
 export type Filter = (filter: unknown, field: string, context: FilterContext) => void;

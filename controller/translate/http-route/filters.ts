@@ -6,6 +6,7 @@ import { FILTERS_PLUGIN, readPluginConfig } from '../policies/plugin-config.ts';
 import type { ResolvedBackend } from '../route/backends.ts';
 import type { Findings } from '../route/route-status.ts';
 import { corsFilter } from './cors-filter.ts';
+import { externalAuthFilter } from './external-auth-filter.ts';
 import { addStep, defineFilter, type Filter, type FilterContext, type RulePlace } from './filter-context.ts';
 import { isToken } from './matches.ts';
 import { mirrorFilter } from './mirror-filter.ts';
@@ -87,6 +88,7 @@ const FILTERS = new Map<string, Filter>(
     ),
     RequestMirror: mirrorFilter,
     CORS: corsFilter,
+    ExternalAuth: externalAuthFilter,
     ExtensionRef: defineFilter(
       'extensionRef',
       field.closedObject(
@@ -98,7 +100,7 @@ const FILTERS = new Map<string, Filter>(
   }),
 );
 
-const HTTP_ONLY = new Set(['RequestRedirect', 'URLRewrite', 'CORS']);
+const HTTP_ONLY = new Set(['RequestRedirect', 'URLRewrite', 'CORS', 'ExternalAuth']);
 
 export const isFilterList = field.list(field.object({ type: field.text() }, { required: ['type'] }));
 
@@ -106,7 +108,7 @@ export interface TranslatedFilters extends Findings {
   /** Absent when there are none. */
   plugins?: PluginConfigs;
   pluginConfigs: string[];
-  mirrors: ResolvedBackend[];
+  services: ResolvedBackend[];
 }
 
 /** The filters of a rule or of a backend, as plugins. Where two PluginConfigs hold one plugin, the later wins. */
@@ -116,7 +118,7 @@ export function translateFilters(filters: { type: string }[], field: string, pla
     namespace: place.route.metadata.namespace ?? '',
     plugins: {},
     steps: [],
-    mirrors: [],
+    services: [],
     pluginConfigs: [],
     invalid: [],
     unresolved: [],
@@ -127,12 +129,12 @@ export function translateFilters(filters: { type: string }[], field: string, pla
     if (apply !== undefined) apply(filter, at, context);
     else context.invalid.push(errorAt('UnsupportedValue', `${at}.type`, `the filter ${filter.type} is not supported`));
   }
-  const { plugins, steps, pluginConfigs, mirrors, invalid, unresolved } = context;
+  const { plugins, steps, pluginConfigs, services, invalid, unresolved } = context;
   if (steps.length > 0) plugins[FILTERS_PLUGIN] = { filters: steps };
   return {
     plugins: Object.keys(plugins).length > 0 ? plugins : undefined,
     pluginConfigs,
-    mirrors,
+    services,
     invalid,
     unresolved,
   };

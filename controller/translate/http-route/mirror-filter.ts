@@ -24,6 +24,6 @@ export const mirrorFilter = defineFilter('requestMirror', isMirror, (spec, field
   if (ratio > 1) return refuse('must not be more than 1');
 
   const mirror = resolveBackend(context.scope, context.route, backendRef, `${field}.backendRef`, context.traffic);
-  context.mirrors.push(mirror);
+  context.services.push(mirror);
   if (mirror.problem === undefined) addStep({ mirror: { upstream_id: mirror.upstreamId, ratio } }, field, context);
 });

@@ -39,6 +39,28 @@ const filter = field.closedObject(
       },
       { required: ['upstream_id'] },
     ),
+    external_auth: field.closedObject(
+      'Asks a service about the request. A 200 admits it, a 3xx or 4xx goes to the client, and all else gives 403.',
+      {
+        upstream_id: field.string('The upstream of the service.', { minLength: 1 }),
+        path_prefix: field.string("Put before the request's path. Percent-encoded.", { pattern: '^/[^?#]*$' }),
+        request_headers: field.list(
+          'The headers that the service gets, besides Host and Authorization.',
+          field.headerName('A name.'),
+        ),
+        upstream_headers: field.list(
+          "The headers of the service's approval that the backend gets; all when absent.",
+          field.headerName('A name.'),
+        ),
+        max_body_size: field.integer('Sends the service the body too; one of more bytes gets 413.', { minimum: 1 }),
+        timeout: field.integer('Milliseconds that the service has to answer.', {
+          minimum: 1,
+          maximum: 600_000,
+          default: 10_000,
+        }),
+      },
+      { required: ['upstream_id'] },
+    ),
     redirect: field.closedObject(
       'Answers with a redirect that keeps the query.',
       {
@@ -57,6 +79,8 @@ const filter = field.closedObject(
 );
 
 export type Redirect = NonNullable<Infer<typeof filter>['redirect']>;
+
+export type ExternalAuth = NonNullable<Infer<typeof filter>['external_auth']>;
 
 /** Has exactly one field. */
 export type Filter = Infer<typeof filter>;

@@ -3,6 +3,7 @@ import { ConfigError, messageOf, withinField } from '../../model/error.ts';
 import { checkHostAccess } from '../../model/host-access.ts';
 import type { JsonObject, Origin } from '../../model/model.ts';
 import { refuseUnresolved } from '../../model/secret-references.ts';
+import { callUpstream } from '../../proxy/forwarding/side-call.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { compileExpression } from '../../sdk/expr/expression.ts';
 import { compileTemplate } from '../../sdk/expr/template.ts';
@@ -112,6 +113,7 @@ function createContext(
       isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,
     upstream: (config) => keep(upstreams.holdInline(config, `${scope}/${inlineUpstreams++}`)),
     upstreamById: (id) => keep(upstreams.holdById(id)),
+    callUpstream: (upstream, exchange, request) => callUpstream(upstream as ManagedUpstream, exchange, request),
     http(options = {}) {
       const client = new HttpClient(options, upstreams.dial);
       lifetime.onDispose(() => client.close());

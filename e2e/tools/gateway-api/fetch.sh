@@ -23,7 +23,7 @@ for version in "${!sums[@]}"; do
   source="$(go env GOMODCACHE)/$module"
   rm -rf "$version"
   cp -r --no-preserve=mode "$source/config/crd" "$version"
-  cat "$source"/pkg/features/*.go | sed -nE 's/.*FeatureName = "(\w+)"/\1/p' >"$version/features.txt"
+  cat "$source"/pkg/features/*.go | sed -nE 's/^\s*Support\w+.* = "(\w+)"/\1/p' >"$version/features.txt"
   touch "$version/complete"
 done
 echo "$out"

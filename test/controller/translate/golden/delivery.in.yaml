@@ -31,3 +31,23 @@ spec:
     - matches: [{ path: { value: /bad-origin } }]
       filters: [{ type: CORS, cors: { allowOrigins: [a.example] } }]
       backendRefs: [{ name: web, port: 80 }]
+---
+# The forms of Gateway API 1.7.
+apiVersion: gateway.networking.k8s.io/v1
+kind: HTTPRoute
+metadata: { name: sessions, namespace: shop }
+spec:
+  parentRefs: [{ name: edge }]
+  rules:
+    - matches: [{ path: { value: /cart } }]
+      sessionPersistence: { absoluteTimeout: 1h, cookie: { name: cart, path: /cart, lifetimeType: Permanent } }
+      backendRefs: [{ name: web, port: 80 }]
+    - matches: [{ path: { value: /header } }]
+      sessionPersistence: { type: Header, header: { name: X-Session } }
+      backendRefs: [{ name: web, port: 80 }]
+    - matches: [{ path: { value: /mixed } }]
+      sessionPersistence: { header: { name: X-Session } }
+      backendRefs: [{ name: web, port: 80 }]
+    - matches: [{ path: { value: /attributes } }]
+      sessionPersistence: { cookie: { path: '/; Domain=example' } }
+      backendRefs: [{ name: web, port: 80 }]

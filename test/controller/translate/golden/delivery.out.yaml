@@ -164,6 +164,86 @@ config:
           reason: 'spec.rules[6].filters[0].cors: must be "*" or an origin such as https://*.example.com'
         listeners:
           - Gateway:shop:edge:http
+      - id: HTTPRoute:shop:sessions:0:0
+        name: shop_sessions_0-0
+        origin:
+          source: kubernetes
+          kind: HTTPRoute
+          namespace: shop
+          name: sessions
+          field: spec.rules[0]
+        paths:
+          - type: prefix
+            value: /cart
+        rank: 1.999.999.999 ~ shop/sessions 0000
+        enable_websocket: true
+        upstream_id: Service:shop:web:80
+        session_persistence:
+          type: cookie
+          name: cart
+          secret: c399457abc038759ab6fe96335e489cd6350b3f2c24a17ee4e1ff538dc69e418
+          absolute_timeout: 3600
+          cookie:
+            permanent: true
+            path: /cart
+        listeners:
+          - Gateway:shop:edge:http
+      - id: HTTPRoute:shop:sessions:1:0
+        name: shop_sessions_1-0
+        origin:
+          source: kubernetes
+          kind: HTTPRoute
+          namespace: shop
+          name: sessions
+          field: spec.rules[1]
+        paths:
+          - type: prefix
+            value: /header
+        rank: 1.999.999.999 ~ shop/sessions 0001
+        enable_websocket: true
+        upstream_id: Service:shop:web:80
+        session_persistence:
+          type: header
+          name: X-Session
+          secret: 8f484da48f0ce31a98fabc1c264ef525772b8c316e81b81109fb31ddb8c6ed37
+        listeners:
+          - Gateway:shop:edge:http
+      - id: HTTPRoute:shop:sessions:2:0
+        name: shop_sessions_2-0
+        origin:
+          source: kubernetes
+          kind: HTTPRoute
+          namespace: shop
+          name: sessions
+          field: spec.rules[2]
+        paths:
+          - type: prefix
+            value: /mixed
+        rank: 1.999.999.999 ~ shop/sessions 0002
+        enable_websocket: true
+        fault:
+          status: 500
+          reason: "spec.rules[2].sessionPersistence.header: applies only to the type Header"
+        listeners:
+          - Gateway:shop:edge:http
+      - id: HTTPRoute:shop:sessions:3:0
+        name: shop_sessions_3-0
+        origin:
+          source: kubernetes
+          kind: HTTPRoute
+          namespace: shop
+          name: sessions
+          field: spec.rules[3]
+        paths:
+          - type: prefix
+            value: /attributes
+        rank: 1.999.999.999 ~ shop/sessions 0003
+        enable_websocket: true
+        fault:
+          status: 500
+          reason: "spec.rules[3].sessionPersistence.cookie.path: must be a path that starts with / and has no space or semicolon"
+        listeners:
+          - Gateway:shop:edge:http
     upstreams:
       - id: Service:shop:web:80
         origin:
@@ -197,3 +277,19 @@ reports:
       - "error UnsupportedValue spec.rules[3].sessionPersistence.absoluteTimeout: is required for a Permanent cookie"
       - 'error UnsupportedValue spec.rules[6].filters[0].cors: must be "*" or an origin such as https://*.example.com'
       - "error BackendNotFound spec.rules[4].filters[2].requestMirror.backendRef: Service shop/absent does not exist"
+  HTTPRoute/shop/sessions:
+    gateways: shop/edge
+    status:
+      parents:
+        - parentRef:
+            group: gateway.networking.k8s.io
+            kind: Gateway
+            name: edge
+          controllerName: apisix.apache.org/apisix-ingress-controller
+          conditions:
+            - "Accepted=True Accepted: The route is attached"
+            - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
+            - "PartiallyInvalid=True UnsupportedValue: Dropped Rule: spec.rules[2].sessionPersistence.header: applies only to the type Header; spec.rules[3].sessionPersistence.cookie.path: must be a path that starts with / and has no space or semicolon"
+    problems:
+      - "error UnsupportedValue spec.rules[2].sessionPersistence.header: applies only to the type Header"
+      - "error UnsupportedValue spec.rules[3].sessionPersistence.cookie.path: must be a path that starts with / and has no space or semicolon"

@@ -24,4 +24,4 @@ kind: HTTPRoute
 metadata: { name: nothing-valid, namespace: shop }
 spec:
   parentRefs: [{ name: edge }]
-  rules: [{ filters: [{ type: ExternalAuth }] }]
+  rules: [{ filters: [{ type: Unheard }] }]

@@ -90,7 +90,7 @@ config:
         enable_websocket: true
         fault:
           status: 500
-          reason: "spec.rules[2].filters[0].type: the filter ExternalAuth is not supported"
+          reason: "spec.rules[2].filters[0].externalAuth.protocol: is required; spec.rules[2].filters[0].externalAuth.backendRef: is required"
         listeners:
           - Gateway:shop:edge:http
       - id: HTTPRoute:shop:filters:3:0
@@ -168,7 +168,7 @@ config:
         enable_websocket: true
         fault:
           status: 500
-          reason: "spec.rules[0].filters[0].type: the filter ExternalAuth is not supported"
+          reason: "spec.rules[0].filters[0].type: the filter Unheard is not supported"
         listeners:
           - Gateway:shop:edge:http
     upstreams:
@@ -198,9 +198,10 @@ reports:
           conditions:
             - "Accepted=True Accepted: The route is attached"
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
-            - "PartiallyInvalid=True UnsupportedValue: Dropped Rule: spec.rules[2].filters[0].type: the filter ExternalAuth is not supported; spec.rules[4].filters[0].urlRewrite.path: ReplacePrefixMatch needs a PathPrefix match; spec.rules[5].filters[0].requestHeaderModifier: Content-Length belongs to the connection and cannot be changed"
+            - "PartiallyInvalid=True UnsupportedValue: Dropped Rule: spec.rules[2].filters[0].externalAuth.protocol: is required; spec.rules[2].filters[0].externalAuth.backendRef: is required; spec.rules[4].filters[0].urlRewrite.path: ReplacePrefixMatch needs a PathPrefix match; spec.rules[5].filters[0].requestHeaderModifier: Content-Length belongs to the connection and cannot be changed"
     problems:
-      - "error UnsupportedValue spec.rules[2].filters[0].type: the filter ExternalAuth is not supported"
+      - "error UnsupportedValue spec.rules[2].filters[0].externalAuth.protocol: is required"
+      - "error UnsupportedValue spec.rules[2].filters[0].externalAuth.backendRef: is required"
       - "error UnsupportedValue spec.rules[4].filters[0].urlRewrite.path: ReplacePrefixMatch needs a PathPrefix match"
       - "error UnsupportedValue spec.rules[5].filters[0].requestHeaderModifier: Content-Length belongs to the connection and cannot be changed"
   HTTPRoute/shop/nothing-valid:
@@ -213,7 +214,7 @@ reports:
             name: edge
           controllerName: apisix.apache.org/apisix-ingress-controller
           conditions:
-            - "Accepted=False UnsupportedValue: spec.rules[0].filters[0].type: the filter ExternalAuth is not supported"
+            - "Accepted=False UnsupportedValue: spec.rules[0].filters[0].type: the filter Unheard is not supported"
             - "ResolvedRefs=True ResolvedRefs: Every reference is resolved"
     problems:
-      - "error UnsupportedValue spec.rules[0].filters[0].type: the filter ExternalAuth is not supported"
+      - "error UnsupportedValue spec.rules[0].filters[0].type: the filter Unheard is not supported"

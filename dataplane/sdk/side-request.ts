@@ -1,0 +1,16 @@
+import type { HeaderList } from '../wire/message/headers.ts';
+
+/** A request of a plugin's own to an upstream, for `context.callUpstream`. */
+export interface SideRequest {
+  method: string;
+  /** The Host header. */
+  host: string;
+  /** Percent-encoded. */
+  path: string;
+  /** Percent-encoded, without the `?`. */
+  query?: string;
+  headers: HeaderList;
+  body?: Buffer;
+  /** For the whole call, retries included. */
+  timeoutMs: number;
+}
