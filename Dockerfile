@@ -17,6 +17,8 @@ RUN npm run build
 FROM node:24-slim
 LABEL org.opencontainers.image.title="Sluice"
 ENV NODE_ENV=production
+# A share of the container's memory limit. Node's default gives up with half of it unused.
+ENV NODE_OPTIONS=--max-old-space-size-percentage=75
 WORKDIR /app
 COPY --from=dependencies /app/node_modules node_modules
 COPY package.json ./

@@ -35,6 +35,7 @@ function matching(placeholder: string, pattern: string, example: string): ValueT
 const namespace = matching('NAMESPACE', LABEL, 'shop');
 const gatewayKey = matching('NAMESPACE/GATEWAY', `${LABEL}/${DOMAIN}`, 'default/apisix');
 const leaseKey = matching('NAMESPACE/NAME', `${LABEL}/${DOMAIN}`, 'sluice/sluice-controller');
+const secretKey = matching('NAMESPACE/SECRET', `${LABEL}/${DOMAIN}`, 'sluice/sluice-console');
 const serviceKey = matching('NAMESPACE/SERVICE', `${LABEL}/${LABEL}`, 'sluice/sluice-webhook');
 const controllerName = matching('DOMAIN/PATH', `${DOMAIN}/[\\w/.~%!$&'()*+,;=:-]+`, 'example.com/sluice');
 
@@ -82,6 +83,7 @@ const FLAGS = {
   ...ADMIN_FLAGS,
   'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds; without it, only the console is served'),
   'webhook-listen': optional(hostPort, 'Serve the validating webhook here'),
+  'viewer-key-secret': optional(secretKey, "A Secret that keeps the console's key, and is given one if it has none"),
   'webhook-service': optional(serviceKey, "The webhook's Service; a Secret of that name keeps its certificate"),
   'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),
 };
@@ -153,6 +155,7 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
     dataPlaneDefaults: flags.provision && {
       realIp: flags.provision.realIp,
       service: flags.provision.service,
+      hostNetwork: flags.provision.hostNetwork ? (flags.provision.releaseGateway ?? '*') : undefined,
       hasRealIpFlags: flags.provision.extraArgs.some((argument) => argument.startsWith('--real-ip-from')),
     },
   };

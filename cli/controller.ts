@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { ApiError } from '../controller/admin/http/endpoint.ts';
 import { consoleEndpoints } from '../controller/console/endpoints.ts';
+import { keepViewerKey } from '../controller/console/viewer-key.ts';
 import { releaseClasses } from '../controller/provision/gateway-classes.ts';
 import { removeDataPlanes } from '../controller/provision/remove-all.ts';
 import { ApiClient } from '../controller/sources/kubernetes/client.ts';
@@ -15,6 +16,7 @@ import { type ControllerFlags, parseControllerFlags } from './controller-flags.t
 import type { LivenessSettings } from './controller/liveness-messages.ts';
 import { Liveness } from './controller/liveness.ts';
 import { Replica, type ReplicaOptions } from './controller/replica.ts';
+import { UsageError } from './flags.ts';
 import { createLogger } from './logging.ts';
 import { pushTokenOf } from './push-token.ts';
 import { stopSignal } from './signals.ts';
@@ -28,7 +30,9 @@ export async function run(args: string[]): Promise<number> {
   const token = flags.dataplane.length > 0 ? pushTokenOf(flags) : '';
   const controllerName = flags['controller-name'];
   const adminOptions = adminOptionsOf(flags);
-  if (adminOptions && flags['admin-gateway'] === undefined) requireSomeKey(adminOptions);
+  const keySecret = flags['viewer-key-secret'];
+  if (keySecret && !adminOptions) throw new UsageError('--viewer-key-secret needs --admin-listen');
+  if (adminOptions && flags['admin-gateway'] === undefined && !keySecret) requireSomeKey(adminOptions);
   const log = createLogger();
 
   const client = new ApiClient(loadClusterAccess(flags.kubeconfig));
@@ -40,7 +44,8 @@ export async function run(args: string[]): Promise<number> {
     await removeDataPlanes(client, { controllerName, namespaces: flags['watch-namespace'], log });
   } else {
     for (const { level, message } of versionProblems(versions)) log[level](message);
-    await control({ flags, token, client, log }, adminOptions);
+    if (keySecret) adminOptions!.viewerKeys = [...adminOptions!.viewerKeys, await keepViewerKey(client, keySecret)];
+    await control({ flags, token, client, gatewayApi, log }, adminOptions);
   }
   await client.close();
   return 0;

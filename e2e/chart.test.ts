@@ -39,6 +39,29 @@ test("extra arguments and variables reach the data planes' settings, and a value
   });
 });
 
+test('as Argo CD renders it, before any CRD exists, the chart comes out the same each time', async () => {
+  const args = [
+    'sluice',
+    CHART,
+    '--api-versions=apps/v1/Deployment',
+    '--set=webhook.enabled=true,serviceMonitor.enabled=true',
+  ];
+  const objects = await render(...args);
+  expect(await render(...args)).toEqual(objects);
+  const custom = objects.filter(({ apiVersion }) => /^(gateway|monitoring)\./.test(apiVersion));
+  expect(custom.map(({ metadata }) => metadata.annotations['argocd.argoproj.io/sync-options'])).toEqual(
+    Array(4).fill('SkipDryRunOnMissingResource=true'),
+  );
+});
+
+test.each([
+  ['dataplane.service.nodePorts.htp=30080', "nodePorts.htp is neither a listener's name nor a port"],
+  ['dataplane.service.nodePorts.80=30080,dataplane.service.type=ClusterIP', 'needs the type NodePort or LoadBalancer'],
+  ['dataplane.kind=DaemonSet,dataplane.autoscaling.enabled=true', 'cannot be true for a DaemonSet'],
+])('the values %s are refused', async (values, message) => {
+  await expect(render('sluice', CHART, '--set', values)).rejects.toThrow(message);
+});
+
 test('a misspelt value is refused by name', async () => {
   await expect(render('sluice', CHART, '--set', 'dataplane.replica=3')).rejects.toThrow(/'replica' not allowed/);
 });

@@ -65,7 +65,7 @@ controller:
   # How often each Gateway's push credentials are replaced; at most 24h.
   renewCredentialsAfter: 24h
   resources:
-    requests: {cpu: 100m, memory: 128Mi}
+    requests: {cpu: 250m, memory: 512Mi}
   podLabels: {}
   podAnnotations: {}
   nodeSelector: {}
@@ -110,11 +110,13 @@ console:
 # The data plane of every Gateway.
 dataplane:
   # A Gateway's annotation sluice/dataplane overrides the values from here to priorityClassName.
+  # Deployment, or DaemonSet for a pod on every node.
+  kind: Deployment
   replicas: 2
   # Processes in each pod. Give each a core.
   workers: 1
   resources:
-    requests: {cpu: 100m, memory: 128Mi}
+    requests: {cpu: 250m, memory: 256Mi}
   autoscaling:
     enabled: false
     minReplicas: 2
@@ -129,6 +131,18 @@ dataplane:
     loadBalancerClass: ''
     loadBalancerSourceRanges: []
     ipFamilyPolicy: SingleStack
+    # Fixed node ports by a listener's name or port, such as {http: 30080}. Only the release's own Gateway gets these.
+    nodePorts: {}
+    # Whether ports say that they are http, https or tls. Azure then probes them over HTTP; set it to false there.
+    appProtocol: true
+  # In a rollout, an old pod stays until a new one has been ready for this long, so that a load balancer can take it in.
+  minReadySeconds: 35
+  # Pod conditions that a load balancer's controller sets once it sends traffic to a pod.
+  readinessGates: []
+  # A stopping pod accepts connections for this long, while load balancers notice.
+  drainDelaySeconds: 20
+  # Requests and streams in flight then get this long. The pod leaves as soon as the last has ended.
+  drainTimeoutSeconds: 300
   # For a load balancer that names the client. A Gateway's own realIp replaces this one whole.
   realIp:
     # The addresses or CIDR blocks of the proxies that are trusted.
@@ -146,15 +160,15 @@ dataplane:
   topologySpreadConstraints: []
   priorityClassName: ''
 
+  # The pods of the release's own Gateway listen on their nodes' addresses. Other Gateways' never do.
+  hostNetwork: false
+  # With hostNetwork, they run as root with no capability but NET_BIND_SERVICE, which ports below 1024 need.
+  bindAsRoot: true
   # No TCP listener can have these two ports.
   controlPort: 19092
   statusPort: 19091
   # A JSON line for each request, on standard output.
   accessLog: false
-  # A stopping pod accepts connections for this long, while load balancers notice.
-  drainDelaySeconds: 5
-  # Requests in flight then get this long.
-  drainTimeoutSeconds: 25
   podLabels: {}
   podAnnotations: {}
   extraArgs: []
@@ -163,7 +177,9 @@ dataplane:
   extraVolumes: []
   extraVolumeMounts: []
 
-# Of every pod. Where the platform assigns users, as OpenShift does, set the three ids to null.
+# Leaves the user and group ids of podSecurityContext out, since OpenShift assigns its own.
+openShift: false
+# Of every pod.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -177,6 +193,8 @@ webhook:
   # With Fail, nobody can change those kinds while no controller is up.
   failurePolicy: Ignore
   timeoutSeconds: 3
+  # On the controller's pods. A private GKE cluster's firewall lets the API server reach only 443 and 10250.
+  port: 9443
 
 # Lets only the controller reach a data plane's control port, and closes the ports that are not in use.
 networkPolicy:

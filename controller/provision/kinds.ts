@@ -11,6 +11,7 @@ export const PARTS = {
   Secret: kind('', 'v1', 'Secret', 'secrets'),
   NetworkPolicy: kind('networking.k8s.io', 'v1', 'NetworkPolicy', 'networkpolicies'),
   Deployment: kind('apps', 'v1', 'Deployment', 'deployments'),
+  DaemonSet: kind('apps', 'v1', 'DaemonSet', 'daemonsets'),
   Service: kind('', 'v1', 'Service', 'services'),
   HorizontalPodAutoscaler: kind('autoscaling', 'v2', 'HorizontalPodAutoscaler', 'horizontalpodautoscalers'),
   PodDisruptionBudget: kind('policy', 'v1', 'PodDisruptionBudget', 'poddisruptionbudgets'),

@@ -1,15 +1,10 @@
-import type { Listener } from '../../dataplane/index.ts';
 import type { Resource } from '../resource.ts';
 import { secretDataOf, type Credentials } from './credentials.ts';
 import type { OwnedMeta } from './identity.ts';
 import { apiVersionOfPart, type Part } from './kinds.ts';
 import { podTemplateOf, selectorOf } from './pod-template.ts';
+import { servicePortsOf, type ExposedPort, type ServicePort } from './service-ports.ts';
 import type { DataPlaneSettings } from './settings.ts';
-
-export interface ExposedPort {
-  protocol: 'TCP' | 'UDP';
-  port: number;
-}
 
 export interface Plan {
   metadata: OwnedMeta;
@@ -17,18 +12,8 @@ export interface Plan {
   ports: ExposedPort[];
   /** The static address to ask the load balancer for. */
   address?: string;
-  /** What the Deployment is scaled to now. */
-  currentReplicas?: number;
-}
-
-/** Sorted and distinct. */
-export function portsOf(listeners: Iterable<Listener>): ExposedPort[] {
-  const ports = new Map<string, ExposedPort>();
-  for (const listener of listeners) {
-    const protocol = listener.protocol === 'UDP' ? 'UDP' : 'TCP';
-    ports.set(`${protocol}${listener.port}`, { protocol, port: listener.port });
-  }
-  return [...ports.values()].sort((a, b) => a.port - b.port || (a.protocol === 'TCP' ? -1 : 1));
+  /** The spec that the part has now: what a Deployment is scaled to, and what a Service calls its ports. */
+  current?: { replicas?: number; ports?: ServicePort[] };
 }
 
 function manifest(kind: Part, metadata: OwnedMeta, fields: object): Resource {
@@ -45,23 +30,34 @@ export function manifestsOf(plan: Plan): Record<Exclude<Part, 'Secret'>, Resourc
   const { autoscaling, controllerPods } = settings;
   const selector = { matchLabels: selectorOf(metadata) };
   // Leaving `replicas` out for the autoscaler would first reset a running Deployment to one pod.
-  const replicas = autoscaling.enabled ? plan.currentReplicas || autoscaling.minReplicas : settings.replicas;
+  const replicas = autoscaling.enabled ? plan.current?.replicas || autoscaling.minReplicas : settings.replicas;
+  const isDaemonSet = settings.kind === 'DaemonSet';
+  const strategy = {
+    type: 'RollingUpdate',
+    // On the host's network the old pod holds the ports, so it must go first.
+    rollingUpdate: settings.hostNetwork ? { maxUnavailable: 1, maxSurge: 0 } : { maxUnavailable: 0, maxSurge: '25%' },
+  };
+  const pods = {
+    selector,
+    revisionHistoryLimit: 3,
+    minReadySeconds: settings.minReadySeconds,
+    template: podTemplateOf(metadata, settings),
+  };
+  // Kubernetes calls a rollout failed when nothing happens for this long, which must be over minReadySeconds.
+  const progressDeadlineSeconds = 600 + (settings.minReadySeconds ?? 0);
   return {
     ServiceAccount: manifest('ServiceAccount', metadata, { automountServiceAccountToken: false }),
     NetworkPolicy: controllerPods && networkPolicyOf(plan, controllerPods),
-    Deployment: manifest('Deployment', metadata, {
-      spec: {
-        replicas,
-        selector,
-        revisionHistoryLimit: 3,
-        strategy: { type: 'RollingUpdate', rollingUpdate: { maxUnavailable: 0, maxSurge: '25%' } },
-        template: podTemplateOf(metadata, settings),
-      },
-    }),
+    Deployment: isDaemonSet
+      ? undefined
+      : manifest('Deployment', metadata, { spec: { ...pods, replicas, strategy, progressDeadlineSeconds } }),
+    DaemonSet: isDaemonSet
+      ? manifest('DaemonSet', metadata, { spec: { ...pods, updateStrategy: strategy } })
+      : undefined,
     Service: serviceOf(plan),
-    HorizontalPodAutoscaler: autoscaling.enabled ? autoscalerOf(plan) : undefined,
+    HorizontalPodAutoscaler: autoscaling.enabled && !isDaemonSet ? autoscalerOf(plan) : undefined,
     PodDisruptionBudget:
-      autoscaling.enabled || settings.replicas > 1
+      !isDaemonSet && (autoscaling.enabled || settings.replicas > 1)
         ? manifest('PodDisruptionBudget', metadata, {
             spec: { selector, maxUnavailable: 1, unhealthyPodEvictionPolicy: 'AlwaysAllow' },
           })
@@ -69,18 +65,13 @@ export function manifestsOf(plan: Plan): Record<Exclude<Part, 'Secret'>, Resourc
   };
 }
 
-function serviceOf({ metadata, settings: { service }, ports, address }: Plan): Resource {
+function serviceOf({ metadata, settings: { service }, ports, address, current }: Plan): Resource {
   const annotations = { ...service.annotations, ...metadata.annotations };
   const spec = {
     type: service.type,
     selector: selectorOf(metadata),
     ipFamilyPolicy: service.ipFamilyPolicy,
-    ports: ports.map(({ protocol, port }) => ({
-      name: `${protocol.toLowerCase()}-${port}`,
-      protocol,
-      port,
-      targetPort: port,
-    })),
+    ports: servicePortsOf(ports, service, current?.ports),
     ...(service.type !== 'ClusterIP' && { externalTrafficPolicy: service.externalTrafficPolicy }),
     ...(service.type === 'LoadBalancer' && {
       loadBalancerIP: address,
@@ -116,7 +107,12 @@ function networkPolicyOf(
       podSelector: { matchLabels: selectorOf(metadata) },
       policyTypes: ['Ingress'],
       ingress: [
-        { ports: [...ports, { protocol: 'TCP', port: settings.statusPort }] },
+        {
+          ports: [
+            ...ports.map(({ protocol, port }) => ({ protocol, port })),
+            { protocol: 'TCP', port: settings.statusPort },
+          ],
+        },
         { from: [controller], ports: [{ protocol: 'TCP', port: settings.controlPort }] },
       ],
     },

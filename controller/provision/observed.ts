@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { joinHostPort } from '../../dataplane/index.ts';
 import type { Resource } from '../resource.ts';
 import type { DataPlaneState } from '../translate/contract.ts';
-import type { ExposedPort } from './manifests.ts';
+import type { ExposedPort, ServicePort } from './service-ports.ts';
 
 /** The most that a Gateway's status may list. */
 const MAX_ADDRESSES = 16;
@@ -17,10 +17,14 @@ interface PodStatus extends Conditions {
   containerStatuses?: { state?: { waiting?: { reason?: string } } }[];
 }
 
+interface PodSpec {
+  hostNetwork?: boolean;
+}
+
 interface ServiceSpec {
   type: string;
   clusterIPs?: string[];
-  ports?: ExposedPort[];
+  ports?: ServicePort[];
 }
 
 function statusOf(pod: Resource): PodStatus {
@@ -54,6 +58,27 @@ export function addressesOf(service: Resource | undefined): DataPlaneState['addr
   return addressesFrom(hosts);
 }
 
+/** Pods on the host's network are reached at their nodes, unless a load balancer stands in front. */
+export function reachableAt(objects: Resource[]): DataPlaneState['addresses'] {
+  const service = objects.find(({ kind }) => kind === 'Service');
+  const onNodes = objects.filter((object) => isServing(object) && (object.spec as PodSpec).hostNetwork);
+  if (onNodes.length === 0 || (service?.spec as ServiceSpec | undefined)?.type === 'LoadBalancer')
+    return addressesOf(service);
+  return addressesFrom(onNodes.flatMap((pod) => statusOf(pod).podIP ?? []).sort());
+}
+
+function isServing(object: Resource): boolean {
+  return object.kind === 'Pod' && !object.metadata.deletionTimestamp && conditionOf(object, 'Ready')?.status === 'True';
+}
+
+/** Whether a Deployment or DaemonSet has all of its pods, each ready for `minReadySeconds`. */
+export function isAvailable(workload: Resource | undefined): boolean {
+  const { replicas } = (workload?.spec ?? {}) as { replicas?: number };
+  const status = (workload?.status ?? {}) as Partial<Record<string, number>>;
+  const available = status['availableReplicas'] ?? status['numberAvailable'] ?? 0;
+  return available > 0 && available >= (replicas ?? status['desiredNumberScheduled'] ?? 0);
+}
+
 export function addressesFrom(hosts: string[]): DataPlaneState['addresses'] {
   return [...new Set(hosts)]
     .slice(0, MAX_ADDRESSES)
@@ -68,7 +93,7 @@ export function obstacleIn(objects: Resource[], ports: ExposedPort[]): DataPlane
     return { reason: 'Pending', message: "Waiting for the Service to open the listeners' ports" };
 
   const pods = objects.filter(({ kind, metadata }) => kind === 'Pod' && !metadata.deletionTimestamp);
-  if (!pods.some((pod) => conditionOf(pod, 'Ready')?.status === 'True')) {
+  if (!pods.some(isServing)) {
     const trouble = troubleWith(
       objects.find(({ kind }) => kind === 'Deployment'),
       pods,

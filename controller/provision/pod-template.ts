@@ -17,7 +17,7 @@ export function selectorOf({ name }: OwnedMeta): Record<string, string> {
 
 /** Nothing in it depends on a listener or a route, so adding one restarts no pod. */
 export function podTemplateOf(metadata: OwnedMeta, settings: DataPlaneSettings): object {
-  const { podSecurityContext, topologySpreadConstraints } = settings;
+  const { podSecurityContext, topologySpreadConstraints, hostNetwork } = settings;
   const sysctls = (podSecurityContext.sysctls ?? []).filter(({ name }) => name !== LOW_PORTS.name);
   const annotations = Object.entries(metadata.annotations ?? {}).filter(([key]) => !key.startsWith(MODULE_PREFIX));
   const spread =
@@ -34,7 +34,10 @@ export function podTemplateOf(metadata: OwnedMeta, settings: DataPlaneSettings):
       automountServiceAccountToken: false,
       enableServiceLinks: false,
       imagePullSecrets: settings.imagePullSecrets.map((name) => ({ name })),
-      securityContext: { ...podSecurityContext, sysctls: [...sysctls, LOW_PORTS] },
+      // Kubernetes refuses network sysctls on the host's network, where they would be the node's.
+      securityContext: hostNetwork ? podSecurityContext : { ...podSecurityContext, sysctls: [...sysctls, LOW_PORTS] },
+      ...(hostNetwork && { hostNetwork, dnsPolicy: 'ClusterFirstWithHostNet' }),
+      readinessGates: settings.readinessGates?.map((conditionType) => ({ conditionType })),
       terminationGracePeriodSeconds: settings.drainDelaySeconds + settings.drainTimeoutSeconds + EXIT_SECONDS,
       nodeSelector: settings.nodeSelector,
       tolerations: settings.tolerations,
@@ -87,11 +90,18 @@ function containerOf(settings: DataPlaneSettings): object {
     livenessProbe: { httpGet: { path: '/healthz', port: 'status' }, periodSeconds: 10, ...patience },
     resources: settings.resources,
     terminationMessagePolicy: 'FallbackToLogsOnError',
-    securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ['ALL'] } },
+    securityContext: securityContextOf(settings),
     volumeMounts: [
       { name: 'credentials', mountPath: CREDENTIALS_PATH, readOnly: true },
       { name: 'state', mountPath: STATE_PATH },
       ...settings.extraVolumeMounts,
     ],
   };
+}
+
+function securityContextOf({ hostNetwork, bindAsRoot = true }: DataPlaneSettings): object {
+  const confined = { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ['ALL'] } };
+  if (!hostNetwork || !bindAsRoot) return confined;
+  // A node's ports below 1024 need this capability, and Kubernetes makes a capability effective only for root.
+  return { ...confined, runAsUser: 0, runAsNonRoot: false, capabilities: { drop: ['ALL'], add: ['NET_BIND_SERVICE'] } };
 }

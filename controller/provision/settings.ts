@@ -1,7 +1,13 @@
 import { load } from 'js-yaml';
 import { field, type Infer, messageOf } from '../../dataplane/index.ts';
 import { describeProblems } from '../translate/conditions.ts';
-import { realIpProblems, TUNABLES, type Overrides } from '../translate/gateway/dataplane-overrides.ts';
+import type { GatewayKey } from '../translate/contract.ts';
+import {
+  contradictionsIn,
+  realIpProblems,
+  TUNABLES,
+  type Overrides,
+} from '../translate/gateway/dataplane-overrides.ts';
 import { defineShape } from '../translate/shape.ts';
 
 const objects = field.list(field.anyObject());
@@ -15,6 +21,10 @@ const settingsSchema = field.closedObject(
     accessLog: field.boolean(),
     drainDelaySeconds: field.count(),
     drainTimeoutSeconds: field.count(),
+    hostNetwork: field.boolean(),
+    bindAsRoot: field.boolean(),
+    // NAMESPACE/NAME. When given, only this Gateway gets the host's network and the fixed node ports.
+    releaseGateway: field.text(),
     imagePullSecrets: field.list(field.text()),
     podSecurityContext: field.object({
       sysctls: field.list(field.object({ name: field.string(), value: field.string() })),
@@ -75,13 +85,20 @@ export function parseSettings(text: string): DataPlaneSettings {
   }
   const { value, problems } = checkSettings({ ...EMPTY, ...Object(given) }, '');
   if (problems) throw new Error(describeProblems(problems));
-  const misconfigured = realIpProblems(value.realIp, 'realIp');
+  const misconfigured = [...realIpProblems(value.realIp, 'realIp'), ...contradictionsIn(value, '')];
   if (misconfigured.length > 0) throw new Error(describeProblems(misconfigured));
   if (value.controlPort === value.statusPort) throw new Error('controlPort and statusPort must differ');
   return { ...EMPTY, ...value };
 }
 
-export function withOverrides(settings: DataPlaneSettings, overrides: Overrides): DataPlaneSettings {
+/** A node's port has one holder, and whoever may create a Gateway must not get onto the nodes' network by it. */
+export function settingsFor(gateway: GatewayKey, settings: DataPlaneSettings, overrides: Overrides): DataPlaneSettings {
+  const { releaseGateway = gateway, service } = settings;
+  const unprivileged = { ...settings, hostNetwork: false, service: { ...service, nodePorts: undefined } };
+  return withOverrides(gateway === releaseGateway ? settings : unprivileged, overrides);
+}
+
+function withOverrides(settings: DataPlaneSettings, overrides: Overrides): DataPlaneSettings {
   return {
     ...settings,
     ...overrides,

@@ -13,9 +13,10 @@ import { NameTaken, type Applier } from './applier.ts';
 import { credentialsIn, dueAt, issueCredentials, maintain, type KnownCredentials } from './credentials.ts';
 import { dataPlaneName, metadataFor } from './identity.ts';
 import { PART_NAMES, type Part } from './kinds.ts';
-import { manifestsOf, portsOf, secretOf } from './manifests.ts';
-import { addressesOf, controlUrlOf, obstacleIn } from './observed.ts';
-import { withOverrides, type DataPlaneSettings } from './settings.ts';
+import { manifestsOf, secretOf, type Plan } from './manifests.ts';
+import { controlUrlOf, isAvailable, obstacleIn, reachableAt } from './observed.ts';
+import { portsOf } from './service-ports.ts';
+import { settingsFor, type DataPlaneSettings } from './settings.ts';
 
 export interface WorkloadOptions {
   controllerName: string;
@@ -63,7 +64,7 @@ export class Workload {
     if (problems) obstacle = { reason: 'Invalid', message: describeProblems(problems) };
     if (this.listeners.size === 0) obstacle = { reason: 'Invalid', message: 'No listener is valid' };
     const isComing = this.listeners.size > 0 && obstacle?.reason !== 'Invalid' && obstacle?.reason !== 'NoResources';
-    const addresses = addressesOf(objects.find(({ kind }) => kind === 'Service'));
+    const addresses = reachableAt(objects);
     return { addresses, obstacle, isAbsent: this.#targets.size === 0 && !isComing };
   }
 
@@ -78,22 +79,31 @@ export class Workload {
     const isValid = overrides !== undefined && this.listeners.size > 0;
     const plan = {
       metadata,
-      settings: withOverrides(settings, overrides ?? {}),
+      settings: settingsFor(`${metadata.namespace}/${gateway.metadata.name}`, settings, overrides ?? {}),
       ports: portsOf(this.listeners.values()),
       address: requestedAddresses(gateway)[0],
     };
 
-    for (const part of isValid ? PART_NAMES : PART_NAMES.filter((name) => name === 'Secret' && seen('Deployment'))) {
+    const kind = plan.settings.kind ?? 'Deployment';
+    const otherKind = kind === 'Deployment' ? 'DaemonSet' : 'Deployment';
+    const hasPods = seen(kind) ?? seen(otherKind);
+    // When the kind changes, the old pods serve until the new ones do, unless they hold the ports that those need.
+    const outgoing = plan.settings.hostNetwork || isAvailable(seen(kind)) ? undefined : otherKind;
+
+    for (const part of isValid ? PART_NAMES : PART_NAMES.filter((name) => name === 'Secret' && hasPods)) {
       try {
         const known = seen(part);
         if (part === 'Secret') {
           await this.#provisionSecret(applier, gateway, known ?? (await applier.fetch(part, gateway)));
         } else if (manifestsOf(plan)[part]) {
           const current = known ?? (await applier.fetch(part, gateway));
-          const currentReplicas = (current?.spec as { replicas?: number } | undefined)?.replicas;
           const isScaled = part === 'Deployment' && plan.settings.autoscaling.enabled === true;
-          await applier.apply(manifestsOf({ ...plan, currentReplicas })[part]!, current, isScaled);
-        } else if (known) {
+          await applier.apply(
+            manifestsOf({ ...plan, current: current?.spec as Plan['current'] })[part]!,
+            current,
+            isScaled,
+          );
+        } else if (known && part !== outgoing) {
           await applier.remove(known);
         }
       } catch (error) {

@@ -3,6 +3,7 @@ import type { Change, Refusal } from '../model/model.ts';
 import { distinctRefusals } from '../model/push.ts';
 import type { HeldConfig } from './held-config.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
+import { workerNodeOptions } from './worker-heap.ts';
 import { WorkerProcess } from './worker-process.ts';
 import type { WorkerOptions, Workers } from './workers.ts';
 
@@ -31,7 +32,10 @@ export class WorkerPool implements Workers {
   }
 
   static async start(size: number, options: WorkerOptions, held: HeldConfig): Promise<WorkerPool> {
-    const pool = new WorkerPool(options, held);
+    const pool = new WorkerPool(
+      { ...options, nodeOptions: workerNodeOptions(process.env['NODE_OPTIONS'], size) },
+      held,
+    );
     const starts = Array.from({ length: size }, (_, seat) => pool.#spawn(0, seat === 0)).map(
       async ({ started, exited }) => {
         const cause = await Promise.race([started, exited]);

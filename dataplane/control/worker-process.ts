@@ -27,11 +27,11 @@ export class WorkerProcess {
   readonly #writeAccessLog: (lines: string) => void;
   #markStarted: (() => void) | undefined;
 
-  constructor({ settings, log, writeAccessLog }: WorkerOptions) {
+  constructor({ settings, log, writeAccessLog, nodeOptions }: WorkerOptions) {
     // Output is piped, since handing a child our own descriptors would switch them to blocking writes.
     cluster.setupPrimary({ exec: fileURLToPath(new URL('worker-main.js', import.meta.url)), args: [], silent: true });
     const start: WorkerStart = { settings, logLevel: log.level };
-    const child = cluster.fork({ SLUICE_WORKER: JSON.stringify(start) });
+    const child = cluster.fork({ SLUICE_WORKER: JSON.stringify(start), NODE_OPTIONS: nodeOptions });
     this.#child = child;
     this.#writeAccessLog = writeAccessLog;
     this.log = log.child({ worker: child.id, pid: child.process.pid });

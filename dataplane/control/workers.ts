@@ -7,6 +7,8 @@ import { Worker } from './worker.ts';
 export interface WorkerOptions {
   settings: Settings;
   log: Logger;
+  /** The NODE_OPTIONS of a worker process. */
+  nodeOptions?: string;
   writeAccessLog(lines: string): void;
 }
 

@@ -12,11 +12,15 @@ export const RELEASE = 'sluice';
 export const RELEASE_NAMESPACE = 'ingress-apisix';
 export const CONTROLLER_PODS = 'app.kubernetes.io/component=controller';
 
+const QUICK_ROLLOUTS = { minReadySeconds: 0, drainDelaySeconds: 5, drainTimeoutSeconds: 25 };
+
 export type Installation = Awaited<ReturnType<typeof startClusterWithSluice>>;
 
 export interface InstallOptions {
   /** The chart's values. */
-  values?: object;
+  values?: { dataplane?: object; [name: string]: unknown };
+  /** Keeps the chart's waits for a slow load balancer, which kube-proxy does not need. */
+  withCloudWaits?: boolean;
   /** One that has no node yet; a new one by default. */
   cluster?: Cluster;
 }
@@ -25,12 +29,15 @@ export interface InstallOptions {
  * A cluster in which Helm has installed the image of the working tree, in a `restricted` namespace. `kubectl` and `helm`
  * work in that namespace.
  */
-export async function startClusterWithSluice({ values = {}, cluster: given }: InstallOptions = {}) {
+export async function startClusterWithSluice({ values = {}, withCloudWaits, cluster: given }: InstallOptions = {}) {
   const [firstImage, { cluster, node }] = await Promise.all([buildImage(), startClusterWithNode(given)]);
   const kubectl = await createRestrictedNamespace(cluster.kubectl, RELEASE_NAMESPACE);
   const helm = createHelm(cluster.kubeconfig, RELEASE_NAMESPACE);
   const valuesFile = join(scratchFolder('values'), 'values.json');
-  writeFileSync(valuesFile, JSON.stringify(values));
+  writeFileSync(
+    valuesFile,
+    JSON.stringify({ ...values, dataplane: { ...(!withCloudWaits && QUICK_ROLLOUTS), ...values.dataplane } }),
+  );
 
   /** Runs `helm install` or `helm upgrade`, with `image` under a tag of its own. */
   function deploy(verb: 'install' | 'upgrade', image: Image, ...flags: string[]) {

@@ -48,6 +48,9 @@ export async function createPodNetwork(): Promise<PodNetwork> {
   return network;
 }
 
+/** Of a pod with `hostNetwork`: the tests' own network stands in for the node's. */
+export const HOST_NETWORK: PodNetwork = { address: NODE_ADDRESS, enter: [], async remove() {} };
+
 /** Prefixes a command so that it runs in the network of the pod at `address`, as a port-forward's far end does. */
 export function enterPodAt(address: string) {
   return [...networks].find((network) => network.address === address)!.enter;

@@ -85,8 +85,38 @@ volumes:
 {{- end }}
 {{- end }}
 
+{{- define "sluice.podSecurityContext" -}}
+{{- $context := .Values.podSecurityContext | default dict }}
+{{- if .Values.openShift }}
+{{- $context = omit $context "runAsUser" "runAsGroup" "fsGroup" }}
+{{- end }}
+{{- toYaml $context }}
+{{- end }}
+
+{{/* Lets Argo CD apply an object whose CRD comes in the same sync. */}}
+{{- define "sluice.beforeItsCrd" -}}
+argocd.argoproj.io/sync-options: SkipDryRunOnMissingResource=true
+{{- end }}
+
+{{/* Stops a rendering whose data planes the controller would refuse to make. */}}
+{{- define "sluice.checkDataplane" -}}
+{{- $dataplane := .Values.dataplane }}
+{{- if and (eq ($dataplane.kind | default "") "DaemonSet") ($dataplane.autoscaling).enabled }}
+{{- fail "dataplane.autoscaling.enabled cannot be true for a DaemonSet" }}
+{{- end }}
+{{- $names := list }}
+{{- range .Values.gateway.listeners }}{{ $names = append $names .name }}{{ end }}
+{{- range $key, $_ := $dataplane.service.nodePorts }}
+{{- if eq $dataplane.service.type "ClusterIP" }}
+{{- fail "dataplane.service.nodePorts needs the type NodePort or LoadBalancer" }}
+{{- else if and $.Values.gateway.create (not (has $key $names)) (not (regexMatch "^[0-9]+$" $key)) }}
+{{- fail (printf "dataplane.service.nodePorts.%s is neither a listener's name nor a port" $key) }}
+{{- end }}
+{{- end }}
+{{- end }}
+
 {{- define "sluice.podBasics" -}}
-securityContext: {{- toYaml .Values.podSecurityContext | nindent 2 }}
+securityContext: {{- include "sluice.podSecurityContext" . | nindent 2 }}
 enableServiceLinks: false
 {{- with .Values.image.pullSecrets }}
 imagePullSecrets:
@@ -112,11 +142,13 @@ resources: {{- toYaml .Values.controller.resources | nindent 2 }}
 
 {{/* What the controller makes each Gateway's data plane from. */}}
 {{- define "sluice.dataplaneSettings" -}}
+{{- include "sluice.checkDataplane" . }}
 {{- $settings := deepCopy .Values.dataplane }}
 {{- $_ := set $settings "image" (include "sluice.image" .) }}
 {{- $_ = set $settings "imagePullPolicy" .Values.image.pullPolicy }}
 {{- $_ = set $settings "imagePullSecrets" .Values.image.pullSecrets }}
-{{- $_ = set $settings "podSecurityContext" .Values.podSecurityContext }}
+{{- $_ = set $settings "podSecurityContext" (include "sluice.podSecurityContext" . | fromYaml) }}
+{{- $_ = set $settings "releaseGateway" (printf "%s/%s" .Release.Namespace .Values.gateway.name) }}
 {{- $_ = set $settings "extraArgs" (concat (include "sluice.sharedArgs" . | fromYamlArray) $settings.extraArgs | default list) }}
 {{- $_ = set $settings "extraEnv" (prepend $settings.extraEnv (dict "name" "SLUICE_LOG_LEVEL" "value" .Values.logLevel)) }}
 {{- with include "sluice.modules" . | fromYaml }}

@@ -84,7 +84,7 @@ subjects:
   resources: [secrets, serviceaccounts, services]
   verbs: [{{ . }}]
 - apiGroups: [apps]
-  resources: [deployments]
+  resources: [daemonsets, deployments]
   verbs: [{{ . }}]
 - apiGroups: [autoscaling]
   resources: [horizontalpodautoscalers]

@@ -6,7 +6,9 @@ metadata:
   name: {{ $name }}
   namespace: {{ .Release.Namespace | quote }}
   labels: {{- include "sluice.labels" . | nindent 4 }}
+{{- /* The controller makes the key, so that every rendering is the same. An upgrade keeps it. */}}
+{{- with lookup "v1" "Secret" .Release.Namespace $name | dig "data" "viewer-key" "" }}
 data:
-  # An upgrade keeps the key.
-  viewer-key: {{ lookup "v1" "Secret" .Release.Namespace $name | dig "data" "viewer-key" (randAlphaNum 40 | b64enc) | quote }}
+  viewer-key: {{ quote . }}
+{{- end }}
 {{- end }}

@@ -1,5 +1,6 @@
 {{- $name := include "sluice.controller" . }}
 {{- $controller := .Values.controller }}
+{{- $webhookPort := .Values.webhook.port | default 9443 | int }}
 {{- $modules := include "sluice.modules" . | fromYaml }}
 apiVersion: v1
 kind: ConfigMap
@@ -75,11 +76,14 @@ spec:
             - --lease-duration={{ $controller.leaseDuration }}
             - --status-listen=[::]:9093
             {{- if .Values.webhook.enabled }}
-            - --webhook-listen=[::]:9443
+            - --webhook-listen=[::]:{{ $webhookPort }}
             - --webhook-service={{ .Release.Namespace }}/{{ include "sluice.name" . }}-webhook
             {{- end }}
             {{- if include "sluice.consoleAlone" . }}
             - --admin-listen=127.0.0.1:9180
+            {{- if not .Values.console.keySecret }}
+            - --viewer-key-secret={{ .Release.Namespace }}/{{ include "sluice.consoleSecret" . }}
+            {{- end }}
             {{- end }}
             {{- with include "sluice.adminArgs" . | trim }}
             {{- . | nindent 12 }}
@@ -93,7 +97,7 @@ spec:
                 fieldRef: {fieldPath: metadata.name}
             - name: SLUICE_LOG_LEVEL
               value: {{ .Values.logLevel }}
-            {{- if include "sluice.consoleAlone" . }}
+            {{- if and (include "sluice.consoleAlone" .) .Values.console.keySecret }}
             - name: SLUICE_VIEWER_KEY
               valueFrom:
                 secretKeyRef: {name: {{ include "sluice.consoleSecret" . | quote }}, key: viewer-key}
@@ -107,7 +111,7 @@ spec:
           ports:
             - {name: status, containerPort: 9093}
             {{- if .Values.webhook.enabled }}
-            - {name: webhook, containerPort: 9443}
+            - {name: webhook, containerPort: {{ $webhookPort }}}
             {{- end }}
             {{- if .Values.adminApi.enabled }}
             - {name: admin, containerPort: 9180}

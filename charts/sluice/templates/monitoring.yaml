@@ -7,6 +7,7 @@ metadata:
   name: {{ include "sluice.controller" . }}
   namespace: {{ .Release.Namespace | quote }}
   labels: {{- toYaml $labels | nindent 4 }}
+  annotations: {{- include "sluice.beforeItsCrd" . | nindent 4 }}
 spec:
   selector:
     matchLabels: {{- include "sluice.controllerSelector" . | nindent 6 }}
@@ -20,6 +21,7 @@ metadata:
   name: {{ include "sluice.name" . }}-dataplanes
   namespace: {{ .Release.Namespace | quote }}
   labels: {{- toYaml $labels | nindent 4 }}
+  annotations: {{- include "sluice.beforeItsCrd" . | nindent 4 }}
 spec:
   namespaceSelector: {any: true}
   selector:

@@ -29,6 +29,7 @@ export type RealIpSetting = Infer<typeof realIpSchema>;
 
 /** The API server checks what is Kubernetes' own, such as an affinity. */
 export const TUNABLES = {
+  kind: field.choice(['Deployment', 'DaemonSet']),
   replicas: field.count(),
   workers: field.integer({ minimum: 1, maximum: 256 }),
   resources: field.closedObject({ requests: quantities, limits: quantities }),
@@ -45,7 +46,13 @@ export const TUNABLES = {
     loadBalancerClass: field.string(),
     loadBalancerSourceRanges: field.list(field.string()),
     ipFamilyPolicy: field.choice(['SingleStack', 'PreferDualStack', 'RequireDualStack']),
+    nodePorts: field.map(field.port()),
+    appProtocol: field.boolean(),
   }),
+  minReadySeconds: field.count({ maximum: 3600 }),
+  readinessGates: field.list(field.text()),
+  drainDelaySeconds: field.count({ maximum: 3600 }),
+  drainTimeoutSeconds: field.count({ maximum: 86_400 }),
   realIp: realIpSchema,
   nodeSelector: field.map(field.string()),
   tolerations: field.list(field.anyObject()),
@@ -67,8 +74,34 @@ const checkRealIp = defineShape(realIpSchema, REASON);
 export function readOverrides(gateway: Resource): Checked<Overrides> {
   const parsed = parseAnnotation(gateway);
   const checked = parsed.problems ? parsed : checkOverrides(parsed.value, FIELD);
-  const problems = realIpProblems(checked.value?.realIp, `${FIELD}.realIp`);
+  if (checked.problems) return checked;
+  const problems = [
+    ...realIpProblems(checked.value.realIp, `${FIELD}.realIp`),
+    ...contradictionsIn(checked.value, `${FIELD}.`),
+    ...unknownListeners(checked.value, gateway),
+  ];
   return problems.length > 0 ? { problems } : checked;
+}
+
+/** Fields that would have no effect beside another. `prefix` leads each path. */
+export function contradictionsIn({ kind, autoscaling, service }: Overrides, prefix: string): Problem[] {
+  const problems: Problem[] = [];
+  if (kind === 'DaemonSet' && autoscaling?.enabled) {
+    problems.push(errorAt(REASON, `${prefix}autoscaling.enabled`, 'cannot be true for a DaemonSet'));
+  }
+  if (service?.type === 'ClusterIP' && Object.keys(service.nodePorts ?? {}).length > 0) {
+    problems.push(errorAt(REASON, `${prefix}service.nodePorts`, 'needs the type NodePort or LoadBalancer'));
+  }
+  return problems;
+}
+
+/** A port's number is not checked, since a ListenerSet may open it. */
+function unknownListeners({ service }: Overrides, gateway: Resource): Problem[] {
+  const { listeners } = Object(gateway.spec) as { listeners?: unknown };
+  const names = Array.isArray(listeners) ? listeners.map((listener) => String(Object(listener).name)) : [];
+  return Object.keys(service?.nodePorts ?? {})
+    .filter((key) => !/^\d+$/.test(key) && !names.includes(key))
+    .map((key) => errorAt(REASON, `${FIELD}.service.nodePorts.${key}`, "is neither a listener's name nor a port"));
 }
 
 /**

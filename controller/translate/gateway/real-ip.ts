@@ -42,5 +42,7 @@ export const isMasqueraded = defineQuery((scope, gateway: GatewayKey): boolean =
   const resource = getAt(scope, 'Gateway', gateway);
   if (defaults === undefined || resource === undefined) return false;
   const { type, externalTrafficPolicy } = { ...defaults.service, ...readOverrides(resource).value?.service };
+  // Without a load balancer, clients reach pods on the host's network directly.
+  if (type !== 'LoadBalancer' && (defaults.hostNetwork === gateway || defaults.hostNetwork === '*')) return false;
   return type !== 'ClusterIP' && externalTrafficPolicy !== 'Local';
 });

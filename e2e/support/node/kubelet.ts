@@ -23,6 +23,7 @@ export function runPods(node: NodeContext, objects: Collection<V1Pod>) {
     }
     if (!seen.has(uid)) pods.set(uid, new Pod(node, object));
     seen.add(uid);
+    pods.get(uid)?.observe(object);
     if (deletionTimestamp) remove(uid, deletionGracePeriodSeconds);
   }
 

@@ -1,6 +1,7 @@
-import type { V1Service } from '@kubernetes/client-node';
+import type { V1Pod, V1Service } from '@kubernetes/client-node';
 import { pathOf, type Collection } from './api.ts';
 import type { NodeContext } from './context.ts';
+import { REGISTRATION_SECONDS, runSlowBalancer } from './slow-balancer.ts';
 
 const POOL = '10.250.';
 
@@ -8,8 +9,9 @@ const POOL = '10.250.';
 export const GRANTED_ADDRESS = `${POOL}0.10`;
 export const REFUSED_ADDRESS = '10.251.0.10';
 
-/** Stands in for a cloud: gives each LoadBalancer Service an address, which kube-proxy then serves. */
-export function runLoadBalancer(node: NodeContext, services: Collection<V1Service>) {
+/** Stands in for a cloud: gives each LoadBalancer Service an address, which kube-proxy or a slow balancer serves. */
+export function runLoadBalancer(node: NodeContext, services: Collection<V1Service>, pods: Collection<V1Pod>) {
+  const slowBalancers = new Map<string, Promise<void>>();
   const ownAddresses = new Map<string, string>();
   const refusals = new Set<string>();
 
@@ -44,9 +46,12 @@ export function runLoadBalancer(node: NodeContext, services: Collection<V1Servic
     const ip = addressOf(service);
     if (!ip) await refuse(service);
     if (ip === assignedTo(service)) return;
+    const isSlow = ip !== undefined && REGISTRATION_SECONDS in (service.metadata!.annotations ?? {});
+    if (isSlow && !slowBalancers.has(ip)) slowBalancers.set(ip, runSlowBalancer(node, service, ip, pods));
+    if (isSlow) await slowBalancers.get(ip);
     await node.api.write('PATCH', `${pathOf('services', service)}/status`, {
       metadata: { resourceVersion: service.metadata!.resourceVersion },
-      status: { loadBalancer: { ingress: ip ? [{ ip }] : null } },
+      status: { loadBalancer: { ingress: ip ? [{ ip, ipMode: isSlow ? 'Proxy' : 'VIP' }] : null } },
     });
   }
 

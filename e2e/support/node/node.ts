@@ -56,7 +56,7 @@ export async function startNode(cluster: Cluster) {
     },
   });
   await register(api, (logServer.address() as AddressInfo).port);
-  runLoadBalancer(node, services);
+  runLoadBalancer(node, services, objects);
   await Promise.all([startControllerManager(cluster), startKubeProxy(cluster)]);
 
   return {

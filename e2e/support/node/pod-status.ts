@@ -9,8 +9,17 @@ export interface PodState {
   /** Why the pod cannot start yet. */
   message?: string;
   address?: string;
+  gatesOpen: boolean;
   initContainers: Container[];
   containers: Container[];
+}
+
+export function hasCondition({ status }: V1Pod, type: string) {
+  return status?.conditions?.some((condition) => condition.type === type && condition.status === 'True') ?? false;
+}
+
+export function areGatesOpen(pod: V1Pod) {
+  return (pod.spec!.readinessGates ?? []).every(({ conditionType }) => hasCondition(pod, conditionType));
 }
 
 /** Returns a function that writes the pod's status as it is by then, one write at a time and only when it differs. */
@@ -42,7 +51,7 @@ export function statusWriter(node: NodeContext, pod: V1Pod, state: PodState) {
           initContainers.every(({ status }) => status.state.terminated?.exitCode === 0),
         ),
         condition('ContainersReady', isReady),
-        condition('Ready', isReady),
+        condition('Ready', isReady && state.gatesOpen),
       ],
       initContainerStatuses: initContainers.map(({ status }) => status),
       containerStatuses: containers.map(({ status }) => status),

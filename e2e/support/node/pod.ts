@@ -3,13 +3,13 @@ import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createPodNetwork, type PodNetwork } from '../network.ts';
+import { createPodNetwork, HOST_NETWORK, type PodNetwork } from '../network.ts';
 import { runProgram, scratchFolder } from '../programs.ts';
 import { pathOf } from './api.ts';
 import { Container } from './container.ts';
 import type { NodeContext } from './context.ts';
 import { invocationOf } from './invocation.ts';
-import { statusWriter, type PodState } from './pod-status.ts';
+import { areGatesOpen, statusWriter, type PodState } from './pod-status.ts';
 import { startProcess } from './process.ts';
 import { Volumes } from './volumes.ts';
 
@@ -39,12 +39,20 @@ export class Pod {
     this.#volumes = new Volumes(node, this.#object, join(this.#folder, 'volumes'));
     this.#state = {
       phase: 'Pending',
+      gatesOpen: areGatesOpen(object),
       initContainers: initContainers.map((spec) => this.#container(spec, restartPolicy.replace('Always', 'OnFailure'))),
       containers: containers.map((spec) => this.#container(spec, restartPolicy)),
     };
     this.containers = [...this.#state.initContainers, ...this.#state.containers];
     this.#writeStatus = statusWriter(node, object, this.#state);
     this.#finished = this.#run().catch(node.report);
+  }
+
+  /** Follows the conditions that others set for its readiness gates. */
+  observe(object: V1Pod) {
+    if (this.#state.gatesOpen === areGatesOpen(object)) return;
+    this.#state.gatesOpen = !this.#state.gatesOpen;
+    void this.#writeStatus();
   }
 
   /** Stops the containers and deletes the pod. A later call can shorten the grace period. */
@@ -58,7 +66,7 @@ export class Pod {
 
   async #run() {
     const { initContainers, containers } = this.#state;
-    this.#network = await createPodNetwork();
+    this.#network = this.#object.spec!.hostNetwork ? HOST_NETWORK : await createPodNetwork();
     this.#state.address = this.#network.address;
     this.#object.status = { podIP: this.#network.address };
     let succeeded = await this.#prepare(this.#network);

@@ -70,6 +70,8 @@ test.each([
   [0, TRUSTING, ALLOW_LIST],
   [0, { ...CHART, hasRealIpFlags: true }, ALLOW_LIST],
   [0, { service: { type: 'ClusterIP' } }, ALLOW_LIST],
+  [0, { service: { type: 'NodePort' }, hostNetwork: 'shop/edge' }, ALLOW_LIST],
+  [1, { service: { type: 'NodePort' }, hostNetwork: 'other/edge' }, ALLOW_LIST],
   [0, undefined, ALLOW_LIST],
 ])('there are %d warnings under %j for %j', (count, defaults, plugin) => {
   expect(translate(defaults, undefined, plugin).reportOf('HTTPRoute').problems).toHaveLength(count);
