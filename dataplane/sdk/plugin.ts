@@ -68,10 +68,10 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   credential(key: string, plugin?: string): CredentialEntry<CredentialConfig> | undefined;
   consumer(username: string): Identity | undefined;
   /**
-   * Whether the request's consumer is the operator's, of this plugin's namespace, or let in by a ReferenceGrant. Any
-   * other chose its own labels, so grant nothing by them.
+   * Whether a consumer, by default the request's, is the operator's, of this plugin's namespace, or let in by a
+   * ReferenceGrant. Any other chose its own labels, so grant nothing by them.
    */
-  trustsConsumer(exchange: Exchange): boolean;
+  trustsConsumer(exchange: Exchange, identity?: Identity): boolean;
   hasRoute(id: string, kind?: 'routes' | 'stream_routes'): boolean;
   /** Makes an instance of another plugin, for this one to call. `key` tells it from its siblings. */
   plugin(name: string, config: JsonObject, key: string): Handlers;

@@ -63,7 +63,10 @@ export const jweDecrypt = definePlugin({
         const { kid } = jwe.header;
         if (typeof kid !== 'string') return jsonReply(400, { message: 'missing kid in JWE token' });
         const entry = context.credential(kid);
-        if (entry === undefined) return jsonReply(400, { message: 'invalid kid in JWE token' });
+        // The backend gets only the content, so it could not tell that another namespace's key made it.
+        if (entry === undefined || !context.trustsConsumer(exchange, entry.identity)) {
+          return jsonReply(400, { message: 'invalid kid in JWE token' });
+        }
         const content = decrypt(jwe, keyOf(entry.config));
         if (content === undefined) return jsonReply(400, { message: 'failed to decrypt JWE token' });
         removeForged(headers);

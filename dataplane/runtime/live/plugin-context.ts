@@ -107,7 +107,8 @@ function createContext(
     metadata: () => environment.metadata.get(name),
     credential: (key, plugin = name) => environment.credentials.find(plugin, key),
     consumer: (username) => environment.identities.get(username),
-    trustsConsumer: (exchange) => environment.trust.extendsToCaller(exchange, lifetime.origin),
+    trustsConsumer: ({ route, identity: caller }, identity = caller) =>
+      environment.trust.extendsToCaller({ route, identity }, lifetime.origin),
     hasRoute: environment.hasRoute,
     plugin: (inner, config, key) =>
       isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,

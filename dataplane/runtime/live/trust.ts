@@ -18,7 +18,7 @@ export class Trust {
   }
 
   /** For a plugin from `origin`. A grant names routes, so it holds for the plugins that the route's namespace wrote. */
-  extendsToCaller({ identity, route }: Exchange, origin: Origin | undefined): boolean {
+  extendsToCaller({ identity, route }: Pick<Exchange, 'identity' | 'route'>, origin: Origin | undefined): boolean {
     const routeOrigin = route?.config.origin;
     const by = routeOrigin?.namespace === origin?.namespace ? routeOrigin : origin;
     return identity !== undefined && this.extendsTo(identity.consumer, by);

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
+import { CompactEncrypt } from 'jose';
 import { describe, expect, test } from 'vitest';
 import { startBackend } from '../../../support/backend.ts';
 import { seeded } from '../../../support/seeded.ts';
@@ -78,6 +79,21 @@ test("acl admits another namespace's consumer by its namespace, and by no label 
   expect(await under({ allow_labels: { team: ['admins'] } })).toEqual([403, 200]);
   expect(await under({ allow_labels: { 'k8s/namespace': ['a'] } })).toEqual([200, 403]);
   expect(await under({ deny_labels: { team: ['admins'] } })).toEqual([403, 403]);
+});
+
+test("jwe-decrypt takes no token that another namespace's key made", async () => {
+  const { apply, ask } = await startTenants();
+  const secret = 's'.repeat(32);
+  await apply(
+    route('b/shop', { 'jwe-decrypt': { header: 'X-Sealed', forward_header: 'X-User' } }),
+    ...['a/eve', 'b/ann'].map((key) => consumer(key, { 'jwe-decrypt': { key, secret } })),
+  );
+  const statuses = [];
+  for (const kid of ['a/eve', 'b/ann']) {
+    const sealing = new CompactEncrypt(Buffer.from('root')).setProtectedHeader({ alg: 'dir', enc: 'A256GCM', kid });
+    statuses.push((await ask('/b', { 'X-Sealed': await sealing.encrypt(Buffer.from(secret)) })).status);
+  }
+  expect(statuses).toEqual([400, 200]);
 });
 
 test("a route uses another namespace's plugin config freely, unless that reads a Secret", async () => {
