@@ -95,7 +95,7 @@ export function obstacleIn(objects: Resource[], ports: ExposedPort[]): DataPlane
   const pods = objects.filter(({ kind, metadata }) => kind === 'Pod' && !metadata.deletionTimestamp);
   if (!pods.some(isServing)) {
     const trouble = troubleWith(
-      objects.find(({ kind }) => kind === 'Deployment'),
+      objects.find(({ kind }) => kind === 'Deployment' || kind === 'DaemonSet'),
       pods,
     );
     if (trouble) return { reason: 'NoResources', message: trouble };
@@ -107,9 +107,12 @@ export function obstacleIn(objects: Resource[], ports: ExposedPort[]): DataPlane
   return { reason: 'AddressNotAssigned', message };
 }
 
-function troubleWith(deployment: Resource | undefined, pods: Resource[]): string | undefined {
-  if ((deployment?.spec as { replicas?: number } | undefined)?.replicas === 0) return 'The data plane has 0 replicas';
-  const refusal = conditionOf(deployment, 'ReplicaFailure');
+function troubleWith(workload: Resource | undefined, pods: Resource[]): string | undefined {
+  if ((workload?.spec as { replicas?: number } | undefined)?.replicas === 0) return 'The data plane has 0 replicas';
+  const { observedGeneration, desiredNumberScheduled } = (workload?.status ?? {}) as Partial<Record<string, number>>;
+  if (observedGeneration && desiredNumberScheduled === 0)
+    return "No node fits the DaemonSet's selector and tolerations";
+  const refusal = conditionOf(workload, 'ReplicaFailure');
   if (refusal?.status === 'True') return `No pod can be created: ${refusal.message}`;
   for (const pod of pods) {
     const scheduled = conditionOf(pod, 'PodScheduled');

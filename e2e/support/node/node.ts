@@ -70,8 +70,8 @@ export async function startNode(cluster: Cluster) {
   };
 }
 
-function register(api: NodeApi, logPort: number) {
-  return api.write('POST', '/api/v1/nodes', {
+async function register(api: NodeApi, logPort: number) {
+  await api.write('POST', '/api/v1/nodes', {
     metadata: { name: NODE_NAME, labels: { 'kubernetes.io/hostname': NODE_NAME, 'kubernetes.io/os': 'linux' } },
     status: {
       addresses: [{ type: 'InternalIP', address: NODE_ADDRESS }],
@@ -79,4 +79,6 @@ function register(api: NodeApi, logPort: number) {
       conditions: [{ type: 'Ready', status: 'True' }],
     },
   });
+  // A new node is tainted as not ready, which keeps DaemonSets off it, and the controller that lifts that does not run.
+  await api.write('PATCH', `/api/v1/nodes/${NODE_NAME}`, { spec: { taints: null } });
 }
