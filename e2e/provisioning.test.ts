@@ -25,7 +25,7 @@ beforeAll(async () => {
   const { args } = (await kubectl.get('deployment/sluice-controller')).spec.template.spec.containers[0];
   const kubeconfig = cluster.kubeconfigFor(await kubectl('create', 'token', 'sluice-controller'));
   const flags = args.filter(
-    (arg) => arg.startsWith('--') && !/^--(provision|status-listen|admin-listen|renew-)/.test(arg),
+    (arg) => arg.startsWith('--') && !/^--(provision|status-listen|admin-listen|viewer-key|renew-)/.test(arg),
   );
   startReplica = (name, ...more) =>
     startController([...flags, ...more, `--provision=${settings}`, `--kubeconfig=${kubeconfig}`], {

@@ -23,6 +23,11 @@ test.each([
   ['a pod that is leaving', [granted, pod(READY, { deletionTimestamp: 'now' })], 'Pending'],
   ['a load balancer', [service([]), pod(READY)], 'AddressNotAssigned'],
   [
+    'a DaemonSet that fits no node',
+    [granted, { kind: 'DaemonSet', metadata: {}, status: { observedGeneration: 1, desiredNumberScheduled: 0 } }],
+    'NoResources',
+  ],
+  [
     'an image',
     [granted, pod({ containerStatuses: [{ state: { waiting: { reason: 'ErrImagePull' } } }] })],
     'NoResources',
