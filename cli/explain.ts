@@ -6,6 +6,7 @@ import { describeExplanation } from './explain/text.ts';
 import { FILE_FLAGS, IMPLICIT_PORT, readFiles, translationOptionsOf } from './file-flags.ts';
 import { text } from './flag-values.ts';
 import { optional, parseFlags, UsageError } from './flags.ts';
+import { REAL_IP_FLAGS, realIpSettingsOf } from './real-ip-flags.ts';
 import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { printResult } from './terminal.ts';
 
@@ -19,6 +20,7 @@ The request is never sent, and no plugin runs.`,
     gateway: optional(text('NAMESPACE/NAME'), 'The Gateway to ask; by default, the one that serves the request'),
     ...FILE_FLAGS,
     'https-listen': LISTENER_FLAGS['https-listen'],
+    ...REAL_IP_FLAGS,
   },
   maxPositionals: 1,
   examples: [
@@ -39,8 +41,16 @@ export async function run(args: string[]): Promise<number> {
     const url = new URL(request.url);
     const port = (url.protocol === 'http:' && Number(url.port)) || IMPLICIT_PORT;
     const options = { ...translationOptionsOf(flags, port), listeners: listenersOf(flags) };
-    explanation = await explainFromFiles(await readFiles(flags), request, flags.gateway, options);
+    explanation = await explainFromFiles(
+      await readFiles(flags),
+      request,
+      flags.gateway,
+      options,
+      realIpSettingsOf(flags),
+    );
   } else {
+    const misplaced = Object.keys(REAL_IP_FLAGS).find((name) => args.some((given) => given.startsWith(`--${name}`)));
+    if (misplaced) throw new UsageError(`--${misplaced} goes with -f; a running gateway uses its own setting`);
     explanation = await askGateway(flags.admin, request, flags.gateway);
   }
   await printResult(flags.output, explanation, () => describeExplanation(explanation));

@@ -3,12 +3,18 @@ import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { parseAllDocuments } from 'yaml';
+import { parseControllerFlags, translateOptionsOf } from '../cli/controller-flags.ts';
+import { Translator } from '../controller/translate/translator.ts';
+import { gateway, gatewayClass } from '../test/controller/translate/resources.ts';
 import { startBackend } from '../test/support/backend.ts';
 import { makeCertificate } from '../test/support/certificates.ts';
 import { request } from '../test/support/client.ts';
+import { putEvents } from '../test/support/golden.ts';
 import { CLI } from '../test/support/process.ts';
 import { guideBlock, runManifests } from './support/guides.ts';
-import { runProgram, scratchFolder, startProgram } from './support/programs.ts';
+import { CHART } from './support/helm.ts';
+import { runProgram, scratchFolder, startProgram, tool } from './support/programs.ts';
 
 const [BALANCER, OFFICE, STRANGER] = ['10.0.0.5', '203.0.113.7', '198.51.100.9'];
 const FORGED = { 'X-Real-IP': OFFICE, 'X-Forwarded-For': OFFICE, Forwarded: `for=${OFFICE}` };
@@ -63,6 +69,11 @@ async function serve(manifests: string[], ...flags: string[]) {
   return runManifests(manifests, [`--resolve=intranet:80=${backend.address}`, '--access-log=-', ...flags]);
 }
 
+function explain(file: string, header: string, ...flags: string[]) {
+  const question = ['http://intranet.example/', '--client', BALANCER, '-H', header];
+  return runProgram([process.execPath, CLI, 'explain', '-f', file, ...question, ...flags]);
+}
+
 beforeAll(async () => {
   for (const address of [BALANCER, OFFICE, STRANGER]) {
     await runProgram(['ip', 'address', 'add', `${address}/32`, 'dev', 'lo']);
@@ -86,15 +97,14 @@ test('behind X-Forwarded-For, the rule, the backend, the log and explain know th
   expect((await from(STRANGER, 8001, FORGED)).status).toBe(403);
   expect((await from(STRANGER, 80, FORGED)).status).toBe(403);
   expect((await from('127.0.0.1', 80, FORGED)).status).toBe(403);
-
-  const question = ['http://intranet.example/', '--client', BALANCER, '-H', `X-Forwarded-For: ${OFFICE}`];
-  const explanation = await runProgram([process.execPath, CLI, 'explain', '-f', sluice.file, ...question]);
-  expect(explanation).toContain(`The client is ${OFFICE}`);
+  expect(await explain(sluice.file, `X-Forwarded-For: ${OFFICE}`)).toContain(`The client is ${OFFICE}`);
 });
 
 test('the flags name Forwarded for a Gateway that has no setting of its own', async () => {
   const plainGateway = tcpProxyGateway.replace(/ {2}annotations:.*(?=^spec)/ms, '');
-  await serve([plainGateway, ...officeRoute], '--real-ip-from=10.0.0.0/24', '--real-ip-header=Forwarded');
+  const flags = ['--real-ip-from=10.0.0.0/24', '--real-ip-header=Forwarded'];
+  const { file } = await serve([plainGateway, ...officeRoute], ...flags);
+  expect(await explain(file, `Forwarded: for=${OFFICE}`, ...flags)).toContain(`The client is ${OFFICE}`);
   expect((await from(OFFICE, 8002)).json.headers['x-real-ip']).toBe(OFFICE);
   expect((await from(STRANGER, 8002, { Forwarded: `for=${OFFICE};by="` })).status).toBe(403);
 });
@@ -124,4 +134,22 @@ test('the PROXY protocol names the client on HTTP, HTTPS and TCP, and to a backe
   const direct = connect({ host: '127.0.0.1', port: 80, localAddress: STRANGER });
   direct.write(`PROXY TCP4 ${OFFICE} 127.0.0.1 1 80\r\nGET / HTTP/1.1\r\nHost: a\r\n\r\n`);
   expect(Buffer.concat(await direct.toArray()).toString()).toMatch(/^HTTP\/1.1 400/);
+});
+
+test("the chart's value reaches a Gateway's listeners, and is refused when it is malformed", async () => {
+  async function realIpUnder(values: string) {
+    const rendered = await runProgram([tool('helm'), 'template', 'sluice', CHART, '--set', values]);
+    const settings = parseAllDocuments(rendered).map((document) => document.toJS()?.data?.['dataplane.yaml']);
+    const file = join(scratchFolder('chart'), 'dataplane.yaml');
+    writeFileSync(file, settings.find(Boolean));
+    const translator = new Translator(translateOptionsOf(parseControllerFlags(['--provision', file])));
+    const { changes } = translator.update(putEvents([gatewayClass(), gateway('shop/edge')]));
+    return changes.get('shop/edge').find(({ kind }) => kind === 'listeners').value.real_ip;
+  }
+  expect(await realIpUnder('logLevel=info')).toBeUndefined();
+  expect(await realIpUnder('dataplane.realIp.from={10.0.0.0/24},dataplane.realIp.proxyProtocol={80}')).toEqual({
+    from: ['10.0.0.0/24'],
+    proxy_protocol: true,
+  });
+  await expect(realIpUnder('dataplane.realIp.from={10.0.0.0/33}')).rejects.toThrow('realIp.from[0]');
 });

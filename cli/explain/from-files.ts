@@ -3,6 +3,7 @@ import { type ExplainableGateway, explainRequest } from '../../controller/explai
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
 import type { FileSet } from '../../controller/sources/files/file-set.ts';
 import type { ExplainRequest, Explanation } from '../../dataplane/index.ts';
+import type { Settings } from '../../dataplane/model/settings.ts';
 import { explainOffline } from '../../dataplane/serve/explain/offline.ts';
 
 const MAX_ERRORS_SHOWN = 3;
@@ -12,11 +13,12 @@ export async function explainFromFiles(
   request: ExplainRequest,
   gateway: string | undefined,
   options: FileTranslationOptions,
+  trust: Partial<Settings>,
 ): Promise<Explanation> {
   const { configs, translated } = translateFiles(files, options);
   const gateways = new Map<string, ExplainableGateway>();
   for (const [key, config] of configs) {
-    gateways.set(key, { config: { list: () => config }, explain: (asked) => explainOffline(config, asked) });
+    gateways.set(key, { config: { list: () => config }, explain: (asked) => explainOffline(config, asked, trust) });
   }
   const surroundings = { gateways: () => gateways, translated: () => translated, files: () => files };
   const explanation = await explainRequest(request, gateway, surroundings);

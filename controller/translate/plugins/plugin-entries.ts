@@ -34,6 +34,8 @@ const pluginEntries = field.list(
 
 const checkEntries = defineShape(pluginEntries, 'InvalidSpec');
 
+type Place = PluginPlace & { onStream?: boolean };
+
 export interface ResolvedPlugins {
   /** Never serve these when there is a problem: some are then missing. */
   plugins: PluginConfigs;
@@ -52,8 +54,14 @@ export interface ResolvedPlugin {
 }
 
 /** Checks a list of plugin entries that stands at `field`, and merges their Secrets in. Of two of a name, the later wins. */
-export function resolvePlugins(scope: Scope, namespace: string, entries: unknown, field: string): ResolvedPlugins {
-  const { value, problems } = resolveEachPlugin(scope, namespace, entries, field);
+export function resolvePlugins(
+  scope: Scope,
+  namespace: string,
+  entries: unknown,
+  field: string,
+  place?: Place,
+): ResolvedPlugins {
+  const { value, problems } = resolveEachPlugin(scope, namespace, entries, field, place);
   if (problems) return { plugins: {}, problems };
   return {
     plugins: configsOf(value),
@@ -68,7 +76,7 @@ export function resolveEachPlugin(
   namespace: string,
   entries: unknown,
   field: string,
-  place?: PluginPlace,
+  place?: Place,
 ): Checked<ResolvedPlugin[]> {
   const { value, problems } = checkEntries(entries, field);
   if (problems) return { problems };
@@ -95,7 +103,7 @@ export function resolvePlugin(
   scope: Scope,
   namespace: string,
   { name, field, config: given, secret }: PluginSource,
-  place: PluginPlace = {},
+  place: Place = {},
 ): ResolvedPlugin {
   const refused = (problems: Problem[]): ResolvedPlugin => ({ name, field, problems, warnings: [] });
   if (typeof secret === 'string') {
@@ -114,6 +122,7 @@ export function resolvePlugin(
     ...validatePluginsOf(scope, namespace, plugins, place),
     ...foreignReferences(scope, namespace, plugins),
   ];
+  if (plugin?.stream === 'only' && !place.onStream) errors.push(new ConfigError('works only on stream routes', name));
   if (errors.length > 0) return refused(errors.map((error) => ({ ...locate(error), reason: 'InvalidSpec' })));
   const warnings = pluginWarnings(plugins, place).map((error): Problem => ({
     ...locate(error),

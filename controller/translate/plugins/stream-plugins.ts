@@ -10,7 +10,7 @@ export function resolveStreamPlugins(
   entries: unknown,
   field: string,
 ): ResolvedPlugins {
-  const resolved = resolvePlugins(scope, namespace, entries, field);
+  const resolved = resolvePlugins(scope, namespace, entries, field, { onStream: true });
   const unfit = Object.entries(resolved.plugins).flatMap(([name, config]) =>
     validateObject('stream_routes', { id: 'checked', plugins: { [name]: config } }).map(({ reason }) =>
       errorAt('InvalidSpec', field, `plugin ${name}: ${reason}`),

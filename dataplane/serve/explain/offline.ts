@@ -13,8 +13,13 @@ import { findShadows, type Shadow } from './shadows.ts';
 
 const SETTINGS: Settings = { ...DEFAULT_SETTINGS, offline: true };
 
-export async function explainOffline(config: readonly Change[], request: ExplainRequest): Promise<Explanation> {
-  return withOfflineDataPlane(config, (dataPlane) => dataPlane.explain(request));
+/** `trust` holds the settings that say what is believed of proxies. */
+export async function explainOffline(
+  config: readonly Change[],
+  request: ExplainRequest,
+  trust: Partial<Settings> = {},
+): Promise<Explanation> {
+  return withOfflineDataPlane(config, (dataPlane) => dataPlane.explain(request, { ...SETTINGS, ...trust }));
 }
 
 export async function inspectConfig(config: readonly Change[]): Promise<{ refusals: Refusal[]; shadows: Shadow[] }> {
@@ -50,8 +55,8 @@ class OfflineDataPlane {
     this.#runtime.apply(changes.map((change) => this.#withoutReferences(change)));
   }
 
-  explain(request: ExplainRequest): Explanation {
-    const explanation = explain(request, { runtime: this.#runtime, listeners: this.#listeners, settings: SETTINGS });
+  explain(request: ExplainRequest, settings: Settings): Explanation {
+    const explanation = explain(request, { runtime: this.#runtime, listeners: this.#listeners, settings });
     if (explanation.plugins.some(({ from }) => this.#guessed.has(keyOfChange(from)))) {
       explanation.notes.push('Secret references are not read from files; made-up values stand in for them.');
     }

@@ -76,3 +76,8 @@ test.each([
 ])('there are %d warnings under %j for %j', (count, defaults, plugin) => {
   expect(translate(defaults, undefined, plugin).reportOf('HTTPRoute').problems).toHaveLength(count);
 });
+
+test('an HTTP route cannot have the plugin that sends a PROXY header', () => {
+  const { problems } = translate(undefined, undefined, { name: 'proxy-protocol' }).reportOf('HTTPRoute');
+  expect(JSON.stringify(problems)).toContain('works only on stream routes');
+});
