@@ -58,6 +58,8 @@ export interface Listener extends ConfigObject {
   tls?: ListenerTls;
   /** Replaces the data plane's `--real-ip-*` and `--proxy-protocol` flags. Listeners that share a port must agree. */
   real_ip?: RealIp;
+  /** Replace the data plane's flags for these waits on clients. The first listener of a port decides for all. */
+  timeouts?: { head?: number; client?: number; keep_alive?: number };
   /** It keeps its hostname, so that no other listener serves that, and turns every client away. */
   fault?: Fault;
 }
@@ -80,6 +82,10 @@ export interface ListenerTls {
   mode?: 'terminate' | 'passthrough';
   /** Clients must show a certificate of this authority; with `insecure_fallback` they are only asked to. */
   client?: { ca: string; insecure_fallback?: boolean };
+  /** The versions to accept, unless the ssl has `ssl_protocols`. */
+  protocols?: string[];
+  /** In OpenSSL's format. */
+  ciphers?: string;
 }
 
 /** Unlike `uris`, a value is literal, and a prefix matches whole segments: `/a` takes `/a/b` but not `/ab`. */
@@ -129,7 +135,11 @@ export interface Route extends ConfigObject {
   deadline?: { request?: number; attempt?: number };
   /** Replaces the upstream's `retries`, and also retries on these status codes. */
   retry?: { attempts: number; codes?: number[]; backoff?: number };
+  /** What the upstream's retries are spent on, in place of failures and timeouts. They may go to one endpoint again. */
+  retry_on?: { failure?: boolean; timeout?: boolean; codes?: number[]; non_idempotent?: boolean };
   session_persistence?: SessionPersistence;
+  /** More plugins, none of them a guard. A data plane of 0.1.0, which may not have them, serves the route without. */
+  optional_plugins?: PluginConfigs;
 }
 
 /** Keeps a client on one backend and endpoint, by a token that it sends back. */

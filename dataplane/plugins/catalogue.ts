@@ -1,4 +1,5 @@
 import type { AnyPlugin } from '../sdk/index.ts';
+import { accessLog } from './access-log/index.ts';
 import { acl } from './acl/index.ts';
 import { aiPromptDecorator } from './ai-prompt-decorator/index.ts';
 import { aiPromptGuard } from './ai-prompt-guard/index.ts';
@@ -11,15 +12,19 @@ import { attachConsumerLabel } from './attach-consumer-label/index.ts';
 import { authRequest } from './auth-request/index.ts';
 import { authzKeycloak } from './authz-keycloak/index.ts';
 import { basicAuth } from './basic-auth/index.ts';
+import { brotli } from './brotli/index.ts';
+import { clientCertificate } from './client-certificate/index.ts';
 import { clientControl } from './client-control/index.ts';
 import { consumerRestriction } from './consumer-restriction/index.ts';
 import { cors } from './cors/index.ts';
 import { csrf } from './csrf/index.ts';
 import { echo } from './echo/index.ts';
+import { errorPages } from './error-pages/index.ts';
 import { examplePlugin } from './example-plugin/index.ts';
 import { faultInjection } from './fault-injection/index.ts';
 import { fileLogger } from './file-logger/index.ts';
 import { forwardAuth } from './forward-auth/index.ts';
+import { gatewayHeaders } from './gateway-headers/index.ts';
 import { gzip } from './gzip/index.ts';
 import { hmacAuth } from './hmac-auth/index.ts';
 import { htpasswdAuth } from './htpasswd-auth/index.ts';
@@ -35,9 +40,11 @@ import { keyAuth } from './key-auth/index.ts';
 import { ldapAuth } from './ldap-auth/index.ts';
 import { limitConn } from './limit-conn/index.ts';
 import { limitCount } from './limit-count/index.ts';
+import { limitRate } from './limit-rate/index.ts';
 import { limitReq } from './limit-req/index.ts';
 import { mocking } from './mocking/index.ts';
 import { multiAuth } from './multi-auth/index.ts';
+import { nginxMetrics } from './nginx-metrics/index.ts';
 import { opa } from './opa/index.ts';
 import { openidConnect } from './openid-connect/index.ts';
 import { opentelemetry } from './opentelemetry/index.ts';
@@ -55,6 +62,7 @@ import { refererRestriction } from './referer-restriction/index.ts';
 import { requestId } from './request-id/index.ts';
 import { requestValidation } from './request-validation/index.ts';
 import { responseRewrite } from './response-rewrite/index.ts';
+import { satisfyAny } from './satisfy-any/index.ts';
 import { trafficLabel } from './traffic-label/index.ts';
 import { trafficSplit } from './traffic-split/index.ts';
 import { uaRestriction } from './ua-restriction/index.ts';
@@ -63,6 +71,7 @@ import { wolfRbac } from './wolf-rbac/index.ts';
 import { workflow } from './workflow/index.ts';
 
 export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
+  accessLog,
   acl,
   aiPromptDecorator,
   aiPromptGuard,
@@ -75,15 +84,19 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   authRequest,
   authzKeycloak,
   basicAuth,
+  brotli,
+  clientCertificate,
   clientControl,
   consumerRestriction,
   cors,
   csrf,
   echo,
+  errorPages,
   examplePlugin,
   faultInjection,
   fileLogger,
   forwardAuth,
+  gatewayHeaders,
   gzip,
   hmacAuth,
   htpasswdAuth,
@@ -99,9 +112,11 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   ldapAuth,
   limitConn,
   limitCount,
+  limitRate,
   limitReq,
   mocking,
   multiAuth,
+  nginxMetrics,
   opa,
   openidConnect,
   opentelemetry,
@@ -119,6 +134,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   requestId,
   requestValidation,
   responseRewrite,
+  satisfyAny,
   trafficLabel,
   trafficSplit,
   uaRestriction,

@@ -28,7 +28,9 @@ export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export {
   encodeResponse,
+  interceptResponse,
   mirrorRequest,
+  setAccessLogLine,
   setRequestBuffering,
   setResponseBuffering,
   watchResponse,
@@ -41,6 +43,8 @@ export { type JsonParsing, parseBoundedJson, parseJsonWithin } from './parsing/j
 export { deleteCookie, getCookie, requestCookies, setCookie } from './cookies.ts';
 export * from './identity.ts';
 export * from './caller.ts';
+export { ClientIdentity } from './client-identity.ts';
+export { readCertificates } from '../model/certificates.ts';
 export { sameSecret } from './secrets.ts';
 export { compileIpMatcher } from './ip.ts';
 export {

@@ -1,10 +1,11 @@
 /** Ways for a plugin to act at a point of a request that no phase reaches, whatever the plugin's priority. */
 import type { Transform } from 'node:stream';
-import { type Exchange, type ResponseHead, Slot, type UpstreamHandle } from './exchange.ts';
+import { type Exchange, type Reply, type ResponseHead, Slot, type UpstreamHandle } from './exchange.ts';
 
 export interface MirrorOrder {
   readonly upstream: UpstreamHandle;
-  readonly target: { path: string; query: string } | undefined;
+  /** `host` replaces the Host header. `dropsBody` leaves the request's body out of the copy. */
+  readonly target: { path: string; query: string; host?: string; dropsBody?: boolean } | undefined;
 }
 
 /** Sees each piece of a body, lent for the length of the call; then `undefined`, only if the body came whole. */
@@ -13,6 +14,10 @@ export type ResponseWatcher = (response: ResponseHead) => BodyWatcher | undefine
 /** `bodyLength` is that of the filtered body, or -1. */
 export type ResponseEncoder = (exchange: Exchange, response: ResponseHead, bodyLength: number) => Transform | undefined;
 
+/** Gives the reply to send in place of a response, or undefined to let the response through. */
+export type ResponseInterceptor = (exchange: Exchange, response: ResponseHead) => Promise<Reply> | undefined;
+
+export const RESPONSE_INTERCEPTOR = new Slot<ResponseInterceptor | undefined>();
 export const MIRRORS = new Slot<MirrorOrder[]>();
 export const RESPONSE_WATCHERS = new Slot<ResponseWatcher[]>();
 export const RESPONSE_ENCODER = new Slot<ResponseEncoder>();
@@ -52,4 +57,19 @@ export function setRequestBuffering(exchange: Exchange, enabled: boolean): void 
 /** Says whether the response is read from the backend ahead of a slow client, as far as the memory budget allows. */
 export function setResponseBuffering(exchange: Exchange, enabled: boolean): void {
   exchange.set(BUFFERS_RESPONSE, enabled);
+}
+
+/** Lets `interceptor` replace the response, once, before any header filter sees it. The filters then see its reply. */
+export function interceptResponse(exchange: Exchange, interceptor: ResponseInterceptor): void {
+  exchange.set(RESPONSE_INTERCEPTOR, interceptor);
+}
+
+/** Gives the request's line in the access log, without its newline; or undefined for no line. */
+export type AccessLogLine = (exchange: Exchange) => string | undefined;
+
+export const ACCESS_LOG_LINE = new Slot<AccessLogLine>();
+
+/** Has the data plane's access log, if it keeps one, take this request's line from `line`. */
+export function setAccessLogLine(exchange: Exchange, line: AccessLogLine): void {
+  exchange.set(ACCESS_LOG_LINE, line);
 }

@@ -78,6 +78,11 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
       hostname: hostPattern('The hosts that belong to this listener.'),
       tls: listenerTls,
       real_ip: listenerRealIp,
+      timeouts: field.closedObject("Replace the data plane's flags for these waits on clients, in seconds.", {
+        head: field.number("For a request's head.", { minimum: 0.001, maximum: 86_400 }),
+        client: field.number('For a client to send or take more.', { minimum: 0.001, maximum: 86_400 }),
+        keep_alive: field.number('For the next request.', { minimum: 0.001, maximum: 86_400 }),
+      }),
       fault,
     },
     rules: { required: ['protocol', 'port'] },
@@ -97,6 +102,13 @@ export const ADDITIONS: Partial<Record<ConfigKind, KindShape>> = {
         request: field.number('On the whole request.', { minimum: 0 }),
         attempt: field.number('On each try at a backend.', { minimum: 0 }),
       }),
+      retry_on: field.closedObject("What the upstream's retries are spent on.", {
+        failure: field.boolean('A connection that fails.'),
+        timeout: field.boolean('A timeout.'),
+        codes: field.list('Statuses.', field.status('A status.')),
+        non_idempotent: field.boolean('Also repeats a POST or PATCH that the backend has received.'),
+      }),
+      optional_plugins: field.map('Plugins that a data plane of 0.1.0 ignores.', field.anyObject("A plugin's config.")),
       retry: field.closedObject(
         "Replaces the upstream's retries.",
         {

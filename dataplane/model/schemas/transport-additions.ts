@@ -14,6 +14,11 @@ export const listenerTls = field.closedObject('How an HTTPS or TLS listener trea
     },
     { required: ['ca'] },
   ),
+  protocols: field.list(
+    'The versions to accept.',
+    field.choice('A version.', ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3']),
+  ),
+  ciphers: field.text("The ciphers to accept, in OpenSSL's format."),
 });
 
 export const listenerRealIp = field.closedObject(

@@ -7,13 +7,13 @@ import {
   type Exchange,
   field,
   HeaderList,
-  type HttpResponse,
   type Infer,
   type Reply,
   Slot,
   withinField,
 } from '../../sdk/index.ts';
 import { answerVariables, keepAnswer } from './answer-variables.ts';
+import { type Answer, type Ask, cacheField, compileCacheKey, withCache } from './cache.ts';
 import { compileSignIn, compileUrl, followsHost, originalUrl, type Render } from './urls.ts';
 
 const FAILURE: Reply = { status: 500 };
@@ -42,6 +42,7 @@ const schema = field.object(
     }),
     request_redirect: field.text("X-Auth-Request-Redirect for the service; the request's path when absent.", oneWord),
     always_set_cookie: field.boolean("Passes the service's cookies on with an error response too.", { default: false }),
+    cache: cacheField,
     ...serviceFields,
   },
   { required: ['uri'] },
@@ -59,6 +60,7 @@ interface Compiled {
 function compile(config: Config, compiler: Compiler): Compiled {
   const { uri, request_redirect: back, signin_uri: signIn, signin_parameter: parameter } = config;
   withinField('uri', () => followsHost(uri));
+  if (config.cache !== undefined) compileCacheKey(config.cache, compiler);
   return {
     url: withinField('uri', () => compileUrl(uri, compiler)),
     back: back ? withinField('request_redirect', () => compileUrl(back, compiler)) : resolvedTarget,
@@ -81,18 +83,21 @@ export const authRequest = definePlugin({
     const removeForged = compileHeaderRemover(config.upstream_headers);
     const reportFailure = failureReporter(context, 'the authorisation service gave no verdict');
 
-    async function ask(exchange: Exchange): Promise<HttpResponse> {
+    const call: Ask = (exchange, headers) => http.request(url(exchange), { method: config.method, headers });
+    const answerTo = config.cache === undefined ? call : withCache(call, config.cache, context);
+
+    async function ask(exchange: Exchange): Promise<Answer> {
       // Or the client would name the service that judges it.
       if (needsKnownHost && exchange.matchedHost === undefined) throw new Error('$host needs a route that has hosts');
       const headers = questionOf(exchange, back(exchange));
       setHeaders(headers, exchange);
-      const answer = await http.request(url(exchange), { method: config.method, headers });
+      const answer = await answerTo(exchange, headers);
       noteServiceCaller(exchange, headers, answer.headers, config.upstream_headers);
       if (answer.status < 300 || answer.status === 401 || answer.status === 403) return answer;
       throw new Error(`it answered ${answer.status}`);
     }
 
-    function obey({ status, headers }: HttpResponse, exchange: Exchange): Reply | undefined {
+    function obey({ status, headers }: Answer, exchange: Exchange): Reply | undefined {
       if (config.variables !== undefined) keepAnswer(exchange, config.variables, status, headers);
       if (headers.has('set-cookie')) exchange.set(COOKIES, headers.getAll('set-cookie'));
       if (status === 403) return { status };

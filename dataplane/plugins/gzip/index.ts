@@ -1,25 +1,21 @@
-import type { Transform } from 'node:stream';
-import { constants, createGzip } from 'node:zlib';
-import { definePlugin, encodeResponse, field, Slot, type Exchange, type ResponseHead } from '../../sdk/index.ts';
-import { MAX_WHOLE_BYTES, WholeBodyGzip } from './whole-body.ts';
+import { constants, createGzip, gzipSync } from 'node:zlib';
+import { compressionFields, compressionHandlers } from '../../plugin-kit/compression/index.ts';
+import { definePlugin, field } from '../../sdk/index.ts';
 
-const ACCEPTED = new Slot<boolean>();
 /** zlib's window and tables. */
 const COMPRESSOR_BYTES = 256 * 1024;
 const MAX_WAITING_BYTES = 1024 * 1024;
-const STATUSES = new Set([200, 403, 404]);
+const MAX_WHOLE_BYTES = 32 * 1024;
+const MIN_WINDOW_BITS = 10;
+const MAX_WINDOW_BITS = 15;
+/** zlib keeps this much of its window for looking ahead. */
+const LOOKAHEAD_BYTES = 262;
+/** Small enough to come from Node's pool of buffers. */
+const OUTPUT_BYTES = 4000;
 
 const schema = field.object('What is compressed, and how.', {
-  types: field.list('The media types to compress, or `"*"` for all.', field.text('A media type.'), {
-    type: ['array', 'string'],
-    minItems: 1,
-    pattern: '^\\*$',
-    expected: 'a list, or "*"',
-    default: ['text/html'],
-  }),
-  min_length: field.integer('A body known to be shorter stays as it is.', { minimum: 1, default: 20 }),
+  ...compressionFields,
   comp_level: field.integer('From fastest to smallest.', { minimum: 1, maximum: 9, default: 1 }),
-  http_version: field.choice('The oldest version of HTTP that gets compressed responses.', [1.1, 1], { default: 1.1 }),
   buffers: field.object(
     'How much compressed output may wait for the client.',
     {
@@ -32,25 +28,13 @@ const schema = field.object('What is compressed, and how.', {
     },
     { default: {} },
   ),
-  vary: field.boolean('Adds `Vary: Accept-Encoding` to responses that could be compressed.'),
 });
 
-function acceptsGzip({ headers }: Exchange): boolean {
-  let wildcard = false;
-  for (const item of headers.getAll('accept-encoding').join().toLowerCase().split(',')) {
-    const [coding, weight = ''] = item.split(';').map((part) => part.trim());
-    const wanted = !/^q=0(?:\.0*)?$/.test(weight);
-    if (coding === 'gzip') return wanted;
-    if (coding === '*') wildcard = wanted;
-  }
-  return wildcard;
-}
-
-function markAsCompressed({ headers }: ResponseHead): void {
-  headers.set('Content-Encoding', 'gzip');
-  headers.delete('accept-ranges');
-  const tag = headers.get('etag');
-  if (tag?.startsWith('"')) headers.set('ETag', `W/${tag}`);
+function compressWhole(body: Buffer, level: number): Buffer {
+  // zlib clears its tables for each body, so they are no larger than this one needs.
+  const neededBits = Math.ceil(Math.log2(body.length + LOOKAHEAD_BYTES));
+  const windowBits = Math.min(Math.max(neededBits, MIN_WINDOW_BITS), MAX_WINDOW_BITS);
+  return gzipSync(body, { level, windowBits, memLevel: windowBits - 7, chunkSize: OUTPUT_BYTES });
 }
 
 export const gzip = definePlugin({
@@ -59,39 +43,16 @@ export const gzip = definePlugin({
   description: 'Compresses responses for clients that accept gzip.',
   schema,
   create(config) {
-    const types =
-      typeof config.types === 'string' ? undefined : new Set(config.types.map((type) => type.toLowerCase()));
     const chunkSize = Math.max(config.buffers.size, constants.Z_MIN_CHUNK);
     const waitingBytes = Math.min(chunkSize * config.buffers.number, MAX_WAITING_BYTES);
     const sized = { level: config.comp_level, chunkSize, readableHighWaterMark: waitingBytes };
-    // A body of unknown length may be a stream of events, each of which must leave at once.
     const streamed = { ...sized, flush: constants.Z_SYNC_FLUSH };
-
-    const isCompressible = ({ status, headers }: ResponseHead, length: number): boolean =>
-      STATUSES.has(status) &&
-      (length < 0 || length >= config.min_length) &&
-      !headers.get('content-encoding') &&
-      !/no-transform/i.test(headers.getAll('cache-control').join()) &&
-      (types?.has(headers.get('content-type')?.split(';')[0]!.trim().toLowerCase() ?? '') ?? true);
-
-    const encode = (exchange: Exchange, response: ResponseHead, length: number): Transform | undefined => {
-      if (!isCompressible(response, length)) return undefined;
-      const { headers } = response;
-      if (config.vary && !/accept-encoding/i.test(headers.getAll('vary').join()))
-        headers.append('Vary', 'Accept-Encoding');
-      const isTooOld = Number(exchange.httpVersion) < config.http_version;
-      if (isTooOld || !(exchange.get(ACCEPTED) ?? acceptsGzip(exchange))) return undefined;
-      const isShort = length >= 0 && length <= MAX_WHOLE_BYTES;
-      if (!exchange.memory.tryReserve(isShort ? 2 * length : COMPRESSOR_BYTES + waitingBytes)) return undefined;
-      markAsCompressed(response);
-      if (isShort) return new WholeBodyGzip(config.comp_level);
-      return createGzip(length < 0 ? streamed : sized);
-    };
-
-    return {
-      // Read early, since later plugins may change the header for the backend's sake.
-      rewrite: (exchange) => exchange.set(ACCEPTED, acceptsGzip(exchange)),
-      headerFilter: (exchange) => encodeResponse(exchange, encode),
-    };
+    return compressionHandlers(config, {
+      name: 'gzip',
+      maxWholeBytes: MAX_WHOLE_BYTES,
+      compress: (body) => compressWhole(body, config.comp_level),
+      streamBytes: COMPRESSOR_BYTES + waitingBytes,
+      stream: (flushesEachPiece) => createGzip(flushesEachPiece ? streamed : sized),
+    });
   },
 });

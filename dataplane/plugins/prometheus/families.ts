@@ -1,5 +1,5 @@
 import type { MetricFamily } from '../../sdk/index.ts';
-import type { Histogram, Labels } from './histogram.ts';
+import type { Histogram, Labels } from '../../plugin-kit/metrics/index.ts';
 
 const CALLER = ['consumer', 'node', 'request_type', 'request_llm_model', 'llm_model'];
 const HTTP = ['route', 'service', ...CALLER];

@@ -1,6 +1,6 @@
 import type { Exchange, MatchedRoute, PluginContext } from '../../sdk/index.ts';
 import type { DisabledLabels } from './families.ts';
-import type { Labels } from './histogram.ts';
+import type { Labels } from '../../plugin-kit/metrics/index.ts';
 import { Series } from './series.ts';
 
 /** In one process. Past it, each route has one more series for all its new consumers, nodes and models. */

@@ -1,6 +1,6 @@
 import type { Exchange } from '../../sdk/index.ts';
 import type { Scrape } from './families.ts';
-import { Histogram, type Labels } from './histogram.ts';
+import { Histogram, type Labels } from '../../plugin-kit/metrics/index.ts';
 
 const MILLISECONDS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 30_000, 60_000, Infinity];
 const TOKENS = [1, 10, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000, 1e6, Infinity];

@@ -17,6 +17,10 @@ const schema = field.object(
     path_concat_mode: field.choice("Whether `path` replaces the request's, or goes before it.", ['replace', 'prefix'], {
       default: 'replace',
     }),
+    host_header: field.text("The Host of the copy; that of the backend's request when absent.", {
+      pattern: '^[!-~]+$',
+    }),
+    request_body: field.boolean("Whether the copy has the request's body.", { default: true }),
     sample_ratio: field.number('The share of requests that is copied.', { minimum: 0.00001, maximum: 1, default: 1 }),
   },
   { required: ['host'] },
@@ -46,7 +50,12 @@ export const proxyMirror = definePlugin({
       rewrite(exchange) {
         if (Math.random() >= config.sample_ratio) return;
         const path = replaces ? ownPath : ownPath + exchange.upstreamPath;
-        mirrorRequest(exchange, upstream, { path, query: exchange.query });
+        mirrorRequest(exchange, upstream, {
+          path,
+          query: exchange.query,
+          host: config.host_header,
+          dropsBody: !config.request_body,
+        });
       },
     };
   },

@@ -1,7 +1,7 @@
 import type { Duplex, Readable } from 'node:stream';
 import type { Fault } from '../../model/model.ts';
 import type { Exchange, Reply, ResponseHead } from '../../sdk/exchange.ts';
-import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_WATCHERS } from '../../sdk/taps.ts';
+import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_INTERCEPTOR, RESPONSE_WATCHERS } from '../../sdk/taps.ts';
 import { MAX_COUNTED_CHUNK } from '../../wire/memory/backlog.ts';
 import { BodyRefusedError } from '../../wire/memory/budget.ts';
 import { HeaderList, validKey } from '../../wire/message/headers.ts';
@@ -109,8 +109,9 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     this.fail(PLUGIN_FAILED, `plugin ${plugin} failed`);
   }
 
-  /** Runs the filters and writes the head. False if the exchange ended instead. */
+  /** Runs the filters and writes the head. False if the exchange ended, or another response takes its place. */
   beginResponse(response: ResponseHead, reason?: string): boolean {
+    if (this.#isIntercepted(response)) return false;
     const { status: sentStatus } = response;
     if (!this.#filterHead(response)) return false;
     let { bodyLength } = response;
@@ -219,6 +220,18 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     if (this.response?.status !== 101) this.failure ??= 'the client left';
     this.response ??= { status: CLIENT_LEFT, headers: new HeaderList(), bodyLength: 0, source: 'gateway' };
     this.#finish();
+  }
+
+  #isIntercepted(response: ResponseHead): boolean {
+    const intercept = this.get(RESPONSE_INTERCEPTOR);
+    if (intercept === undefined) return false;
+    this.set(RESPONSE_INTERCEPTOR, undefined);
+    const replacement = intercept(this, response);
+    if (replacement === undefined) return false;
+    this.#stopProducer();
+    this.requestBody?.unpipe();
+    replacement.then((reply) => this.reply(reply)).catch((error: unknown) => this.failInPlugin('interceptor', error));
+    return true;
   }
 
   #chainAt(layer: number): Chain {

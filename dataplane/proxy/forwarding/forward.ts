@@ -96,7 +96,7 @@ export class Forwarder implements UpstreamHandler, Producer {
     const exchange = this.#exchange;
     const attempt = this.#attempts.at(-1)!;
     attempt.status = status;
-    if (this.#route.retry?.codes?.includes(status) === true && this.#mayRetry()) {
+    if (this.#retriesOn(status) && this.#mayRetry()) {
       this.#call!.abort();
       return this.#retry(status);
     }
@@ -129,9 +129,7 @@ export class Forwarder implements UpstreamHandler, Producer {
   }
 
   onFailure({ stage, timedOut, stale, reason }: UpstreamFailure): void {
-    const safe =
-      stage === 'unsent' ||
-      (stage !== 'partial' && (IDEMPOTENT_METHODS.has(this.#exchange.method) || this.#route.retry !== undefined));
+    const safe = stage === 'unsent' || (stage !== 'partial' && this.#mayRepeat());
     if (stale && safe && this.#canReplayBody()) {
       // The backend closed a kept connection as we used it. That is no failure of its own, and spends no retry.
       this.#exchange.requestBody?.unpipe();
@@ -140,7 +138,9 @@ export class Forwarder implements UpstreamHandler, Producer {
     const status = timedOut ? 504 : 502;
     const outcome = timedOut ? 'timeout' : 'tcp-failure';
     this.#attempts.at(-1)!.status ||= status;
-    if (safe && this.#mayRetry()) return this.#retry(outcome, reason);
+    const { retry_on: only } = this.#route;
+    const isWanted = only === undefined || (timedOut ? only.timeout : only.failure);
+    if (safe && isWanted && this.#mayRetry()) return this.#retry(outcome, reason);
     this.#settle(stale ? 'cancelled' : outcome);
     this.#giveUp(status, reason);
   }
@@ -162,7 +162,8 @@ export class Forwarder implements UpstreamHandler, Producer {
 
   #pick(): Endpoint | undefined {
     const endpoint = this.#upstream.pick(this.#exchange, this.#tried);
-    if (endpoint !== undefined || this.#tried === undefined || this.#route.retry === undefined) return endpoint;
+    if (endpoint !== undefined || this.#tried === undefined) return endpoint;
+    if (this.#route.retry === undefined && this.#route.retry_on === undefined) return undefined;
     // A route's own retry rule counts attempts, not endpoints, so it goes round again.
     this.#tried = undefined;
     return this.#upstream.pick(this.#exchange, undefined);
@@ -191,6 +192,17 @@ export class Forwarder implements UpstreamHandler, Producer {
     if (timeout !== undefined) return timeout;
     const usual = this.#upstream.timeouts;
     return deadline === undefined || this.#config.timeout !== undefined ? usual : { ...usual, read: LONGEST_WAIT };
+  }
+
+  /** Whether a request that a backend has received may be sent again. */
+  #mayRepeat(): boolean {
+    const { retry, retry_on: only } = this.#route;
+    return IDEMPOTENT_METHODS.has(this.#exchange.method) || retry !== undefined || only?.non_idempotent === true;
+  }
+
+  #retriesOn(status: number): boolean {
+    const codes = this.#route.retry?.codes ?? this.#route.retry_on?.codes;
+    return codes !== undefined && codes.includes(status) && this.#mayRepeat();
   }
 
   #canReplayBody(): boolean {

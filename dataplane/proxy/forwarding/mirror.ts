@@ -53,6 +53,7 @@ class Copy implements UpstreamHandler {
   readonly #upstream: LiveUpstream;
   readonly #load: Load;
   readonly #target: string;
+  readonly #host: string | undefined;
   readonly #headers: HeaderList;
   readonly #bodyLength: number;
   readonly #startedAt = performance.now();
@@ -70,7 +71,8 @@ class Copy implements UpstreamHandler {
     this.#upstream = upstream as LiveUpstream;
     this.#load = load;
     this.#target = requestTarget(target?.path ?? exchange.upstreamPath, target?.query ?? exchange.query);
-    this.#bodyLength = exchange.bodyLength;
+    this.#host = target?.host;
+    this.#bodyLength = target?.dropsBody ? 0 : exchange.bodyLength;
   }
 
   start(): void {
@@ -147,7 +149,7 @@ class Copy implements UpstreamHandler {
       const request = {
         method: exchange.method,
         target: this.#target,
-        host: encodeHeaderValue(hostFor(exchange, config!, endpoint)),
+        host: encodeHeaderValue(this.#host ?? hostFor(exchange, config!, endpoint)),
         headers: this.#headers,
         bodyLength: this.#bodyLength,
         upgrade: undefined,

@@ -18,7 +18,7 @@ export class Routes {
 
   update(id: string, change: Route | undefined): void {
     const { refusals } = this.#sources.environment;
-    const config = change?.status === 0 ? undefined : change;
+    const config = change?.status === 0 ? undefined : change && withOptionalPlugins(change);
     const previous = this.live.get(id);
     const route = config && new LiveRoute(previous, config, this.#sources);
     this.byService.move(id, previous?.config.service_id, config?.service_id);
@@ -39,4 +39,10 @@ export class Routes {
     }
     refusals.set('routes', id, problems);
   }
+}
+
+function withOptionalPlugins(route: Route): Route {
+  if (route.optional_plugins === undefined) return route;
+  const { optional_plugins: optional, ...rest } = route;
+  return { ...rest, plugins: { ...optional, ...route.plugins } };
 }

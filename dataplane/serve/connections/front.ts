@@ -11,7 +11,7 @@ export interface PortContext {
   readonly http: Pipeline;
   readonly streams: Pipeline;
   readonly ssls: Ssls;
-  readonly settings: Settings;
+  settings: Settings;
   readonly log: Logger;
   /** What one port believes of proxies. It follows the port's listeners, for open connections too. */
   forwarded?: ForwardedPolicy;

@@ -14,16 +14,18 @@ import type { HttpService } from './service.ts';
 
 /** Serves HTTP/1.1 and HTTP/2 on connections that are ready for them. */
 export abstract class HttpServer implements HttpService {
-  readonly settings: Settings;
   protected readonly pipeline: Pipeline;
   readonly #context: PortContext;
   readonly #connections: Connections;
 
   constructor(context: PortContext, connections: Connections) {
-    this.settings = context.settings;
     this.pipeline = context.http;
     this.#context = context;
     this.#connections = connections;
+  }
+
+  get settings(): Settings {
+    return this.#context.settings;
   }
 
   get draining(): boolean {

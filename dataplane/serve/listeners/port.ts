@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import type { Listener } from '../../model/model.ts';
 import { realIpOf } from '../../model/real-ip.ts';
+import type { Settings } from '../../model/settings.ts';
 import { ForwardedPolicy } from '../../proxy/exchange/forwarded.ts';
 import { compileIpMatcher } from '../../sdk/ip.ts';
 import { plainAddress } from '../connections/connection-info.ts';
@@ -19,6 +20,8 @@ const WARNING_INTERVAL_MS = 10_000;
 /** One bound TCP port, shared by the listeners on it. It stays bound when they change their protocol. */
 export class Port implements BoundPort {
   readonly #context: PortContext;
+  /** The data plane's own, which the listeners' `timeouts` replace in the context. */
+  readonly #settings: Settings;
   readonly #server: net.Server;
   readonly #connections = new Connections();
   #family: Family | undefined;
@@ -29,6 +32,7 @@ export class Port implements BoundPort {
 
   constructor(context: PortContext) {
     this.#context = { ...context };
+    this.#settings = context.settings;
     this.#server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.#accept(socket));
   }
 
@@ -37,7 +41,8 @@ export class Port implements BoundPort {
   }
 
   setListeners(listeners: readonly Listener[]): void {
-    const { settings } = this.#context;
+    const settings = withTimeouts(this.#settings, listeners[0]!);
+    this.#context.settings = settings;
     const realIp = realIpOf(listeners[0]!, settings);
     this.#context.forwarded = new ForwardedPolicy(settings, realIp);
     this.#sendsProxyHeader = realIp.proxy_protocol ? compileIpMatcher(realIp.from) : undefined;
@@ -91,4 +96,15 @@ export class Port implements BoundPort {
     this.#warnedAt.set(message, performance.now());
     this.#context.log.warn(fields, message);
   }
+}
+
+function withTimeouts(settings: Settings, { timeouts }: Listener): Settings {
+  if (timeouts === undefined) return settings;
+  const milliseconds = (seconds: number | undefined, usual: number): number => (seconds ? seconds * 1000 : usual);
+  return {
+    ...settings,
+    headTimeoutMs: milliseconds(timeouts.head, settings.headTimeoutMs),
+    clientTimeoutMs: milliseconds(timeouts.client, settings.clientTimeoutMs),
+    keepAliveTimeoutMs: milliseconds(timeouts.keep_alive, settings.keepAliveTimeoutMs),
+  };
 }

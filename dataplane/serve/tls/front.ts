@@ -6,7 +6,7 @@ import type { Connections } from '../connections/connections.ts';
 import type { Front, PortContext } from '../connections/front.ts';
 import { HostnameTable } from '../connections/hostnames.ts';
 import { TcpConnection } from '../stream/tcp-connection.ts';
-import { ClientIdentity } from './client-identity.ts';
+import { ClientIdentity } from '../../sdk/client-identity.ts';
 import { Handshake } from './handshake.ts';
 import { DEFAULT_DEPTH, HttpsServer } from './https-server.ts';
 import { Terminator } from './terminator.ts';

@@ -5,7 +5,7 @@ import { compileRegex } from '../../sdk/regex.ts';
 import type { Connections } from '../connections/connections.ts';
 import type { PortContext } from '../connections/front.ts';
 import { HttpServer } from '../http/http-front.ts';
-import { type ClientIdentity, requiredAuthority } from './client-identity.ts';
+import { type ClientIdentity, requiredAuthority } from '../../sdk/client-identity.ts';
 
 type SslClient = NonNullable<Ssl['client']>;
 type Denial = [status: number, reason: string];

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
-import { readCertificates } from '../../model/certificates.ts';
-import type { Listener } from '../../model/model.ts';
+import { readCertificates } from '../model/certificates.ts';
+import type { Listener } from '../model/model.ts';
 
 const MAX_CHAIN = 10;
 

@@ -1,0 +1,2 @@
+/** For plugins that count requests. */
+export { Histogram, type Labels } from './histogram.ts';
