@@ -7,7 +7,7 @@ import type { Credentials } from './kubeconfig.ts';
 import { CONNECT_TIMEOUT_MS, type ApiRequest, type ApiResponse, type Transport } from './transport.ts';
 
 /** A connection that has not answered one ping by the time of the next is dead, and so is every watch on it. */
-const PING_EVERY_MS = 15_000;
+const PING_EVERY_SECONDS = 15;
 /** A request that was given up unanswered after this long puts its connection in doubt. */
 const DOUBT_AFTER_MS = 1000;
 const STREAM_WINDOW_BYTES = 1024 * 1024;
@@ -159,14 +159,14 @@ export class Http2Transport implements Transport {
 
 function watchOver(session: ClientHttp2Session): void {
   let isAnswered = true;
-  const check = (): void => {
-    if (session.destroyed || session.closed) return;
+  let ticks = 0;
+  // It counts ticks, not time, so that a long translation, during which no answer is read, counts as one second.
+  const timer = setInterval(() => {
+    if (++ticks % PING_EVERY_SECONDS !== 0 || session.destroyed || session.closed) return;
     if (!isAnswered) return session.destroy(failure('ETIMEDOUT', 'the connection has gone silent'));
     isAnswered = false;
     session.ping((error) => (isAnswered = error === null));
-  };
-  // After a long translation, timers run before the answer that has long been waiting is read.
-  const timer = setInterval(() => setTimeout(check, 1000).unref(), PING_EVERY_MS).unref();
+  }, 1000).unref();
   session.once('close', () => clearInterval(timer));
 }
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createSecureServer } from 'node:http2';
 import { createServer as createHttp1Server } from 'node:https';
 import { connect, createServer as createTcpServer } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { KINDS } from '../../../../controller/kinds.ts';
 import { selfSign } from '../../../../controller/provision/self-signed.ts';
 import { ApiClient } from '../../../../controller/sources/kubernetes/client.ts';
@@ -33,11 +33,10 @@ async function startApi(handler, { createServer = createSecureServer, servername
 }
 
 const echo = (request, response) => request.pipe(response);
+const echoOrWatch = (request, response) => (request.method === 'GET' ? response.write('\n') : echo(request, response));
 
 test("watches share connections up to the server's limit of streams, and calls still get through", async () => {
-  const { client, sockets } = await startApi((request, response) =>
-    request.method === 'GET' ? response.write('\n') : echo(request, response),
-  );
+  const { client, sockets } = await startApi(echoOrWatch);
   await Promise.all(Array.from({ length: 30 }, () => client.watch('/things', {})));
   const body = { text: 'é'.repeat(2_000_000) };
   expect(await client.call('PUT', '/thing', { body })).toEqual(body);
@@ -55,8 +54,10 @@ test('a request that is aborted or unanswered fails alone, and frees its stream'
   expect([await client.call('PUT', '/', { body: 1 }), sockets.length]).toEqual([1, 1]);
 });
 
-test('a retry does not go to a connection that has fallen silent', async () => {
-  const { port } = await startApi(echo);
+test('a retry does not go to a connection that has fallen silent, and pings end its watches', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  onTestFinished(() => vi.useRealTimers());
+  const { port } = await startApi(echoOrWatch);
   const pairs = [];
   const relay = createTcpServer((near) => {
     const far = connect(port, '127.0.0.1');
@@ -66,10 +67,13 @@ test('a retry does not go to a connection that has fallen silent', async () => {
   await once(relay.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => (relay.close(), pairs.flat().forEach((socket) => socket.destroy())));
   const client = clientOf(relay.address().port);
-  await client.call('PUT', '/', { body: 1 });
+  const watch = (await client.watch('/things', {}))[Symbol.asyncIterator]();
+  await watch.next();
   pairs[0][0].unpipe();
   await expect(client.call('PUT', '/', { body: 2, silenceMs: 1100 })).rejects.toMatchObject({ code: 'ETIMEDOUT' });
   expect(await client.call('PUT', '/', { body: 3 })).toBe(3);
+  vi.advanceTimersByTime(30_000);
+  await expect(watch.next()).rejects.toThrow('gone silent');
 });
 
 test('a server without HTTP/2 is spoken to in HTTP/1.1, and one with the wrong name not at all', async () => {
