@@ -35,3 +35,4 @@ export { compareText } from './model/compare-text.ts';
 export { startTimer } from './sdk/timers.ts';
 export * as field from './model/field.ts';
 export type { Infer, InferFields, TypedSchema } from './model/typed-schema.ts';
+export { leftOutWarning, placeholderFor } from './runtime/validation/absent-plugins.ts';

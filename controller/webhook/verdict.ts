@@ -16,6 +16,7 @@ const OWN_MISTAKES = new Set([
   'InvalidKind',
   'InvalidSpec',
   'UnknownPlugin',
+  'UnsupportedPlugin',
   'UnsupportedValue',
   MISSING_FIELD,
   UNKNOWN_FIELD,

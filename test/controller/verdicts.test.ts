@@ -130,6 +130,9 @@ const CASES = {
   'a bad pattern that reads like a Service': [[blocking('Service token(')], ['Invalid'], 500, 'refuses'],
   'a bad pattern that reads like a Secret': [[blocking('Secret a/b does not exist(')], ['Invalid'], 500, 'refuses'],
   'an unknown plugin': [[withPlugin('key-auht', {})], ['UnknownPlugin'], 500, 'refuses'],
+  'an absent guard of APISIX': [[withPlugin('cas-auth', {})], ['UnsupportedPlugin'], 500, 'refuses'],
+  'an absent logger of APISIX': [[withPlugin('sls-logger', {}, { secretRef: 'later' })], [], 200, 'warns'],
+  'an absent global tracer': [[v2('ApisixGlobalRule', 'all', { plugins: [{ name: 'skywalking' }] })], [], 200, 'warns'],
   'a missing field of a plugin': [[withPlugin('limit-req', { rate: 1 })], ['MissingField'], 500, 'refuses'],
   'an invalid global plugin that is only named like a logger': [
     [v2('ApisixGlobalRule', 'all', { plugins: [{ name: 'audit-logger' }] })],

@@ -1,5 +1,6 @@
 import {
   ConfigError,
+  leftOutWarning,
   misspeltRouteVariables,
   type PluginConfigs,
   pluginWarnings,
@@ -18,8 +19,8 @@ export function errorsOfObject({ kind, id, value }: ApisixObject): ConfigError[]
 }
 
 /** The fields of a valid object that APISIX lets pass, but that have no effect. */
-export function warningsOfObject({ kind, value }: ApisixObject): ConfigError[] {
-  if (kind === 'plugin_metadata') return [];
+export function warningsOfObject({ kind, id, value }: ApisixObject): ConfigError[] {
+  if (kind === 'plugin_metadata') return [leftOutWarning(id) ?? []].flat();
   const onConsumer = kind === 'consumers' || kind === 'credentials';
   const ofPlugins = pluginWarnings(value['plugins'] as PluginConfigs | undefined, { onConsumer });
   const ofConditions = kind === 'routes' ? misspeltRouteVariables(value) : [];

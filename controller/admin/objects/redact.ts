@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { findPlugin, isJsonObject, type Json, type JsonObject } from '../../../dataplane/index.ts';
+import { findPlugin, isJsonObject, type Json, type JsonObject, placeholderFor } from '../../../dataplane/index.ts';
 import type { ApisixObject } from './object.ts';
 import { HIDDEN, hideLikelySecrets } from './redact-text.ts';
 
@@ -55,7 +55,7 @@ function hideWithin(value: Json | undefined, allPluginText: boolean): void {
 }
 
 function hidePluginSecrets(name: string, config: Json | undefined): void {
-  const plugin = findPlugin(name);
+  const plugin = findPlugin(name) ?? placeholderFor(name);
   for (const path of [...(plugin?.secretFields ?? []), ...(plugin?.credential?.secretFields ?? [])]) {
     hideAt(config, path.split('.'));
   }

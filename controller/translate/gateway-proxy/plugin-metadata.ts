@@ -1,5 +1,6 @@
 import {
   type JsonObject,
+  leftOutWarning,
   mayAccessHost,
   metadataHostAccessErrors,
   type PluginMetadata,
@@ -23,6 +24,8 @@ export function servePluginMetadata(
 ): Problem[] {
   const { namespace = '', name } = proxy.metadata;
   const field = `spec.pluginMetadata.${plugin}`;
+  const leftOut = leftOutWarning(plugin)?.problem;
+  if (leftOut !== undefined) return [{ ...leftOut, severity: 'warning', path: field }];
   const origin = originOf(scope, proxy.kind, namespace, name, field);
   const errors = validateObject('plugin_metadata', { id: plugin, config });
   if (errors.length === 0 && !mayAccessHost(origin, scope.options.hostAccess ?? [])) {

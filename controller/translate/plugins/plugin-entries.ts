@@ -4,6 +4,7 @@ import {
   findPlugin,
   hostAccessErrors,
   type JsonObject,
+  leftOutWarning,
   mayAccessHost,
   type PluginConfigs,
   type PluginPlace,
@@ -44,7 +45,7 @@ export interface ResolvedPlugins {
   warnings?: Problem[];
 }
 
-/** One plugin, which has a config unless it has a problem. */
+/** One plugin, which has a config unless it has a problem or is left out. */
 export interface ResolvedPlugin {
   name: string;
   field: string;
@@ -106,6 +107,12 @@ export function resolvePlugin(
   place: Place = {},
 ): ResolvedPlugin {
   const refused = (problems: Problem[]): ResolvedPlugin => ({ name, field, problems, warnings: [] });
+  // It is not pushed, since a data plane of the previous release would answer 500 for it.
+  const leftOut = leftOutWarning(name)?.problem;
+  if (leftOut !== undefined) {
+    const message = `plugin ${name}: ${leftOut.message}`;
+    return { name, field, problems: [], warnings: [{ ...leftOut, severity: 'warning', path: field, message }] };
+  }
   if (typeof secret === 'string') {
     return refused([unresolvedAt('InvalidSpec', `${field}.secretRef`, `plugin ${name}: ${secret}`)]);
   }

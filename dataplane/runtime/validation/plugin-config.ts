@@ -13,6 +13,7 @@ import { compileExpression } from '../../sdk/expr/expression.ts';
 import { compileTemplate } from '../../sdk/expr/template.ts';
 import { compileVariable } from '../../sdk/expr/variables.ts';
 import type { AnyPlugin, CheckContext } from '../../sdk/plugin.ts';
+import { absenceOf, placeholderFor } from './absent-plugins.ts';
 import { checkUpstream } from './upstream-check.ts';
 
 export interface PluginMeta {
@@ -72,8 +73,10 @@ export function readPluginMetadata(name: string, input: unknown): JsonObject {
 }
 
 function pluginNamed(name: string): AnyPlugin {
-  const plugin = findPlugin(name);
+  const plugin = findPlugin(name) ?? placeholderFor(name);
   if (plugin !== undefined) return plugin;
+  const absence = absenceOf(name);
+  if (absence !== undefined) throw absence;
   const names = listPlugins().map((known) => known.name);
   throw new ConfigError('unknown plugin', '', { code: 'UnknownPlugin', ...didYouMean(name, names) });
 }

@@ -7,6 +7,7 @@ import { errorsOf } from '../../model/schema-reader.ts';
 import { unknownFields } from '../../model/schema-walk.ts';
 import { findReferences } from '../../model/secret-references.ts';
 import { findPlugin, isAuthentication } from '../../plugins/catalogue.ts';
+import { leftOutWarning } from './absent-plugins.ts';
 import { misspeltVariables } from './misspelt-variables.ts';
 import { type PluginReading, readCredentialConfig, readPluginConfig } from './plugin-config.ts';
 
@@ -32,12 +33,13 @@ export function unknownPluginFields(plugins: PluginConfigs | undefined, place: P
   });
 }
 
-/** What is accepted but is probably a slip: unknown fields, and misspelt variables. */
+/** What is accepted but is probably a slip: unknown fields, misspelt variables, and plugins that are left out. */
 export function pluginWarnings(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
   const misspelt = Object.entries(plugins ?? {}).flatMap(([name, config]) =>
     misspeltVariables(name, () => readPluginAt(place, name, config)),
   );
-  return [...unknownPluginFields(plugins, place), ...misspelt];
+  const leftOut = Object.keys(plugins ?? {}).flatMap((name) => leftOutWarning(name) ?? []);
+  return [...unknownPluginFields(plugins, place), ...misspelt, ...leftOut];
 }
 
 /** For config from a namespace that may not reach the host: each reference, and each field that would. */
