@@ -28,7 +28,7 @@ const requestLines = (request, sent = {}) =>
   linesOf(`${request.method ?? sent.method ?? 'GET'} ${request.path ?? sent.path ?? '/'}`, request);
 const responseLines = (response) => linesOf(String(response.status ?? 200), response);
 
-function transcriptOf({ requests, backend, services = {}, stream }) {
+function transcriptOf({ requests, backend, services = {}, collectors = {}, stream }) {
   const said = (who, lines) => lines.map((line, at) => `${(at === 0 ? who : '').padEnd(14)}${line}`.trimEnd());
   const blocks = requests.map(({ request = {}, response, forwarded }) =>
     stream
@@ -44,6 +44,9 @@ function transcriptOf({ requests, backend, services = {}, stream }) {
     const asked = receives ? said('  gets', requestLines({ method: '...', path: '...', ...receives })) : [];
     blocks.push([name, ...asked, ...said('  sends', responseLines(answer))]);
   }
+  for (const [name, { protocol, receives }] of Object.entries(collectors)) {
+    blocks.push([`${name} (${protocol.toUpperCase()})`, ...said('  gets', receives.trimEnd().split('\n'))]);
+  }
   return `\`\`\`text\n${blocks.map((lines) => lines.join('\n')).join('\n\n')}\n\`\`\``;
 }
 
@@ -57,7 +60,7 @@ export function pluginPage(plugin, example, upstreamSchema) {
     ...(example.notes ? [example.notes.trim()] : []),
     ...section('Fields', plugin.schema, plugin.secretFields),
     ...section('Fields of a credential', plugin.credential?.schema, plugin.credential?.secretFields),
-    ...section('Metadata', plugin.metadataSchema),
+    ...section('Metadata', plugin.metadataSchema, plugin.secretFields),
     '## Example',
     example.shows.trim(),
     yamlBlock({ plugin_metadata, consumers, [example.stream ? 'stream_route' : 'route']: route }),

@@ -13,12 +13,18 @@ import { authRequest } from './auth-request/index.ts';
 import { authzKeycloak } from './authz-keycloak/index.ts';
 import { basicAuth } from './basic-auth/index.ts';
 import { brotli } from './brotli/index.ts';
+import { clickhouseLogger } from './clickhouse-logger/index.ts';
 import { clientCertificate } from './client-certificate/index.ts';
 import { clientControl } from './client-control/index.ts';
 import { consumerRestriction } from './consumer-restriction/index.ts';
 import { cors } from './cors/index.ts';
 import { csrf } from './csrf/index.ts';
+import { dataMask } from './data-mask/index.ts';
+import { datadog } from './datadog/index.ts';
 import { echo } from './echo/index.ts';
+import { elasticsearchLogger } from './elasticsearch-logger/index.ts';
+import { errorLogLogger } from './error-log-logger/index.ts';
+import { errorPage } from './error-page/index.ts';
 import { errorPages } from './error-pages/index.ts';
 import { examplePlugin } from './example-plugin/index.ts';
 import { faultInjection } from './fault-injection/index.ts';
@@ -42,6 +48,7 @@ import { limitConn } from './limit-conn/index.ts';
 import { limitCount } from './limit-count/index.ts';
 import { limitRate } from './limit-rate/index.ts';
 import { limitReq } from './limit-req/index.ts';
+import { lokiLogger } from './loki-logger/index.ts';
 import { mocking } from './mocking/index.ts';
 import { multiAuth } from './multi-auth/index.ts';
 import { nginxMetrics } from './nginx-metrics/index.ts';
@@ -63,12 +70,17 @@ import { requestId } from './request-id/index.ts';
 import { requestValidation } from './request-validation/index.ts';
 import { responseRewrite } from './response-rewrite/index.ts';
 import { satisfyAny } from './satisfy-any/index.ts';
+import { splunkHecLogging } from './splunk-hec-logging/index.ts';
+import { syslog } from './syslog/index.ts';
+import { tcpLogger } from './tcp-logger/index.ts';
 import { trafficLabel } from './traffic-label/index.ts';
 import { trafficSplit } from './traffic-split/index.ts';
 import { uaRestriction } from './ua-restriction/index.ts';
+import { udpLogger } from './udp-logger/index.ts';
 import { uriBlocker } from './uri-blocker/index.ts';
 import { wolfRbac } from './wolf-rbac/index.ts';
 import { workflow } from './workflow/index.ts';
+import { zipkin } from './zipkin/index.ts';
 
 export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   accessLog,
@@ -85,12 +97,18 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   authzKeycloak,
   basicAuth,
   brotli,
+  clickhouseLogger,
   clientCertificate,
   clientControl,
   consumerRestriction,
   cors,
   csrf,
+  datadog,
+  dataMask,
   echo,
+  elasticsearchLogger,
+  errorLogLogger,
+  errorPage,
   errorPages,
   examplePlugin,
   faultInjection,
@@ -114,6 +132,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   limitCount,
   limitRate,
   limitReq,
+  lokiLogger,
   mocking,
   multiAuth,
   nginxMetrics,
@@ -135,12 +154,17 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   requestValidation,
   responseRewrite,
   satisfyAny,
+  splunkHecLogging,
+  syslog,
+  tcpLogger,
   trafficLabel,
   trafficSplit,
   uaRestriction,
+  udpLogger,
   uriBlocker,
   wolfRbac,
   workflow,
+  zipkin,
 ];
 
 const plugins = new Map<string, AnyPlugin>();

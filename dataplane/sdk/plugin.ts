@@ -94,6 +94,12 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   onDispose(cleanUp: () => void | Promise<void>): void;
 }
 
+/** For work that belongs to no route. */
+export interface BackgroundContext extends Pick<PluginContext, 'scope' | 'log' | 'http' | 'dial' | 'onDispose'> {
+  /** Shows `watcher` each line of this worker's log, which speaks of every namespace. 40 is a warning, and 50 an error. */
+  watchLog(watcher: (level: number, record: JsonObject) => void): void;
+}
+
 export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialConfig = JsonObject> {
   name: string;
   priority: number;
@@ -128,6 +134,8 @@ export interface Plugin<Config = JsonObject, Metadata = JsonObject, CredentialCo
   /** Throws a ConfigError for what the schema cannot catch. It runs in the controller too, so it does no I/O. */
   check?(config: InferLast<Config>, context: CheckContext): void;
   checkMetadata?(metadata: InferLast<Metadata>, compiler: Compiler): void;
+  /** Starts work in each worker that lasts until the plugin's metadata changes or goes, whether or not a route has it. */
+  runInBackground?(metadata: InferLast<Metadata>, context: BackgroundContext): void;
   /** Reads the config once and returns the handlers. The instance lives until its own config changes. */
   create(config: Config, context: PluginContext<Metadata, CredentialConfig>): Handlers;
 }

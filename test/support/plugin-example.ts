@@ -4,6 +4,7 @@ import { connect } from 'node:net';
 import { expect } from 'vitest';
 import { parse } from 'yaml';
 import { startBackend, startRawBackend } from './backend.ts';
+import { startCollector } from './collectors.ts';
 import { put, routeTo, startGateway } from './gateway.ts';
 import { listener, startGatewayWith } from './secure.ts';
 
@@ -36,6 +37,8 @@ export interface PluginExample {
   backend?: Message;
   /** By `host:port`: what another service that the config names answers, and a request that it must get. */
   services?: Record<string, Message & { receives?: Message }>;
+  /** By `host:port`: a TCP or UDP server that the config names, and the first text that it must get. */
+  collectors?: Record<string, { protocol: 'tcp' | 'udp'; receives: string }>;
   /** Sent in order. `forwarded` is what the backend must get. */
   requests: { request?: Message; response: Message; forwarded?: Message }[];
 }
@@ -107,13 +110,25 @@ export async function runExample(example: PluginExample, resolve: Record<string,
       ...(await startRecorder(service)),
     })),
   );
+  const collectors = await Promise.all(
+    Object.entries(example.collectors ?? {}).map(async ([name, { protocol, receives }]) => ({
+      name,
+      receives,
+      ...(await startCollector(protocol)),
+    })),
+  );
   const gateway = await startGateway(
     [
       ...Object.entries(example.plugin_metadata ?? {}).map(([id, config]) => put('plugin_metadata', { id, config })),
       ...(example.consumers ?? []).map((consumer) => put('consumers', { id: consumer.username, ...consumer })),
       routeTo(backend.address, { id: randomUUID(), ...example.route }),
     ],
-    { resolve: { ...resolve, ...Object.fromEntries(services.map(({ name, address }) => [name, address])) } },
+    {
+      resolve: {
+        ...resolve,
+        ...Object.fromEntries([...services, ...collectors].map(({ name, address }) => [name, address])),
+      },
+    },
   );
   expect(gateway.refusals).toEqual([]);
   for (const [index, { request = {}, response, forwarded }] of example.requests.entries()) {
@@ -126,6 +141,10 @@ export async function runExample(example: PluginExample, resolve: Record<string,
   // Closing makes batching plugins send what they hold.
   await expect.poll(() => gateway.finished.length).toBeGreaterThanOrEqual(example.requests.length);
   await gateway.dataPlane.close(0);
+  for (const { name, receives, received } of collectors) {
+    await expect.poll(() => received.length).toBeGreaterThan(0);
+    expectValue(received[0], receives, `collectors.${name}.receives`);
+  }
   for (const { name, receives, received } of services) {
     if (receives === undefined) continue;
     await expect.poll(() => received.length).toBeGreaterThan(0);

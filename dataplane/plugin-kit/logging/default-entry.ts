@@ -7,11 +7,19 @@ export const LOG_FIELDS = new Slot<Record<string, unknown>>();
 
 const SERVER = { hostname: hostname(), version: VERSION };
 
+export type DefaultEntry = Record<string, unknown> & Record<'request' | 'response', Record<string, unknown>>;
+
+/** In milliseconds: of the whole request, of its backends if it had any, and the rest. */
+export function latenciesOf({ attempts, startedAt }: Exchange): { total: number; upstream?: number; gateway: number } {
+  const total = Math.max(Date.now() - startedAt, 0);
+  const upstream = attempts.reduce((sum, { duration }) => sum + duration, 0);
+  return { total, upstream: attempts.length === 0 ? undefined : upstream, gateway: Math.max(total - upstream, 0) };
+}
+
 /** The entry that APISIX's loggers write. */
-export function defaultEntry(exchange: Exchange, bodies: Bodies): Record<string, unknown> {
+export function defaultEntry(exchange: Exchange, bodies: Bodies): DefaultEntry {
   const { attempts, route, identity, response, target, startedAt } = exchange;
-  const latency = Math.max(Date.now() - startedAt, 0);
-  const upstreamLatency = attempts.reduce((sum, { duration }) => sum + duration, 0);
+  const latencies = latenciesOf(exchange);
   const responseHeaders = response!.headers.toObject();
   if (response!.bodyLength >= 0) responseHeaders['content-length'] = String(response!.bodyLength);
   return {
@@ -32,9 +40,9 @@ export function defaultEntry(exchange: Exchange, bodies: Bodies): Record<string,
     consumer: identity && { username: identity.consumer.username, group_id: identity.consumer.group_id },
     client_ip: exchange.clientAddress,
     start_time: startedAt,
-    latency,
-    upstream_latency: attempts.length === 0 ? undefined : upstreamLatency,
-    apisix_latency: Math.max(latency - upstreamLatency, 0),
+    latency: latencies.total,
+    upstream_latency: latencies.upstream,
+    apisix_latency: latencies.gateway,
   };
 }
 

@@ -1,12 +1,16 @@
 import { type Compiler, type Exchange, type Handlers, type PluginContext, Slot } from '../../sdk/index.ts';
 import { compileCondition, type Condition } from '../handlers/rules.ts';
 import { BodySample } from './body-sample.ts';
-import { defaultEntry, LOG_FIELDS } from './default-entry.ts';
+import { type DefaultEntry, defaultEntry, LOG_FIELDS } from './default-entry.ts';
 import { type Bodies, type CompiledFormats, compileFormats } from './format.ts';
+import { withMasks } from './masks.ts';
 import type { EntrySettings, Formats } from './schema.ts';
 
-interface Output {
-  add(entry: string): void;
+export interface Output {
+  /** `exchange` is as the log may show it. */
+  add(entry: string, exchange: Exchange): void;
+  /** Gives the default entry other fields. */
+  reshape?: (entry: DefaultEntry) => Record<string, unknown>;
   /** Only these requests are logged. */
   matches?: Condition;
   /** Takes the place of the JSON entry. */
@@ -32,6 +36,7 @@ export function entryHandlers(settings: EntrySettings, context: PluginContext<Fo
   const responseSample = new Slot<BodySample>();
   let metadata: Formats | undefined;
   let formats = own;
+  const { reshape = (entry: DefaultEntry): Record<string, unknown> => entry } = output;
 
   function currentFormats(): CompiledFormats {
     if (own.whole !== undefined || context.metadata() === metadata) return formats;
@@ -59,9 +64,9 @@ export function entryHandlers(settings: EntrySettings, context: PluginContext<Fo
   function toJson(exchange: Exchange, bodies: Bodies): string {
     const { whole, extra } = currentFormats();
     const route = exchange.route?.config;
-    const entry = whole
+    const entry: Record<string, unknown> = whole
       ? { ...whole(exchange, bodies), route_id: route?.id, service_id: route?.service_id }
-      : defaultEntry(exchange, settings.include_req_body ? bodies : { ...bodies, request: undefined });
+      : reshape(defaultEntry(exchange, settings.include_req_body ? bodies : { ...bodies, request: undefined }));
     if (!whole && extra) for (const [key, value] of Object.entries(extra(exchange, bodies))) entry[key] ??= value;
     return JSON.stringify(Object.assign(entry, exchange.get(LOG_FIELDS)));
   }
@@ -73,11 +78,12 @@ export function entryHandlers(settings: EntrySettings, context: PluginContext<Fo
       if (output.matches?.(exchange) === false) return;
       // A plugin that ran earlier may have read the body, and refused the request.
       if (exchange.body !== undefined) sampleRequest(exchange);
+      const masked = withMasks(exchange, logsRequestBody(exchange) ? exchange.get(requestSample)?.text() : undefined);
       const bodies = {
-        request: logsRequestBody(exchange) ? exchange.get(requestSample)?.text() : undefined,
+        request: masked.body,
         response: exchange.get(responseSample)?.text(exchange.response!.headers.get('content-encoding')),
       };
-      output.add((output.render ?? toJson)(exchange, bodies));
+      output.add((output.render ?? toJson)(masked.exchange, bodies), masked.exchange);
     },
   };
 }

@@ -1,15 +1,5 @@
-import { createRequire } from 'node:module';
-import type * as JsonP3 from 'json-p3';
-import {
-  compileRegex,
-  ConfigError,
-  isJsonObject,
-  type Json,
-  type JsonObject,
-  messageOf,
-  parseJson,
-  withinField,
-} from '../../sdk/index.ts';
+import { compileJsonPath } from '../../plugin-kit/json-schema/index.ts';
+import { compileRegex, isJsonObject, type Json, type JsonObject, parseJson, withinField } from '../../sdk/index.ts';
 
 export interface ExternalLabelConfig {
   external_user_label_field: string;
@@ -82,7 +72,10 @@ function scalarsOf(values: readonly Json[]): string[] {
 }
 
 function compileSelector(path: string): (user: JsonObject) => Json[] {
-  if (path.startsWith('$')) return compileJsonPath(path);
+  if (path.startsWith('$')) {
+    const find = compileJsonPath(path);
+    return (user) => find(user).map(({ value }) => value);
+  }
   const steps = path.split('.');
   return (user) => {
     // A claim's own name may hold dots, as https://example.com/roles does.
@@ -93,18 +86,4 @@ function compileSelector(path: string): (user: JsonObject) => Json[] {
 
 function memberOf(value: Json | undefined, name: string): Json | undefined {
   return isJsonObject(value) && Object.hasOwn(value, name) ? value[name] : undefined;
-}
-
-function compileJsonPath(path: string): (user: JsonObject) => Json[] {
-  const { JSONPathEnvironment } = createRequire(import.meta.url)('json-p3') as typeof JsonP3;
-  const environment = new JSONPathEnvironment();
-  // These two run a regular expression with no bound on its time.
-  environment.functionRegister.delete('match');
-  environment.functionRegister.delete('search');
-  try {
-    const query = environment.compile(path);
-    return (user) => query.query(user).values() as Json[];
-  } catch (error) {
-    throw new ConfigError(`is not a valid JSONPath: ${messageOf(error)}`);
-  }
 }

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { LogProducer } from '../../plugin-kit/kafka/index.ts';
 import {
   batchMetadataSchema,
   BatchQueue,
@@ -10,7 +11,7 @@ import {
   type Sink,
 } from '../../plugin-kit/logging/index.ts';
 import { ConfigError, definePlugin } from '../../sdk/index.ts';
-import { LogProducer } from './producer.ts';
+import { messagesOf } from './messages.ts';
 import { schema } from './schema.ts';
 
 export const kafkaLogger = definePlugin({
@@ -29,7 +30,7 @@ export const kafkaLogger = definePlugin({
   },
   checkMetadata: (metadata, compiler) => void compileFormats(metadata, compiler),
   create(config, context) {
-    const producer = new LogProducer(config, context.dial);
+    const producer = new LogProducer(config, context.dial, (entries) => messagesOf(entries, config));
     const sink: Sink = {
       send: (entries) => producer.send(entries),
       release: () => producer.close(),

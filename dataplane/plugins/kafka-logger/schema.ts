@@ -1,28 +1,13 @@
+import { brokerSchema } from '../../plugin-kit/kafka/index.ts';
 import { batchFields, entryFields } from '../../plugin-kit/logging/index.ts';
 import { field, type Infer } from '../../sdk/index.ts';
-
-const sasl = field.object(
-  'Credentials. Brokers that have them must have the same.',
-  {
-    mechanism: field.choice('The SASL mechanism.', ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'], { default: 'PLAIN' }),
-    user: field.string('The user name.'),
-    password: field.string('The password.'),
-  },
-  { required: ['user', 'password'] },
-);
-
-const broker = field.object(
-  'A broker.',
-  { host: field.text('Its name or address.'), port: field.port('Its port.'), sasl_config: sasl },
-  { required: ['host', 'port'] },
-);
 
 const ONE_QUEUE = 'No effect: the batches above are the only ones.';
 
 export const schema = field.object(
   'Where entries go, and what they hold.',
   {
-    brokers: field.list('The brokers to ask first.', broker, { minItems: 1 }),
+    brokers: field.list('The brokers to ask first.', brokerSchema, { minItems: 1 }),
     broker_list: field.map('The same as a map of host to port.', field.port('A port.'), { minProperties: 1 }),
     tls: field.object('Turns TLS on.', {
       verify: field.boolean("Checks the brokers' certificates.", { default: false }),

@@ -14,6 +14,7 @@ import { SYSTEM_DNS } from '../../upstream/discovery/resolver.ts';
 import { UpstreamRegistry } from '../../upstream/registry.ts';
 import type { Router } from '../router/router.ts';
 import { readPluginMetadata } from '../validation/plugin-config.ts';
+import { BackgroundWork } from './background.ts';
 import { Consumers } from './consumers.ts';
 import { CredentialIndex } from './credential-index.ts';
 import { Disposal, type Environment } from './environment.ts';
@@ -36,6 +37,7 @@ export class Runtime implements Routing {
   readonly streamRoutes: StreamRoutes;
   readonly globalRules: PluginSets;
   readonly #environment: Environment;
+  readonly #background: BackgroundWork;
   readonly #pluginConfigs: PluginSets;
   readonly #consumerGroups: PluginSets;
   readonly #consumers: Consumers;
@@ -59,6 +61,7 @@ export class Runtime implements Routing {
       hasRoute: (id, kind) => (kind === 'stream_routes' ? this.streamRoutes : this.#routes).live.has(id),
     };
     this.#environment = environment;
+    this.#background = new BackgroundWork(environment);
     this.globalRules = new PluginSets('global_rules', environment);
     this.#pluginConfigs = new PluginSets('plugin_configs', environment);
     this.#consumerGroups = new PluginSets('consumer_groups', environment);
@@ -87,7 +90,9 @@ export class Runtime implements Routing {
     const upstreams = latest(changes, 'upstreams');
     const deletedUpstreams: Latest<'upstreams'> = new Map([...upstreams].filter(([, value]) => value === undefined));
     const rescheming = this.#changingScheme(upstreams);
-    this.#each('plugin_metadata', latest(changes, 'plugin_metadata'), (id, value) => this.#updateMetadata(id, value));
+    const metadata = latest(changes, 'plugin_metadata');
+    this.#each('plugin_metadata', metadata, (id, value) => this.#updateMetadata(id, value));
+    this.#each('plugin_metadata', metadata, (id) => this.#background.follow(id));
     this.#each('ssls', latest(changes, 'ssls'), (id, value) => this.ssls.update(id, value));
     this.#each('upstreams', upstreams, (id, value) => value && this.#updateUpstream(id, value));
     this.#applyConsumers(changes);
@@ -123,6 +128,9 @@ export class Runtime implements Routing {
       ['upstreams', this.#environment.upstreams.definedIds()],
     ];
     this.apply(held.flatMap(([kind, ids]) => Array.from(ids, (id): Change => ({ kind, id }))));
+    await this.#environment.disposal.finished();
+    // Last, since the plugins' clean-ups read their metadata, and may write to the log.
+    this.apply(Array.from(this.#environment.metadata.keys(), (id) => ({ kind: 'plugin_metadata', id })));
     await this.#environment.disposal.finished();
   }
 

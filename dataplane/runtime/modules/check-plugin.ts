@@ -10,7 +10,7 @@ type Members = Record<string, unknown>;
 const PLUGIN_NAME = /^[a-z0-9][\w-]*$/i;
 const PLUGIN_MEMBERS = [
   ...['name', 'priority', 'description', 'schema', 'metadataSchema', 'stream', 'secretFields', 'hostFields'],
-  ...['credential', 'identityHeaders', 'check', 'checkMetadata', 'create'],
+  ...['credential', 'identityHeaders', 'check', 'checkMetadata', 'runInBackground', 'create'],
 ];
 const CREDENTIAL_MEMBERS = ['schema', 'secretFields', 'key', 'check'];
 
@@ -40,7 +40,9 @@ function flawsOf(plugin: Members): (string | undefined)[] {
     misspelling(plugin, PLUGIN_MEMBERS),
     functionFlaw('create', plugin.create ?? null),
     phase && `has the handler ${phase} beside create, which must return it`,
-    ...['check', 'checkMetadata', 'identityHeaders'].map((member) => functionFlaw(member, plugin[member])),
+    ...['check', 'checkMetadata', 'runInBackground', 'identityHeaders'].map((member) =>
+      functionFlaw(member, plugin[member]),
+    ),
     ...['secretFields', 'hostFields'].map((member) => pathsFlaw(member, plugin[member])),
     ['undefined', 'boolean'].includes(typeof plugin.stream) ? undefined : 'needs true or false as stream',
     ...(credential === undefined ? [] : credentialFlaws(credential)),

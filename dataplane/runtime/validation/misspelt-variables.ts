@@ -11,6 +11,7 @@ import { customVariablesIn, VARIABLE_PREFIXES } from '../../sdk/expr/variables.t
 /** What built-in plugins set. The AI plugins' names, which start with `llm_`, are far from any other. */
 const SET_BY_PLUGINS = [
   ...['upstream_cache_status', 'jwt_auth_payload', 'apisix_upstream_response_time'],
+  ...['zipkin_trace_id', 'zipkin_span_id', 'zipkin_context_traceparent'],
   ...['escaped_request_uri', 'resolved_uri', 'request_type', 'request_llm_model'],
 ];
 /** Shorter names are near too many others for anything but a typo to count. */

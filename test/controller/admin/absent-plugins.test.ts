@@ -10,9 +10,9 @@ test('an absent logger or tracer is left out with a warning, wherever it stands'
     await admin('PUT', '/plugin_metadata/loggly', { host: 'logs.example' }),
     await admin('PUT', '/routes/1', { uri: '/*', upstream, plugins: { lago: { token: 'open-sesame' } } }),
   ];
-  for (const { status, headers } of writes) {
+  for (const { status, text } of writes) {
     expect(status).toBe(201);
-    expect(JSON.stringify(headers)).toMatch(/is an APISIX plugin for .* so it is left out/);
+    expect(text).toMatch(/is an APISIX plugin for .* so it is left out/);
   }
   expect(await ask('/')).toBe('backend');
   expect((await viewer('GET', '/routes/1')).text).not.toContain('open-sesame');

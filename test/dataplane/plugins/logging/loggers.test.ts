@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { validateObject, validatePlugins } from '../../../../dataplane/index.ts';
 import { BodySample } from '../../../../dataplane/plugin-kit/logging/body-sample.ts';
-import { messagesOf } from '../../../../dataplane/plugins/kafka-logger/producer.ts';
+import { messagesOf } from '../../../../dataplane/plugins/kafka-logger/messages.ts';
 import { startBackend } from '../../../support/backend.ts';
 import { fakeExchange } from '../../../support/exchange.ts';
 import { put } from '../../../support/gateway.ts';

@@ -1,39 +1,46 @@
 import type { Producer } from '@platformatic/kafka';
-import { clientOptions, reasonOf } from '../../plugin-kit/kafka/index.ts';
-import { type Dial, preload } from '../../sdk/index.ts';
-import type { Config } from './schema.ts';
+import { type Dial, field, type Infer, preload } from '../../sdk/index.ts';
+import { clientOptions, reasonOf } from './connection.ts';
 
-/** Brokers count a record's framing against their limit, which is 1 MiB unless it was raised. */
-const FRAMING_BYTES = 1024;
+const sasl = field.object(
+  'Credentials. Brokers that have them must have the same.',
+  {
+    mechanism: field.choice('The SASL mechanism.', ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'], { default: 'PLAIN' }),
+    user: field.string('The user name.'),
+    password: field.string('The password.'),
+  },
+  { required: ['user', 'password'] },
+);
 
-/** As in APISIX, a batch is one message that holds a JSON array, unless batches are of one entry. */
-export function messagesOf(entries: string[], config: Config): string[] {
-  if (config.batch_max_size === 1) return entries;
-  const room = config.producer_batch_size - FRAMING_BYTES - Buffer.byteLength(config.key ?? '');
-  const groups: string[][] = [];
-  let size = Infinity;
-  for (const entry of entries) {
-    const item = config.meta_format === 'origin' ? JSON.stringify(entry) : entry;
-    const bytes = Buffer.byteLength(item) + 1;
-    if (size + bytes > room) {
-      groups.push([]);
-      size = 0;
-    }
-    groups.at(-1)!.push(item);
-    size += bytes;
-  }
-  return groups.map((group) => `[${group.join(',')}]`);
+export const brokerSchema = field.object(
+  'A broker.',
+  { host: field.text('Its name or address.'), port: field.port('Its port.'), sasl_config: sasl },
+  { required: ['host', 'port'] },
+);
+
+/** As a logger's config has them; times are in seconds. */
+export interface ProducerSettings {
+  brokers?: Infer<typeof brokerSchema>[];
+  broker_list?: Record<string, number>;
+  tls?: { verify: boolean };
+  kafka_topic: string;
+  key?: string;
+  required_acks: number;
+  timeout: number;
+  meta_refresh_interval: number;
 }
 
 /** Connects at the first batch, and anew after a failure. One `send` at a time. */
 export class LogProducer {
-  readonly #config: Config;
+  readonly #config: ProducerSettings;
   readonly #dial: Dial;
+  readonly #messagesOf: (entries: string[]) => string[];
   /** How far a failed batch got, so that a retry repeats no message. */
   readonly #sent = new WeakMap<string[], number>();
   #producer: Producer | undefined;
 
-  constructor(config: Config, dial: Dial) {
+  constructor(config: ProducerSettings, dial: Dial, messagesOf: (entries: string[]) => string[]) {
+    this.#messagesOf = messagesOf;
     this.#config = config;
     this.#dial = dial;
     preload(import('@platformatic/kafka'));
@@ -43,7 +50,7 @@ export class LogProducer {
     const { kafka_topic: topic, key } = this.#config;
     try {
       this.#producer ??= await this.#connect();
-      for (const [index, value] of messagesOf(entries, this.#config).entries()) {
+      for (const [index, value] of this.#messagesOf(entries).entries()) {
         if (index < (this.#sent.get(entries) ?? 0)) continue;
         const message = { topic, key: key === undefined ? undefined : Buffer.from(key), value: Buffer.from(value) };
         await this.#producer.send({ messages: [message] });
