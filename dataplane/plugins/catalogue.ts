@@ -1,6 +1,7 @@
 import type { AnyPlugin } from '../sdk/index.ts';
 import { accessLog } from './access-log/index.ts';
 import { acl } from './acl/index.ts';
+import { addressRules } from './address-rules/index.ts';
 import { aiPromptDecorator } from './ai-prompt-decorator/index.ts';
 import { aiPromptGuard } from './ai-prompt-guard/index.ts';
 import { aiPromptTemplate } from './ai-prompt-template/index.ts';
@@ -12,6 +13,7 @@ import { attachConsumerLabel } from './attach-consumer-label/index.ts';
 import { authRequest } from './auth-request/index.ts';
 import { authzKeycloak } from './authz-keycloak/index.ts';
 import { basicAuth } from './basic-auth/index.ts';
+import { bodySubstitution } from './body-substitution/index.ts';
 import { brotli } from './brotli/index.ts';
 import { clickhouseLogger } from './clickhouse-logger/index.ts';
 import { clientCertificate } from './client-certificate/index.ts';
@@ -66,9 +68,12 @@ import { publicApi } from './public-api/index.ts';
 import { realIp } from './real-ip/index.ts';
 import { redirect } from './redirect/index.ts';
 import { refererRestriction } from './referer-restriction/index.ts';
+import { requestHeaders } from './request-headers/index.ts';
 import { requestId } from './request-id/index.ts';
 import { requestValidation } from './request-validation/index.ts';
+import { responseHeaders } from './response-headers/index.ts';
 import { responseRewrite } from './response-rewrite/index.ts';
+import { rewriteRules } from './rewrite-rules/index.ts';
 import { satisfyAny } from './satisfy-any/index.ts';
 import { splunkHecLogging } from './splunk-hec-logging/index.ts';
 import { syslog } from './syslog/index.ts';
@@ -77,6 +82,7 @@ import { trafficLabel } from './traffic-label/index.ts';
 import { trafficSplit } from './traffic-split/index.ts';
 import { uaRestriction } from './ua-restriction/index.ts';
 import { udpLogger } from './udp-logger/index.ts';
+import { upstreamHeaders } from './upstream-headers/index.ts';
 import { uriBlocker } from './uri-blocker/index.ts';
 import { wolfRbac } from './wolf-rbac/index.ts';
 import { workflow } from './workflow/index.ts';
@@ -85,6 +91,7 @@ import { zipkin } from './zipkin/index.ts';
 export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   accessLog,
   acl,
+  addressRules,
   aiPromptDecorator,
   aiPromptGuard,
   aiPromptTemplate,
@@ -96,6 +103,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   authRequest,
   authzKeycloak,
   basicAuth,
+  bodySubstitution,
   brotli,
   clickhouseLogger,
   clientCertificate,
@@ -150,9 +158,12 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   realIp,
   redirect,
   refererRestriction,
+  requestHeaders,
   requestId,
   requestValidation,
+  responseHeaders,
   responseRewrite,
+  rewriteRules,
   satisfyAny,
   splunkHecLogging,
   syslog,
@@ -161,6 +172,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   trafficSplit,
   uaRestriction,
   udpLogger,
+  upstreamHeaders,
   uriBlocker,
   wolfRbac,
   workflow,

@@ -27,6 +27,7 @@ export type { SideRequest } from './side-request.ts';
 export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export {
+  editUpstreamHeaders,
   encodeResponse,
   interceptResponse,
   mirrorRequest,
@@ -36,6 +37,7 @@ export {
   watchResponse,
   type BodyWatcher,
 } from './taps.ts';
+export { isRerouted, REROUTE } from './reroute.ts';
 export { WeightedRoundRobin } from './round-robin.ts';
 export { formFields, jsonBody, multipartFields } from './body-fields.ts';
 export { parseFormWithin } from './parsing/forms.ts';

@@ -1,5 +1,6 @@
 /** Ways for a plugin to act at a point of a request that no phase reaches, whatever the plugin's priority. */
 import type { Transform } from 'node:stream';
+import type { HeaderList } from '../wire/message/headers.ts';
 import { type Exchange, type Reply, type ResponseHead, Slot, type UpstreamHandle } from './exchange.ts';
 
 export interface MirrorOrder {
@@ -19,6 +20,7 @@ export type ResponseInterceptor = (exchange: Exchange, response: ResponseHead) =
 
 export const RESPONSE_INTERCEPTOR = new Slot<ResponseInterceptor | undefined>();
 export const MIRRORS = new Slot<MirrorOrder[]>();
+export const UPSTREAM_HEADER_EDITS = new Slot<((headers: HeaderList) => void)[]>();
 export const RESPONSE_WATCHERS = new Slot<ResponseWatcher[]>();
 export const RESPONSE_ENCODER = new Slot<ResponseEncoder>();
 export const BUFFERS_REQUEST = new Slot<boolean>();
@@ -34,6 +36,11 @@ function addTo<Item>(exchange: Exchange, slot: Slot<Item[]>, item: Item): void {
  */
 export function mirrorRequest(exchange: Exchange, upstream: UpstreamHandle, target?: MirrorOrder['target']): void {
   addTo(exchange, MIRRORS, { upstream, target });
+}
+
+/** Lets `edit` change the headers for the backend last of all, when `X-Real-IP` and `X-Forwarded-For` are among them. */
+export function editUpstreamHeaders(exchange: Exchange, edit: (headers: HeaderList) => void): void {
+  addTo(exchange, UPSTREAM_HEADER_EDITS, edit);
 }
 
 /** Shows `watcher` the response before any plugin has changed it. */

@@ -8,6 +8,8 @@ export {
   headerValues,
   type HeaderValues,
 } from './header-edits.ts';
+export { compileHeaderDeletion, headerPattern, refuseFramingHeader } from './header-patterns.ts';
+export { hasMediaType } from './media-type.ts';
 export { compilePathTemplate, matchedPathOf, PathSpelling, withOneLeadingSlash } from './path-spelling.ts';
 export { compileRegexUri } from './regex-uri.ts';
 export { completePathEncoding, decodePath, encodeArgument, encodePath, joinQueries, splitTarget } from './url-text.ts';

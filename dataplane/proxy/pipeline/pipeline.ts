@@ -2,7 +2,8 @@ import type { Logger } from 'pino';
 import type { Fault } from '../../model/model.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Exchange, Reply } from '../../sdk/exchange.ts';
-import { MIRRORS } from '../../sdk/taps.ts';
+import { REROUTE } from '../../sdk/reroute.ts';
+import { MIRRORS, UPSTREAM_HEADER_EDITS } from '../../sdk/taps.ts';
 import { carries } from '../../upstream/connections/schemes.ts';
 import type { LiveUpstream } from '../../upstream/endpoints/contract.ts';
 import { findPubSub } from '../../upstream/pubsub/registry.ts';
@@ -19,6 +20,7 @@ import { needsHold, RequestHold } from '../forwarding/request-hold.ts';
 import { servePubSub } from '../pubsub/serve.ts';
 import { FailureLog } from './failure-log.ts';
 import { hasLeadingSlashes, matchBothReadings } from './leading-slashes.ts';
+import { matchAgain } from './reroute.ts';
 
 /** The way of a request. A plugin that returns a promise suspends it, and it goes on from the same stage. */
 const GLOBAL_REWRITE = 0;
@@ -117,7 +119,7 @@ export class Pipeline implements ExchangeHost {
           const outcome = step.run(exchange);
           if (!outcome) continue;
           if (outcome instanceof Promise) return this.#suspend(exchange, outcome, stage, steps, index);
-          return exchange.reply(checkReply(outcome));
+          return this.#conclude(exchange, outcome, stage);
         }
       }
       plugin = 'proxy';
@@ -128,10 +130,17 @@ export class Pipeline implements ExchangeHost {
     }
   }
 
+  #conclude(exchange: LiveExchange, reply: Reply, stage: number): void {
+    if (reply !== REROUTE) return exchange.reply(checkReply(reply));
+    // Later, plugins would have taken seats and quotas that only the old route's log phase gives back.
+    if (stage !== ROUTE_REWRITE) throw new Error("only the rewrite phase of a route's own plugin may reroute");
+    matchAgain(exchange, this.#routing, () => this.#advance(exchange, ROUTE_REWRITE, undefined, 0));
+  }
+
   #suspend(exchange: LiveExchange, outcome: Promise<Reply | void>, stage: number, steps: Steps, index: number): void {
     outcome
       .then((reply) => {
-        if (reply) exchange.reply(checkReply(reply));
+        if (reply) this.#conclude(exchange, reply, stage);
         else if (exchange.response === undefined) this.#advance(exchange, stage, steps, index + 1);
       })
       .catch((error: unknown) => exchange.failInPlugin(steps[index]!.plugin, error));
@@ -212,6 +221,8 @@ function forwardHttp(exchange: LiveExchange, upstream: LiveUpstream): void {
     throw new TypeError(`${JSON.stringify(exchange.method)} is not a valid method`);
   }
   nameClient(exchange);
+  const edits = exchange.get(UPSTREAM_HEADER_EDITS);
+  if (edits !== undefined) for (const edit of edits) edit(exchange.headers);
   if (hasLooped(exchange)) return exchange.fail(errorReply(508, LOOPED), LOOPED);
   if (needsHold(exchange, upstream.config!.scheme)) holdAndSend(exchange, upstream);
   else send(exchange, upstream);
