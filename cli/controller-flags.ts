@@ -150,6 +150,7 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
     defaultGateway: flags['default-gateway'],
     requireReferenceGrants: flags['require-reference-grants'],
     exclusiveHosts: flags['exclusive-hosts'],
+    disableSnippets: flags['disable-snippets'],
     hostAccess: flags['allow-host-access'],
     reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
     dataPlaneDefaults: flags.provision && {

@@ -43,6 +43,7 @@ export function translationOptionsOf(flags: FileFlags, port: number): FileTransl
     controllerName: flags['controller-name'],
     requireReferenceGrants: flags['require-reference-grants'],
     exclusiveHosts: flags['exclusive-hosts'],
+    disableSnippets: flags['disable-snippets'],
     port,
   };
 }

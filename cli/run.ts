@@ -9,7 +9,7 @@ import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { startStandalone } from './run/standalone.ts';
 import { stopSignal } from './signals.ts';
 import { writeLines } from './terminal.ts';
-import { CONTROLLER_NAME_FLAGS, HOST_FLAGS } from './translate-flags.ts';
+import { CONTROLLER_NAME_FLAGS, HOST_FLAGS, SNIPPET_FLAGS } from './translate-flags.ts';
 
 const COMMAND_LINE = {
   usage: 'sluice run [-f FILE|DIR]... [FLAGS]',
@@ -21,6 +21,7 @@ A Gateway and an IngressClass named apisix serve every namespace, unless the fil
     ...LISTENER_FLAGS,
     ...CONTROLLER_NAME_FLAGS,
     ...HOST_FLAGS,
+    ...SNIPPET_FLAGS,
     ...ADMIN_FLAGS,
     ...DATA_PLANE_FLAGS,
   },
@@ -46,6 +47,7 @@ export async function run(args: string[]): Promise<number> {
     listeners: listenersOf(flags),
     controllerName: flags['controller-name'],
     exclusiveHosts: flags['exclusive-hosts'],
+    disableSnippets: flags['disable-snippets'],
     dataPlane: dataPlaneOptionsOf(flags),
     admin: adminOptionsOf(flags),
     log,

@@ -6,12 +6,17 @@ export const HOST_FLAGS = {
   'exclusive-hosts': toggle('A host belongs to the oldest namespace that routes it, and no other may route it'),
 };
 
+export const SNIPPET_FLAGS = {
+  'disable-snippets': toggle("An Ingress with one of ingress-nginx's snippets answers 500"),
+};
+
 /** For each command that translates resources. */
 export const REFERENCE_GRANT_FLAGS = {
   'require-reference-grants': toggle(
     "APISIX's kinds and Ingresses need a ReferenceGrant to refer to another namespace",
   ),
   ...HOST_FLAGS,
+  ...SNIPPET_FLAGS,
 };
 
 /** For the commands that read files. The controller's own is held to the form that a cluster takes. */

@@ -83,7 +83,7 @@ test('an Ingress gets its address once it serves HTTPS, and plain requests are r
 });
 
 test('a guard that is not honoured gives a Warning event, and its paths answer 500', async () => {
-  await kubectl.apply(ingress('admin', { 'use-regex': 'true', 'server-snippet': 'secure_link_secret word;' }));
+  await kubectl.apply(ingress('admin', { 'use-regex': 'true', 'configuration-snippet': 'secure_link_secret word;' }));
   await served('admin');
   expect((await get('/admin/users')).status).toBe(500);
   const events = async () => (await kubectl.get('events', '--field-selector=involvedObject.name=admin')).items;

@@ -17,6 +17,8 @@ allowHostAccess: []
 requireReferenceGrants: false
 # Gives each host to the oldest namespace that routes it, so that no other can outrank its routes.
 exclusiveHosts: false
+# Turns ingress-nginx's snippet annotations off. An Ingress that has one then answers 500.
+disableSnippets: false
 # Plugins of your own: a file name to its source, as from --set-file 'pluginModules.own\.ts=./own.ts'.
 pluginModules: {}
 # debug, info, warn or error.

@@ -27,6 +27,7 @@ export interface StandaloneOptions {
   listeners?: Listener[];
   controllerName: string;
   exclusiveHosts?: boolean;
+  disableSnippets?: boolean;
   dataPlane: DataPlaneOptions;
   admin?: AdminOptions;
   log: Logger;
@@ -80,7 +81,12 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     admin && new ConsoleState({ translated: () => reconciler.translated, files: () => source.files });
   const reconciler: Reconciler = new Reconciler({
     source,
-    translate: { controllerName, exclusiveHosts: options.exclusiveHosts, ...FILE_TRANSLATION },
+    translate: {
+      controllerName,
+      exclusiveHosts: options.exclusiveHosts,
+      disableSnippets: options.disableSnippets,
+      ...FILE_TRANSLATION,
+    },
     log,
     patienceMs: Infinity,
     otherSources: () => apisixGateway.sourceNames,

@@ -38,6 +38,8 @@ export interface TranslateOptions {
   requireReferenceGrants?: boolean;
   /** A host belongs to the oldest namespace that routes it, and no other may. */
   exclusiveHosts?: boolean;
+  /** An Ingress with one of ingress-nginx's snippets fails closed. */
+  disableSnippets?: boolean;
 }
 
 /** What the controller has seen of a Gateway's data plane. An input to translation, like a resource. */

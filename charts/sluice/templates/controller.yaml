@@ -70,6 +70,9 @@ spec:
             {{- if .Values.exclusiveHosts }}
             - --exclusive-hosts
             {{- end }}
+            {{- if .Values.disableSnippets }}
+            - --disable-snippets
+            {{- end }}
             - --provision=/etc/sluice/dataplane.yaml
             - --renew-credentials-after={{ $controller.renewCredentialsAfter }}
             - --lease={{ .Release.Namespace }}/{{ $name }}
