@@ -49,6 +49,7 @@ export { ClientIdentity } from './client-identity.ts';
 export { readCertificates } from '../model/certificates.ts';
 export { sameSecret } from './secrets.ts';
 export { compileIpMatcher } from './ip.ts';
+export { parsePeer, type Peer } from './client-address.ts';
 export {
   appendQueryArgument,
   deleteQueryArgument,

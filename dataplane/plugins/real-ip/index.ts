@@ -1,22 +1,5 @@
-import { isIP, isIPv4, SocketAddress } from 'node:net';
-import { compileIpMatcher, definePlugin, field, type Infer, withinField } from '../../sdk/index.ts';
+import { compileIpMatcher, definePlugin, field, type Infer, parsePeer, withinField } from '../../sdk/index.ts';
 import type { Compiler, Handlers } from '../../sdk/index.ts';
-
-interface Peer {
-  address: string;
-  port: number | undefined;
-}
-
-const WITH_PORT = /^(?:\[([^\]]+)\]|([\d.]+))(?::(\d{1,5}))?$/;
-
-function parsePeer(text: string): Peer | undefined {
-  const [, v6, v4, digits] = WITH_PORT.exec(text) ?? [];
-  const address = v6 ?? v4 ?? text;
-  const port = digits === undefined ? undefined : Number(digits);
-  if (isIP(address) === 0 || address.includes('%') || port === 0 || (port ?? 0) > 65_535) return undefined;
-  // One spelling for each address, since limits count by it.
-  return { address: isIPv4(address) ? address : new SocketAddress({ address, family: 'ipv6' }).address, port };
-}
 
 function compile({ source, trusted_addresses: trusted, recursive }: Config, compiler: Compiler): Handlers {
   const read = withinField('source', () => compiler.variable(source));
