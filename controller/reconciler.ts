@@ -9,9 +9,9 @@ import type { DataPlaneState, GatewayKey, Report, TranslateOptions, Translation 
 import { DISCOVERED_SERVICE } from './translate/core/discovered-services.ts';
 import { Translator } from './translate/translator.ts';
 
-const DEFAULT_PATIENCE_MS = 5000;
+const DEFAULT_ACK_TIMEOUT_MS = 5000;
 /** How long other changes wait for a newly referenced Secret to be fetched, before its users fail closed without it. */
-const DEFAULT_LOAD_PATIENCE_MS = 10_000;
+const DEFAULT_LOAD_TIMEOUT_MS = 10_000;
 
 /** What is done with the results of translation. It differs between a leader and a standby. */
 export interface Role {
@@ -27,7 +27,7 @@ export interface Role {
   /** The config sources, besides the resources, that a Gateway's publisher must hear from before it pushes. */
   otherSources?(gateway: GatewayKey): string[];
   /** How long reports wait for a data plane that is absent or silent. May be Infinity. */
-  patienceMs?: number;
+  ackTimeoutMs?: number;
   term?: number;
   /** When the last successful renewal of the Lease began, by `Date.now()`. */
   leaseConfirmedAt?: () => number;
@@ -40,7 +40,7 @@ export interface ReconcilerOptions extends Role {
   source: ResourceSource;
   translate: TranslateOptions;
   log: Logger;
-  loadPatienceMs?: number;
+  loadTimeoutMs?: number;
   /** Told how long each translation took. */
   onTranslated?(seconds: number): void;
 }
@@ -59,7 +59,7 @@ export class Reconciler {
   /** The role is new, and has been given no report yet. */
   #owesAllReports = false;
   /** Present while a translation is half done, and waits for objects that the source had held back. */
-  #loading: { isDone: boolean; isOverdue: boolean; patience?: NodeJS.Timeout } | undefined;
+  #loading: { isDone: boolean; isOverdue: boolean; timer?: NodeJS.Timeout } | undefined;
   #hasTranslated = false;
   #onFirstTranslation: (() => void) | undefined;
   #translatedStates = new Map<GatewayKey, DataPlaneState>();
@@ -121,10 +121,10 @@ export class Reconciler {
   async stop(): Promise<void> {
     this.#phase = 'stopped';
     clearImmediate(this.#nextPass);
-    clearTimeout(this.#loading?.patience);
+    clearTimeout(this.#loading?.timer);
     this.#onFirstTranslation?.();
     for (const channel of [...this.#channels.values(), ...this.#retiring.values()]) channel.close();
-    this.#settle();
+    this.#announceSettled();
     await this.#options.source.stop();
   }
 
@@ -155,7 +155,7 @@ export class Reconciler {
     const ready = this.#held.takeReady();
     if (ready.length > 0) this.#role.onReports?.(ready);
     const allPassed = [...this.#channels.values()].every((channel) => channel.hasPassed(channel.step));
-    if (allPassed && this.#held.isEmpty && !this.#nextPass && !this.#loading) this.#settle();
+    if (allPassed && this.#held.isEmpty && !this.#nextPass && !this.#loading) this.#announceSettled();
   }
 
   #translate(): void {
@@ -171,7 +171,7 @@ export class Reconciler {
 
     const startedAt = performance.now();
     const missing = this.#translator.evaluate(events, states);
-    const translation = this.#mustAwait(this.#options.source.load?.(missing)) ? undefined : this.#translator.settle();
+    const translation = this.#mustAwait(this.#options.source.load?.(missing)) ? undefined : this.#translator.commit();
     this.#options.onTranslated?.((performance.now() - startedAt) / 1000);
     if (translation) this.#publish(translation);
   }
@@ -179,7 +179,7 @@ export class Reconciler {
   /** Whether to hold the translation back until `load` ends, since it lacks a Secret that does exist. */
   #mustAwait(load: Promise<void> | undefined): boolean {
     if (load === undefined || this.#loading?.isOverdue) {
-      clearTimeout(this.#loading?.patience);
+      clearTimeout(this.#loading?.timer);
       this.#loading = undefined;
       return false;
     }
@@ -192,7 +192,7 @@ export class Reconciler {
     void load.then(() => resume('isDone'));
     // The first translation waits for as long as it takes, since a snapshot without its certificates would go live.
     if (this.#hasTranslated) {
-      loading.patience ??= setTimeout(resume, this.#options.loadPatienceMs ?? DEFAULT_LOAD_PATIENCE_MS, 'isOverdue');
+      loading.timer ??= setTimeout(resume, this.#options.loadTimeoutMs ?? DEFAULT_LOAD_TIMEOUT_MS, 'isOverdue');
     }
     return true;
   }
@@ -224,7 +224,7 @@ export class Reconciler {
   }
 
   #add(gateway: GatewayKey): GatewayChannel {
-    const { otherSources, term, leaseConfirmedAt, onPushed, patienceMs = DEFAULT_PATIENCE_MS } = this.#role;
+    const { otherSources, term, leaseConfirmedAt, onPushed, ackTimeoutMs = DEFAULT_ACK_TIMEOUT_MS } = this.#role;
     // Two publishers on one data plane would undo each other's pushes.
     this.#closeRetiring(gateway);
     const log = this.#options.log.child({ gateway });
@@ -236,7 +236,7 @@ export class Reconciler {
       sources: [RESOURCES_SOURCE, ...(otherSources?.(gateway) ?? [])],
     });
     const onProgress = (): void => this.#schedulePass();
-    const channel = new GatewayChannel({ publisher, log, patienceMs, onProgress });
+    const channel = new GatewayChannel({ publisher, log, ackTimeoutMs, onProgress });
     this.#channels.set(gateway, channel);
     if (!this.#options.translate.standalone) {
       const wanted = new WantedServices(gateway);
@@ -266,7 +266,7 @@ export class Reconciler {
     this.#retiring.delete(gateway);
   }
 
-  #settle(): void {
+  #announceSettled(): void {
     for (const resolve of this.#onSettled.splice(0)) resolve();
   }
 }

@@ -52,7 +52,7 @@ export class Replica {
         onDescribed: (gateway, description) => this.#reconciler.describeDataPlane(gateway, description),
       });
     this.#standby = {
-      patienceMs: Infinity,
+      ackTimeoutMs: Infinity,
       otherSources: (gateway) => admin?.sourcesOf(gateway) ?? [],
       onGatewayAdded: (gateway, publisher) => {
         admin?.add(gateway, publisher);

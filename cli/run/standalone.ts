@@ -88,7 +88,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
       ...FILE_TRANSLATION,
     },
     log,
-    patienceMs: Infinity,
+    ackTimeoutMs: Infinity,
     otherSources: () => apisixGateway.sourceNames,
     onGatewayAdded(gateway, publisher) {
       consoleState?.add(gateway, publisher);

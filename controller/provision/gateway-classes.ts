@@ -42,7 +42,7 @@ export class ClassFinalizers {
   readonly #client: ApiClient;
   readonly #cache: Cache;
   readonly #options: Options;
-  readonly #queue = new WorkQueue(1, (name) => this.#settle(name));
+  readonly #queue = new WorkQueue(1, (name) => this.#reconcile(name));
   readonly #stop = new AbortController();
   #failures = 0;
 
@@ -66,7 +66,7 @@ export class ClassFinalizers {
     for (const { metadata } of this.#cache.list('GatewayClass')) this.#queue.addAfter(metadata.name, 0);
   }
 
-  async #settle(name: string): Promise<void> {
+  async #reconcile(name: string): Promise<void> {
     const { controllerName, log } = this.#options;
     const { signal } = this.#stop;
     const gatewayClass = this.#cache.get({ kind: 'GatewayClass', name });

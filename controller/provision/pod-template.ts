@@ -63,7 +63,7 @@ export function podTemplateOf(metadata: OwnedMeta, settings: DataPlaneSettings):
 
 function containerOf(settings: DataPlaneSettings): object {
   // A busy pod answers late, and taking it out of service would only burden the others.
-  const patience = { timeoutSeconds: 10, failureThreshold: 6 };
+  const probeLimits = { timeoutSeconds: 10, failureThreshold: 6 };
   return {
     name: 'dataplane',
     image: settings.image,
@@ -86,8 +86,8 @@ function containerOf(settings: DataPlaneSettings): object {
       { name: 'control', containerPort: settings.controlPort, protocol: 'TCP' },
       { name: 'status', containerPort: settings.statusPort, protocol: 'TCP' },
     ],
-    readinessProbe: { httpGet: { path: '/readyz', port: 'status' }, periodSeconds: 1, ...patience },
-    livenessProbe: { httpGet: { path: '/healthz', port: 'status' }, periodSeconds: 10, ...patience },
+    readinessProbe: { httpGet: { path: '/readyz', port: 'status' }, periodSeconds: 1, ...probeLimits },
+    livenessProbe: { httpGet: { path: '/healthz', port: 'status' }, periodSeconds: 10, ...probeLimits },
     resources: settings.resources,
     terminationMessagePolicy: 'FallbackToLogsOnError',
     securityContext: securityContextOf(settings),

@@ -48,7 +48,7 @@ export class Provisioner {
   readonly #workloads = new Map<GatewayKey, Workload>();
   readonly #failures = new Map<GatewayKey, { count: number; cause: string }>();
   readonly #touched = new Set<GatewayKey>();
-  readonly #queue = new WorkQueue(CONCURRENCY, (gateway) => this.#settle(gateway));
+  readonly #queue = new WorkQueue(CONCURRENCY, (gateway) => this.#reconcile(gateway));
   readonly #credentials = new Map<GatewayKey, KnownCredentials>();
   /** Present while this replica leads. */
   #term: Term | undefined;
@@ -154,7 +154,7 @@ export class Provisioner {
       .filter((object) => belongsTo(object, resource, this.#options.controllerName));
   }
 
-  async #settle(gateway: GatewayKey): Promise<void> {
+  async #reconcile(gateway: GatewayKey): Promise<void> {
     const resource = this.#cache.get(refAt('Gateway', gateway));
     const term = this.#term;
     // What a deleted Gateway owned is the garbage collector's, which also honours `--cascade=orphan`.

@@ -115,10 +115,10 @@ export class Link {
       result = new Error(messageOf(error));
     }
     clearTimeout(this.#timer);
-    this.#settle(push, result, (performance.now() - startedAt) / 1000);
+    this.#onPushResult(push, result, (performance.now() - startedAt) / 1000);
   }
 
-  #settle(push: Push, result: PushResult | Error, seconds: number): void {
+  #onPushResult(push: Push, result: PushResult | Error, seconds: number): void {
     if (this.#phase === 'closed') return;
     if (result instanceof Error) {
       this.#backOff({ error: result.message });

@@ -16,7 +16,7 @@ export interface DataPlaneDescription extends Pick<DataPlaneState, 'addresses' |
 interface ChannelOptions {
   publisher: Publisher;
   log: Logger;
-  patienceMs: number;
+  ackTimeoutMs: number;
   /** Called when `state` or the answer of `hasPassed` may have changed. */
   onProgress(): void;
 }
@@ -38,7 +38,7 @@ export class GatewayChannel {
   #overdue = false;
   #absent = false;
   #closed = false;
-  #patience: NodeJS.Timeout | undefined;
+  #ackTimer: NodeJS.Timeout | undefined;
   #loggedRefusals = new Set<string>();
 
   constructor(options: ChannelOptions) {
@@ -72,7 +72,7 @@ export class GatewayChannel {
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    clearTimeout(this.#patience);
+    clearTimeout(this.#ackTimer);
     this.publisher.close();
   }
 
@@ -81,7 +81,7 @@ export class GatewayChannel {
     this.#waiting = true;
     do {
       const [step, version, generation] = [this.step, this.#version, this.generation];
-      this.#startPatience();
+      this.#startAckTimer();
       try {
         await this.publisher.acknowledged(version);
       } catch (error) {
@@ -89,7 +89,7 @@ export class GatewayChannel {
         break;
       }
       if (this.#closed) break;
-      clearTimeout(this.#patience);
+      clearTimeout(this.#ackTimer);
       this.#overdue = false;
       this.#liveStep = step;
       this.#updateState({ programmedGeneration: generation });
@@ -99,16 +99,16 @@ export class GatewayChannel {
     this.#waiting = false;
   }
 
-  #startPatience(): void {
-    const { patienceMs, log, onProgress } = this.#options;
-    clearTimeout(this.#patience);
-    if (patienceMs === Infinity) return;
-    this.#patience = setTimeout(() => {
+  #startAckTimer(): void {
+    const { ackTimeoutMs, log, onProgress } = this.#options;
+    clearTimeout(this.#ackTimer);
+    if (ackTimeoutMs === Infinity) return;
+    this.#ackTimer = setTimeout(() => {
       if (!this.#absent)
-        log.warn(`no data plane has acknowledged the config in ${patienceMs} ms; status no longer waits for one`);
+        log.warn(`no data plane has acknowledged the config in ${ackTimeoutMs} ms; status no longer waits for one`);
       this.#overdue = true;
       onProgress();
-    }, patienceMs).unref();
+    }, ackTimeoutMs).unref();
   }
 
   #readRefusals(): void {

@@ -53,7 +53,7 @@ export class StatusWriter {
     this.#cache = cache;
     this.#options = options;
     this.#backoff = options.backoff ?? DEFAULT_BACKOFF;
-    this.#queue = new WorkQueue(options.concurrency ?? 8, (key) => this.#settle(key));
+    this.#queue = new WorkQueue(options.concurrency ?? 8, (key) => this.#sync(key));
   }
 
   /** Objects whose status is yet to be checked or written. */
@@ -99,7 +99,7 @@ export class StatusWriter {
     this.#queue.addAfter(key, delayAfter(tracked.attempts, this.#backoff));
   }
 
-  async #settle(key: string): Promise<void> {
+  async #sync(key: string): Promise<void> {
     const tracked = this.#tracked.get(key);
     const signal = this.#enabled?.signal;
     if (!tracked || !signal) return;

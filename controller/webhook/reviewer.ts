@@ -29,7 +29,7 @@ export class Reviewer {
       else this.#resources.set(keyOf(ref), resource);
     }
     const missing = this.#translator.evaluate(events);
-    for (const { ref, problems } of this.#translator.settle().reports) {
+    for (const { ref, problems } of this.#translator.commit().reports) {
       if (problems.length === 0) this.#problems.delete(keyOf(ref));
       else this.#problems.set(keyOf(ref), problems);
     }

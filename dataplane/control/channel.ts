@@ -38,7 +38,7 @@ export class Channel {
   receive(batch: Message[]): void {
     for (const message of batch) {
       if ('name' in message) this.#serve(message);
-      else this.#settle(message);
+      else this.#onReply(message);
     }
   }
 
@@ -57,7 +57,7 @@ export class Channel {
     );
   }
 
-  #settle({ id, output, error }: Reply): void {
+  #onReply({ id, output, error }: Reply): void {
     const caller = this.#waiting.get(id);
     this.#waiting.delete(id);
     if (error === undefined) caller?.resolve(output);

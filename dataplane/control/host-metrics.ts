@@ -6,11 +6,11 @@ import { requestMetrics } from './request-metrics.ts';
 import type { Workers } from './workers.ts';
 
 /** A scrape goes on without a worker that takes longer. */
-const WORKER_PATIENCE_MS = 2000;
+const WORKER_TIMEOUT_MS = 2000;
 
 function waitForWorkers(answers: Promise<void>[]): Promise<void> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, WORKER_PATIENCE_MS);
+    const timer = setTimeout(resolve, WORKER_TIMEOUT_MS);
     void Promise.allSettled(answers).then(() => {
       clearTimeout(timer);
       resolve();

@@ -116,7 +116,7 @@ test('a report waits for the acknowledgement, and one that was overtaken is drop
 test('without a data plane reports go out unprogrammed, and are corrected when one comes', async () => {
   let late!: Publisher;
   const { reconciler, dataPlane, emit, programmed, routeGenerations } = await start({
-    patienceMs: 10,
+    ackTimeoutMs: 10,
     onGatewayAdded: (_, publisher) => (late = publisher),
   });
   emit([put(route(1))]);
@@ -181,7 +181,7 @@ test("publishes the endpoints of a Service for as long as another source's upstr
 });
 
 test('a standby that takes over pushes the whole config and reports everything, and calls nothing pending', async () => {
-  const standby = { onGatewayAdded() {}, onReports: undefined, patienceMs: Infinity };
+  const standby = { onGatewayAdded() {}, onReports: undefined, ackTimeoutMs: Infinity };
   const { reconciler, dataPlane, emit } = await start(standby);
   emit([put(route(1))]);
   await nextTurn();
@@ -233,7 +233,7 @@ const securedGateway = {
 test('nothing is pushed or reported until a Secret that was held back has come, however late at the start', async () => {
   const source = holdingBack([...base, securedGateway]);
   const onGatewayAdded = vi.fn();
-  const starting = start({ source, onGatewayAdded, loadPatienceMs: 0, patienceMs: 0 });
+  const starting = start({ source, onGatewayAdded, loadTimeoutMs: 0, ackTimeoutMs: 0 });
   await vi.waitUntil(() => source.release, { interval: 10 });
   expect(onGatewayAdded).not.toHaveBeenCalled();
   source.release();
@@ -245,7 +245,7 @@ test('nothing is pushed or reported until a Secret that was held back has come, 
 
 test('a Secret that cannot be fetched holds up later changes only for a while', async () => {
   const source = holdingBack(base);
-  const { reconciler, gatewayStatuses } = await start({ source, loadPatienceMs: 1 });
+  const { reconciler, gatewayStatuses } = await start({ source, loadTimeoutMs: 1 });
   source.emit([put(securedGateway)]);
   await reconciler.settled();
   expect(JSON.stringify(gatewayStatuses().at(-1))).toContain('does not exist');

@@ -51,12 +51,12 @@ export class Engine {
   /** `dataPlanes`, when given, is the state of every data plane. */
   update(events: readonly ResourceEvent[], dataPlanes?: ReadonlyMap<GatewayKey, DataPlaneState>): Translation {
     this.evaluate(events, dataPlanes);
-    return this.settle();
+    return this.commit();
   }
 
   /**
    * The first half of `update`. Returns the resources that were asked for and not found, so that a caller who holds
-   * only some can supply them in another call, before `settle` gives out any result.
+   * only some can supply them in another call, before `commit` gives out any result.
    */
   evaluate(events: readonly ResourceEvent[], dataPlanes?: ReadonlyMap<GatewayKey, DataPlaneState>): ResourceRef[] {
     for (const event of events) this.#apply(event);
@@ -187,15 +187,15 @@ export class Engine {
   }
 
   /** The second half of `update`: all that differs from what was last given out. */
-  settle(): Translation {
-    const gateways = this.#gatewayLedger.settle();
+  commit(): Translation {
+    const gateways = this.#gatewayLedger.takeChanges();
     const addedGateways = gateways.flatMap(({ after }) => after ?? []);
     const removedGateways = gateways.flatMap(({ before }) => before ?? []);
     for (const gateway of addedGateways) this.#gateways.add(gateway);
     for (const gateway of removedGateways) this.#gateways.delete(gateway);
 
     const changes = new Map<GatewayKey, Change[]>();
-    for (const { before, after } of this.#objectLedger.settle()) {
+    for (const { before, after } of this.#objectLedger.takeChanges()) {
       const { gateway, change } = (after ?? before)!;
       if (!this.#gateways.has(gateway) && !removedGateways.includes(gateway)) continue;
       if (!changes.has(gateway)) changes.set(gateway, []);
@@ -203,7 +203,7 @@ export class Engine {
     }
 
     const reports = this.#reportLedger
-      .settle()
+      .takeChanges()
       .map(({ before, after }) => after?.report ?? { ref: before!.report.ref, problems: [], gateways: [] });
     return { addedGateways, removedGateways, changes, reports };
   }

@@ -12,7 +12,7 @@ export class Ledger<Value> {
   }
 
   /** What differs, sorted by key. Empties the ledger. */
-  settle(): { before: Value | undefined; after: Value | undefined }[] {
+  takeChanges(): { before: Value | undefined; after: Value | undefined }[] {
     const differing = [...this.#entries].filter(([, { before, after }]) => !isDeepStrictEqual(before, after));
     this.#entries.clear();
     return differing.sort(([left], [right]) => compareText(left, right)).map(([, entry]) => entry);

@@ -64,7 +64,10 @@ export class Output {
     this.gateways.add(gateway);
   }
 
-  /** Tells other resources' statuses something, through `Scope.noted` and `Scope.tally`. Never note what a note caused. */
+  /**
+   * Records a fact that other resources' statuses read through `Scope.noted` and `Scope.tally`. The fact must not itself
+   * depend on a note, or two resources could set each other off without end.
+   */
   note(topic: string, value = ''): void {
     this.notes.push({ topic, value });
   }

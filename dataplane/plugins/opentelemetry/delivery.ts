@@ -6,14 +6,14 @@ const RETRYABLE = new Set([429, 502, 503, 504]);
 const FIRST_WAIT_MS = 500;
 const LONGEST_WAIT_MS = 30_000;
 /** How long one batch is tried, as in the OpenTelemetry Collector's own exporters. */
-export const PATIENCE_MS = 300_000;
+export const MAX_RETRY_TIME_MS = 300_000;
 
 /**
  * Sends one batch until the collector takes it, and rejects with the last reason when it is lost. Once `hurry` aborts
  * there is no more waiting, only a last try.
  */
 export async function deliver(post: () => Promise<HttpResponse>, hurry: AbortSignal): Promise<void> {
-  const deadline = performance.now() + PATIENCE_MS;
+  const deadline = performance.now() + MAX_RETRY_TIME_MS;
   for (let failures = 0; ; failures++) {
     const isLast = hurry.aborted;
     const answer = await post().catch((error: unknown) => error as Error);

@@ -4,7 +4,7 @@ import { ProtobufTraceSerializer } from '@opentelemetry/otlp-transformer';
 import { defaultResource, type Resource, resourceFromAttributes } from '@opentelemetry/resources';
 import { BatchSpanProcessor, type ReadableSpan } from '@opentelemetry/sdk-trace-base';
 import { type HttpClient, type HttpResponse, messageOf, type PluginContext } from '../../sdk/index.ts';
-import { deliver, PATIENCE_MS } from './delivery.ts';
+import { deliver, MAX_RETRY_TIME_MS } from './delivery.ts';
 import { type Metadata, tracesUrl } from './schema.ts';
 
 export interface Sender {
@@ -55,7 +55,7 @@ export class SpanExport {
         maxExportBatchSize: Math.min(max_export_batch_size, max_queue_size),
         scheduledDelayMillis: batch_timeout * 1000,
         // The SDK would otherwise start on the next batch while this one is still being retried.
-        exportTimeoutMillis: 2 * PATIENCE_MS,
+        exportTimeoutMillis: 2 * MAX_RETRY_TIME_MS,
       },
     );
   }

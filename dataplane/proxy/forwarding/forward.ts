@@ -77,7 +77,7 @@ export class Forwarder implements UpstreamHandler, Producer {
   abort(): void {
     this.#stop();
     this.#call?.abort();
-    this.#settle('cancelled');
+    this.#endAttempt('cancelled');
   }
 
   onWritable(): void {
@@ -114,7 +114,7 @@ export class Forwarder implements UpstreamHandler, Producer {
 
   onEnd(trailers: HeaderList | undefined): void {
     this.#stop();
-    this.#settle(this.#attempts.at(-1)!.status);
+    this.#endAttempt(this.#attempts.at(-1)!.status);
     // The response may take long to leave, and the call that took the body is over.
     this.#exchange.requestBody?.unpipe();
     if (this.#buffer === undefined) this.#exchange.endResponse(trailers);
@@ -141,7 +141,7 @@ export class Forwarder implements UpstreamHandler, Producer {
     const { retry_on: only } = this.#route;
     const isWanted = only === undefined || (timedOut ? only.timeout : only.failure);
     if (safe && isWanted && this.#mayRetry()) return this.#retry(outcome, reason);
-    this.#settle(stale ? 'cancelled' : outcome);
+    this.#endAttempt(stale ? 'cancelled' : outcome);
     this.#giveUp(status, reason);
   }
 
@@ -217,7 +217,7 @@ export class Forwarder implements UpstreamHandler, Producer {
 
   #retry(outcome: AttemptOutcome, reason?: string): void {
     (this.#tried ??= []).push(this.#endpoint!);
-    this.#settle(outcome);
+    this.#endAttempt(outcome);
     this.#exchange.requestBody?.unpipe();
     const backoff = this.#route.retry?.backoff;
     if (backoff) this.#attemptTimer = startTimer(() => this.#attemptGuarded(reason), backoff * 1000);
@@ -251,8 +251,8 @@ export class Forwarder implements UpstreamHandler, Producer {
     }, seconds * 1000);
   }
 
-  /** Closes the books on the attempt under way, if there is one. */
-  #settle(outcome: AttemptOutcome): void {
+  /** Records how the attempt under way ended, if there is one. */
+  #endAttempt(outcome: AttemptOutcome): void {
     const endpoint = this.#endpoint;
     if (this.#attemptTimer !== undefined) clearTimeout(this.#attemptTimer);
     if (endpoint === undefined) return;

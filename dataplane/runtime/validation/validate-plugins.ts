@@ -33,7 +33,7 @@ export function unknownPluginFields(plugins: PluginConfigs | undefined, place: P
   });
 }
 
-/** What is accepted but is probably a slip: unknown fields, misspelt variables, and plugins that are left out. */
+/** What is accepted but is probably a mistake: unknown fields, misspelt variables, and plugins that are left out. */
 export function pluginWarnings(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
   const misspelt = Object.entries(plugins ?? {}).flatMap(([name, config]) =>
     misspeltVariables(name, () => readPluginAt(place, name, config)),

@@ -3,7 +3,7 @@ import { Resolver } from 'node:dns/promises';
 import { candidatesFor, type ResolvConf } from './system-files.ts';
 
 /** Some servers never answer for IPv6 (RFC 4074), so a name that has IPv4 addresses waits only this long for more. */
-const IPV6_PATIENCE_MS = 200;
+const IPV6_WAIT_MS = 200;
 
 export interface Records {
   /** The name that has them, with its search domain. */
@@ -58,7 +58,7 @@ export class NameServers {
       if (codeOf(error) === 'ENOTFOUND' || codeOf(error) === 'ENODATA') return [];
       throw error;
     });
-    const ipv6 = ipv4.length === 0 ? await asked : ((await settledWithin(IPV6_PATIENCE_MS, asked)) ?? held?.ipv6 ?? []);
+    const ipv6 = ipv4.length === 0 ? await asked : ((await settledWithin(IPV6_WAIT_MS, asked)) ?? held?.ipv6 ?? []);
     return ipv4.length + ipv6.length === 0 ? undefined : { fullName, ipv4, ipv6 };
   }
 }

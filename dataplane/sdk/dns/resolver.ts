@@ -9,7 +9,7 @@ const MAX_TTL_MS = 300_000;
 const FIRST_RETRY_MS = 500;
 const MAX_RETRY_MS = 10_000;
 /** How long a connection waits for an expired answer to be renewed before it uses the old one (RFC 8767). */
-const STALE_PATIENCE_MS = 250;
+const STALE_WAIT_MS = 250;
 const HOSTS_FILE =
   process.platform === 'win32' ? `${process.env['SystemRoot']}\\System32\\drivers\\etc\\hosts` : '/etc/hosts';
 const LOCALHOST = /(?:^|\.)localhost$/;
@@ -58,7 +58,7 @@ export class CachingResolver {
     if (listed !== undefined) return listed;
     const entry = this.#entryOf(name);
     if (entry.records === undefined) await entry.renewal;
-    else if (entry.renewal && entry.failure === undefined) await settledWithin(STALE_PATIENCE_MS, entry.renewal);
+    else if (entry.renewal && entry.failure === undefined) await settledWithin(STALE_WAIT_MS, entry.renewal);
     if (entry.records === undefined && entry.failure !== undefined) throw entry.failure;
     return addressesIn(entry);
   }

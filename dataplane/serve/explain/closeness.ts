@@ -21,13 +21,13 @@ export function isSlipFor(given: string, written: string): boolean {
   const allowed = Math.min(MAX_SLIPS, Math.floor((written.length - 1) / CHARACTERS_PER_SLIP));
   if (Math.abs(given.length - written.length) > allowed) return false;
   const edits = distance(given, written);
-  // Two swapped letters are two edits, but one slip.
+  // Two swapped letters are two edits, but one typo.
   const isSwap = edits === 2 && [...given].sort().join('') === [...written].sort().join('');
   return (isSwap ? 1 : edits) <= allowed;
 }
 
 /** Why a path that does not fit is almost right; undefined when it is simply another. */
-export function describePathSlip(pattern: PathPattern, path: string): string | undefined {
+export function describePathTypo(pattern: PathPattern, path: string): string | undefined {
   const { written, key, kind, regex } = pattern;
   if (regex !== undefined) {
     const stem = /^\^?(?:\(\?:)?(\/[\w-]+)/.exec(written)?.[1];

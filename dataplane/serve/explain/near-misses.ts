@@ -5,7 +5,7 @@ import { nameOfSubject } from '../../model/subject-name.ts';
 import type { LiveRoute } from '../../runtime/live/live-route.ts';
 import type { Candidate, Router } from '../../runtime/router/router.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
-import { describePathSlip, hostFits, isSlipFor, pathFits } from './closeness.ts';
+import { describePathTypo, hostFits, isSlipFor, pathFits } from './closeness.ts';
 import { subjectOf } from './subject.ts';
 import { describeUnmet } from './unmet-condition.ts';
 
@@ -58,8 +58,8 @@ function judge(paths: readonly Path[], contest: Contest): Miss | undefined {
   if (!hosts.some((host) => hostFits(host, exchange))) return path && judgeHost(path, contest);
   if (path !== undefined) return judgeConditions(path, contest);
   for (const each of paths) {
-    const slip = describePathSlip(each, exchange.path);
-    if (slip !== undefined) return { path: each, nearness: 'path', reason: () => slip };
+    const typo = describePathTypo(each, exchange.path);
+    if (typo !== undefined) return { path: each, nearness: 'path', reason: () => typo };
   }
   return undefined;
 }

@@ -23,7 +23,7 @@ export class Attempts {
     this.upstream = upstream;
     this.#connect = connect;
     exchange.attempts = this.#records;
-    exchange.signal.addEventListener('abort', () => this.#settle(this.#records.at(-1)?.status || 'cancelled'));
+    exchange.signal.addEventListener('abort', () => this.#endAttempt(this.#records.at(-1)?.status || 'cancelled'));
   }
 
   start(): void {
@@ -50,7 +50,7 @@ export class Attempts {
     const status = timedOut ? 504 : 502;
     this.#records.at(-1)!.status = status;
     this.#tried.push(this.endpoint);
-    this.#settle(timedOut ? 'timeout' : 'tcp-failure');
+    this.#endAttempt(timedOut ? 'timeout' : 'tcp-failure');
     const budgetMs = (this.upstream.config?.retry_timeout || Infinity) * 1000;
     const mayRetry = this.#tried.length <= this.upstream.retries && performance.now() - this.#firstStart < budgetMs;
     if (mayRetry && this.exchange.response === undefined) this.#next(status, reason);
@@ -72,7 +72,7 @@ export class Attempts {
   }
 
   /** The balancer is told the time to connect: how long a stream lasts says nothing of its backend. */
-  #settle(outcome: AttemptOutcome): void {
+  #endAttempt(outcome: AttemptOutcome): void {
     const { endpoint } = this;
     if (endpoint === undefined) return;
     this.endpoint = undefined;

@@ -1,7 +1,7 @@
 import type { Directory } from './poller.ts';
 
 /** How long requests wait for a new name when other nodes could serve them. */
-const PATIENCE_MS = 1000;
+const PARTIAL_ANSWER_WAIT_MS = 1000;
 
 export interface NameSubscriber {
   readonly hasEndpoints: boolean;
@@ -15,7 +15,7 @@ export class NameSubscription {
   readonly #subscriber: NameSubscriber;
   #names: ReadonlySet<string> = new Set();
   #endWait: (() => void) | undefined;
-  #patience: NodeJS.Timeout | undefined;
+  #waitTimer: NodeJS.Timeout | undefined;
 
   constructor(directory: Directory<unknown>, subscriber: NameSubscriber) {
     this.#directory = directory;
@@ -28,13 +28,13 @@ export class NameSubscription {
     this.#names = names;
     for (const name of names) this.#directory.watch(name, this.#onChange);
     for (const name of earlier) if (!names.has(name)) this.#directory.unwatch(name, this.#onChange);
-    if (this.#allAnswered()) this.#settle();
+    if (this.#allAnswered()) this.#stopWaiting();
     else if (this.pending === undefined) this.#wait();
   }
 
   readonly #onChange = (): void => {
     this.#subscriber.addressesChanged();
-    if (this.#allAnswered()) this.#settle();
+    if (this.#allAnswered()) this.#stopWaiting();
   };
 
   #allAnswered(): boolean {
@@ -43,12 +43,15 @@ export class NameSubscription {
 
   #wait(): void {
     this.pending = new Promise((resolve) => (this.#endWait = resolve));
-    this.#patience = setInterval(() => this.#subscriber.hasEndpoints && this.#settle(), PATIENCE_MS).unref();
+    this.#waitTimer = setInterval(
+      () => this.#subscriber.hasEndpoints && this.#stopWaiting(),
+      PARTIAL_ANSWER_WAIT_MS,
+    ).unref();
   }
 
-  #settle(): void {
-    clearInterval(this.#patience);
+  #stopWaiting(): void {
+    clearInterval(this.#waitTimer);
     this.#endWait?.();
-    this.pending = this.#endWait = this.#patience = undefined;
+    this.pending = this.#endWait = this.#waitTimer = undefined;
   }
 }

@@ -2,13 +2,13 @@ import type { UpstreamNode } from '../../model/model.ts';
 import type { Directory } from './poller.ts';
 
 /** A Service's nodes follow the upstream that names it by one push; requests wait this long for them. */
-const PATIENCE_MS = 5000;
+const FIRST_ANSWER_TIMEOUT_MS = 5000;
 
 interface Entry {
   readonly listeners: Set<() => void>;
   nodes?: readonly UpstreamNode[];
   isPublished?: boolean;
-  patience?: NodeJS.Timeout;
+  timer?: NodeJS.Timeout;
 }
 
 /** The nodes of Kubernetes Services, as the controller publishes them. */
@@ -22,7 +22,8 @@ export class PublishedServices implements Directory<UpstreamNode> {
   watch(name: string, onChange: () => void): void {
     const entry = this.#entryOf(name);
     entry.listeners.add(onChange);
-    if (entry.nodes === undefined) entry.patience ??= setTimeout(() => announce(entry, []), PATIENCE_MS).unref();
+    if (entry.nodes === undefined)
+      entry.timer ??= setTimeout(() => announce(entry, []), FIRST_ANSWER_TIMEOUT_MS).unref();
   }
 
   unwatch(name: string, onChange: () => void): void {
@@ -51,13 +52,13 @@ export class PublishedServices implements Directory<UpstreamNode> {
   #dropIfUnused(name: string): void {
     const entry = this.#entries.get(name);
     if (entry === undefined || entry.isPublished || entry.listeners.size > 0) return;
-    clearTimeout(entry.patience);
+    clearTimeout(entry.timer);
     this.#entries.delete(name);
   }
 }
 
 function announce(entry: Entry, nodes: readonly UpstreamNode[]): void {
-  clearTimeout(entry.patience);
+  clearTimeout(entry.timer);
   entry.nodes = nodes;
   for (const listener of entry.listeners) listener();
 }
