@@ -39,6 +39,7 @@ const backend =
       'X-Powered-By': name,
       'X-Debug-A': 'a',
       'X-Debug-B': 'b',
+      ...Object.fromEntries([...query].filter(([key]) => key === 'location' || key === 'set-cookie')),
     });
     const text = Buffer.from(query.get('text') ?? '{}');
     if (!query.has('slow')) return void response.end(text);

@@ -66,9 +66,15 @@ export function setResponseBuffering(exchange: Exchange, enabled: boolean): void
   exchange.set(BUFFERS_RESPONSE, enabled);
 }
 
-/** Lets `interceptor` replace the response, once, before any header filter sees it. The filters then see its reply. */
+/**
+ * Lets `interceptor` replace the response, once, before any header filter sees it. The filters then see its reply. An
+ * earlier interceptor is asked if this one lets the response through.
+ */
 export function interceptResponse(exchange: Exchange, interceptor: ResponseInterceptor): void {
-  exchange.set(RESPONSE_INTERCEPTOR, interceptor);
+  const earlier = exchange.get(RESPONSE_INTERCEPTOR);
+  const both: ResponseInterceptor = (_exchange, response) =>
+    interceptor(exchange, response) ?? earlier?.(exchange, response);
+  exchange.set(RESPONSE_INTERCEPTOR, both);
 }
 
 /** Gives the request's line in the access log, without its newline; or undefined for no line. */

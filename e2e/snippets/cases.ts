@@ -376,7 +376,54 @@ const LOCATIONS: Case[] = [
 
 const page = (text: string, more = '') => `/?type=text/html&text=${encodeURIComponent(text)}${more}`;
 
+const sending = (name: string, value: string) => `/?${name}=${encodeURIComponent(value)}`;
+
 const OTHERS: Case[] = [
+  {
+    title: "error_page replaces the gateway's own errors",
+    server: `add_header X-Server 1 always; location @login { return 302 https://login.test/?back=$request_uri; }
+      location @sorry { default_type text/plain; add_header X-Sorry 1 always; return 200 "sorry for $uri"; }
+      location = /gone.txt { internal; return 200 gone; }`,
+    configuration: `add_header X-Path 1 always; error_page 401 = @login; error_page 403 418 @sorry; error_page 410 =200 /gone.txt;
+      error_page 404 =301 https://else.test$request_uri; if ($arg_r = 401) { return 401; } if ($arg_r = 404) { return 404; }
+      if ($arg_r = 410) { return 410; } if ($arg_r = text) { return 418 own; } if ($arg_r = 418) { return 418; }`,
+    requests: [
+      ['/?r=401', 302],
+      ['/?r=404', 301],
+      ['/?r=410', 200],
+      ['/?r=text', 418],
+      ['/a?r=418', 418],
+      ['/?status=404', 404],
+      ['/gone.txt', 404],
+    ],
+  },
+  {
+    title: "with proxy_intercept_errors, error_page replaces the backend's too",
+    server: 'error_page 503 = @later; location @later { return 200 later; }',
+    configuration: 'proxy_intercept_errors on;',
+    requests: [
+      ['/?status=503', 200],
+      ['/?status=500', 500],
+    ],
+  },
+  {
+    title: 'proxy_redirect, proxy_cookie_domain and proxy_cookie_path',
+    configuration: String.raw`proxy_redirect http://inner:8080/ https://$host/out/; proxy_redirect ~*^http://OLD(/.+)$ /new$1;
+      proxy_cookie_domain inner $host; proxy_cookie_path /in/ /out/; proxy_cookie_path ~^/u/(\w+) "/$1; Secure";`,
+    requests: ok(
+      ...['http://inner:8080/a?b', 'http://old/a', 'http://else/'].map((url) => sending('location', url)),
+      ...['a=1; domain=Inner; path=/in/x', 'a=1; path=/u/ann', 'a=1; domain=else; path=/'].map((line) =>
+        sending('set-cookie', line),
+      ),
+    ),
+  },
+  {
+    title: 'the names of the server and of a proxy_pass',
+    server: `if ($arg_name) { return 200 $server_name; }
+      location /out { proxy_set_header X-To $proxy_host; proxy_pass http://green.shop.svc.cluster.local; }`,
+    paths: ['/shop'],
+    requests: ok('/shop?name=1', '/else?name=1', '/out'),
+  },
   {
     title: 'sub_filter replaces once, in HTML',
     configuration: `sub_filter '</head>' '<base href="//$host/"></head>'; sub_filter Old new;`,

@@ -9,6 +9,7 @@ import {
   REROUTE,
   Slot,
 } from '../../sdk/index.ts';
+import { compileErrorRules } from './errors.ts';
 import { compileRules } from './rules.ts';
 import { type Config, schema } from './schema.ts';
 
@@ -20,6 +21,7 @@ function compile(config: Config, compiler: Compiler): Handlers {
   const [runEntry, runOwn, runAccess] = (['entry_rules', 'rules', 'access_rules'] as const).map((name) =>
     config[name].length === 0 ? undefined : compileRules(name, config[name], config.absolute_redirects, compiler),
   );
+  const watchErrors = compileErrorRules(config, compiler);
   const entryKey = JSON.stringify(config.entry_rules);
 
   function enter(exchange: Exchange): Reply | undefined {
@@ -32,6 +34,7 @@ function compile(config: Config, compiler: Compiler): Handlers {
   }
 
   function rewrite(exchange: Exchange): Reply | undefined {
+    watchErrors?.(exchange);
     const reply = enter(exchange);
     if (reply !== undefined) return reply;
     if (config.internal && !isRerouted(exchange)) return NOT_FOUND;

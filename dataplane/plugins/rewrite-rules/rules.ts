@@ -7,6 +7,7 @@ import {
   type Exchange,
   REGEX_CAPTURES,
   type Reply,
+  Slot,
   withinField,
 } from '../../sdk/index.ts';
 import type { RuleConfig } from './schema.ts';
@@ -15,6 +16,9 @@ import { CAPTURES_ARE_DECODED, compileLocation, compileTarget } from './target.t
 /** An answer; or else whether the path has changed, and whether a rule said to keep the route all the same. */
 export type Outcome = Reply | 'unchanged' | 'changed' | 'kept';
 type Answer = (exchange: Exchange) => Reply;
+
+/** Set when a rule has answered with a text of its own. */
+export const HAS_OWN_BODY = new Slot<boolean>();
 
 const CLOSE = 444;
 /** Rules that feed a variable to itself double it each time. */
@@ -96,7 +100,10 @@ function compileAnswer(rule: RuleConfig, absoluteRedirects: boolean, compiler: C
   if (body !== undefined) {
     const render = withinField('body', () => compiler.template(body));
     const headers = { 'Content-Type': rule.content_type };
-    return (exchange) => ({ status, headers, body: held(exchange, render(exchange)) });
+    return (exchange) => {
+      exchange.set(HAS_OWN_BODY, true);
+      return { status, headers, body: held(exchange, render(exchange)) };
+    };
   }
   if (status === CLOSE) return close;
   const reply = status < 400 ? { status } : { status, body: `${status} ${STATUS_CODES[status] ?? 'Error'}\n` };

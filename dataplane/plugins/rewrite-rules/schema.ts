@@ -35,6 +35,18 @@ const rule = field.closedObject(
   { dependencies: { redirect: ['status'], body: ['status'] } },
 );
 
+const errorRules = field.closedObject(
+  'Rules for some statuses. If they give no answer, the response stays.',
+  {
+    statuses: field.list('The statuses.', field.status('A status.', { minimum: 300 }), { minItems: 1 }),
+    from_upstream: field.boolean("Applies to the backend's responses too, and not only the gateway's own.", {
+      default: false,
+    }),
+    rules: field.list('The rules.', rule),
+  },
+  { required: ['statuses', 'rules'] },
+);
+
 export const schema = field.object('Lists of rules, each run from its start.', {
   entry_rules: field.list(
     'Run first, but not again when the request comes to a route with the same list. A changed path always reroutes.',
@@ -46,6 +58,11 @@ export const schema = field.object('Lists of rules, each run from its start.', {
   }),
   rules: field.list('Run next. If they end with a changed path, the request is rerouted.', rule, { default: [] }),
   access_rules: field.list('Run in the access phase. A changed path never reroutes.', rule, { default: [] }),
+  error_rules: field.list(
+    "The first entry for a response's status may replace it, unless it is the `body` of a rule.",
+    errorRules,
+    { default: [] },
+  ),
   absolute_redirects: field.boolean("Puts the request's scheme and host before a `redirect` that starts with `/`.", {
     default: true,
   }),

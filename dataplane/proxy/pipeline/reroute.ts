@@ -1,4 +1,5 @@
 import { REROUTES } from '../../sdk/reroute.ts';
+import { RESPONSE_INTERCEPTOR } from '../../sdk/taps.ts';
 import { EMPTY_CHAIN, NEEDS_BODY, type Routing } from '../exchange/chain.ts';
 import type { LiveExchange } from '../exchange/exchange.ts';
 import { errorReply } from '../exchange/replies.ts';
@@ -25,6 +26,7 @@ export function matchAgain(exchange: LiveExchange, routing: Routing, proceed: ()
   exchange.set(REROUTES, count);
   exchange.route = isReachable ? route : undefined;
   exchange.chain = EMPTY_CHAIN;
+  exchange.set(RESPONSE_INTERCEPTOR, undefined);
   exchange.identity = exchange.upstream = exchange.upstreamHost = undefined;
   proceed();
 }

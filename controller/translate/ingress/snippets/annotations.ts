@@ -6,6 +6,7 @@ import type { Reader } from '../annotations/reader.ts';
 import { INGRESS } from '../spec.ts';
 import type { Block } from './block.ts';
 import type { Level } from './directives/definition.ts';
+import { linkErrorPages } from './directives/responses.ts';
 import { AUTH_WAIVED } from './directives/rewriting.ts';
 import { type Directive, parseSnippet, SnippetError } from './parser.ts';
 import { definedVariables, readSnippet, type Surroundings } from './read.ts';
@@ -68,7 +69,11 @@ export const snippets: Family = {
     const names = [...ofPath, ...[...trees.values()].flatMap((tree) => definedVariables(tree ?? []))];
     const variables = new Map(names.map((name) => [name, `\${${qualify(name)}}`]));
     const surroundings = { namespace: reader.namespace, variables, qualify };
-    const [path, server, auth] = NAMES.map((name) => blockOf(reader, name, trees.get(name), surroundings));
+    const read = (name: Name, outer?: Block): Block | undefined =>
+      blockOf(reader, name, trees.get(name), surroundings, outer);
+    const server = read('server-snippet');
+    const path = read('configuration-snippet', server);
+    const auth = read('auth-snippet');
 
     settings.snippets = {
       path,
@@ -101,9 +106,11 @@ function blockOf(
   name: Name,
   tree: Directive[] | undefined,
   surroundings: Surroundings,
+  outer: Block | undefined,
 ): Block | undefined {
   if (tree === undefined) return undefined;
   const { block, errors, warnings } = readSnippet(tree, LEVELS[name], surroundings);
+  errors.push(...linkErrorPages(block, [...block.locations, ...(outer?.locations ?? [])]));
   for (const error of errors.slice(0, MAX_REPORTED)) report(reader, name, error);
   for (const warning of warnings.slice(0, MAX_REPORTED)) reader.warn(name, warning);
   return errors.length === 0 ? block : undefined;

@@ -19,6 +19,9 @@ export interface Block {
   expiry?: JsonObject[];
   /** For body-substitution. */
   substitutions: JsonObject[];
+  /** For gateway-headers. An empty list turns off what would be inherited. */
+  replacements: Partial<Record<'redirects' | 'cookie_domains' | 'cookie_paths', JsonObject[]>>;
+  errorPages: ErrorPage[];
   /** For auth-request. */
   authVariables: Record<string, string>;
   options: Options;
@@ -45,12 +48,27 @@ export interface Options {
   substitutesOnce?: boolean;
   substitutedTypes?: string[];
   keepsLastModified?: boolean;
+  interceptsErrors?: boolean;
+  isUnlogged?: boolean;
   authMethod?: string;
+}
+
+export interface ErrorPage {
+  id: string;
+  line: number;
+  statuses: number[];
+  /** For rewrite-rules. The last always answers. */
+  rules: JsonObject[];
+  /** The name or path of the location that makes the page, and its block. A redirect has neither. */
+  target?: string;
+  block?: Block;
+  /** In place of that of a text that the location returns. */
+  status?: number;
 }
 
 export interface Location {
   /** A `decisive` prefix, written with `^~`, is not overruled by a regular expression. */
-  kind: 'exact' | 'prefix' | 'decisive' | 'regex';
+  kind: 'exact' | 'prefix' | 'decisive' | 'regex' | 'named';
   pattern: string;
   line: number;
   block: Block;
@@ -81,6 +99,8 @@ export function emptyBlock(branchVariable = ''): Block {
     changedHeaders: [],
     addedHeaders: [],
     substitutions: [],
+    replacements: {},
+    errorPages: [],
     authVariables: {},
     options: {},
     branches: [],

@@ -8,6 +8,7 @@ import {
   type Route,
 } from '../../../../dataplane/index.ts';
 import { type Block, onlyWhen, type Options } from './block.ts';
+import { typeByExtension } from './media-types.ts';
 
 /** One of nginx's locations, with all that bears on it. */
 export interface Site {
@@ -30,6 +31,9 @@ const DEFAULT_TIMEOUTS = { connect: 5, send: 60, read: 60 };
 /** Set once the server's own rules have let the request go on to a location. */
 const IN_LOCATION = 'in-location@';
 
+/** Set to the id of the error page that answers. */
+const ERROR_PAGE = 'error-page@';
+
 /** nginx takes a list whole from the innermost block that has one. */
 function innermost<Item>(blocks: Block[], listOf: (block: Block) => Item[]): Item[] {
   return blocks.map(listOf).findLast((list) => list.length > 0) ?? [];
@@ -47,7 +51,21 @@ export function applySite(route: Partial<Route>, site: Site): Partial<Route> {
   addTo(plugins, 'response-headers', { rules });
   addTo(plugins, 'body-substitution', substitution(site.blocks, options));
   if (options.maxBodySize !== undefined) plugins['client-control'] = { max_body_size: options.maxBodySize };
-  return { ...route, plugins: Object.keys(plugins).length > 0 ? plugins : undefined, ...transportOf(route, options) };
+  const result = {
+    ...route,
+    plugins: Object.keys(plugins).length > 0 ? plugins : undefined,
+    ...transportOf(route, options),
+  };
+  const replacements: JsonObject = Object.assign({}, ...site.blocks.map((block) => block.replacements));
+  if (Object.keys(replacements).length > 0) amend(result, 'gateway-headers', replacements);
+  if (options.isUnlogged) amend(result, 'access-log', { enabled: false });
+  return result;
+}
+
+/** Sets fields of a plugin that is no guard, and that the annotations or the ConfigMap may have given the route. */
+function amend(route: Partial<Route>, name: string, fields: JsonObject): void {
+  const place = route.plugins?.[name] === undefined ? 'optional_plugins' : 'plugins';
+  route[place] = { ...route[place], [name]: { ...route[place]?.[name], ...fields } };
 }
 
 /** Adds the lists of `config` to those that the plugin has already. It is left out if all are empty, unless `isNeeded`. */
@@ -75,6 +93,16 @@ function rewriteRules(site: Site, options: Options): JsonObject {
     entry_rules: typed(server.rules, server.options.defaultType),
     rules: [...(answersApart(site) ? [{ set: { [IN_LOCATION]: '1' } }] : []), ...before, ...own, ...after],
     access_rules: accessRules,
+    error_rules: innermost(blocks, (block) => block.errorPages).map(
+      ({ id, statuses, rules: answers, block, target = '' }) => ({
+        statuses,
+        from_upstream: options.interceptsErrors ?? false,
+        rules: [
+          { set: { [ERROR_PAGE]: id } },
+          ...typed(answers, typeByExtension(target) ?? block?.options.defaultType ?? server.options.defaultType),
+        ],
+      }),
+    ),
     ...(isInternal && { internal: true }),
     ...(options.absoluteRedirects === false && { absolute_redirects: false }),
   };
@@ -130,6 +158,19 @@ function answersApart({ server, blocks }: Site): boolean {
 }
 
 function responseRules(site: Site): JsonObject[] {
+  const pages = new Map(
+    innermost(site.blocks, (block) => block.errorPages).flatMap(({ id, block }) => (block ? [[id, block]] : [])),
+  );
+  if (pages.size === 0) return usualResponseRules(site);
+  return [
+    ...usualResponseRules(site).map((rule) => onlyWhen(rule, [[ERROR_PAGE, '!', 'in', [...pages.keys()]]])),
+    ...[...pages].flatMap(([id, block]) =>
+      headerRules([site.server, block]).map((rule) => onlyWhen(rule, [[ERROR_PAGE, '==', id]])),
+    ),
+  ];
+}
+
+function usualResponseRules(site: Site): JsonObject[] {
   const rules = headerRules(site.blocks);
   if (!answersApart(site)) return rules;
   return [

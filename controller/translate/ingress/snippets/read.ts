@@ -6,12 +6,13 @@ import { type Definition, invalid, type Level, type Reading, unsupported } from 
 import { HEADERS } from './directives/headers.ts';
 import { LOCATIONS } from './directives/locations.ts';
 import { OPTIONS } from './directives/options.ts';
+import { RESPONSES } from './directives/responses.ts';
 import { REWRITING } from './directives/rewriting.ts';
 import { type Directive, SnippetError } from './parser.ts';
 import { variableNamed } from './variables.ts';
 
 export const DIRECTIVES: ReadonlyMap<string, Definition> = new Map(
-  Object.entries({ ...REWRITING, ...HEADERS, ...ACCESS, ...LOCATIONS, ...OPTIONS }),
+  Object.entries({ ...REWRITING, ...HEADERS, ...ACCESS, ...LOCATIONS, ...RESPONSES, ...OPTIONS }),
 );
 
 const LEVEL_NAMES: Record<Level, string> = {
@@ -29,8 +30,6 @@ const LEVEL_NAMES: Record<Level, string> = {
 const REASONS: [RegExp, string][] = [
   [/^(?:root|alias|include|try_files|index|error_log|auth_basic_user_file)$|certificate/, 'a snippet reaches no file'],
   [/lua/, 'a snippet runs no Lua'],
-  [/^error_page$/, 'use the annotations custom-http-errors and default-backend'],
-  [/^proxy_cookie_(?:path|domain)$/, 'use the annotations proxy-cookie-path and proxy-cookie-domain'],
   [/^limit_(?:req|conn|rate)/, 'use the annotations limit-rps, limit-connections and limit-rate'],
 ];
 

@@ -12,7 +12,7 @@ import type { IngressPath, IngressSpec } from '../spec.ts';
 import { emptyBlock } from './block.ts';
 import { contendersFor } from './location-order.ts';
 import { holderOf, SERVER_SNIPPET_FIELD, serverProblem } from './server.ts';
-import { locationRoute, pathRoute, type Setting, unmatchedRoute } from './sites.ts';
+import { locationRoute, PATH_SNIPPET_FIELD, pathRoute, type Setting, unmatchedRoute } from './sites.ts';
 import { literalTemplate } from './variables.ts';
 
 /** A route of an Ingress before it has its id and origin. */
@@ -88,7 +88,7 @@ function reportOnce({ output }: IngressContext): void {
   output.report(...distinct.values());
 }
 
-function locationDrafts(setting: Setting, { place, field, fields }: RouteDraft): RouteDraft[] {
+function locationDrafts(setting: Setting, { place, fields }: RouteDraft): RouteDraft[] {
   const nested = setting.isUnmatched ? [] : (setting.context.settings.snippets?.path?.locations ?? []);
   const all = [...nested, ...setting.server.locations];
   if (fields.paths?.[0]?.type === 'regex') {
@@ -100,7 +100,7 @@ function locationDrafts(setting: Setting, { place, field, fields }: RouteDraft):
   }
   return contendersFor(fields, all).map(({ location, conditions }, order) => ({
     place: `${place}-location-${all.indexOf(location)}`,
-    field,
+    field: nested.includes(location) ? PATH_SNIPPET_FIELD : SERVER_SNIPPET_FIELD,
     fields: {
       ...locationRoute(setting, location, nested.includes(location)),
       vars: [...(fields.vars ?? []), ...conditions],

@@ -33,12 +33,23 @@ const findHolder = defineQuery(
     for (const ingress of scope.find(byHost, `${namespace} ${host}`)) {
       if (gatewayOfIngress(scope, ingress) !== gateway) continue;
       const { snippets, canary } = settingsOf(scope, ingress);
-      if (snippets?.server && !canary)
-        return { ...snippets.server, name: ingress.metadata.name, pathVariables: snippets.pathVariables };
+      if (snippets?.server === undefined || canary) continue;
+      const { id, block } = snippets.server;
+      return {
+        id,
+        block: block && namedFor(block, host),
+        name: ingress.metadata.name,
+        pathVariables: snippets.pathVariables,
+      };
     }
     return undefined;
   },
 );
+
+/** The data plane's `$server_name` is the route's host, and the routes for requests that no path takes have none. */
+function namedFor(block: Block, host: string): Block {
+  return host === '' ? block : (JSON.parse(JSON.stringify(block).replaceAll('${server_name}', host)) as Block);
+}
 
 export function holderOf({ scope, gateway, ingress }: IngressContext, host: string): Holder | undefined {
   return findHolder(scope, gateway, ingress.metadata.namespace, host);

@@ -1,5 +1,4 @@
 /** Which blocks bear on a request, by the kind of location that it ends in. */
-import { extname } from 'node:path/posix';
 import type { JsonObject, Route } from '../../../../dataplane/index.ts';
 import { NGINX_PREFIX } from '../annotations/family.ts';
 import { useBackend } from '../backends.ts';
@@ -7,6 +6,7 @@ import type { IngressContext } from '../context.ts';
 import { escapeRegex } from '../patterns.ts';
 import { type Block, emptyBlock, type Location, type Options } from './block.ts';
 import { targetOf } from './directives/rewriting.ts';
+import { typeByExtension } from './media-types.ts';
 import { addressLists, applySite, type Site } from './plugins.ts';
 import { SERVER_SNIPPET_FIELD } from './server.ts';
 import { literalTemplate } from './variables.ts';
@@ -26,16 +26,12 @@ export interface Setting {
   warn(message: string): void;
 }
 
+export const PATH_SNIPPET_FIELD = `metadata.annotations[${NGINX_PREFIX}configuration-snippet]`;
+
 /** nginx would look for a file, once it has checked access. */
 const NO_CONTENT = [{ status: 404 }];
-const TYPES: Record<string, string> = {
-  '.css': 'text/css',
-  '.html': 'text/html',
-  '.js': 'application/javascript',
-  '.json': 'application/json',
-  '.txt': 'text/plain',
-  '.xml': 'text/xml',
-};
+/** What annotations put on a route, and that no header of a request can get it past. */
+const NO_GUARDS = ['client-control', 'cors', 'http-filters', 'ip-restriction', 'proxy-rewrite', 'redirect'];
 /** In ingress-nginx these stand in the path's own location, and so win over the server's. */
 const OVERRULING: [keyof Options, string][] = [
   ['connectTimeout', 'proxy-connect-timeout'],
@@ -89,7 +85,7 @@ export function locationRoute(setting: Setting, location: Location, isNested: bo
     after: [],
     accessRules: isNested ? snippets!.authRules : undefined,
     imposed: isNested ? imposedBy(setting) : [],
-    contentType: kind === 'regex' ? undefined : TYPES[extname(pattern)],
+    contentType: kind === 'regex' ? undefined : typeByExtension(pattern),
   };
   const { upstream_id, backends, fault, session_persistence: _, ...rest } = route;
   const base = isNested ? takeRewriteTarget(rest)[0] : { ...rest, plugins: undefined, service_id: undefined };
@@ -103,12 +99,16 @@ export function locationRoute(setting: Setting, location: Location, isNested: bo
     const match = { regex: `(?s)^${escapeRegex(pattern)}(.*)` };
     site.after = [{ match, path: `${literalTemplate(proxy.path)}\${1}`, stop: 'proceed' }];
   }
-  if (proxy.host !== undefined) site.blocks = [...site.blocks.slice(0, -1), withHost(site.blocks, proxy.host)];
+  if (proxy.host !== undefined) {
+    site.blocks = [...site.blocks.slice(0, -1), withHost(site.blocks, proxy.host)];
+    const variable = snippets?.pathVariables.proxy_host;
+    if (variable !== undefined) site.before = [...site.before, { set: { [variable]: proxy.host } }];
+  }
   if (service === undefined) return applySite(answeringFirst({ ...base, upstream_id, backends, fault }), site);
   const { name, port } = service;
   const backend = { service: { name, port: typeof port === 'number' ? { number: port } : { name: port } } };
   const settings = { ...context.settings, serviceNamespace: undefined, upstream: { scheme: proxy.scheme } };
-  const field = isNested ? `metadata.annotations[${NGINX_PREFIX}configuration-snippet]` : SERVER_SNIPPET_FIELD;
+  const field = isNested ? PATH_SNIPPET_FIELD : SERVER_SNIPPET_FIELD;
   return applySite(answeringFirst({ ...base, ...useBackend({ ...context, settings }, backend, field).target }), site);
 }
 
@@ -135,7 +135,10 @@ function inheritedByPath({ context, route, server, isForeign, warn }: Setting): 
   if (!isForeign) return inherited;
 
   // Headers that are set before authentication could log a client in.
-  const isGuarded = route.service_id !== undefined || context.settings.pluginConfigName !== undefined;
+  const isGuarded =
+    route.service_id !== undefined ||
+    context.settings.pluginConfigName !== undefined ||
+    Object.keys(route.plugins ?? {}).some((name) => !NO_GUARDS.includes(name));
   const incoming = server.incoming.filter(({ value }) => !isGuarded || value === '');
   if (incoming.length < server.incoming.length)
     warn("has guards, so another Ingress's more_set_input_headers does not apply to it");

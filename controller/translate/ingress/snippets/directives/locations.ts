@@ -23,8 +23,6 @@ const location: Definition = {
     const [modifier = '', written = ''] = args.length === 2 ? args : /^(=|\^~|~\*?|)(.*)$/s.exec(args[0]!)!.slice(1);
     const kind = Object.hasOwn(KINDS, modifier) ? KINDS[modifier] : undefined;
     if (kind === undefined) throw invalid(directive, `has ${JSON.stringify(modifier)}, which must be =, ^~, ~ or ~*`);
-    if (kind === 'prefix' && written.startsWith('@'))
-      throw unsupported(directive, `${written} is named, and nothing can lead to it`);
     if (block.locations.length === MAX_LOCATIONS)
       throw unsupported(directive, `may stand at most ${MAX_LOCATIONS} times in a snippet`);
 
@@ -40,7 +38,12 @@ const location: Definition = {
     if (kind === 'regex' && inner.proxy?.path !== undefined) {
       throw invalid(directive, 'is a regular expression, so the URL of its proxy_pass can have no path');
     }
-    block.locations.push({ kind, pattern, line, block: inner });
+    block.locations.push({
+      kind: kind === 'prefix' && written.startsWith('@') ? 'named' : kind,
+      pattern,
+      line,
+      block: inner,
+    });
 
     const deniesAll = inner.addresses[0]?.action === 'deny' && inner.addresses[0].addresses === undefined;
     const hasAnswer = inner.rules.some((rule) => rule.status !== undefined || rule.path !== undefined);

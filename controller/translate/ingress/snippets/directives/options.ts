@@ -60,7 +60,7 @@ const inert: Definition = { levels: ANYWHERE, arity: [1, Infinity], read() {} };
 /** These tune nginx's own buffers, connections and error log. */
 const TUNING = `chunked_transfer_encoding client_body_buffer_size client_header_buffer_size http2_push_preload
   log_not_found log_subrequest proxy_buffer_size proxy_buffers proxy_busy_buffers_size proxy_cache_bypass
-  proxy_headers_hash_bucket_size proxy_headers_hash_max_size proxy_intercept_errors proxy_max_temp_file_size
+  proxy_headers_hash_bucket_size proxy_headers_hash_max_size proxy_max_temp_file_size
   proxy_no_cache proxy_pass_header proxy_socket_keepalive proxy_temp_file_write_size rewrite_log sendfile server_tokens
   tcp_nodelay tcp_nopush uninitialized_variable_warn`;
 
@@ -90,9 +90,10 @@ function onlyAs(value: string, levels = ANYWHERE): Definition {
 
 const accessLog: Definition = {
   ...inert,
-  read(directive, _block, reading) {
+  read(directive, { options }, reading, level) {
     if (directive.args[0] !== 'off') throw unsupported(directive, 'names a file, and a snippet can write none');
-    reading.warn(directive, 'has no effect: these requests are logged like any other');
+    if (WITH_AUTH.includes(level)) options.isUnlogged = true;
+    else reading.warn(directive, 'has no effect in this block: these requests are logged like any other');
   },
 };
 
@@ -118,7 +119,7 @@ export const OPTIONS: Record<string, Definition> = {
   sub_filter_last_modified: option('keepsLastModified', onOrOff),
   access_log: accessLog,
   proxy_http_version: onlyAs('1.1'),
-  proxy_redirect: onlyAs('off'),
+  proxy_intercept_errors: option('interceptsErrors', onOrOff, WITH_AUTH),
   proxy_cache: onlyAs('off'),
   proxy_pass_request_headers: onlyAs('on'),
   proxy_pass_request_body: onlyAs('off', ['auth']),

@@ -95,7 +95,7 @@ const argument = fc.constantFrom(
   ),
 );
 const BUSY =
-  'set return rewrite add_header proxy_set_header more_set_headers more_set_input_headers deny sub_filter expires';
+  'set return rewrite add_header proxy_set_header more_set_headers more_set_input_headers deny sub_filter expires error_page proxy_redirect';
 const simple = fc
   .tuple(
     fc.oneof(fc.constantFrom(...DIRECTIVES.keys()), fc.constantFrom(...BUSY.split(' '))),

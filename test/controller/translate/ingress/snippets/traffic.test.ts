@@ -1,5 +1,7 @@
 /** What nginx has no counterpart for. e2e/nginx-snippets.test.ts compares each directive with nginx itself. */
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { DIRECTIVES } from '../../../../../controller/translate/ingress/snippets/read.ts';
 import { startBackend } from '../../../../support/backend.ts';
 import { newTranslator, putEvents } from '../../../../support/golden.ts';
 import { base, ingress, nginx, secret, serve, service } from '../cluster.ts';
@@ -62,6 +64,7 @@ test.for([
     'location /x {\n  alias /etc/;\n}',
     'line 2: alias is not a directive that Sluice supports (a snippet reaches no file)',
   ],
+  ['error_page 404 /index.html;', 'line 1: error_page /index.html needs a location of just that name or path'],
   ['access_log /tmp/log;', 'line 1: access_log names a file'],
   ['if (-f $uri) { return 404; }', 'line 1: if tests a file'],
   ['if ($geoip_country_code = XX) { return 403; }', 'line 1: if reads $geoip_country_code, which Sluice does not know'],
@@ -219,4 +222,25 @@ test('a snippet answers where the backend does not exist, and holds for a canary
     403,
   ]);
   expect(messagesOf(problems)).toContain('missing');
+});
+
+test('access_log off holds for its location alone', () => {
+  const annotations = onServer('location = /health { access_log off; return 200; }');
+  const { changes } = newTranslator().update(
+    putEvents([...base, ...service('blue', 8080), ingress('web', annotations)]),
+  );
+  const routes = changes.get('edge/public').filter(({ kind }) => kind === 'routes');
+  const silent = routes.filter(({ value }) => value.optional_plugins?.['access-log']?.enabled === false);
+  expect(silent.map(({ value }) => value.name).sort()).toEqual([
+    'shop_web_0-0-location-0',
+    'shop_web_server-0-location-0',
+  ]);
+});
+
+test('the manual lists every directive', () => {
+  const page = readFileSync(new URL('../../../../../docs/reference/nginx-snippets.md', import.meta.url), 'utf8');
+  const names = [...DIRECTIVES.keys()].map((name) =>
+    name.replace(/^(?:proxy|grpc)_(?=(?:connect|send|read)_timeout)/, ''),
+  );
+  expect(names.filter((name) => !new RegExp(`\`${name}[ \`]`).test(page))).toEqual([]);
 });
