@@ -51,21 +51,11 @@ export function applySite(route: Partial<Route>, site: Site): Partial<Route> {
   addTo(plugins, 'response-headers', { rules });
   addTo(plugins, 'body-substitution', substitution(site.blocks, options));
   if (options.maxBodySize !== undefined) plugins['client-control'] = { max_body_size: options.maxBodySize };
-  const result = {
-    ...route,
-    plugins: Object.keys(plugins).length > 0 ? plugins : undefined,
-    ...transportOf(route, options),
-  };
   const replacements: JsonObject = Object.assign({}, ...site.blocks.map((block) => block.replacements));
-  if (Object.keys(replacements).length > 0) amend(result, 'gateway-headers', replacements);
-  if (options.isUnlogged) amend(result, 'access-log', { enabled: false });
-  return result;
-}
-
-/** Sets fields of a plugin that is no guard, and that the annotations or the ConfigMap may have given the route. */
-function amend(route: Partial<Route>, name: string, fields: JsonObject): void {
-  const place = route.plugins?.[name] === undefined ? 'optional_plugins' : 'plugins';
-  route[place] = { ...route[place], [name]: { ...route[place]?.[name], ...fields } };
+  if (Object.keys(replacements).length > 0)
+    plugins['gateway-headers'] = { ...plugins['gateway-headers'], ...replacements };
+  if (options.isUnlogged) plugins['access-log'] = { enabled: false };
+  return { ...route, plugins: Object.keys(plugins).length > 0 ? plugins : undefined, ...transportOf(route, options) };
 }
 
 /** Adds the lists of `config` to those that the plugin has already. It is left out if all are empty, unless `isNeeded`. */

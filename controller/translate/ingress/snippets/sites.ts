@@ -31,7 +31,16 @@ export const PATH_SNIPPET_FIELD = `metadata.annotations[${NGINX_PREFIX}configura
 /** nginx would look for a file, once it has checked access. */
 const NO_CONTENT = [{ status: 404 }];
 /** What annotations put on a route, and that no header of a request can get it past. */
-const NO_GUARDS = ['client-control', 'cors', 'http-filters', 'ip-restriction', 'proxy-rewrite', 'redirect'];
+const NO_GUARDS = [
+  'client-control',
+  'cors',
+  'gateway-headers',
+  'http-filters',
+  'ip-restriction',
+  'limit-rate',
+  'proxy-rewrite',
+  'redirect',
+];
 /** In ingress-nginx these stand in the path's own location, and so win over the server's. */
 const OVERRULING: [keyof Options, string][] = [
   ['connectTimeout', 'proxy-connect-timeout'],
@@ -158,7 +167,10 @@ function takeRewriteTarget(route: Fields): [Fields, JsonObject[]] {
   if (pair === undefined) return [route, []];
   const [regex, target] = pair as [string, string];
   if (Object.keys(others).length > 0) plugins['proxy-rewrite'] = others;
-  return [{ ...route, plugins }, [{ match: { regex: `(?s)${regex}` }, ...targetOf(target, true), stop: 'proceed' }]];
+  return [
+    { ...route, plugins },
+    [{ match: { regex: `(?s)${regex}` }, ...targetOf(target, !target.endsWith('?')), stop: 'proceed' }],
+  ];
 }
 
 /** An Ingress that only answers by its snippet must still name a backend, and often names one that does not exist. */

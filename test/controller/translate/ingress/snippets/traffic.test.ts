@@ -230,7 +230,9 @@ test('access_log off holds for its location alone', () => {
     putEvents([...base, ...service('blue', 8080), ingress('web', annotations)]),
   );
   const routes = changes.get('edge/public').filter(({ kind }) => kind === 'routes');
-  const silent = routes.filter(({ value }) => value.optional_plugins?.['access-log']?.enabled === false);
+  const silent = routes.filter(
+    ({ value }) => ({ ...value.optional_plugins, ...value.plugins })['access-log']?.enabled === false,
+  );
   expect(silent.map(({ value }) => value.name).sort()).toEqual([
     'shop_web_0-0-location-0',
     'shop_web_server-0-location-0',
