@@ -2,6 +2,12 @@ import { writeSync } from 'node:fs';
 import type { Socket } from 'node:net';
 
 const STAGE_BYTES = 256 * 1024;
+const MAX_KEPT_STAGES = 4;
+/**
+ * Whether an idle TLS socket is known to encrypt, or copy, what it is given before `write` returns. If it kept the bytes,
+ * one client would get another's, so a release of Node is listed only once the tests have passed on it.
+ */
+const TLS_TAKES_BYTES_AT_ONCE = /^(?:20|24)\./.test(process.versions.node);
 
 /** Where all sockets' output is put together. It is used from its start again whenever all of it has been sent. */
 class Stage {
@@ -11,6 +17,16 @@ class Stage {
 }
 
 let current = new Stage();
+const keptStages = [current];
+
+/** A busy turn fills several stages, and making them anew would keep the garbage collector at work. */
+function freeStage(): Stage {
+  const free = keptStages.find(({ users }) => users === 0);
+  if (free !== undefined) return free;
+  const stage = new Stage();
+  if (keptStages.length < MAX_KEPT_STAGES) keptStages.push(stage);
+  return stage;
+}
 
 /** Valid for as long as the socket is writable; -1 where Node does not tell it. */
 export function descriptorOf(socket: Socket): number {
@@ -18,11 +34,12 @@ export function descriptorOf(socket: Socket): number {
 }
 
 /**
- * Collects a plain socket's output and hands it straight to the kernel, which spares each message its copies as a
- * string and the objects of a stream's write. What the kernel does not take at once goes through the socket.
+ * Collects a socket's output and hands it straight to the kernel, or to TLS, which spares each message its copies as a
+ * string. What is not taken at once waits in the socket.
  */
 export class DirectWriter {
   readonly #socket: Socket;
+  readonly #isTls: boolean;
   #descriptor: number | undefined;
   #stage: Stage | undefined;
   #start = 0;
@@ -30,6 +47,7 @@ export class DirectWriter {
 
   constructor(socket: Socket) {
     this.#socket = socket;
+    this.#isTls = 'encrypted' in socket;
   }
 
   /** `text` holds one byte per character. */
@@ -47,7 +65,7 @@ export class DirectWriter {
     const end = this.#end;
     this.#leave();
     if (!this.#socket.writable) return;
-    const sent = start + this.#tryToWrite(stage.bytes, start, end - start);
+    const sent = start + this.#tryToWrite(stage, start, end - start);
     // As text, since each small Buffer that waits would keep a whole slab of Node's pool alive.
     if (sent < end) this.#socket.write(stage.bytes.toString('latin1', sent, end), 'latin1');
   }
@@ -60,7 +78,7 @@ export class DirectWriter {
       return old;
     }
     const held = this.#end - this.#start;
-    if (current.top + held + size > STAGE_BYTES) current = new Stage();
+    if (current.top + held + size > STAGE_BYTES) current = freeStage();
     const stage = current;
     stage.users++;
     old?.bytes.copy(stage.bytes, stage.top, this.#start, this.#end);
@@ -78,13 +96,19 @@ export class DirectWriter {
   }
 
   /** Returns how much was taken. The socket meets a failure again, and reports it or waits for room. */
-  #tryToWrite(bytes: Buffer, start: number, length: number): number {
+  #tryToWrite(stage: Stage, start: number, length: number): number {
     const socket = this.#socket;
     // These bytes must not overtake any that wait in the socket.
     if (socket.writableLength > 0 || socket.writableCorked > 0 || socket.connecting) return 0;
+    if (this.#isTls) {
+      // The socket refers to the stage until the peer has read, so a slow one must not be able to keep a spare alive.
+      if (!TLS_TAKES_BYTES_AT_ONCE || !keptStages.includes(stage)) return 0;
+      socket.write(stage.bytes.subarray(start, start + length));
+      return length;
+    }
     this.#descriptor ??= descriptorOf(socket);
     try {
-      return this.#descriptor < 0 ? 0 : writeSync(this.#descriptor, bytes, start, length);
+      return this.#descriptor < 0 ? 0 : writeSync(this.#descriptor, stage.bytes, start, length);
     } catch {
       return 0;
     }

@@ -3,7 +3,7 @@ import { Backlog, MAX_COUNTED_CHUNK } from '../memory/backlog.ts';
 import { DirectWriter } from '../node-internals/direct-writer.ts';
 import { writeCopy } from './write-copy.ts';
 
-/** Up to this size, Node writes a string from the stack, with no allocation. */
+/** One TLS record. More than this is sent at once. */
 const MAX_GATHERED = 16 * 1024;
 export const MAX_INLINED_CHUNK = 8 * 1024;
 /** At or over the socket's own high-water mark on every Node version, so that being backed up always ends in 'drain'. */
@@ -18,8 +18,8 @@ export class Outbox {
   /** Bytes handed to the socket so far. */
   flushed = 0;
   readonly #socket: Socket;
-  /** Holds what comes before `text`. A TLS socket has none, and gathers everything as text. */
-  readonly #direct: DirectWriter | undefined;
+  /** Holds what comes before `text`. */
+  readonly #direct: DirectWriter;
   #text = '';
   #gathered = 0;
   #scheduled = false;
@@ -30,7 +30,7 @@ export class Outbox {
 
   constructor(socket: Socket) {
     this.#socket = socket;
-    this.#direct = 'encrypted' in socket ? undefined : new DirectWriter(socket);
+    this.#direct = new DirectWriter(socket);
   }
 
   get backedUp(): boolean {
@@ -46,7 +46,6 @@ export class Outbox {
   /** A lent chunk is copied; any other must stay unchanged. */
   writeBytes(chunk: Buffer, lent: boolean): void {
     if (chunk.length > MAX_INLINED_CHUNK) return this.#writeLarge(chunk, lent);
-    if (this.#direct === undefined) return this.writeText(chunk.toString('latin1'));
     this.#direct.add(this.#text, chunk);
     this.#text = '';
     this.#onGathered(chunk.length);
@@ -65,9 +64,9 @@ export class Outbox {
     if (writable) this.flushed += this.#gathered;
     this.#text = '';
     this.#gathered = 0;
-    const isStaged = this.#direct !== undefined && text.length <= MAX_GATHERED;
+    const isStaged = text.length <= MAX_GATHERED;
     if (isStaged && text !== '') this.#direct.add(text);
-    this.#direct?.send();
+    this.#direct.send();
     if (!isStaged && text !== '' && writable) this.#socket.write(text, 'latin1');
     if (this.backedUp) this.#countBacklog();
   }

@@ -11,22 +11,15 @@ import {
   type ResponseHead,
 } from '../../../wire/http1/response-head.ts';
 import { isOffered } from '../../../wire/http1/upgrade.ts';
-import { isMemoryTight } from '../../../wire/memory/backlog.ts';
 import type { HeaderList } from '../../../wire/message/headers.ts';
 import { ProtocolError } from '../../../wire/message/protocol-error.ts';
 import { Alarm } from '../../../wire/socket/alarm.ts';
 import { Outbox } from '../../../wire/socket/outbox.ts';
 import { readPastWriteErrors } from '../../../wire/socket/read-past-write-errors.ts';
-import { READ_BYTES } from '../../../wire/socket/write-copy.ts';
 import type { Dialer } from '../dialer.ts';
+import { nextReadBuffer, readBuffer } from '../read-buffer.ts';
 import type { FailureStage, UpstreamCall, UpstreamHandler, UpstreamRequest } from '../transport.ts';
 import { requestHead } from './request-head.ts';
-
-/** Every backend connection reads into this one buffer. Each read is used up or copied before the next begins. */
-const readBuffer = Buffer.allocUnsafeSlow(READ_BYTES);
-/** A slow client leaves one read waiting in memory, so reads are small while little is free. */
-const smallReadBuffer = readBuffer.subarray(0, 16 * 1024);
-const nextReadBuffer = (): Buffer => (isMemoryTight() ? smallReadBuffer : readBuffer);
 
 export interface ConnectionOwner {
   /** Offers a connection whose call is over. Returns for how long it may idle; 0 to close it. */

@@ -1,11 +1,13 @@
 import { once } from 'node:events';
 import net from 'node:net';
+import tls from 'node:tls';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { descriptorOf } from '../../../../dataplane/wire/node-internals/direct-writer.ts';
 import { Inbox } from '../../../../dataplane/wire/node-internals/inbox.ts';
 import { Outbox } from '../../../../dataplane/wire/socket/outbox.ts';
 import { startRawBackend } from '../../../support/backend.ts';
+import { makeCertificate } from '../../../support/certificates.ts';
 import { seeded } from '../../../support/seeded.ts';
 
 async function startPairs() {
@@ -16,6 +18,23 @@ async function startPairs() {
     return { own: own as net.Socket, peer };
   };
 }
+
+async function startTlsPairs() {
+  const server = tls.createServer(await makeCertificate());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const { port } = server.address() as net.AddressInfo;
+  return async () => {
+    const peer = tls.connect({ port, host: '127.0.0.1', rejectUnauthorized: false }).on('error', () => {});
+    const [[own]] = await Promise.all([once(server, 'secureConnection'), once(peer, 'secureConnect')]);
+    return { own: own.resume() as net.Socket, peer };
+  };
+}
+
+const overEach = it.each([
+  ['TCP', startPairs],
+  ['TLS', startTlsPairs],
+]);
 
 it("finds the parts of Node's sockets that the fast path needs", async () => {
   const { own, peer } = await (await startPairs())();
@@ -54,62 +73,68 @@ it('releases a socket as a stream that keeps its own bytes and holds its peer ba
   expect(Buffer.concat(chunks).equals(body)).toBe(true);
 });
 
-it('gives each socket its own bytes in order, however writes interleave and whoever is slow', async () => {
-  const connect = await startPairs();
-  const write = fc.record({
-    to: fc.nat(2),
-    as: fc.constantFrom('text', 'lent', 'owned'),
-    size: fc.constantFrom(0, 1, 700, 8192, 8193, 17_000, 300_000),
-    times: fc.constantFrom(1, 1, 2, 40),
-    then: fc.constantFrom('go on', 'go on', 'go on', 'next turn', 'toggle reading'),
-  });
-  await fc.assert(
-    fc.asyncProperty(fc.array(write, { maxLength: 20, size: 'max' }), async (writes) => {
-      const pairs = [await connect(), await connect(), await connect()];
-      const lines = pairs.map((pair) => ({ ...pair, outbox: new Outbox(pair.own), sent: [], received: [] }));
-      for (const { peer, received } of lines) peer.on('data', (chunk) => received.push(chunk)).pause();
-      let serial = 0;
-      for (const { to, as, size, times, then } of writes) {
-        for (let time = 0; time < times; time++) {
-          const { outbox, sent } = lines[(to + time) % 3]!;
-          const chunk = Buffer.alloc(size, `${serial++};`);
-          sent.push(Buffer.from(chunk));
-          if (as === 'text') outbox.writeText(chunk.toString('latin1'));
-          else outbox.writeBytes(chunk, as === 'lent');
-          if (as === 'lent') chunk.fill('!');
+overEach(
+  'gives each %s socket its own bytes in order, however writes interleave and whoever is slow',
+  async (_, start) => {
+    const connect = await start();
+    const write = fc.record({
+      to: fc.nat(2),
+      as: fc.constantFrom('text', 'lent', 'owned'),
+      size: fc.constantFrom(0, 1, 700, 8192, 8193, 17_000, 300_000),
+      times: fc.constantFrom(1, 1, 2, 40),
+      then: fc.constantFrom('go on', 'go on', 'go on', 'next turn', 'toggle reading'),
+    });
+    await fc.assert(
+      fc.asyncProperty(fc.array(write, { maxLength: 20, size: 'max' }), async (writes) => {
+        const pairs = [await connect(), await connect(), await connect()];
+        const lines = pairs.map((pair) => ({ ...pair, outbox: new Outbox(pair.own), sent: [], received: [] }));
+        for (const { peer, received } of lines) peer.on('data', (chunk) => received.push(chunk)).pause();
+        let serial = 0;
+        for (const { to, as, size, times, then } of writes) {
+          for (let time = 0; time < times; time++) {
+            const { outbox, sent } = lines[(to + time) % 3]!;
+            const chunk = Buffer.alloc(size, `${serial++};`);
+            sent.push(Buffer.from(chunk));
+            if (as === 'text') outbox.writeText(chunk.toString('latin1'));
+            else outbox.writeBytes(chunk, as === 'lent');
+            if (as === 'lent') chunk.fill('!');
+          }
+          const { peer } = lines[to]!;
+          if (then === 'toggle reading') peer[peer.isPaused() ? 'resume' : 'pause']();
+          if (then !== 'go on') await new Promise(setImmediate);
         }
-        const { peer } = lines[to]!;
-        if (then === 'toggle reading') peer[peer.isPaused() ? 'resume' : 'pause']();
-        if (then !== 'go on') await new Promise(setImmediate);
-      }
-      await new Promise(setImmediate);
-      for (const { own, peer, sent, received } of lines) {
-        own.end();
-        await once(peer.resume(), 'close');
-        expect(Buffer.concat(received).equals(Buffer.concat(sent))).toBe(true);
-      }
-    }),
-    seeded(25),
-  );
-});
+        await new Promise(setImmediate);
+        for (const { own, peer, sent, received } of lines) {
+          own.end();
+          await once(peer.resume(), 'close');
+          expect(Buffer.concat(received).equals(Buffer.concat(sent))).toBe(true);
+        }
+      }),
+      seeded(25),
+    );
+  },
+);
 
-it('loses nothing when small writes fill the kernel, or more sockets write in a turn than fit the stage', async () => {
-  const connect = await startPairs();
-  const pairs = [];
-  while (pairs.length < 40) pairs.push(await connect());
-  const lines = pairs.map((pair) => ({ ...pair, outbox: new Outbox(pair.own), sent: [] }));
-  const write = ({ outbox, sent }, index: number) => {
-    sent.push(Buffer.alloc(7001, `${index} ${sent.length};`));
-    outbox.writeBytes(sent.at(-1), true);
-  };
-  for (const _ of [1, 2]) lines.forEach(write);
-  while (!lines[0]!.outbox.backedUp) write(lines[0]!, 0);
-  await new Promise(setImmediate);
-  for (const { own, peer, sent } of lines) {
-    own.end();
-    expect(Buffer.concat(await peer.toArray()).equals(Buffer.concat(sent))).toBe(true);
-  }
-});
+overEach(
+  'loses nothing over %s when small writes fill the kernel, or more sockets write in a turn than fit the stage',
+  async (_, start) => {
+    const connect = await start();
+    const pairs = [];
+    while (pairs.length < 40) pairs.push(await connect());
+    const lines = pairs.map((pair) => ({ ...pair, outbox: new Outbox(pair.own), sent: [] }));
+    const write = ({ outbox, sent }, index: number) => {
+      sent.push(Buffer.alloc(7001, `${index} ${sent.length};`));
+      outbox.writeBytes(sent.at(-1), true);
+    };
+    for (const _ of [1, 2]) lines.forEach(write);
+    while (!lines[0]!.outbox.backedUp) write(lines[0]!, 0);
+    await new Promise(setImmediate);
+    for (const { own, peer, sent } of lines) {
+      own.end();
+      expect(Buffer.concat(await peer.toArray()).equals(Buffer.concat(sent))).toBe(true);
+    }
+  },
+);
 
 it('writes nothing to a descriptor that a closed socket has left to another', async () => {
   const connect = await startPairs();
