@@ -1,18 +1,48 @@
 /** Writes one plugin's reference from its schemas and its example. */
-import { Document, visit } from 'yaml';
+import { Document, isCollection, visit } from 'yaml';
+import { adminCallsOf, curlOf, manifestsOf } from './plugin-usage.mjs';
 import { schemaTable } from './schema-table.mjs';
 
 const MAX_INLINE_LENGTH = 60;
 const STREAM_NOTES = { true: ' It also runs on stream routes.', only: ' It runs only on stream routes.' };
 
-function yamlBlock(value) {
-  const document = new Document(value, { aliasDuplicateObjects: false });
+const isShort = (node) => JSON.stringify(node).length <= MAX_INLINE_LENGTH;
+/** Names and references, which read best on one line. */
+const INLINE_FIELDS = /^(metadata|listeners|\w+Refs?)$/;
+
+/** YAML 1.1 is what kubectl reads: it needs quotes around words such as `on`. */
+function yamlOf(value) {
+  const document = new Document(value, { aliasDuplicateObjects: false, schema: 'yaml-1.1' });
   visit(document, {
     Seq(_key, node) {
-      node.flow = JSON.stringify(node).length <= MAX_INLINE_LENGTH && !JSON.stringify(node).includes('{');
+      node.flow ||= isShort(node) && !JSON.stringify(node).includes('{');
+    },
+    Pair(_key, { key, value: node }) {
+      if (INLINE_FIELDS.test(key.value) && isCollection(node)) node.flow = true;
     },
   });
-  return `\`\`\`yaml\n${document.toString({ lineWidth: 0, flowCollectionPadding: false })}\`\`\``;
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}
+
+function kubernetesSection(name, example) {
+  const remarks = [
+    'Apply this with `kubectl apply -f`, or serve it with `sluice run -f`. The backend is a Service named `shop`.',
+    example.plugin_metadata &&
+      'A Gateway takes plugin metadata from the GatewayProxy that it names. For the Gateway of the Helm chart, name it in\nthe value `gateway.infrastructure.parametersRef`.',
+    example.consumers &&
+      `In Kubernetes, a consumer's name starts with its namespace, so \`${example.consumers[0].username}\` becomes \`default_${example.consumers[0].username}\`.`,
+  ];
+  const manifests = manifestsOf(name, example).map(yamlOf).join('---\n');
+  return ['### As Kubernetes manifests', remarks.filter(Boolean).join('\n'), `\`\`\`yaml\n${manifests}\`\`\``];
+}
+
+function adminSection(example) {
+  const listener = example.stream ? ' A stream route needs a listener, such as `--tcp-listen 127.0.0.1:9000`.' : '';
+  return [
+    '### With the Admin API',
+    `[The Admin API](../admin-api.md) says how to turn it on and set its key.${listener}`,
+    `\`\`\`sh\n${adminCallsOf(example).map(curlOf).join('\n')}\n\`\`\``,
+  ];
 }
 
 function linesOf(firstLine, { headers = {}, body }) {
@@ -53,7 +83,6 @@ function transcriptOf({ requests, backend, services = {}, collectors = {}, strea
 export function pluginPage(plugin, example, upstreamSchema) {
   const opaque = new Map([[upstreamSchema.properties, 'upstream']]);
   const section = (title, schema, secrets) => (schema ? [`## ${title}`, schemaTable(schema, { opaque, secrets })] : []);
-  const { consumers, plugin_metadata, route } = example;
   const parts = [
     `<!-- Written by "npm run docs" from dataplane/plugins/${plugin.name}. -->\n# ${plugin.name}`,
     `${plugin.description} Priority ${plugin.priority}.${STREAM_NOTES[plugin.stream] ?? ''}`,
@@ -63,7 +92,9 @@ export function pluginPage(plugin, example, upstreamSchema) {
     ...section('Metadata', plugin.metadataSchema, plugin.secretFields),
     '## Example',
     example.shows.trim(),
-    yamlBlock({ plugin_metadata, consumers, [example.stream ? 'stream_route' : 'route']: route }),
+    ...kubernetesSection(plugin.name, example),
+    ...adminSection(example),
+    '### What happens',
     transcriptOf(example),
   ];
   return `${parts.join('\n\n')}\n`;

@@ -30,6 +30,8 @@ export interface PluginExample {
   stream?: boolean;
   /** Fields of the route. By default it has `uri: /*` and a backend. */
   route: { plugins: Record<string, object> };
+  /** For a plugin that a PluginConfig may not hold: the HTTPRoute rule that the page shows instead. */
+  gateway_api_rule?: object;
   consumers?: { username: string }[];
   /** By plugin name. */
   plugin_metadata?: Record<string, object>;

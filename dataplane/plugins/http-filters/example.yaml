@@ -6,6 +6,13 @@ route:
       filters:
         - rewrite: { prefix: /old, path: /new }
         - response_headers: { set: [{ name: X-Served-By, value: shop }] }
+gateway_api_rule:
+  matches: [{ path: { type: PathPrefix, value: /old } }]
+  filters:
+    - type: URLRewrite
+      urlRewrite: { path: { type: ReplacePrefixMatch, replacePrefixMatch: /new } }
+    - type: ResponseHeaderModifier
+      responseHeaderModifier: { set: [{ name: X-Served-By, value: shop }] }
 requests:
   - request: { path: /old/cart }
     forwarded: { path: /new/cart }
