@@ -3,7 +3,7 @@ import { parseSettings, type DataPlaneSettings } from '../controller/provision/s
 import type { DataPlaneDescription } from '../controller/reconciler/gateway-channel.ts';
 import { DEFAULT_CONTROLLER_NAME, type GatewayKey, type TranslateOptions } from '../controller/translate/contract.ts';
 import { ADMIN_FLAGS } from './admin-flags.ts';
-import { duration, fileContent, hostPort, text } from './flag-values.ts';
+import { duration, fileContent, hostPort, text, matching } from './flag-values.ts';
 import {
   type FlagValues,
   type ValueType,
@@ -14,6 +14,7 @@ import {
   toggle,
   withDefault,
 } from './flags.ts';
+import { ingressNginxOptionsOf } from './ingress-nginx-flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { TOKEN_FLAGS } from './push-token.ts';
 import { REFERENCE_GRANT_FLAGS } from './translate-flags.ts';
@@ -21,16 +22,6 @@ import { HOST_ACCESS_FLAGS } from './upstream-flags.ts';
 
 const LABEL = '[a-z0-9](?:[-a-z0-9]*[a-z0-9])?';
 const DOMAIN = `${LABEL}(?:\\.${LABEL})*`;
-
-function matching(placeholder: string, pattern: string, example: string): ValueType<string> {
-  return {
-    placeholder,
-    parse(given) {
-      if (new RegExp(`^${pattern}$`).test(given)) return given;
-      throw new Error(`expected ${placeholder}, such as ${example}, not ${JSON.stringify(given)}`);
-    },
-  };
-}
 
 const namespace = matching('NAMESPACE', LABEL, 'shop');
 const gatewayKey = matching('NAMESPACE/GATEWAY', `${LABEL}/${DOMAIN}`, 'default/apisix');
@@ -131,6 +122,9 @@ export function parseControllerFlags(args: string[]): ControllerFlags {
     ...flags.dataplane.map(({ gateway }) => gateway),
   ].find((gateway) => gateway && watched.length > 0 && !watched.some((name) => gateway.startsWith(`${name}/`)));
   if (unseen) throw new UsageError(`the Gateway ${unseen} is in no namespace that --watch-namespace names`);
+  const named = Object.values(ingressNginxOptionsOf(flags)).filter((value) => typeof value === 'string');
+  const unread = named.find((key) => watched.length > 0 && !watched.some((name) => key.startsWith(`${name}/`)));
+  if (unread) throw new UsageError(`${unread} is in no namespace that --watch-namespace names`);
   return flags;
 }
 
@@ -151,6 +145,7 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
     requireReferenceGrants: flags['require-reference-grants'],
     exclusiveHosts: flags['exclusive-hosts'],
     disableSnippets: flags['disable-snippets'],
+    ingressNginx: ingressNginxOptionsOf(flags),
     hostAccess: flags['allow-host-access'],
     reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
     dataPlaneDefaults: flags.provision && {

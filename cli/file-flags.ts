@@ -5,6 +5,7 @@ import { STANDARD_INPUT } from '../controller/sources/files/scan.ts';
 import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { text } from './flag-values.ts';
 import { type FlagValues, repeatable, withDefault } from './flags.ts';
+import { ingressNginxOptionsOf } from './ingress-nginx-flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { outputFormat } from './terminal.ts';
 import { CONTROLLER_NAME_FLAGS, REFERENCE_GRANT_FLAGS } from './translate-flags.ts';
@@ -44,6 +45,7 @@ export function translationOptionsOf(flags: FileFlags, port: number): FileTransl
     requireReferenceGrants: flags['require-reference-grants'],
     exclusiveHosts: flags['exclusive-hosts'],
     disableSnippets: flags['disable-snippets'],
+    ingressNginx: ingressNginxOptionsOf(flags),
     port,
   };
 }

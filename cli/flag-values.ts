@@ -98,3 +98,13 @@ export const fileContent: ValueType<string> = {
     }
   },
 };
+
+export function matching(placeholder: string, pattern: string, example: string): ValueType<string> {
+  return {
+    placeholder,
+    parse(given) {
+      if (new RegExp(`^${pattern}$`).test(given)) return given;
+      throw new Error(`expected ${placeholder}, such as ${example}, not ${JSON.stringify(given)}`);
+    },
+  };
+}

@@ -4,6 +4,7 @@ import { ADMIN_FLAGS, adminOptionsOf } from './admin-flags.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
 import { hostPort, text } from './flag-values.ts';
 import { parseFlags, repeatable, withDefault } from './flags.ts';
+import { INGRESS_NGINX_FLAGS, ingressNginxOptionsOf } from './ingress-nginx-flags.ts';
 import { createLogger } from './logging.ts';
 import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { startStandalone } from './run/standalone.ts';
@@ -22,6 +23,7 @@ A Gateway and an IngressClass named apisix serve every namespace, unless the fil
     ...CONTROLLER_NAME_FLAGS,
     ...HOST_FLAGS,
     ...SNIPPET_FLAGS,
+    ...INGRESS_NGINX_FLAGS,
     ...ADMIN_FLAGS,
     ...DATA_PLANE_FLAGS,
   },
@@ -48,6 +50,7 @@ export async function run(args: string[]): Promise<number> {
     controllerName: flags['controller-name'],
     exclusiveHosts: flags['exclusive-hosts'],
     disableSnippets: flags['disable-snippets'],
+    ingressNginx: ingressNginxOptionsOf(flags),
     dataPlane: dataPlaneOptionsOf(flags),
     admin: adminOptionsOf(flags),
     log,

@@ -8,8 +8,6 @@ export interface KindInfo {
   namespaced: boolean;
   /** Translation reads only the name and labels, so a source may leave out the rest. */
   metadataOnly?: boolean;
-  /** Translation reads only the name and this key of `data`. */
-  dataKey?: string;
   /** Translation reads these by name alone, so a source may hold only those that are in use. */
   onDemand?: boolean;
   /** Leaves out objects that no resource can usefully refer to. */
@@ -34,7 +32,7 @@ export const KINDS: readonly KindInfo[] = [
     fieldSelector: 'type!=helm.sh/release.v1,type!=kubernetes.io/service-account-token',
     onDemand: true,
   },
-  { ...kind('', 'v1', 'ConfigMap', 'configmaps'), dataKey: CA_KEY, onDemand: true },
+  { ...kind('', 'v1', 'ConfigMap', 'configmaps'), onDemand: true },
   { ...kind('', 'v1', 'Pod', 'pods'), metadataOnly: true },
   kind('discovery.k8s.io', 'v1', 'EndpointSlice', 'endpointslices'),
   kind('networking.k8s.io', 'v1', 'IngressClass', 'ingressclasses', false),

@@ -24,6 +24,20 @@ pluginModules: {}
 # debug, info, warn or error.
 logLevel: info
 
+# What ingress-nginx has for a whole controller. Each name is NAMESPACE/NAME.
+ingressNginx:
+  # Its ConfigMap. While a named one is missing, every Ingress answers 500.
+  configMap: ''
+  # Its ConfigMaps of TCP and UDP services.
+  tcpServices: ''
+  udpServices: ''
+  # The Secret to show for a host that has no certificate, and to clients that name no host.
+  defaultCertificate: ''
+  # The Service for requests that no route takes, and for error pages.
+  defaultBackend: ''
+  # Counts the requests of Ingresses under ingress-nginx's metric names.
+  metrics: false
+
 gatewayClass:
   create: true
   name: apisix

@@ -7,6 +7,7 @@ import { Reconciler } from '../../controller/reconciler.ts';
 import { FileSource } from '../../controller/sources/files.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
 import { adoptedListeners, implicitResources } from '../../controller/sources/files/implicit.ts';
+import type { IngressNginxOptions } from '../../controller/translate/contract.ts';
 import { startDataPlaneHost } from '../../dataplane/control/host.ts';
 import { startStatusServer } from '../../dataplane/control/status-server.ts';
 import type { Listener } from '../../dataplane/index.ts';
@@ -28,6 +29,7 @@ export interface StandaloneOptions {
   controllerName: string;
   exclusiveHosts?: boolean;
   disableSnippets?: boolean;
+  ingressNginx?: IngressNginxOptions;
   dataPlane: DataPlaneOptions;
   admin?: AdminOptions;
   log: Logger;
@@ -85,6 +87,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
       controllerName,
       exclusiveHosts: options.exclusiveHosts,
       disableSnippets: options.disableSnippets,
+      ingressNginx: options.ingressNginx,
       ...FILE_TRANSLATION,
     },
     log,

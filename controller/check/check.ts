@@ -7,6 +7,7 @@ import { groupsOf, isBad, isExplainedBy, mayGoUnserved, UNSERVED, type Condition
 import { errorAt, errorsIn, warningAt } from '../translate/conditions.ts';
 import { type Problem, type Report, UNCLAIMED } from '../translate/contract.ts';
 import { findingAt, findingOf, type Finding } from './finding.ts';
+import { type Migration, summariseMigration } from './migration.ts';
 import { missingObjects, missingServices } from './references.ts';
 import { describeShadows, type Shadowed } from './shadowed.ts';
 import { type FileTranslationOptions, translateFiles } from './translate-files.ts';
@@ -31,6 +32,8 @@ export interface CheckResult {
   problems: Finding[];
   errors: number;
   warnings: number;
+  /** Present if the files are ingress-nginx's. */
+  ingressNginx?: Migration;
 }
 
 /** All that can be known to be wrong with the files, with no cluster. */
@@ -62,7 +65,19 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
   const resources = definitions.map(({ key, resource, file }) => {
     return { ...refOf(resource), file, status: groupsOf(reports.get(key)?.status) };
   });
-  return { resources, objects: files.objects.size, problems, errors, warnings: problems.length - errors };
+  const ingressNginx = summariseMigration(
+    definitions.map(({ resource }) => resource),
+    problems,
+    options.ingressNginx,
+  );
+  return {
+    resources,
+    objects: files.objects.size,
+    problems,
+    errors,
+    warnings: problems.length - errors,
+    ...(ingressNginx && { ingressNginx }),
+  };
 }
 
 function problemsOf(report: Report): Problem[] {

@@ -28,7 +28,8 @@ export function checkSchema(resource: Resource): Problem[] {
 }
 
 function validate(resource: Resource): Problem[] {
-  const info = kindOf(resource.apiVersion, resource.kind)!;
+  const info = kindOf(resource.apiVersion, resource.kind);
+  if (info === undefined) return [];
   if (!schemas.has(info)) schemas.set(info, schemaOf(info));
   const { errors } = applySchema(schemas.get(info)!, resource);
   // A misspelt field is one mistake, not also a missing one.

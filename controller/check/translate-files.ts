@@ -15,7 +15,7 @@ import { checkSchema } from './schemas.ts';
 
 export interface FileTranslationOptions extends Pick<
   TranslateOptions,
-  'controllerName' | 'requireReferenceGrants' | 'exclusiveHosts' | 'disableSnippets'
+  'controllerName' | 'requireReferenceGrants' | 'exclusiveHosts' | 'disableSnippets' | 'ingressNginx'
 > {
   /** Of the implicit Gateway's listener. */
   port: number;

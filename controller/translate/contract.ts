@@ -21,6 +21,7 @@ export interface TranslateOptions {
   checkSchema?(resource: Resource): Problem[];
   /** The release of the installed CRDs, such as `v1.7.0`. */
   gatewayApiVersion?: string;
+  ingressNginx?: IngressNginxOptions;
   /** TCP ports that a data plane uses itself. */
   reservedPorts?: number[];
   /** What the chart says of every data plane, when the controller makes them. A Gateway may override it. */
@@ -40,6 +41,18 @@ export interface TranslateOptions {
   exclusiveHosts?: boolean;
   /** An Ingress with one of ingress-nginx's snippets fails closed. */
   disableSnippets?: boolean;
+}
+
+/** What ingress-nginx's flags of the same names say. Each name is `namespace/name`. */
+export interface IngressNginxOptions {
+  configMap?: string;
+  tcpServices?: string;
+  udpServices?: string;
+  /** A Secret. */
+  defaultCertificate?: string;
+  /** A Service. */
+  defaultBackend?: string;
+  metrics?: boolean;
 }
 
 /** What the controller has seen of a Gateway's data plane. An input to translation, like a resource. */

@@ -17,6 +17,7 @@ import { listenerSetKind } from './gateway/listener-set.ts';
 import { grpcRouteKind } from './grpc-route/grpc-route.ts';
 import { httpRouteKind } from './http-route/http-route.ts';
 import { ingressKind } from './ingress/ingress.ts';
+import { NGINX_FILE_KINDS, withNginxSettings } from './ingress/nginx-config/kinds.ts';
 import { backendTlsPolicyKind } from './policies/backend-tls-policy.ts';
 import { backendTrafficPolicyKind } from './policies/backend-traffic-policy.ts';
 import { httpRoutePolicyKind } from './policies/http-route-policy.ts';
@@ -44,7 +45,8 @@ export const KIND_TRANSLATORS: readonly KindTranslator[] = [
   pluginConfigKind,
   consumerKind,
   gatewayProxyKind,
-  ingressClassKind,
+  withNginxSettings(ingressClassKind),
+  ...NGINX_FILE_KINDS,
   ingressKind,
   apisixRouteKind,
   apisixUpstreamKind,

@@ -21,13 +21,13 @@ import { clientControl } from './client-control/index.ts';
 import { consumerRestriction } from './consumer-restriction/index.ts';
 import { cors } from './cors/index.ts';
 import { csrf } from './csrf/index.ts';
+import { customErrors } from './custom-errors/index.ts';
 import { dataMask } from './data-mask/index.ts';
 import { datadog } from './datadog/index.ts';
 import { echo } from './echo/index.ts';
 import { elasticsearchLogger } from './elasticsearch-logger/index.ts';
 import { errorLogLogger } from './error-log-logger/index.ts';
 import { errorPage } from './error-page/index.ts';
-import { errorPages } from './error-pages/index.ts';
 import { examplePlugin } from './example-plugin/index.ts';
 import { faultInjection } from './fault-injection/index.ts';
 import { fileLogger } from './file-logger/index.ts';
@@ -111,13 +111,13 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   consumerRestriction,
   cors,
   csrf,
+  customErrors,
   datadog,
   dataMask,
   echo,
   elasticsearchLogger,
   errorLogLogger,
   errorPage,
-  errorPages,
   examplePlugin,
   faultInjection,
   fileLogger,

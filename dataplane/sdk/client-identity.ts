@@ -11,6 +11,7 @@ interface Demand {
   readonly depth?: number;
 }
 
+const identities = new WeakMap<TLSSocket, ClientIdentity>();
 const authorities = new WeakMap<Demand, X509Certificate[]>();
 
 /** The authorities that a listener's clients must have a certificate of, if they must. */
@@ -27,7 +28,14 @@ export class ClientIdentity {
   readonly #chain: X509Certificate[] = [];
   readonly #verdicts = new WeakMap<Demand, boolean>();
 
-  constructor(socket: TLSSocket) {
+  /** The listener asks first, as the handshake ends: Node loses the chain once `getPeerX509Certificate` has been called. */
+  static of(socket: TLSSocket): ClientIdentity {
+    let identity = identities.get(socket);
+    if (identity === undefined) identities.set(socket, (identity = new ClientIdentity(socket)));
+    return identity;
+  }
+
+  private constructor(socket: TLSSocket) {
     let link: Partial<DetailedPeerCertificate> | undefined = socket.authorized
       ? socket.getPeerCertificate(true)
       : undefined;

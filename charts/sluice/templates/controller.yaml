@@ -73,6 +73,24 @@ spec:
             {{- if .Values.disableSnippets }}
             - --disable-snippets
             {{- end }}
+            {{- with .Values.ingressNginx.configMap }}
+            - --nginx-configmap={{ . }}
+            {{- end }}
+            {{- with .Values.ingressNginx.tcpServices }}
+            - --tcp-services-configmap={{ . }}
+            {{- end }}
+            {{- with .Values.ingressNginx.udpServices }}
+            - --udp-services-configmap={{ . }}
+            {{- end }}
+            {{- with .Values.ingressNginx.defaultCertificate }}
+            - --default-ssl-certificate={{ . }}
+            {{- end }}
+            {{- with .Values.ingressNginx.defaultBackend }}
+            - --default-backend-service={{ . }}
+            {{- end }}
+            {{- if .Values.ingressNginx.metrics }}
+            - --nginx-metrics
+            {{- end }}
             - --provision=/etc/sluice/dataplane.yaml
             - --renew-credentials-after={{ $controller.renewCredentialsAfter }}
             - --lease={{ .Release.Namespace }}/{{ $name }}

@@ -30,6 +30,10 @@ spec:
   podMetricsEndpoints:
     - port: status
       interval: {{ .Values.serviceMonitor.interval }}
+      {{- if .Values.ingressNginx.metrics }}
+      # Or the label namespace would be the pod's, and not the Ingress's.
+      honorLabels: true
+      {{- end }}
       relabelings:
         - sourceLabels: [__meta_kubernetes_pod_label_gateway_networking_k8s_io_gateway_name]
           targetLabel: gateway

@@ -5,6 +5,7 @@ import { ContentError } from './diagnostic.ts';
 import type { Document } from './documents.ts';
 import type { DocumentFormat, Reading } from './format.ts';
 import { lineOf } from './lines.ts';
+import { asNeighbouringResource } from './neighbouring-kinds.ts';
 
 type Fields = Record<string, unknown>;
 type Refuse = (field: string, cause: string) => ContentError;
@@ -47,6 +48,8 @@ function collect(document: Document, value: unknown, path: string, reading: Read
 
   const info = kindOf(apiVersion, kind);
   if (!info) {
+    const resource = asNeighbouringResource(value, apiVersion, kind);
+    if (resource !== undefined) reading.resources.push({ resource, path });
     const problem = whyIgnored(apiVersion, kind, `${path}.kind`);
     if (problem) reading.problems.push(problem);
     const { metadata, spec } = value;

@@ -10,7 +10,6 @@ export function trim(object: Resource, info: KindInfo, apiVersion: string): Reso
     const { name, namespace, uid, resourceVersion, labels } = object.metadata;
     return { apiVersion, kind: info.kind, metadata: { name, namespace, uid, resourceVersion, labels } };
   }
-  if (info.dataKey !== undefined) return withOnlyKey(object, info.kind, apiVersion, info.dataKey);
   const metadata: ObjectMeta & { managedFields?: unknown } = object.metadata;
   delete metadata.managedFields;
   delete metadata.annotations?.[LAST_APPLIED];
@@ -29,15 +28,6 @@ export function stubOf({ apiVersion, kind, metadata: { namespace, name } }: Reso
 
 export function isStub(object: Resource | undefined): object is Stub {
   return object !== undefined && 'isStub' in object;
-}
-
-type WithData = Resource & { data?: Record<string, string> };
-
-function withOnlyKey({ metadata, data }: WithData, kind: string, apiVersion: string, key: string): WithData {
-  const { name, namespace, uid, resourceVersion } = metadata;
-  const value = data?.[key];
-  const kept = value === undefined ? {} : { [key]: value };
-  return { apiVersion, kind, metadata: { name, namespace, uid, resourceVersion }, data: kept };
 }
 
 /** Whether translation would see a difference. It reads no status but a Service's, which holds its addresses. */

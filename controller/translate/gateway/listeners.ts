@@ -10,7 +10,7 @@ import { CERTIFICATES_BY_HOST, claimListenerHost } from '../tls/hosts.ts';
 import type { KeyPair } from '../tls/key-pairs.ts';
 import { type AllowedNamespaces, allowedNamespacesBy } from './allowed-namespaces.ts';
 import { applyClientValidation } from './gateway-tls.ts';
-import { realIpFields } from './real-ip.ts';
+import { listenerFields } from './listener-fields.ts';
 
 /** The protocols that are served, and the kinds of route that each takes. */
 const ROUTE_KINDS = new Map<string, string[]>([
@@ -97,7 +97,7 @@ export function putListeners(
       port: port!,
       ...(hostname !== undefined && { hostname }),
       ...(tls && { tls }),
-      ...realIpFields(scope, gateway, { protocol: protocol as Listener['protocol'], port: port! }),
+      ...listenerFields(scope, gateway, { protocol: protocol as Listener['protocol'], port: port!, tls }),
       ...(lacksCertificate(listener) && { fault: faultOf(listener.problems.resolvedRefs) }),
       origin,
     });

@@ -3,15 +3,16 @@ import type { Listener, RealIp } from '../../../dataplane/index.ts';
 import type { GatewayKey } from '../contract.ts';
 import { defineQuery, getAt, type Scope } from '../engine/index.ts';
 import { readOverrides, readRealIpOverride, type RealIpSetting } from './dataplane-overrides.ts';
+import { listenerDefaultsOf } from './listener-defaults.ts';
 
 const DEFAULT_HEADER = 'X-Forwarded-For';
 
-/** The Gateway's own setting, or else the chart's. Undefined leaves it to the data plane's flags. */
+/** The Gateway's own setting, or else the chart's, or else its IngressClasses'. Undefined leaves it to the data plane's flags. */
 export const gatewayRealIp = defineQuery((scope, gateway: GatewayKey): RealIpSetting | undefined => {
   const resource = getAt(scope, 'Gateway', gateway);
   const own = resource && readRealIpOverride(resource);
   const fromChart = scope.options.dataPlaneDefaults?.realIp;
-  return own ?? (fromChart?.from?.length ? fromChart : undefined);
+  return own ?? (fromChart?.from?.length ? fromChart : listenerDefaultsOf(scope, gateway).realIp);
 });
 
 /** The part of a listener that says so. */

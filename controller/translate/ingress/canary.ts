@@ -12,6 +12,7 @@ import { type Target, useBackend } from './backends.ts';
 import type { IngressContext } from './context.ts';
 import { type Twin, twinsOf } from './neighbours.ts';
 import { INGRESS, INGRESS_GROUP, type IngressPath } from './spec.ts';
+import { locationOf } from './variables.ts';
 
 /** These fail a main Ingress closed, but say nothing of who may call a canary. */
 const MAIN_SUFFICES = /use-regex|rewrite|backend-protocol/;
@@ -21,6 +22,8 @@ export interface Branch {
   /** Absent for the last, which takes what is left. */
   name?: string;
   condition?: Expression;
+  /** The upstream id of the path's canary, to ingress-nginx's name for it. */
+  canaries?: Record<string, string>;
   destination: Pick<Route, 'upstream_id' | 'backends' | 'fault'>;
 }
 
@@ -102,5 +105,11 @@ export function branchesOf(context: IngressContext, path: IngressPath, stable: T
     { weight: total - weight, ...stable },
     { weight, ...trial },
   ];
-  return [...branches, { destination: weight === 0 ? stable : { backends } }];
+  const { proxy_upstream_name: label } = locationOf(canary.ingress.metadata, canary.path.backend);
+  const id = trial.upstream_id;
+  const canaries = id === undefined || id === stable.upstream_id ? undefined : { [id]: label };
+  return [...branches, { destination: weight === 0 ? stable : { backends } }].map((branch) => ({
+    ...branch,
+    canaries,
+  }));
 }

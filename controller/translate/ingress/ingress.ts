@@ -4,11 +4,12 @@ import type { Status } from '../contract.ts';
 import { type KindTranslator, originOf } from '../engine/index.ts';
 import { ingressAddressesOf } from '../gateway-class/proxy-addresses.ts';
 import { routePolicyProblems } from '../policies/http-route-policy.ts';
-import { settingsOf } from './annotations/table.ts';
 import { serviceIdOf } from './behaviour.ts';
 import { joinMain } from './canary.ts';
 import type { IngressContext } from './context.ts';
+import { putPassthrough } from './passthrough.ts';
 import { putRoutes } from './routes.ts';
+import { settingsOf } from './settings.ts';
 import { INGRESS, type IngressSpec, specOf } from './spec.ts';
 import { serveTls } from './tls.ts';
 
@@ -53,6 +54,7 @@ function translateMain(context: IngressContext, spec: IngressSpec): void {
     output.put(gateway, 'services', { id, origin, plugins: settings.sharedPlugins });
   }
   putRoutes(context, spec);
+  if (settings.passesThrough) putPassthrough(context, spec);
 }
 
 function translateCanary(context: IngressContext, { paths, defaultBackend }: IngressSpec): void {

@@ -9,7 +9,7 @@ import type { IngressPath } from './spec.ts';
 
 export type Match = Pick<Route, 'hosts' | 'uris' | 'paths' | 'vars' | 'rank' | 'priority'>;
 
-const LOWEST_PRIORITY = -(2 ** 31);
+export const LOWEST_PRIORITY = -(2 ** 31);
 const LOOKS_LIKE_REGEX = /[()[\]|^]|\.[*+]/;
 
 export function matchHost(host: string): Match {

@@ -3,9 +3,9 @@ import type { Resource } from '../../resource.ts';
 import type { GatewayKey } from '../contract.ts';
 import { defineQuery, type Index, type Scope } from '../engine/index.ts';
 import { NGINX_PREFIX, type Settings } from './annotations/family.ts';
-import { settingsOf } from './annotations/table.ts';
 import { gatewayOfIngress } from './class.ts';
 import type { IngressContext } from './context.ts';
+import { settingsOf } from './settings.ts';
 import { INGRESS, specOf, type IngressPath } from './spec.ts';
 
 export interface Twin {
@@ -74,3 +74,11 @@ export const isTlsHost = defineQuery(
       scope.find(byTlsHost, name).some((ingress) => isNeighbour(scope, ingress, gateway, namespace)),
     ),
 );
+
+/** The Ingresses that list the host, or its wildcard, under `tls`. */
+export function tlsNeighboursOf(context: IngressContext, host: string): Resource[] {
+  const { scope, gateway } = context;
+  return [host, host.replace(/^[^.]+/, '*')]
+    .flatMap((name) => scope.find(byTlsHost, name))
+    .filter((ingress) => isNeighbour(scope, ingress, gateway, neighbourhoodOf(context)));
+}

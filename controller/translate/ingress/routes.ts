@@ -1,57 +1,45 @@
 import type { Route } from '../../../dataplane/index.ts';
-import { errorAt, errorsIn, faultOf, warningAt } from '../conditions.ts';
-import { configId, originOf } from '../engine/index.ts';
-import { applyRoutePolicies } from '../policies/http-route-policy.ts';
+import { errorAt, faultOf, warningAt } from '../conditions.ts';
+import { seniorityOf } from '../engine/index.ts';
 import { policiesByRoute, targetKey } from '../policies/route-targets.ts';
 import { NGINX_PREFIX } from './annotations/family.ts';
+import { annotationField } from './annotations/reader.ts';
 import { useBackend } from './backends.ts';
 import { behaviourOf } from './behaviour.ts';
 import { branchesOf } from './canary.ts';
 import type { IngressContext } from './context.ts';
+import { isOneName, isRoutedHost } from './hosts.ts';
+import { httpsRedirectOf } from './https-redirect.ts';
 import { matchHost, matchOf, matchRest } from './match.ts';
 import { twinsOf, type Twin } from './neighbours.ts';
+import { nginxConfigOf } from './nginx-config/config.ts';
+import { reportMissingFallback } from './nginx-plugins.ts';
+import { putRoute, type Site } from './put-route.ts';
 import { type RouteDraft, serverSnippetRoutes, withSnippets } from './snippets/routes.ts';
 import { INGRESS, type IngressPath, type IngressSpec } from './spec.ts';
-import { httpsRedirectOf } from './tls.ts';
 
 const routePolicies = policiesByRoute('HTTPRoutePolicy');
 
 export function putRoutes(context: IngressContext, spec: IngressSpec): void {
+  const { settings } = context;
   for (const path of spec.paths) putPath(context, spec, path);
   for (const path of spec.brokenPaths) {
     const match = matchOf(context, path);
-    if (match !== undefined) put(context, path.place, path.field, { ...match, fault: faultOf(path.problems) });
+    if (match === undefined) continue;
+    const fields = { ...match, fault: faultOf(path.problems) };
+    putRoute(context, { place: path.place, field: path.field, fields }, { spec, host: path.host });
   }
   if (spec.defaultBackend !== undefined) putDefaultBackend(context, spec);
-  if (context.settings.appRoot !== undefined) putAppRoot(context, spec);
-  for (const { place, field, fields } of serverSnippetRoutes(context, spec)) put(context, place, field, fields);
+  if (settings.appRoot !== undefined) putAppRoot(context, spec);
+  if (settings.redirectsWww) putWwwRedirects(context, spec);
+  reportMissingFallback(context);
+  reportLostAliases(context, spec);
+  for (const draft of serverSnippetRoutes(context, spec)) putRoute(context, draft, { spec, host: draft.host });
 }
 
-/** For a route that leads to a backend, which is what snippets apply to. `path` is absent for the defaultBackend. */
-function putProxying(context: IngressContext, draft: RouteDraft, host: string, path?: IngressPath): void {
-  for (const { place, field, fields } of withSnippets(context, draft, host, path)) put(context, place, field, fields);
-}
-
-function put(context: IngressContext, place: string, field: string, fields: Partial<Route>): void {
-  const { scope, output, gateway, ingress, settings } = context;
-  const { namespace, name } = ingress.metadata;
-  const errors = errorsIn(settings.problems);
-  const route: Route = {
-    id: configId(INGRESS, namespace, name, place),
-    name: `${namespace}_${name}_${place}`,
-    origin: originOf(scope, INGRESS, namespace, name, field),
-    ...fields,
-  };
-  if (route.fault !== undefined && route.plugins?.redirect !== undefined) {
-    // An Ingress that only redirects must still name a backend, and often names one that does not exist.
-    Object.assign(route, { fault: undefined, backends: [{ weight: 1, fault: route.fault }] });
-  }
-  if (errors.length > 0) {
-    // Some plugins are missing, so none runs; and a fault takes the place of the backends.
-    const unserved = { plugins: undefined, service_id: undefined, upstream_id: undefined, backends: undefined };
-    Object.assign(route, unserved, { fault: faultOf(errors) });
-  }
-  output.put(gateway, 'routes', applyRoutePolicies(scope, output, gateway, ingress, route));
+/** For a route that leads to a backend, which is what snippets apply to. */
+function putProxying(context: IngressContext, draft: RouteDraft, site: Site): void {
+  for (const each of withSnippets(context, draft, site.host, site.path)) putRoute(context, each, site);
 }
 
 function putPath(context: IngressContext, spec: IngressSpec, path: IngressPath): void {
@@ -61,7 +49,7 @@ function putPath(context: IngressContext, spec: IngressSpec, path: IngressPath):
   reportShadow(context, path);
   if (path.host === '') reportUnjudged(context, path);
   const behaviour = behaviourOf(context, spec, path.host, path);
-  for (const [index, { name, condition, destination }] of branchesOf(context, path, target).entries()) {
+  for (const [index, { name, condition, destination, canaries }] of branchesOf(context, path, target).entries()) {
     const fields = {
       ...match,
       ...(condition && { vars: [...(match.vars ?? []), condition] }),
@@ -71,7 +59,7 @@ function putPath(context: IngressContext, spec: IngressSpec, path: IngressPath):
       ...destination,
     };
     const place = name ? `${path.place}-${name}` : path.place;
-    putProxying(context, { place, field: path.field, fields }, path.host, path);
+    putProxying(context, { place, field: path.field, fields }, { spec, host: path.host, path, canaries });
   }
 }
 
@@ -115,18 +103,53 @@ function putDefaultBackend(context: IngressContext, spec: IngressSpec): void {
       enable_websocket: (settings.websocket ?? wantsWebSocket) || undefined,
       ...target,
     };
-    putProxying(context, { place: host === '' ? 'default' : `default-${index}`, field, fields }, host);
+    putProxying(context, { place: host === '' ? 'default' : `default-${index}`, field, fields }, { spec, host });
   }
 }
 
 function putAppRoot(context: IngressContext, spec: IngressSpec): void {
   const redirect = { uri: `$http_x_forwarded_proto://$http_host${context.settings.appRoot}` };
   for (const [index, host] of spec.hosts.entries()) {
-    put(context, `root-${index}`, `metadata.annotations[${NGINX_PREFIX}app-root]`, {
+    const fields: Partial<Route> = {
       ...matchHost(host),
       paths: [{ type: 'exact', value: '/' }],
       rank: '!',
       plugins: { ...httpsRedirectOf(context, spec, host), redirect },
-    });
+    };
+    putRoute(
+      context,
+      { place: `root-${index}`, field: annotationField(`${NGINX_PREFIX}app-root`), fields },
+      { spec, host },
+    );
+  }
+}
+
+/** Sends `www.HOST` to the Ingress's HOST, or the other way round. */
+function putWwwRedirects(context: IngressContext, spec: IngressSpec): void {
+  const { scope, output, gateway, ingress } = context;
+  const field = annotationField(`${NGINX_PREFIX}from-to-www-redirect`);
+  for (const [index, host] of spec.hosts.entries()) {
+    if (!isOneName(host)) continue;
+    const other = host.startsWith('www.') ? host.slice('www.'.length) : `www.${host}`;
+    if (isRoutedHost(scope, gateway, other)) {
+      output.report(warningAt('Conflicted', field, `has no effect on ${other}, which an Ingress has rules for`));
+      continue;
+    }
+    const redirect = {
+      uri: `\${http_x_forwarded_proto}://${host}$request_uri`,
+      ret_code: nginxConfigOf(scope).redirectCode,
+    };
+    const fields = { hosts: [other], uris: ['/*'], rank: `~ ${seniorityOf(ingress)}`, plugins: { redirect } };
+    putRoute(context, { place: `www-${index}`, field, fields }, { spec, host: other });
+  }
+}
+
+function reportLostAliases({ scope, output, gateway, settings }: IngressContext, { hosts }: IngressSpec): void {
+  if (settings.aliases === undefined) return;
+  const warn = (message: string): void =>
+    output.report(warningAt('Conflicted', annotationField(`${NGINX_PREFIX}server-alias`), message));
+  if (!hosts.some(isOneName)) return warn('has no effect: it needs a rule with a host that is no wildcard');
+  for (const alias of settings.aliases) {
+    if (isRoutedHost(scope, gateway, alias)) warn(`has no effect for ${alias}, which an Ingress has rules for`);
   }
 }

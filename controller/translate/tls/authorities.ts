@@ -1,8 +1,8 @@
 import { isSecretReference, validateObject } from '../../../dataplane/index.ts';
 import { CA_KEY } from '../../kinds.ts';
-import type { Resource } from '../../resource.ts';
 import { errorAt } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
+import { readConfigMap } from '../core/config-maps.ts';
 import { mayRefer } from '../core/reference-grant.ts';
 import { readSecret } from '../core/secrets.ts';
 import { defineQuery, type Scope } from '../engine/index.ts';
@@ -14,22 +14,19 @@ export interface Authorities {
   problems: Problem[];
 }
 
-function readConfigMap(scope: Scope, namespace: string, name: string): Record<string, unknown> | string {
-  const configMap = scope.get('ConfigMap', namespace, name) as (Resource & { data?: object }) | undefined;
-  return configMap === undefined ? `ConfigMap ${namespace}/${name} does not exist` : { ...configMap.data };
-}
-
 /** The certificates that a ConfigMap or Secret holds, or a sentence that says why it has none. */
-const readBundle = defineQuery((scope, kind: string, namespace: string, name: string): { ca: string } | string => {
-  const values = kind === 'Secret' ? readSecret(scope, namespace, name) : readConfigMap(scope, namespace, name);
-  if (typeof values === 'string') return values;
-  const ca = values[CA_KEY];
-  if (typeof ca === 'string' && !isSecretReference(ca)) {
-    const candidate = { id: 'candidate', protocol: 'HTTPS', port: 443, tls: { client: { ca } } };
-    if (validateObject('listeners', candidate).length === 0) return { ca };
-  }
-  return `${kind} ${namespace}/${name} must have one or more PEM certificates in ${CA_KEY}`;
-});
+export const readBundle = defineQuery(
+  (scope, kind: string, namespace: string, name: string): { ca: string } | string => {
+    const values = kind === 'Secret' ? readSecret(scope, namespace, name) : readConfigMap(scope, namespace, name);
+    if (typeof values === 'string') return values;
+    const ca = values[CA_KEY];
+    if (typeof ca === 'string' && !isSecretReference(ca)) {
+      const candidate = { id: 'candidate', protocol: 'HTTPS', port: 443, tls: { client: { ca } } };
+      if (validateObject('listeners', candidate).length === 0) return { ca };
+    }
+    return `${kind} ${namespace}/${name} must have one or more PEM certificates in ${CA_KEY}`;
+  },
+);
 
 /** Follows the `caCertificateRefs` at `field`. Gateways and policies each have their own reason for a wrong kind. */
 export function resolveAuthorities(

@@ -3,8 +3,8 @@ import type { Ssl } from '../../../dataplane/index.ts';
 import type { Resource } from '../../resource.ts';
 import { errorAt, faultOf, unresolvedAt, warningAt } from '../conditions.ts';
 import type { GatewayKey, Problem } from '../contract.ts';
-import { claim, type Claim, digestOf, olderClaims } from '../core/claims.ts';
-import { originOf, type Output, type Scope } from '../engine/index.ts';
+import { claim, type Claim, digestOf, olderClaims, oldestClaim } from '../core/claims.ts';
+import { defineQuery, originOf, type Output, type Scope } from '../engine/index.ts';
 import { fingerprintOf, type KeyPair, namesOf } from './key-pairs.ts';
 
 const REASON = 'HostConflict';
@@ -82,6 +82,29 @@ export function claimListenerHost(
   const rival = older[0]?.terms.isListener ? undefined : rivalAbroad(resource, terms, older);
   return rival && warningAt(REASON, `${field}.hostname`, lossOf(hostname, rival));
 }
+
+/** For a host whose connections go to a backend undecrypted. Returns the problem if something older has the host. */
+export function claimPassthroughHost(
+  scope: Scope,
+  output: Output,
+  gateway: GatewayKey,
+  resource: Resource,
+  host: string,
+  field: string,
+): Problem | undefined {
+  const terms: Terms = { fingerprints: [] };
+  const older = claim(scope, output, resource, topicOf(gateway, host), terms);
+  const rival =
+    rivalAbroad(resource, terms, older) ??
+    older.find(({ terms: held }) => held.client !== undefined || held.isListener || held.fingerprints.length === 0) ??
+    guardingWildcard(scope, gateway, resource, host, terms);
+  return rival && errorAt(REASON, field, lossOf(host, rival));
+}
+
+/** Whether any resource has a certificate for the host, or for its wildcard. */
+export const isHostClaimed = defineQuery((scope, gateway: GatewayKey, host: string): boolean =>
+  [host, host.replace(/^[^.]+/, '*'), '*'].some((name) => oldestClaim(scope, topicOf(gateway, name)) !== undefined),
+);
 
 function lossOf(host: string, rival: Claim<Terms>): string {
   return `${rival.holder} is older and keeps the host ${host}`;

@@ -1,4 +1,3 @@
-import type { TLSSocket } from 'node:tls';
 import {
   ClientIdentity,
   compileHeaderRemover,
@@ -47,13 +46,6 @@ function compileSubject({ subject }: Infer<typeof schema>): Regex | undefined {
   return subject === undefined ? undefined : withinField('subject', () => compileRegex(subject));
 }
 
-const identities = new WeakMap<TLSSocket, ClientIdentity>();
-
-function identityOn(socket: TLSSocket): ClientIdentity {
-  if (!identities.has(socket)) identities.set(socket, new ClientIdentity(socket));
-  return identities.get(socket)!;
-}
-
 export const clientCertificate = definePlugin({
   name: 'client-certificate',
   priority: 3200,
@@ -76,7 +68,7 @@ export const clientCertificate = definePlugin({
     /** The handshake may have trusted other authorities than these, so its success is not enough. */
     function verdictOn(exchange: Exchange): string {
       const verdict = handshakeVerdict(exchange) || 'NONE';
-      if (verdict !== 'SUCCESS' || identityOn(exchange.connection.tls!).meets(config)) return verdict;
+      if (verdict !== 'SUCCESS' || ClientIdentity.of(exchange.connection.tls!).meets(config)) return verdict;
       return 'FAILED:UNTRUSTED_CHAIN';
     }
 

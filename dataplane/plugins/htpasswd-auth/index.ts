@@ -58,6 +58,8 @@ export const htpasswdAuth = definePlugin({
         const login = readLogin(header);
         if (login === undefined || login.password.length > MAX_PASSWORD_LENGTH) return refusal;
         noteCaller(exchange, () => login.username);
+        // For the log, in case the header is removed on the way to the backend.
+        exchange.variables.set('remote_user', login.username);
         const known = admitted.get(login.username);
         if (known !== undefined && sameSecret(login.password, known)) return undefined;
         if (!checks.has(header)) {

@@ -28,7 +28,7 @@ const REQUEST_VARIABLES: Record<string, Reader> = {
   request_length: ({ bytesReceived }) => bytesReceived,
   request_id: requestId,
   apisix_request_id: (exchange) => exchange.customVariable('apisix_request_id') ?? requestId(exchange),
-  remote_user: basicUser,
+  remote_user: (exchange) => basicUser(exchange) ?? exchange.customVariable('remote_user'),
   remote_addr: ({ clientAddress }) => clientAddress,
   // nginx's is packed into bytes; its one use is as a key, which the text serves as well.
   binary_remote_addr: ({ clientAddress }) => clientAddress,

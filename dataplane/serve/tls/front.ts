@@ -62,7 +62,7 @@ export class TlsFront implements Front {
   }
 
   #onSecure(socket: TLSSocket, listener: Listener, ssl: Ssl, serverName: string): void {
-    const identity = new ClientIdentity(socket);
+    const identity = ClientIdentity.of(socket);
     const judgedByPath = listener.protocol === 'HTTPS' && ssl.client?.skip_mtls_uri_regex !== undefined;
     if (ssl.client !== undefined && !judgedByPath && !identity.meets(ssl.client, DEFAULT_DEPTH)) {
       this.#context.log.debug(

@@ -1,4 +1,11 @@
-import type { PluginConfigs, SessionPersistence, Timeouts, UpstreamConfig } from '../../../../dataplane/index.ts';
+import type {
+  JsonObject,
+  PluginConfigs,
+  Route,
+  SessionPersistence,
+  Timeouts,
+  UpstreamConfig,
+} from '../../../../dataplane/index.ts';
 import type { Problem } from '../../contract.ts';
 import type { Snippets } from '../snippets/annotations.ts';
 import type { Reader } from './reader.ts';
@@ -20,17 +27,39 @@ export interface Settings {
   /** One instance serves all paths, so that they share its counters and logins. */
   sharedPlugins: PluginConfigs;
   pluginConfigName?: string;
+  /** The annotations that guard access with a plugin that took the place of the plugin config's. */
+  replacingAnnotations?: string[];
   serviceNamespace?: string;
   /** Over those of a BackendTrafficPolicy. */
-  upstream: Pick<UpstreamConfig, 'scheme' | 'retries' | 'type' | 'key'> & { usesClusterIP?: boolean };
+  upstream: Pick<UpstreamConfig, 'scheme' | 'retries' | 'type' | 'key' | 'retry_timeout' | 'keepalive_pool' | 'tls'> & {
+    usesClusterIP?: boolean;
+  };
+  retryOn?: Route['retry_on'];
+  /** A template; see `templateFor`. */
+  upstreamHost?: string;
+  /** A Service of the Ingress's namespace that makes error pages, and stands in for a backend that has no endpoints. */
+  fallbackService?: string;
+  errorCodes?: number[];
+  logsRequests?: boolean;
+  /** Holds for every path of the Ingress's hosts. Without `plugin` it cannot be honoured. */
+  mutualTls?: { plugin?: JsonObject };
+  aliases?: string[];
+  redirectsWww?: boolean;
+  passesThrough?: boolean;
+  /** Wherever the shared plugins run, they judge the address in place of ip-restriction. */
+  satisfiesAny?: boolean;
   timeout?: Timeouts;
   websocket?: boolean;
   labels?: Record<string, string>;
   nginxDefaults: boolean;
+  /** Whether ingress-nginx's ConfigMap, or its defaults, hold for the Ingress. */
+  followsConfigMap: boolean;
   /** Whose reading of regular expressions in paths it asks for. */
   regex?: 'apisix' | 'nginx';
   /** A replacement for the whole path, with the groups of the Ingress's own. */
   rewriteTarget?: string;
+  /** The same as a template, if it has variables besides groups, or drops the query. */
+  rewriteTemplate?: string;
   httpsRedirect?: 'always' | 'with-tls';
   appRoot?: string;
   affinity?: Omit<SessionPersistence, 'type' | 'secret'>;

@@ -10,8 +10,10 @@ import type { ValueType } from './values.ts';
 const INVALID_ANNOTATION = 'InvalidAnnotation';
 export const UNSUPPORTED_ANNOTATION = 'UnsupportedAnnotation';
 
+export const annotationField = (key: string): string => `metadata.annotations[${key}]`;
+
 export function annotationProblem(code: string, key: string, cause: string, guards: boolean): Problem {
-  const field = `metadata.annotations[${key}]`;
+  const field = annotationField(key);
   return guards
     ? errorAt(code, field, `${cause}; it may guard access, so its paths answer 500`)
     : warningAt(code, field, `${cause}; it has no effect`);
@@ -95,7 +97,7 @@ export class Reader {
 
   /** For one that has a part of its effect. */
   warn(name: string, message: string): void {
-    const field = `metadata.annotations[${this.#family.prefix}${name}]`;
+    const field = annotationField(this.#family.prefix + name);
     this.#settings.problems.push(warningAt(UNSUPPORTED_ANNOTATION, field, message));
   }
 
@@ -105,6 +107,8 @@ export class Reader {
     if (maker !== undefined) return this.invalid(name, `conflicts with ${maker}`);
     if (!this.isValid(name, plugin, config)) return;
     this.#makers.set(plugin, this.#family.prefix + name);
+    if (this.#family.guards && plugin in this.#settings.plugins)
+      (this.#settings.replacingAnnotations ??= []).push(this.#family.prefix + name);
     delete this.#settings.plugins[plugin];
     // As a data plane gets it, without undefined fields.
     this.#settings[into][plugin] = JSON.parse(JSON.stringify(config)) as JsonObject;

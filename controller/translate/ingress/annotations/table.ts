@@ -1,8 +1,6 @@
 import type { Resource } from '../../../resource.ts';
-import { defineQuery, type Scope } from '../../engine/index.ts';
-import { hasNginxDefaults } from '../class.ts';
+import type { Scope } from '../../engine/index.ts';
 import { snippets } from '../snippets/annotations.ts';
-import { INGRESS } from '../spec.ts';
 import * as apisixAccess from './apisix/access.ts';
 import * as apisixBackend from './apisix/backend.ts';
 import { pluginConfig } from './apisix/plugin-config.ts';
@@ -14,14 +12,18 @@ import * as nginxBackend from './nginx/backend.ts';
 import { basicAuth } from './nginx/basic-auth.ts';
 import { buffering } from './nginx/buffering.ts';
 import { canary } from './nginx/canary.ts';
+import * as nginxCertificates from './nginx/certificates.ts';
 import { cors } from './nginx/cors.ts';
-import { externalAuth } from './nginx/external-auth.ts';
+import { externalAuth, globalAuth } from './nginx/external-auth.ts';
+import * as nginxHosts from './nginx/hosts.ts';
 import * as nginxLimits from './nginx/limits.ts';
+import { mirror } from './nginx/mirror.ts';
 import * as nginxRedirects from './nginx/redirects.ts';
+import * as nginxResponses from './nginx/responses.ts';
 import * as nginxRewrite from './nginx/rewrite.ts';
+import { satisfy } from './nginx/satisfy.ts';
 import { Reader } from './reader.ts';
 import { apisixSourceRanges, nginxSourceRanges } from './source-ranges.ts';
-import { unhonoured } from './unhonoured.ts';
 
 /** Every annotation that is honoured. The ApisixPluginConfig comes first, so that the others replace its plugins. */
 export const FAMILIES: readonly Family[] = [
@@ -41,6 +43,9 @@ export const FAMILIES: readonly Family[] = [
 
   basicAuth,
   externalAuth,
+  globalAuth,
+  nginxCertificates.clients,
+  nginxCertificates.backends,
   nginxSourceRanges,
   cors,
   buffering,
@@ -48,34 +53,46 @@ export const FAMILIES: readonly Family[] = [
   nginxLimits.rates,
   nginxBackend.protocol,
   nginxBackend.timeouts,
-  nginxBackend.balancing,
+  nginxBackend.retries,
+  nginxHosts.otherNames,
+  nginxHosts.passthrough,
   nginxRedirects.https,
+  nginxResponses.customHeaders,
+  nginxResponses.errors,
+  nginxResponses.speed,
+  nginxResponses.accessLog,
+  mirror,
+  affinity,
+  canary,
+  // A snippet adds to what those above have set, and those below may use its variables.
+  snippets,
+  nginxBackend.balancing,
   nginxRedirects.elsewhere,
   nginxRedirects.appRoot,
   nginxRewrite.target,
   nginxRewrite.headers,
-  affinity,
-  canary,
-  // Last, since a snippet adds to what the others have set.
-  snippets,
+  nginxResponses.redirects,
+  nginxResponses.cookies,
+  satisfy,
 ];
 
-const readSettings = defineQuery((scope, namespace: string | undefined, name: string): Settings => {
-  const ingress = scope.get(INGRESS, namespace, name)!;
-  const nginxDefaults = hasNginxDefaults(scope, ingress);
-  const settings: Settings = { plugins: {}, sharedPlugins: {}, upstream: {}, nginxDefaults, problems: [] };
+/** What the annotations that are honoured ask for. */
+export function applyFamilies(
+  scope: Scope,
+  ingress: Resource,
+  nginxDefaults: boolean,
+  followsConfigMap: boolean,
+): Settings {
+  const settings: Settings = {
+    plugins: {},
+    sharedPlugins: {},
+    upstream: {},
+    nginxDefaults,
+    followsConfigMap,
+    problems: [],
+  };
   if (nginxDefaults) Object.assign(settings, { websocket: true, httpsRedirect: 'with-tls' });
-
   const makers = new Map<string, string>();
   for (const family of FAMILIES) new Reader(scope, ingress, family, settings, makers).run();
-  const annotations = ingress.metadata.annotations ?? {};
-  for (const key of Object.keys(annotations).sort()) {
-    const problem = unhonoured(key, String(annotations[key]), FAMILIES);
-    if (problem !== undefined) settings.problems.push(problem);
-  }
   return settings;
-});
-
-export function settingsOf(scope: Scope, { metadata }: Resource): Settings {
-  return readSettings(scope, metadata.namespace, metadata.name);
 }

@@ -8,21 +8,16 @@ const PREFIXES = [APISIX_PREFIX, NGINX_PREFIX, 'ingress.kubernetes.io/'];
 
 const GUARD =
   /auth|snippet|source-range|(white|allow|deny|block|black)-?list|modsecurity|owasp|waf|satisfy|csrf|ssl-passthrough|proxy-ssl-(secret|verify$)/;
-/** These only make authentication cheaper. */
-const NO_GUARD = /^auth-(cache|keepalive)/;
+/** These only make authentication cheaper, or tune a check that is made. */
+const NO_GUARD = /^auth-(cache|keepalive)|^proxy-ssl-(verify-depth|protocols|ciphers)$/;
 
 /** ingress-nginx's annotations, with the value that asks for what Sluice does anyway. */
 const ALREADY_SO = new Map(
   Object.entries({
-    'auth-tls-verify-client': 'off',
-    'enable-global-auth': 'false',
     'enable-modsecurity': 'false',
     'enable-owasp-core-rules': 'false',
     'preserve-trailing-slash': 'true',
     'proxy-http-version': '1.1',
-    'proxy-ssl-verify': 'off',
-    satisfy: 'all',
-    'ssl-passthrough': 'false',
   }),
 );
 

@@ -76,3 +76,19 @@ export const addressRanges = listOf({
     return version !== 0 && +bits <= (version === 4 ? 32 : 128) ? given : undefined;
   },
 });
+
+const UNIT_SECONDS: Record<string, number> = { ms: 0.001, '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
+
+/** In seconds. */
+export const duration: ValueType<number> = {
+  expected: 'a time above 0 and up to a day, such as 30, 30s or 5m',
+  parse(given) {
+    const [, amount, unit = ''] = /^(\d+)(ms|[smhd])?$/.exec(given) ?? [];
+    const value = Number(amount) * UNIT_SECONDS[unit]!;
+    return value > 0 && value <= UNIT_SECONDS.d! ? value : undefined;
+  },
+};
+
+export const onOrOff = choice({ on: true, off: false });
+export const objectName = matching(/^([a-z0-9-]+\/)?[\w.-]+$/, 'a name, or NAMESPACE/NAME');
+export const fullName = matching(/^[a-z0-9-]+\/[\w.-]+$/, 'NAMESPACE/NAME');

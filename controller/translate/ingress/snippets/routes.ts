@@ -54,7 +54,10 @@ export function withSnippets(
 }
 
 /** The routes for what a server-snippet does with requests that no path takes. */
-export function serverSnippetRoutes(context: IngressContext, { hosts }: IngressSpec): RouteDraft[] {
+export function serverSnippetRoutes(
+  context: IngressContext,
+  { hosts }: IngressSpec,
+): (RouteDraft & { host: string })[] {
   const drafts = hosts.flatMap((host, index) => {
     const holder = holderOf(context, host);
     if (holder === undefined) return [];
@@ -74,7 +77,10 @@ export function serverSnippetRoutes(context: IngressContext, { hosts }: IngressS
       warn() {},
     };
     const rest = { ...draft, fields: { ...unmatchedRoute(setting), rank: `${LAST_RANK} z` } };
-    return [...locationDrafts(setting, draft), ...(holder.block.rules.length > 0 ? [rest] : [])];
+    return [...locationDrafts(setting, draft), ...(holder.block.rules.length > 0 ? [rest] : [])].map((each) => ({
+      ...each,
+      host,
+    }));
   });
   if (context.settings.snippets !== undefined || hosts.some((host) => holderOf(context, host))) reportOnce(context);
   return drafts;

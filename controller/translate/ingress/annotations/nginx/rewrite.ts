@@ -1,7 +1,8 @@
 import { NGINX_PREFIX as prefix, type Family } from '../family.ts';
-import { boolean, matching, text } from '../values.ts';
+import { boolean, matching } from '../values.ts';
+import { readTemplate, templateIn } from './references.ts';
 
-const replacement = matching(/^(\/|\$\d|https?:\/\/)\S*$/, 'a path or a URL, which may hold $1 to $9');
+const replacement = matching(/^(\/|\$|https?:\/\/)\S*$/, 'a path or a URL, which may hold variables');
 
 export const target: Family = {
   prefix,
@@ -14,20 +15,20 @@ export const target: Family = {
     if (!reader.verbatim('rewrite-target')) return;
     const given = reader.read('rewrite-target', replacement);
     if (given === undefined) return;
-    if (/\$(?!\d|\{\d\})|\?$/.test(given)) {
-      return reader.unsupported('rewrite-target', 'has a variable other than $1 to $9, or ends in ?');
-    }
     settings.rewriteTarget = given;
+    if (/\$(?!\d|\{\d\})|\?$/.test(given))
+      settings.rewriteTemplate = templateIn(reader, settings, 'rewrite-target', given);
   },
 };
 
 export const headers: Family = {
   prefix,
   names: ['upstream-vhost', 'x-forwarded-prefix'],
-  apply(reader) {
-    const host = reader.read('upstream-vhost', text);
-    if (host !== undefined) reader.extendPlugin('upstream-vhost', 'proxy-rewrite', { host });
-    const forwarded = reader.read('x-forwarded-prefix', text);
+  apply(reader, settings) {
+    const host = readTemplate(reader, settings, 'upstream-vhost');
+    if (host?.includes('$')) settings.upstreamHost = host;
+    else if (host !== undefined) reader.extendPlugin('upstream-vhost', 'proxy-rewrite', { host });
+    const forwarded = readTemplate(reader, settings, 'x-forwarded-prefix');
     if (forwarded === undefined) return;
     reader.extendPlugin('x-forwarded-prefix', 'proxy-rewrite', { headers: { 'X-Forwarded-Prefix': forwarded } });
   },

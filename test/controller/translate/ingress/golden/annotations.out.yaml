@@ -81,6 +81,14 @@ config:
           read: 300
         enable_websocket: true
         upstream_id: IngressBackend:shop:web:80:grpcs:2:chash:$request_uri:true
+        optional_plugins:
+          gateway-headers:
+            request_id: true
+            request:
+              X-Scheme: ${http_x_forwarded_proto}
+              X-Forwarded-Scheme: ${http_x_forwarded_proto}
+              Proxy: ""
+            replace_forwarded_for: true
       - id: Ingress:shop:secure:0-0
         name: shop_secure_0-0
         origin:

@@ -55,6 +55,15 @@ config:
                   - https
         enable_websocket: true
         upstream_id: IngressBackend:shop:web:80
+        optional_plugins:
+          gateway-headers:
+            request_id: true
+            request:
+              X-Scheme: ${http_x_forwarded_proto}
+              X-Forwarded-Scheme: ${http_x_forwarded_proto}
+              Proxy: ""
+            replace_forwarded_for: true
+            hsts: max-age=31536000; includeSubDomains
       - id: Ingress:shop:migrated:default-0
         name: shop_migrated_default-0
         origin:
@@ -86,6 +95,15 @@ config:
                   - https
         enable_websocket: true
         upstream_id: IngressBackend:shop:web:80
+        optional_plugins:
+          gateway-headers:
+            request_id: true
+            request:
+              X-Scheme: ${http_x_forwarded_proto}
+              X-Forwarded-Scheme: ${http_x_forwarded_proto}
+              Proxy: ""
+            replace_forwarded_for: true
+            hsts: max-age=31536000; includeSubDomains
     ssls:
       - id: Ingress:shop:migrated:0
         origin:

@@ -29,7 +29,7 @@ config:
         enable_websocket: true
         fault:
           status: 500
-          reason: 'metadata.annotations[k8s.apisix.apache.org/enable-csrf]: must be "true" or "false"; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/auth-type]: is digest, and Sluice has only basic; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/auth-signin]: needs auth-url; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/whitelist-source-range]: must be a list with commas between, each item an IP address or a CIDR block; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/backend-protocol]: is FCGI, and Sluice takes one of HTTP, HTTPS, GRPC, GRPCS; it may guard access, so its paths answer 500; metadata.annotations[k8s.apisix.apache.org/http-allow-method]: is not an annotation that Sluice honours (did you mean k8s.apisix.apache.org/http-allow-methods?); it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/auth-tls-secret]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/enable-modsecurity]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/satisfy]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/stream-snippet]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500'
+          reason: 'metadata.annotations[k8s.apisix.apache.org/enable-csrf]: must be "true" or "false"; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/auth-type]: is digest, and Sluice has only basic; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/auth-signin]: needs auth-url; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/auth-tls-secret]: Secret shop/ca does not exist; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/whitelist-source-range]: must be a list with commas between, each item an IP address or a CIDR block; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/backend-protocol]: is FCGI, and Sluice takes one of HTTP, HTTPS, GRPC, GRPCS; it may guard access, so its paths answer 500; metadata.annotations[k8s.apisix.apache.org/http-allow-method]: is not an annotation that Sluice honours (did you mean k8s.apisix.apache.org/http-allow-methods?); it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/enable-modsecurity]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500; metadata.annotations[nginx.ingress.kubernetes.io/stream-snippet]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500'
       - id: Ingress:shop:harmless:0-0
         name: shop_harmless_0-0
         origin:
@@ -45,6 +45,14 @@ config:
         rank: ~ shop/harmless 00000-00000 z
         enable_websocket: true
         upstream_id: IngressBackend:shop:web:80
+        optional_plugins:
+          gateway-headers:
+            request_id: true
+            request:
+              X-Scheme: ${http_x_forwarded_proto}
+              X-Forwarded-Scheme: ${http_x_forwarded_proto}
+              Proxy: ""
+            replace_forwarded_for: true
     upstreams:
       - id: IngressBackend:shop:web:80
         origin:
@@ -67,12 +75,11 @@ reports:
       - 'error InvalidAnnotation metadata.annotations[k8s.apisix.apache.org/enable-csrf]: must be "true" or "false"; it may guard access, so its paths answer 500'
       - "error UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/auth-type]: is digest, and Sluice has only basic; it may guard access, so its paths answer 500"
       - "error UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/auth-signin]: needs auth-url; it may guard access, so its paths answer 500"
+      - "error InvalidAnnotation metadata.annotations[nginx.ingress.kubernetes.io/auth-tls-secret]: Secret shop/ca does not exist; it may guard access, so its paths answer 500"
       - "error InvalidAnnotation metadata.annotations[nginx.ingress.kubernetes.io/whitelist-source-range]: must be a list with commas between, each item an IP address or a CIDR block; it may guard access, so its paths answer 500"
       - "error UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/backend-protocol]: is FCGI, and Sluice takes one of HTTP, HTTPS, GRPC, GRPCS; it may guard access, so its paths answer 500"
       - "error UnsupportedAnnotation metadata.annotations[k8s.apisix.apache.org/http-allow-method]: is not an annotation that Sluice honours (did you mean k8s.apisix.apache.org/http-allow-methods?); it may guard access, so its paths answer 500"
-      - "error UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/auth-tls-secret]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500"
       - "error UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/enable-modsecurity]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500"
-      - "error UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/satisfy]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500"
       - "error UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/stream-snippet]: is not an annotation that Sluice honours; it may guard access, so its paths answer 500"
   Ingress/shop/harmless:
     gateways: edge/public
@@ -80,9 +87,9 @@ reports:
       loadBalancer: {}
     problems:
       - "warning UnsupportedAnnotation metadata.annotations[k8s.apisix.apache.org/csrf-key]: needs enable-csrf; it has no effect"
+      - "warning UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/auth-cache-key]: needs auth-url; it has no effect"
       - "warning UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/cors-allow-origin]: needs enable-cors; it has no effect"
       - "warning InvalidAnnotation metadata.annotations[nginx.ingress.kubernetes.io/proxy-body-size]: must be a size, such as 512k, 8m or 1g; it has no effect"
-      - "warning UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/auth-cache-key]: is not an annotation that Sluice honours; it has no effect"
       - "warning UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/proxy-body-siz]: is not an annotation that Sluice honours (did you mean nginx.ingress.kubernetes.io/proxy-body-size?); it has no effect"
       - "warning UnsupportedAnnotation metadata.annotations[nginx.ingress.kubernetes.io/proxy-buffer-size]: is not an annotation that Sluice honours; it has no effect"
       - "warning LiteralPath spec.rules[0].http.paths[0].path: is matched as plain text; a regular expression needs use-regex"

@@ -6,7 +6,7 @@ notes: |
 shows: The backend's stack trace does not reach the client.
 route:
   plugins:
-    error-pages: { codes: [500, 503] }
+    custom-errors: { codes: [500, 503] }
 backend:
   status: 500
   body: 'NullPointerException at Cart.java:42'

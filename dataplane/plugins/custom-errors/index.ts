@@ -42,8 +42,8 @@ function plainPage(original: ResponseHead): Reply {
   };
 }
 
-export const errorPages = definePlugin({
-  name: 'error-pages',
+export const customErrors = definePlugin({
+  name: 'custom-errors',
   priority: 24000,
   description: 'Replaces error responses with pages from another upstream.',
   schema,
