@@ -226,3 +226,14 @@ test('sockets and the logger go on after the broker restarts', async () => {
   await expect.poll(logged).toEqual(['/before', '/during']);
   expect(texts(await idle.fetch('orders', 0, 2n))).toEqual(['three']);
 });
+
+test("error-log-logger sends each line of the gateway's log as a message", async () => {
+  const config = { kafka: { brokers: [{ host: '127.0.0.1', port: kafka.port }], kafka_topic: 'errors' } };
+  const gateway = await startGateway([
+    put('plugin_metadata', { id: 'error-log-logger', config }),
+    put('routes', { id: 'broken', uri: '/*', plugins: { nonesuch: {} } }),
+  ]);
+  await gateway.dataPlane.close(0);
+  const messages = await (await openRoute()).fetch('errors', 0, 0n);
+  expect(texts(messages).map((text) => JSON.parse(text))).toMatchObject([{ id: 'broken' }]);
+});

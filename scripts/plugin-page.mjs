@@ -25,8 +25,11 @@ function yamlOf(value) {
 }
 
 function kubernetesSection(name, example) {
+  // No Kubernetes resource holds a proto.
+  if (example.protos) return [];
   const remarks = [
     'Apply this with `kubectl apply -f`, or serve it with `sluice run -f`. The backend is a Service named `shop`.',
+    example.route.upstream?.scheme === 'grpc' && "The Service's port needs `appProtocol: kubernetes.io/h2c`.",
     example.plugin_metadata &&
       'A Gateway takes plugin metadata from the GatewayProxy that it names. For the Gateway of the Helm chart, name it in\nthe value `gateway.infrastructure.parametersRef`.',
     example.consumers &&

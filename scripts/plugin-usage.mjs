@@ -104,14 +104,24 @@ export function manifestsOf(name, example) {
   if (stream) return [...parts, ...tcpRouteOf(name, plugins, parent)];
   if (example.gateway_api_rule) return [...parts, httpRouteWith(example.gateway_api_rule, parent)];
   if (plugins.length === 0) return parts;
-  return [...parts, ...(route.upstream ? apisixRouteOf : httpRouteOf)(name, route, plugins, parent)];
+  return [...parts, ...(route.upstream?.nodes ? apisixRouteOf : httpRouteOf)(name, route, plugins, parent)];
 }
 
 /** The objects to PUT, in order, each with its path below /apisix/admin. */
-export function adminCallsOf({ route, consumers = [], plugin_metadata: metadata = {}, stream }) {
-  const upstream = route.upstream ?? { nodes: { '127.0.0.1:3000': 1 } };
+export function adminCallsOf(example) {
+  const {
+    route,
+    other_routes: others = [],
+    protos = [],
+    consumers = [],
+    plugin_metadata: metadata = {},
+    stream,
+  } = example;
+  const upstream = { nodes: { '127.0.0.1:3000': 1 }, ...route.upstream };
   return [
     ...Object.entries(metadata).map(([plugin, body]) => ({ path: `plugin_metadata/${plugin}`, body })),
+    ...protos.map(({ id, ...body }) => ({ path: `protos/${id}`, body })),
+    ...others.map((other) => ({ path: `routes${other.uri}`, body: { ...other, upstream } })),
     ...consumers.map((body) => ({ path: `consumers/${body.username}`, body })),
     stream
       ? { path: 'stream_routes/shop', body: { ...route, upstream } }

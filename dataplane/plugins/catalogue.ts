@@ -11,8 +11,10 @@ import { aiRateLimiting } from './ai-rate-limiting/index.ts';
 import { apiBreaker } from './api-breaker/index.ts';
 import { attachConsumerLabel } from './attach-consumer-label/index.ts';
 import { authRequest } from './auth-request/index.ts';
+import { authzCasbin } from './authz-casbin/index.ts';
 import { authzKeycloak } from './authz-keycloak/index.ts';
 import { basicAuth } from './basic-auth/index.ts';
+import { batchRequests } from './batch-requests/index.ts';
 import { bodySubstitution } from './body-substitution/index.ts';
 import { brotli } from './brotli/index.ts';
 import { clickhouseLogger } from './clickhouse-logger/index.ts';
@@ -33,6 +35,8 @@ import { faultInjection } from './fault-injection/index.ts';
 import { fileLogger } from './file-logger/index.ts';
 import { forwardAuth } from './forward-auth/index.ts';
 import { gatewayHeaders } from './gateway-headers/index.ts';
+import { grpcTranscode } from './grpc-transcode/index.ts';
+import { grpcWeb } from './grpc-web/index.ts';
 import { gzip } from './gzip/index.ts';
 import { hmacAuth } from './hmac-auth/index.ts';
 import { htpasswdAuth } from './htpasswd-auth/index.ts';
@@ -54,6 +58,7 @@ import { lokiLogger } from './loki-logger/index.ts';
 import { mocking } from './mocking/index.ts';
 import { multiAuth } from './multi-auth/index.ts';
 import { nginxMetrics } from './nginx-metrics/index.ts';
+import { oasValidator } from './oas-validator/index.ts';
 import { opa } from './opa/index.ts';
 import { openidConnect } from './openid-connect/index.ts';
 import { opentelemetry } from './opentelemetry/index.ts';
@@ -101,8 +106,10 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   apiBreaker,
   attachConsumerLabel,
   authRequest,
+  authzCasbin,
   authzKeycloak,
   basicAuth,
+  batchRequests,
   bodySubstitution,
   brotli,
   clickhouseLogger,
@@ -123,6 +130,8 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   fileLogger,
   forwardAuth,
   gatewayHeaders,
+  grpcTranscode,
+  grpcWeb,
   gzip,
   hmacAuth,
   htpasswdAuth,
@@ -144,6 +153,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   mocking,
   multiAuth,
   nginxMetrics,
+  oasValidator,
   opa,
   openidConnect,
   opentelemetry,

@@ -23,7 +23,7 @@ export {
   type HttpResponse,
   portOf,
 } from './http-client.ts';
-export type { SideRequest } from './side-request.ts';
+export type { SideRequest, Subrequest } from './side-request.ts';
 export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export {
@@ -83,3 +83,4 @@ export type { Schema } from '../model/schema.ts';
 export { isJsonObject, parseJson } from '../model/json.ts';
 export { preload } from './preload.ts';
 export { MAX_TIMER_MS, startTimer } from './timers.ts';
+export { type ResponseTranslator, type ResponseWriter, translateResponse } from './translation.ts';

@@ -6,7 +6,7 @@ import type { InferLast, SchemaFor } from '../model/typed-schema.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
 import type { HealthCheck } from './health.ts';
 import type { Dial, HttpClient, HttpClientOptions, HttpResponse } from './http-client.ts';
-import type { SideRequest } from './side-request.ts';
+import type { SideRequest, Subrequest } from './side-request.ts';
 
 /** A reply ends the request; nothing lets it go on. Return a promise only when there is something to wait for. */
 export type RequestHandler = (exchange: Exchange) => Reply | void | Promise<Reply | void>;
@@ -50,6 +50,8 @@ export interface CheckContext extends Compiler {
   upstream(config: UpstreamConfig): void;
   /** Declares a reference, so that the upstream must exist and cannot be deleted while in use. */
   upstreamById(id: Reference): void;
+  /** The same for a proto. */
+  proto(id: Reference): void;
 }
 
 export interface CredentialEntry<CredentialConfig> {
@@ -82,6 +84,13 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
    * when no whole answer of up to 1 MiB comes in time, or the client leaves.
    */
   callUpstream(upstream: UpstreamHandle, exchange: Exchange, request: SideRequest): Promise<HttpResponse>;
+  /**
+   * Serves a request as if the client had sent it, through its listener and every guard, and buffers the answer. From
+   * a namespace's route, the routes of other namespaces answer 404. It rejects if the client leaves.
+   */
+  subrequest(exchange: Exchange, request: Subrequest): Promise<HttpResponse>;
+  /** The current proto of that id. The same object until it changes. */
+  proto(id: Reference): { readonly content: string } | undefined;
   /** Makes a client for calling other services, which closes with this instance. */
   http(options?: HttpClientOptions): HttpClient;
   /** For a plugin that opens connections of its own. */

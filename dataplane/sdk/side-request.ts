@@ -14,3 +14,6 @@ export interface SideRequest {
   /** For the whole call, retries included. */
   timeoutMs: number;
 }
+
+/** A request to the gateway itself, for `context.subrequest`. Its host is the Host header, or else the client's. */
+export type Subrequest = Omit<SideRequest, 'host'>;

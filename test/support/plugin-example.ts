@@ -6,7 +6,7 @@ import { parse } from 'yaml';
 import { startBackend, startRawBackend } from './backend.ts';
 import { startCollector } from './collectors.ts';
 import { put, routeTo, startGateway } from './gateway.ts';
-import { listener, startGatewayWith } from './secure.ts';
+import { listener, startGatewayWith, startHttp2Backend } from './secure.ts';
 
 /** As an expectation: only what is named is compared, `...` in text stands for anything, and null for absence. */
 interface Message {
@@ -28,10 +28,13 @@ export interface PluginExample {
   needs?: string;
   /** The route is a TCP stream route, and only the bodies of `request` and `forwarded` count. */
   stream?: boolean;
-  /** Fields of the route. By default it has `uri: /*` and a backend. */
-  route: { plugins: Record<string, object> };
   /** For a plugin that a PluginConfig may not hold: the HTTPRoute rule that the page shows instead. */
   gateway_api_rule?: object;
+  /** Fields of the route. By default it has `uri: /*` and a backend, which for the scheme grpc echoes each message. */
+  route: { plugins: Record<string, object>; upstream?: { scheme?: string } };
+  /** More routes to the same backend. */
+  other_routes?: object[];
+  protos?: { id: string; content: string }[];
   consumers?: { username: string }[];
   /** By plugin name. */
   plugin_metadata?: Record<string, object>;
@@ -70,6 +73,16 @@ async function startRecorder(answer: Message) {
   return { address: server.address, received };
 }
 
+async function startGrpcEcho() {
+  const received: Message[] = [];
+  const { address } = await startHttp2Backend((stream, headers) => {
+    received.push({ method: headers[':method'], path: headers[':path'], headers });
+    stream.respond({ 'content-type': 'application/grpc' }, { waitForTrailers: true });
+    stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': '0' })).pipe(stream);
+  });
+  return { address, received };
+}
+
 function expectValue(actual, wanted, where: string) {
   if (wanted === null) expect(actual ?? null, where).toBeNull();
   else if (typeof wanted === 'object') {
@@ -104,7 +117,10 @@ async function runStreamExample({ route, requests }: PluginExample) {
 /** Serves an example, sends its requests and checks all that it says. Its services are reached through `resolve`. */
 export async function runExample(example: PluginExample, resolve: Record<string, string> = {}) {
   if (example.stream) return runStreamExample(example);
-  const backend = await startRecorder(example.backend ?? { headers: { 'content-type': 'text/plain' }, body: 'hello' });
+  const startOwnBackend = example.route.upstream?.scheme === 'grpc' ? startGrpcEcho : startRecorder;
+  const backend = await startOwnBackend(
+    example.backend ?? { headers: { 'content-type': 'text/plain' }, body: 'hello' },
+  );
   const services = await Promise.all(
     Object.entries(example.services ?? {}).map(async ([name, service]) => ({
       name,
@@ -123,7 +139,10 @@ export async function runExample(example: PluginExample, resolve: Record<string,
     [
       ...Object.entries(example.plugin_metadata ?? {}).map(([id, config]) => put('plugin_metadata', { id, config })),
       ...(example.consumers ?? []).map((consumer) => put('consumers', { id: consumer.username, ...consumer })),
-      routeTo(backend.address, { id: randomUUID(), ...example.route }),
+      ...(example.protos ?? []).map((proto) => put('protos', proto)),
+      ...[example.route, ...(example.other_routes ?? [])].map((route) =>
+        routeTo(backend.address, { id: randomUUID(), ...route }),
+      ),
     ],
     {
       resolve: {

@@ -3,7 +3,6 @@ import type { ApisixObject } from './object.ts';
 
 /** Why a valid object does nothing on a Gateway with these listeners, which may yet come. */
 export function whyWithoutEffect({ kind, value }: ApisixObject, listeners: () => Listener[]): string | undefined {
-  if (kind === 'protos') return 'a proto is only stored: no built-in plugin reads it';
   if (kind === 'ssls' && (value as Partial<Ssl>).type !== 'client' && !listeners().some(endsTls)) {
     return 'the Gateway has no HTTPS or TLS listener to show it; sluice run takes --https-listen and --tls-listen';
   }

@@ -33,6 +33,8 @@ const pluginEntries = field.list(
   ),
 );
 
+const ID_FIELDS: Record<string, string> = { ssls: 'client_cert_id', protos: 'proto_id' };
+
 const checkEntries = defineShape(pluginEntries, 'InvalidSpec');
 
 type Place = PluginPlace & { onStream?: boolean };
@@ -160,7 +162,7 @@ export function foreignReferences(scope: Scope, namespace: string, plugins: Plug
 }
 
 /**
- * The upstreams and client certificates that plugins name by id, and that are not this namespace's. An id that was
+ * The upstreams, client certificates and protos that plugins name by id, and that are not this namespace's. An id that was
  * made from a resource has its namespace second; any other is the operator's.
  */
 function foreignIds(scope: Scope, namespace: string, plugins: PluginConfigs): ConfigError[] {
@@ -170,7 +172,7 @@ function foreignIds(scope: Scope, namespace: string, plugins: PluginConfigs): Co
   return referencesOf('routes', { plugins }).flatMap(({ kind, id, field }) => {
     const [, owner] = id.split(':');
     if (owner === undefined ? isOperator : owner === namespace) return [];
-    const reason = `${kind === 'ssls' ? 'client_cert_id' : 'upstream_id'} ${id} is not of the namespace ${namespace}`;
+    const reason = `${ID_FIELDS[kind] ?? 'upstream_id'} ${id} is not of the namespace ${namespace}`;
     const remedy = owner === undefined ? `; the operator can allow it with --allow-host-access ${namespace}` : '';
     return [new ConfigError(reason + remedy, field.replace(/^plugins\./, ''))];
   });

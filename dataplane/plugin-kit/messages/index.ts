@@ -13,4 +13,4 @@ export { hasMediaType } from './media-type.ts';
 export { compilePathTemplate, matchedPathOf, PathSpelling, withOneLeadingSlash } from './path-spelling.ts';
 export { compileRegexUri } from './regex-uri.ts';
 export { completePathEncoding, decodePath, encodeArgument, encodePath, joinQueries, splitTarget } from './url-text.ts';
-export { varyByOrigin } from './vary.ts';
+export { variesByOrigin, varyByOrigin } from './vary.ts';

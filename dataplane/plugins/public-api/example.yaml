@@ -1,7 +1,8 @@
 notes: |
-  The route needs no upstream, and its access checks and limits run first. These endpoints of
-  [wolf-rbac](wolf-rbac.md), under `/apisix/plugin/wolf-rbac/`, are the only ones: any other `uri` is refused, and any
-  other path gets 404. Prometheus metrics are on the status port.
+  The route needs no upstream, and its access checks and limits run first. It serves
+  [batch-requests](batch-requests.md) if `uri` or the route's own path is `/apisix/batch-requests`, and these endpoints of
+  [wolf-rbac](wolf-rbac.md) under `/apisix/plugin/wolf-rbac/`. Any other `uri` is refused, and any other path gets 404.
+  Prometheus metrics are on the status port.
 
   | Endpoint | Takes | Gives |
   |---|---|---|

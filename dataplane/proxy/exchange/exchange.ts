@@ -1,5 +1,5 @@
 import type { Duplex, Readable } from 'node:stream';
-import type { Fault } from '../../model/model.ts';
+import type { Fault, Route } from '../../model/model.ts';
 import type { Exchange, Reply, ResponseHead } from '../../sdk/exchange.ts';
 import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_INTERCEPTOR, RESPONSE_WATCHERS } from '../../sdk/taps.ts';
 import { MAX_COUNTED_CHUNK } from '../../wire/memory/backlog.ts';
@@ -23,6 +23,11 @@ export interface Producer {
   abort(): void;
 }
 
+export interface Entrance {
+  open(request: IncomingRequest, downstream: Downstream): LiveExchange;
+  run(exchange: LiveExchange): void;
+}
+
 export interface ExchangeHost {
   readonly maxBufferedBodyBytes: number;
   onPluginError(exchange: LiveExchange, plugin: string, error: unknown): void;
@@ -42,6 +47,10 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   chain = EMPTY_CHAIN;
   backendChain = EMPTY_CHAIN;
   backendFault: Fault | undefined = undefined;
+  /** What let the request in, and so lets its subrequests in by the same rules. */
+  entrance: Entrance | undefined = undefined;
+  /** Only a subrequest has it. A route that it denies counts as absent. */
+  mayReach: ((route: Route) => boolean) | undefined = undefined;
 
   readonly #host: ExchangeHost;
   #presetHeaders: string[] | undefined;

@@ -3,6 +3,7 @@ import { messageOf } from '../../model/error.ts';
 import type { Route, Timeouts, UpstreamConfig } from '../../model/model.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { startTimer } from '../../sdk/timers.ts';
+import { RESPONSE_TRANSLATOR, type ResponseWriter } from '../../sdk/translation.ts';
 import type { UpstreamCall, UpstreamFailure, UpstreamHandler } from '../../upstream/connections/transport.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from '../../upstream/endpoints/contract.ts';
 import { passableOffer } from '../../wire/http1/upgrade.ts';
@@ -11,6 +12,7 @@ import type { LiveExchange, Producer } from '../exchange/exchange.ts';
 import { errorReply, PLUGIN_FAILED } from '../exchange/replies.ts';
 import { passInterim } from './interim.ts';
 import { needsBuffer, ResponseBuffer } from './response-buffer.ts';
+import { startTranslation } from './translation.ts';
 import { openTunnel } from './tunnel.ts';
 
 const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
@@ -39,7 +41,8 @@ export class Forwarder implements UpstreamHandler, Producer {
   readonly #attempts: AttemptRecord[] = [];
   #call: UpstreamCall | undefined;
   #endpoint: Endpoint | undefined;
-  #buffer: ResponseBuffer | undefined;
+  /** What takes the body in the exchange's place: a buffer, or a plugin's translator. */
+  #sink: Omit<ResponseWriter, 'head'> | undefined;
   #tried: Endpoint[] | undefined;
   #firstStart = 0;
   #attemptStart = 0;
@@ -103,13 +106,18 @@ export class Forwarder implements UpstreamHandler, Producer {
     if (status >= 500) this.#reportStatuses();
     // A plugin made this a HEAD, so the length that came has no body behind it.
     if (exchange.method === 'HEAD' && exchange.incoming.method !== 'HEAD') bodyLength = 0;
-    if (needsBuffer(exchange, headers)) exchange.producer = this.#buffer = new ResponseBuffer(exchange, this);
+    const translator = exchange.get(RESPONSE_TRANSLATOR);
+    if (translator !== undefined) {
+      const translation = (this.#sink = startTranslation(exchange, translator));
+      return translation.head(status, headers, bodyLength);
+    }
+    if (needsBuffer(exchange, headers)) exchange.producer = this.#sink = new ResponseBuffer(exchange, this);
     exchange.beginResponse({ status, headers, bodyLength, source: 'upstream' }, reason);
   }
 
   onData(chunk: Buffer): void {
-    if (this.#buffer === undefined) this.#exchange.writeResponse(chunk, true);
-    else this.#buffer.write(chunk);
+    if (this.#sink === undefined) this.#exchange.writeResponse(chunk, true);
+    else this.#sink.write(chunk);
   }
 
   onEnd(trailers: HeaderList | undefined): void {
@@ -117,8 +125,8 @@ export class Forwarder implements UpstreamHandler, Producer {
     this.#endAttempt(this.#attempts.at(-1)!.status);
     // The response may take long to leave, and the call that took the body is over.
     this.#exchange.requestBody?.unpipe();
-    if (this.#buffer === undefined) this.#exchange.endResponse(trailers);
-    else this.#buffer.end(trailers);
+    if (this.#sink === undefined) this.#exchange.endResponse(trailers);
+    else this.#sink.end(trailers);
   }
 
   onUpgrade(headers: HeaderList, socket: Duplex, reason?: string): void {

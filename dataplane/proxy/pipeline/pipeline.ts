@@ -156,7 +156,8 @@ function enter(exchange: LiveExchange, stage: number): Steps | undefined {
     case GLOBAL_ACCESS:
       return exchange.globalChain.access;
     case ROUTE_REWRITE:
-      if (route === undefined) return void exchange.reply(ROUTE_NOT_FOUND);
+      if (route === undefined || exchange.mayReach?.(route.config) === false)
+        return void exchange.reply(ROUTE_NOT_FOUND);
       if (route.fault !== undefined) return void refuse(exchange, route.fault);
       exchange.chain = route.chain;
       return route.chain.rewrite;

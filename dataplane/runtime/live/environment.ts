@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../../model/error.ts';
+import type { Proto } from '../../model/model.ts';
 import type { Identity } from '../../sdk/exchange.ts';
 import type { PluginContext } from '../../sdk/plugin.ts';
 import type { UpstreamRegistry } from '../../upstream/registry.ts';
@@ -21,6 +22,7 @@ export interface Environment {
   readonly identities: Map<string, Identity>;
   /** By plugin name, with defaults. */
   readonly metadata: Map<string, unknown>;
+  readonly protos: Map<string, Proto>;
   /** The namespaces that may reach the host. */
   readonly hostAccess: readonly string[];
   readonly redact: Redact;

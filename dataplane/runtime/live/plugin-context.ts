@@ -3,7 +3,9 @@ import { ConfigError, messageOf, withinField } from '../../model/error.ts';
 import { checkHostAccess } from '../../model/host-access.ts';
 import type { JsonObject, Origin } from '../../model/model.ts';
 import { refuseUnresolved } from '../../model/secret-references.ts';
+import type { LiveExchange } from '../../proxy/exchange/exchange.ts';
 import { callUpstream } from '../../proxy/forwarding/side-call.ts';
+import { serveSubrequest } from '../../proxy/pipeline/subrequest.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { compileExpression } from '../../sdk/expr/expression.ts';
 import { compileTemplate } from '../../sdk/expr/template.ts';
@@ -115,6 +117,11 @@ function createContext(
     upstream: (config) => keep(upstreams.holdInline(config, `${scope}/${inlineUpstreams++}`)),
     upstreamById: (id) => keep(upstreams.holdById(id)),
     callUpstream: (upstream, exchange, request) => callUpstream(upstream as ManagedUpstream, exchange, request),
+    subrequest: (exchange, request) =>
+      serveSubrequest(exchange as LiveExchange, request, ({ origin }) =>
+        [lifetime.origin, exchange.route?.config.origin].every((from) => environment.trust.letsReach(from, origin)),
+      ),
+    proto: (id) => environment.protos.get(String(id)),
     http(options = {}) {
       const client = new HttpClient(options, upstreams.dial);
       lifetime.onDispose(() => client.close());

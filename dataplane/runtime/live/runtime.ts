@@ -56,6 +56,7 @@ export class Runtime implements Routing {
       trust: new Trust(),
       identities: new Map(),
       metadata: new Map(),
+      protos: new Map(),
       hostAccess: settings.hostAccess,
       redact,
       hasRoute: (id, kind) => (kind === 'stream_routes' ? this.streamRoutes : this.#routes).live.has(id),
@@ -93,6 +94,8 @@ export class Runtime implements Routing {
     const metadata = latest(changes, 'plugin_metadata');
     this.#each('plugin_metadata', metadata, (id, value) => this.#updateMetadata(id, value));
     this.#each('plugin_metadata', metadata, (id) => this.#background.follow(id));
+    const { protos } = this.#environment;
+    this.#each('protos', latest(changes, 'protos'), (id, value) => (value ? protos.set(id, value) : protos.delete(id)));
     this.#each('ssls', latest(changes, 'ssls'), (id, value) => this.ssls.update(id, value));
     this.#each('upstreams', upstreams, (id, value) => value && this.#updateUpstream(id, value));
     this.#applyConsumers(changes);

@@ -17,6 +17,12 @@ export class Trust {
     return isTrusted(consumer, by, this.#gatewayNamespace);
   }
 
+  /** A route's plugins write its subrequests and read their answers, so only the operator's may reach every route. */
+  letsReach(from: Origin | undefined, to: Origin | undefined): boolean {
+    const home = from?.namespace;
+    return home === undefined || home === this.#gatewayNamespace || home === to?.namespace;
+  }
+
   /** For a plugin from `origin`. A grant names routes, so it holds for the plugins that the route's namespace wrote. */
   extendsToCaller({ identity, route }: Pick<Exchange, 'identity' | 'route'>, origin: Origin | undefined): boolean {
     const routeOrigin = route?.config.origin;

@@ -32,18 +32,19 @@ export interface PluginReading {
   upstreamIds: string[];
   /** The ssls that its inline upstreams name as client certificates. */
   sslIds: string[];
+  protoIds: string[];
   /** The fields that reach the host, each starting with the plugin's name. */
   hostFields: string[];
 }
 
-type Needs = Pick<PluginReading, 'upstreamIds' | 'sslIds' | 'hostFields'>;
+type Needs = Pick<PluginReading, 'upstreamIds' | 'sslIds' | 'protoIds' | 'hostFields'>;
 
 /** Applies the plugin's schema and its `check`. Throws a ConfigError. */
 export function readPluginConfig(name: string, input: unknown): PluginReading {
   return withinField(name, () => {
     const plugin = pluginNamed(name);
     const { own, meta } = splitMeta(input);
-    const needs: Needs = { upstreamIds: [], sslIds: [], hostFields: [] };
+    const needs: Needs = { upstreamIds: [], sslIds: [], protoIds: [], hostFields: [] };
     const config = readUnresolved(plugin.schema, own, (read) => plugin.check?.(read, checkContext(needs)));
     const hostFields = [...fieldsSetIn(config, plugin.hostFields), ...needs.hostFields].map((at) => `${name}.${at}`);
     return { plugin, config, meta, ...needs, hostFields };
@@ -58,7 +59,7 @@ export function readCredentialConfig(name: string, input: unknown): PluginReadin
       throw new ConfigError('is not an authentication plugin, so it has no credentials');
     const { own, meta } = splitMeta(input);
     const config = readUnresolved(plugin.credential.schema, own, (read) => plugin.credential!.check?.(read));
-    return { plugin, config, meta, upstreamIds: [], sslIds: [], hostFields: [] };
+    return { plugin, config, meta, upstreamIds: [], sslIds: [], protoIds: [], hostFields: [] };
   });
 }
 
@@ -67,7 +68,7 @@ export function readPluginMetadata(name: string, input: unknown): JsonObject {
   return withinField(name, () => {
     const plugin = pluginNamed(name);
     if (plugin.metadataSchema === undefined) throw new ConfigError('takes no metadata');
-    const context = checkContext({ upstreamIds: [], sslIds: [], hostFields: [] });
+    const context = checkContext({ upstreamIds: [], sslIds: [], protoIds: [], hostFields: [] });
     return readUnresolved(plugin.metadataSchema, input, (read) => plugin.checkMetadata?.(read, context));
   });
 }
@@ -97,7 +98,7 @@ function readMeta(input: unknown): PluginMeta {
   return meta;
 }
 
-function checkContext({ upstreamIds, sslIds, hostFields }: Needs): CheckContext {
+function checkContext({ upstreamIds, sslIds, protoIds, hostFields }: Needs): CheckContext {
   return {
     variable: (name) => compileVariable(name).read,
     expression: (expression) => compileExpression(expression).test,
@@ -106,6 +107,7 @@ function checkContext({ upstreamIds, sslIds, hostFields }: Needs): CheckContext 
       const inner = readPluginConfig(name, config);
       upstreamIds.push(...inner.upstreamIds);
       sslIds.push(...inner.sslIds);
+      protoIds.push(...inner.protoIds);
       hostFields.push(...inner.hostFields);
     },
     isAuthentication,
@@ -113,6 +115,7 @@ function checkContext({ upstreamIds, sslIds, hostFields }: Needs): CheckContext 
       checkUpstream(readWithSchema(upstreamSchema, config));
       if (config.tls?.client_cert_id !== undefined) sslIds.push(String(config.tls.client_cert_id));
     },
+    proto: (id) => void protoIds.push(String(id)),
     upstreamById: (id) => void upstreamIds.push(String(id)),
   };
 }

@@ -39,8 +39,9 @@ export function referencesOf(kind: ConfigKind, value: object): ObjectReference[]
   for (const site of pluginSitesOf(kind, value)) {
     for (const [name, config] of Object.entries(site.plugins)) {
       errorsOf(() => {
-        const { upstreamIds, sslIds } = readPluginAt(site, name, config);
+        const { upstreamIds, sslIds, protoIds } = readPluginAt(site, name, config);
         for (const id of upstreamIds) add('upstreams', id, `${site.field}.${name}`, true);
+        for (const id of protoIds) add('protos', id, `${site.field}.${name}`, true);
         for (const id of sslIds) add('ssls', id, `${site.field}.${name}`, true);
       });
     }

@@ -8,6 +8,7 @@ import { joinField } from '../../model/schema-walk.ts';
 import { REFUSED_FIELDS } from '../../model/schemas/apisix.ts';
 import { type Dialect, schemaOf } from '../../model/schemas/index.ts';
 import { parseReference } from '../../model/secret-references.ts';
+import { parseProto } from '../../plugin-kit/grpc/index.ts';
 import { checkMatch } from '../router/conditions.ts';
 import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
 import { checkListener, checkRouteScheme, checkSsl, checkStreamRoute } from './transport-checks.ts';
@@ -23,6 +24,7 @@ const CHECKS: { [Kind in ConfigKind]?: (value: ConfigKinds[Kind]) => unknown } =
   },
   upstreams: checkUpstream,
   ssls: checkSsl,
+  protos: ({ content }) => withinField('content', () => parseProto(content)),
   stream_routes: checkStreamRoute,
   plugin_metadata: ({ id, config }) => readPluginMetadata(id, config),
   credentials: ({ plugins = {} }) => {

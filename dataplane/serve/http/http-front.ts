@@ -42,6 +42,7 @@ export abstract class HttpServer implements HttpService {
 
   open(request: IncomingRequest, downstream: Downstream): LiveExchange {
     const exchange = this.pipeline.open(request, downstream, this.#context.forwarded);
+    exchange.entrance = this;
     const listener = this.listenerFor(exchange.host);
     if (listener !== undefined && listener.fault === undefined) exchange.listenerId = listener.id;
     return exchange;

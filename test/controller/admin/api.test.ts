@@ -340,5 +340,5 @@ spec:
   expect(await warningsOf('/stream_routes/1', { upstream })).toBeUndefined();
   expect(await warningsOf('/stream_routes/1', { upstream, server_port: 1 })).toContain('UDP listener on port 1;');
   expect(await warningsOf('/stream_routes/1', { upstream, sni: 'a.test' })).toContain('no TLS listener');
-  expect(await warningsOf('/protos/1', { content: 'syntax = "proto3";' })).toContain('only stored');
+  expect(await warningsOf('/protos/1', { content: 'syntax = "proto3";' })).toBeUndefined();
 });

@@ -154,6 +154,6 @@ describe('public-api', () => {
   });
 
   it('refuses an endpoint that it does not have', () => {
-    expect(refusalOf('public-api', { uri: '/apisix/batch-requests' })).toMatch(/uri: .*wolf-rbac\/login/);
+    expect(refusalOf('public-api', { uri: '/apisix/status' })).toMatch(/uri: .*wolf-rbac\/login/);
   });
 });
