@@ -147,6 +147,7 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
     disableSnippets: flags['disable-snippets'],
     ingressNginx: ingressNginxOptionsOf(flags),
     hostAccess: flags['allow-host-access'],
+    luaAccess: flags['allow-lua'],
     reservedPorts: flags.provision && [flags.provision.controlPort, flags.provision.statusPort],
     dataPlaneDefaults: flags.provision && {
       realIp: flags.provision.realIp,

@@ -43,6 +43,7 @@ export async function run(args: string[]): Promise<number> {
 
   const options = dataPlaneOptionsOf(flags);
   options.settings.hostAccess = flags['allow-host-access'];
+  options.settings.luaAccess = flags['allow-lua'];
   options.settings.discovery.kubernetes = true;
   const host = await startDataPlaneHost({ ...options, configCache: flags['config-cache'], log });
   const control = await startControlServer({

@@ -36,6 +36,7 @@ export const HOST_ACCESS_FLAGS = {
     namespaceOrAll,
     "A namespace that may use $env://, $secret:// and the data plane's files; * is all",
   ),
+  'allow-lua': repeatable(namespaceOrAll, 'A namespace whose plugins may hold Lua; * is all'),
 };
 
 const { discovery, secretRefreshMs } = DEFAULT_SETTINGS;

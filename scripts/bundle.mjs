@@ -2,11 +2,12 @@
  * Writes the JavaScript of dist/. Node spends most of a start on finding and linking modules, and keeps memory for each,
  * so the source's several hundred files become a few. Nothing is minified, and packages stay in node_modules.
  */
-import { readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { posix, relative, sep } from 'node:path';
 import { build } from 'rolldown';
 
 const CHUNKS = 'cli/chunks';
+const LUA_LIBRARY = 'dataplane/runtime/lua/library';
 /** Stands for the way from a file of the bundle to dist/, which is known only once modules have their files. */
 const DIST = '__DIST__';
 const BUILT_IN = '\0built-in:';
@@ -47,6 +48,7 @@ const requireBuiltIns = {
 };
 
 rmSync(`dist/${CHUNKS}`, { recursive: true, force: true });
+cpSync(LUA_LIBRARY, `dist/${LUA_LIBRARY}`, { recursive: true });
 await build({
   input: Object.fromEntries(entries.map((entry) => [entry, `./${entry}.ts`])),
   platform: 'node',

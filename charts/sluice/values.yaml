@@ -13,6 +13,8 @@ controllerName: apisix.apache.org/apisix-ingress-controller
 watchNamespaces: []
 # Namespaces, or '*', whose manifests may read a data plane's environment and files.
 allowHostAccess: []
+# Namespaces, or '*', whose manifests may hold Lua, as serverless-pre-function does.
+allowLua: []
 # Whether APISIX's kinds and Ingresses need a ReferenceGrant to refer to another namespace.
 requireReferenceGrants: false
 # Gives each host to the oldest namespace that routes it, so that no other can outrank its routes.

@@ -35,6 +35,8 @@ export interface TranslateOptions {
   };
   /** The namespaces that may use secret references and a data plane's files; `*` is all. */
   hostAccess?: string[];
+  /** The namespaces whose plugins may hold Lua; `*` is all. */
+  luaAccess?: string[];
   /** References that APISIX's controller follows into any namespace need a ReferenceGrant. */
   requireReferenceGrants?: boolean;
   /** A host belongs to the oldest namespace that routes it, and no other may. */

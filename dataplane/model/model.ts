@@ -113,6 +113,9 @@ export interface Route extends ConfigObject {
   remote_addrs?: string[];
   vars?: Expression;
   filter_func?: string;
+  /** Lua, which runs as the plugin `lua-script`. */
+  script?: string;
+  script_id?: Reference;
   priority?: number;
   status?: 0 | 1;
   plugins?: PluginConfigs;
@@ -161,6 +164,8 @@ export interface SessionPersistence {
 }
 
 export interface Service extends ConfigObject {
+  /** Lua for those of its routes that have no script of their own. */
+  script?: string;
   hosts?: string[];
   plugins?: PluginConfigs;
   upstream?: UpstreamConfig;

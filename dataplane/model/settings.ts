@@ -41,6 +41,8 @@ export interface Settings {
   discovery: DiscoverySettings;
   /** The Kubernetes namespaces that may use secret references and the host's files; `*` is all. */
   hostAccess: string[];
+  /** The Kubernetes namespaces whose config may hold Lua; `*` is all. */
+  luaAccess: string[];
   /** How often Vault is asked again for a secret. */
   secretRefreshMs: number;
   /** For config that is only inspected: no name is looked up, no registry asked and no node probed. */
@@ -63,5 +65,6 @@ export const DEFAULT_SETTINGS: Settings = {
   servesUdp: true,
   discovery: { dnsServers: [], eurekaServers: [], kubernetes: false, intervalMs: 10_000 },
   hostAccess: [],
+  luaAccess: [],
   secretRefreshMs: 60_000,
 };

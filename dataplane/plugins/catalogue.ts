@@ -19,6 +19,7 @@ import { bodySubstitution } from './body-substitution/index.ts';
 import { brotli } from './brotli/index.ts';
 import { clickhouseLogger } from './clickhouse-logger/index.ts';
 import { clientCertificate } from './client-certificate/index.ts';
+import { bodyTransformer } from './body-transformer/index.ts';
 import { clientControl } from './client-control/index.ts';
 import { consumerRestriction } from './consumer-restriction/index.ts';
 import { cors } from './cors/index.ts';
@@ -31,6 +32,7 @@ import { elasticsearchLogger } from './elasticsearch-logger/index.ts';
 import { errorLogLogger } from './error-log-logger/index.ts';
 import { errorPage } from './error-page/index.ts';
 import { examplePlugin } from './example-plugin/index.ts';
+import { exitTransformer } from './exit-transformer/index.ts';
 import { faultInjection } from './fault-injection/index.ts';
 import { fileLogger } from './file-logger/index.ts';
 import { forwardAuth } from './forward-auth/index.ts';
@@ -55,6 +57,7 @@ import { limitCount } from './limit-count/index.ts';
 import { limitRate } from './limit-rate/index.ts';
 import { limitReq } from './limit-req/index.ts';
 import { lokiLogger } from './loki-logger/index.ts';
+import { luaScript } from './lua-script/index.ts';
 import { mocking } from './mocking/index.ts';
 import { multiAuth } from './multi-auth/index.ts';
 import { nginxMetrics } from './nginx-metrics/index.ts';
@@ -83,6 +86,8 @@ import { satisfyAny } from './satisfy-any/index.ts';
 import { splunkHecLogging } from './splunk-hec-logging/index.ts';
 import { syslog } from './syslog/index.ts';
 import { tcpLogger } from './tcp-logger/index.ts';
+import { serverlessPostFunction } from './serverless-post-function/index.ts';
+import { serverlessPreFunction } from './serverless-pre-function/index.ts';
 import { trafficLabel } from './traffic-label/index.ts';
 import { trafficSplit } from './traffic-split/index.ts';
 import { uaRestriction } from './ua-restriction/index.ts';
@@ -110,6 +115,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   authzKeycloak,
   basicAuth,
   batchRequests,
+  bodyTransformer,
   bodySubstitution,
   brotli,
   clickhouseLogger,
@@ -126,6 +132,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   errorLogLogger,
   errorPage,
   examplePlugin,
+  exitTransformer,
   faultInjection,
   fileLogger,
   forwardAuth,
@@ -149,6 +156,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   limitCount,
   limitRate,
   limitReq,
+  luaScript,
   lokiLogger,
   mocking,
   multiAuth,
@@ -173,6 +181,8 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   requestValidation,
   responseHeaders,
   responseRewrite,
+  serverlessPostFunction,
+  serverlessPreFunction,
   rewriteRules,
   satisfyAny,
   splunkHecLogging,
@@ -210,4 +220,10 @@ export function registerPlugin(plugin: AnyPlugin): void {
   const existing = plugins.get(plugin.name);
   if (existing !== undefined && existing !== plugin) throw new Error(`a plugin named ${plugin.name} already exists`);
   plugins.set(plugin.name, plugin);
+}
+
+/** As `registerPlugin`, but it takes the place of a built-in plugin of its name, as a Lua plugin does in APISIX. */
+export function replacePlugin(plugin: AnyPlugin): void {
+  if (BUILT_IN_PLUGINS.includes(plugins.get(plugin.name)!)) plugins.delete(plugin.name);
+  registerPlugin(plugin);
 }

@@ -24,6 +24,7 @@ export {
   portOf,
 } from './http-client.ts';
 export type { SideRequest, Subrequest } from './side-request.ts';
+export * from './lua.ts';
 export * from './plugin.ts';
 export { defineSharedTask, onWorkerExit } from './shared-task.ts';
 export {
@@ -34,6 +35,7 @@ export {
   setAccessLogLine,
   setRequestBuffering,
   setResponseBuffering,
+  transformReply,
   watchResponse,
   type BodyWatcher,
 } from './taps.ts';

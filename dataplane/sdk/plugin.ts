@@ -6,6 +6,7 @@ import type { InferLast, SchemaFor } from '../model/typed-schema.ts';
 import type { Exchange, Identity, Reply, ResponseHead, UpstreamHandle, VariableValue } from './exchange.ts';
 import type { HealthCheck } from './health.ts';
 import type { Dial, HttpClient, HttpClientOptions, HttpResponse } from './http-client.ts';
+import type { LuaCompiler } from './lua.ts';
 import type { SideRequest, Subrequest } from './side-request.ts';
 
 /** A reply ends the request; nothing lets it go on. Return a promise only when there is something to wait for. */
@@ -43,6 +44,7 @@ export interface Compiler {
 }
 
 export interface CheckContext extends Compiler {
+  readonly lua: LuaCompiler;
   /** Checks the config of a plugin that this one runs within itself. */
   plugin(name: string, config: JsonObject): void;
   /** Whether the plugin of that name has credentials. */
@@ -64,6 +66,8 @@ export interface PluginContext<Metadata = JsonObject, CredentialConfig = JsonObj
   readonly scope: string;
   readonly origin: Origin | undefined;
   readonly log: Logger;
+  /** Reading it throws a ConfigError if the config is from a namespace that may not run Lua. */
+  readonly lua: LuaCompiler;
   /** The plugin's current metadata, with defaults. The same object until the metadata changes. */
   metadata(): Metadata | undefined;
   /** The current credential whose `credential.key` is `key`: of this plugin, unless `plugin` names another. */

@@ -17,8 +17,10 @@ export type ResponseEncoder = (exchange: Exchange, response: ResponseHead, bodyL
 
 /** Gives the reply to send in place of a response, or undefined to let the response through. */
 export type ResponseInterceptor = (exchange: Exchange, response: ResponseHead) => Promise<Reply> | undefined;
+export type ReplyTransformer = (exchange: Exchange, reply: Reply) => Reply;
 
 export const RESPONSE_INTERCEPTOR = new Slot<ResponseInterceptor | undefined>();
+export const REPLY_TRANSFORMERS = new Slot<ReplyTransformer[] | undefined>();
 export const MIRRORS = new Slot<MirrorOrder[]>();
 export const UPSTREAM_HEADER_EDITS = new Slot<((headers: HeaderList) => void)[]>();
 export const RESPONSE_WATCHERS = new Slot<ResponseWatcher[]>();
@@ -41,6 +43,11 @@ export function mirrorRequest(exchange: Exchange, upstream: UpstreamHandle, targ
 /** Lets `edit` change the headers for the backend last of all, when `X-Real-IP` and `X-Forwarded-For` are among them. */
 export function editUpstreamHeaders(exchange: Exchange, edit: (headers: HeaderList) => void): void {
   addTo(exchange, UPSTREAM_HEADER_EDITS, edit);
+}
+
+/** Lets `transformer` change an answer that the gateway gives by itself, before anything else sees it. It must not throw. */
+export function transformReply(exchange: Exchange, transformer: ReplyTransformer): void {
+  exchange.set(REPLY_TRANSFORMERS, [...(exchange.get(REPLY_TRANSFORMERS) ?? []), transformer]);
 }
 
 /** Shows `watcher` the response before any plugin has changed it. */

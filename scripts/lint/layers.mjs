@@ -24,7 +24,7 @@ const ORDER = {
   'dataplane/plugin-kit': [
     ['ai', 'wolf'],
     ['access', 'auth', 'limits', 'logging'],
-    ['grpc', 'handlers', 'json-schema', 'kafka', 'messages', 'redis'],
+    ['grpc', 'handlers', 'json-schema', 'kafka', 'messages', 'redis', 'serverless'],
   ],
   'dataplane/wire': ['http2', 'http1', 'socket', ['message', 'node-internals', 'proxy-protocol'], 'memory'],
   'controller/translate': [

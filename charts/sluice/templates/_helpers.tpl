@@ -57,6 +57,9 @@ app.kubernetes.io/component: controller
 {{- range .Values.allowHostAccess }}
 - {{ printf "--allow-host-access=%s" . | quote }}
 {{- end }}
+{{- range .Values.allowLua }}
+- {{ printf "--allow-lua=%s" . | quote }}
+{{- end }}
 {{- range $file, $_ := .Values.pluginModules }}
 - --plugin-module=/run/sluice/modules/{{ $file }}
 {{- end }}

@@ -1,5 +1,5 @@
 /** APISIX's objects as its users write them, and their way into the config model. */
-import type { Change, ConfigKind, JsonObject, Origin } from '../../../dataplane/index.ts';
+import { type Change, type ConfigKind, type JsonObject, type Origin, pluginsOf } from '../../../dataplane/index.ts';
 
 export type ObjectKind = Exclude<ConfigKind, 'listeners'>;
 
@@ -46,7 +46,9 @@ export function changeOf({ kind, id, value }: ApisixObject, origin: Origin): Cha
   if (kind === 'plugin_metadata') return { kind, id, value: { id, origin, config: metadataOf(value) } };
   // A credential keeps its own short id, which is what backends are told.
   const identity = kind === 'credentials' ? { consumer_id: usernameOf({ kind, id }) } : { id };
-  return { kind, id, value: { ...value, ...identity, origin } } as Change;
+  const { script, script_id: _scriptId, ...rest } = value;
+  const scripted = script === undefined ? {} : { plugins: pluginsOf(value) };
+  return { kind, id, value: { ...rest, ...scripted, ...identity, origin } } as Change;
 }
 
 /** APISIX keeps a plugin's settings beside the id, where the model has them under `config`. */

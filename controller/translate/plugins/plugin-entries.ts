@@ -5,7 +5,9 @@ import {
   hostAccessErrors,
   type JsonObject,
   leftOutWarning,
+  luaAccessErrors,
   mayAccessHost,
+  mayRunLua,
   type PluginConfigs,
   type PluginPlace,
   pluginWarnings,
@@ -152,8 +154,13 @@ export function validatePluginsOf(
   place?: PluginPlace,
 ): ConfigError[] {
   const errors = validatePlugins(plugins, place);
-  if (errors.length > 0 || mayAccessHost(originOf(scope, '', namespace), scope.options.hostAccess ?? [])) return errors;
-  return hostAccessErrors(plugins, namespace, place);
+  if (errors.length > 0) return errors;
+  const origin = originOf(scope, '', namespace);
+  const { hostAccess = [], luaAccess = [] } = scope.options;
+  return [
+    ...(mayAccessHost(origin, hostAccess) ? [] : hostAccessErrors(plugins, namespace, place)),
+    ...(mayRunLua(origin, luaAccess) ? [] : luaAccessErrors(plugins, namespace, place)),
+  ];
 }
 
 /** What plugins name that is Gateway-wide, and that this namespace may not use. */

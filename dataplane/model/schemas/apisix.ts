@@ -29,6 +29,7 @@ const uri = field.text('A path to match; a final "*" makes it a prefix.', { maxL
 const remoteAddress = field.text('A client address or CIDR range to match.');
 const status = field.choice('1 to use it, 0 to keep it unused.', [1, 0], { default: 1 });
 const websocket = field.boolean('Whether WebSocket upgrades are passed on.');
+const script = field.text('Lua that returns a table with a function for each of its phases.');
 const serviceId = apisixId('The service whose upstream and plugins it inherits.');
 const certificate = field.text('A certificate chain, in PEM.');
 const privateKey = field.text('A private key, in PEM.');
@@ -58,6 +59,8 @@ export const APISIX_SHAPES: Record<ApisixKind, KindShape> = {
       priority: field.integer('Among routes with the same path, the highest wins.', { default: 0 }),
       status,
       plugins,
+      script,
+      script_id: apisixId('Names the script, for the tool that wrote it.'),
       plugin_config_id: apisixId('A plugin config whose plugins it also runs.'),
       service_id: serviceId,
       ...upstreamChoice,
@@ -67,12 +70,12 @@ export const APISIX_SHAPES: Record<ApisixKind, KindShape> = {
     rules: {
       allOf: [
         field.exactlyOne('uri', 'uris'),
-        field.atLeastOne('upstream', 'upstream_id', 'service_id', 'plugins', 'plugin_config_id'),
+        field.atLeastOne('upstream', 'upstream_id', 'service_id', 'plugins', 'plugin_config_id', 'script'),
         ...singularOrPlural,
       ],
     },
   },
-  services: { fields: { ...named, hosts, plugins, ...upstreamChoice, enable_websocket: websocket } },
+  services: { fields: { ...named, hosts, plugins, script, ...upstreamChoice, enable_websocket: websocket } },
   upstreams: { fields: upstreamFields, rules: upstreamRules },
   consumers: {
     fields: {
@@ -162,10 +165,5 @@ export const APISIX_SHAPES: Record<ApisixKind, KindShape> = {
 
 /** APISIX's fields that Sluice cannot honour, and why. */
 export const REFUSED_FIELDS: Partial<Record<ConfigKind, Record<string, string>>> = {
-  routes: {
-    script: 'Lua scripts are not supported; use plugins',
-    script_id: 'Lua scripts are not supported; use plugins',
-  },
-  services: { script: 'Lua scripts are not supported; use plugins' },
   stream_routes: { protocol: 'xRPC protocols are not supported' },
 };

@@ -1,5 +1,6 @@
 /** For plugins that change a request or a response: headers, URLs and bodies. */
 export { decodableCodings, decoderOf, forgetBody, replacingBody } from './changed-body.ts';
+export { FilteredBody } from './filtered-body.ts';
 export {
   compileHeaderEdits,
   compileHeaderSetting,

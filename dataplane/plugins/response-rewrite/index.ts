@@ -4,6 +4,7 @@ import {
   compileHeaderEdits,
   decodableCodings,
   decoderOf,
+  FilteredBody,
   forgetBody,
   replacingBody,
 } from '../../plugin-kit/messages/index.ts';
@@ -17,7 +18,7 @@ import {
   Slot,
   withinField,
 } from '../../sdk/index.ts';
-import { compileFilters, FilteredBody } from './filters.ts';
+import { compileFilters } from './filters.ts';
 import { type Config, schema } from './schema.ts';
 
 const BASE64 = /^[A-Za-z0-9+/]+={0,2}$/;

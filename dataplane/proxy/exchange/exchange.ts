@@ -1,7 +1,13 @@
 import type { Duplex, Readable } from 'node:stream';
 import type { Fault, Route } from '../../model/model.ts';
 import type { Exchange, Reply, ResponseHead } from '../../sdk/exchange.ts';
-import { type BodyWatcher, RESPONSE_ENCODER, RESPONSE_INTERCEPTOR, RESPONSE_WATCHERS } from '../../sdk/taps.ts';
+import {
+  type BodyWatcher,
+  REPLY_TRANSFORMERS,
+  RESPONSE_ENCODER,
+  RESPONSE_INTERCEPTOR,
+  RESPONSE_WATCHERS,
+} from '../../sdk/taps.ts';
 import { MAX_COUNTED_CHUNK } from '../../wire/memory/backlog.ts';
 import { BodyRefusedError } from '../../wire/memory/budget.ts';
 import { HeaderList, validKey } from '../../wire/message/headers.ts';
@@ -82,6 +88,11 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 
   /** Answers from the gateway itself, unless a response has begun. */
   reply(reply: Reply): void {
+    const transformers = this.get(REPLY_TRANSFORMERS);
+    if (transformers !== undefined && this.response === undefined && reply.takeOver === undefined) {
+      this.set(REPLY_TRANSFORMERS, undefined);
+      for (const transform of transformers) reply = transform(this, reply);
+    }
     const { status } = reply;
     const body = bodyOf(reply);
     if (this.response !== undefined) return discard(body);

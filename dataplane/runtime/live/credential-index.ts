@@ -20,6 +20,15 @@ const NO_CLAIMS: readonly Claim[] = [];
  */
 export class CredentialIndex {
   readonly #byPlugin = new Map<string, Map<number, readonly Claim[]>>();
+  readonly #lists = new Map<string, readonly Claim[]>();
+
+  /** The oldest first. The same list until a claim to that plugin changes. */
+  all(plugin: string): readonly Claim[] {
+    if (!this.#lists.has(plugin)) {
+      this.#lists.set(plugin, [...(this.#byPlugin.get(plugin)?.values() ?? [])].flat().sort(oldestFirst));
+    }
+    return this.#lists.get(plugin)!;
+  }
 
   find(plugin: string, key: string): Claim | undefined {
     for (const claim of this.#candidates(plugin, key)) if (sameSecret(key, claim.key)) return claim;
@@ -33,12 +42,14 @@ export class CredentialIndex {
 
   add(claim: Claim): void {
     const { plugin, key } = claim;
+    this.#lists.delete(plugin);
     const keys = this.#byPlugin.get(plugin) ?? new Map<number, readonly Claim[]>();
     keys.set(fingerprintOf(key), [...this.#candidates(plugin, key), claim].sort(oldestFirst));
     this.#byPlugin.set(plugin, keys);
   }
 
   remove(claim: Claim): void {
+    this.#lists.delete(claim.plugin);
     const keys = this.#byPlugin.get(claim.plugin);
     const rest = this.#candidates(claim.plugin, claim.key).filter((other) => other !== claim);
     if (rest.length === 0) keys?.delete(fingerprintOf(claim.key));

@@ -25,6 +25,8 @@ export interface Environment {
   readonly protos: Map<string, Proto>;
   /** The namespaces that may reach the host. */
   readonly hostAccess: readonly string[];
+  /** The namespaces that may run Lua. */
+  readonly luaAccess: readonly string[];
   readonly redact: Redact;
   readonly hasRoute: PluginContext['hasRoute'];
 }

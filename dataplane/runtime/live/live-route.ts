@@ -1,5 +1,6 @@
 import type { Fault, Route, Service } from '../../model/model.ts';
 import { describeProblems, type Problem } from '../../model/problem.ts';
+import { pluginsOf } from '../../model/scripts.ts';
 import { type Chain, type CompiledBackend, type CompiledRoute, EMPTY_CHAIN } from '../../proxy/exchange/chain.ts';
 import type { Exchange, Identity } from '../../sdk/exchange.ts';
 import { buildChain, faultFrom } from './chains.ts';
@@ -49,7 +50,7 @@ export class LiveRoute implements CompiledRoute {
     const owner = { kind: 'routes', id: config.id, origin: config.origin } as const;
     this.config = config;
     this.#sources = sources;
-    this.#ownInstances = updateInstances(previous && previous.#ownInstances, config.plugins, owner, environment);
+    this.#ownInstances = updateInstances(previous && previous.#ownInstances, pluginsOf(config), owner, environment);
     this.#ownDestination = updateDestination(previous && previous.#ownDestination, config, environment);
     if (config.backends === undefined) previous?.backends?.release(environment);
     else this.backends = new WeightedBackends(previous?.backends, config.backends, owner, environment);

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { ConfigError, messageOf, withinField } from '../../model/error.ts';
-import { checkHostAccess } from '../../model/host-access.ts';
+import { checkHostAccess, mayAccessHost } from '../../model/host-access.ts';
+import { luaAccessError, mayRunLua } from '../../model/lua-access.ts';
 import type { JsonObject, Origin } from '../../model/model.ts';
 import { refuseUnresolved } from '../../model/secret-references.ts';
 import type { LiveExchange } from '../../proxy/exchange/exchange.ts';
@@ -14,6 +15,9 @@ import { readPolicy } from '../../sdk/health-policy.ts';
 import { HttpClient } from '../../sdk/http-client.ts';
 import type { Handlers, PluginContext } from '../../sdk/plugin.ts';
 import type { ManagedUpstream } from '../../upstream/managed-upstream.ts';
+import { liveCompiler, OWNERS } from '../lua/compiler.ts';
+import type { Owner } from '../lua/task.ts';
+import { LUA_PLUGINS } from '../lua/user-modules.ts';
 import { readPluginConfig } from '../validation/plugin-config.ts';
 import { checkHandlers } from './check-handlers.ts';
 import { clientViewOf } from './client-view.ts';
@@ -97,8 +101,14 @@ function createContext(
     lifetime.onDispose(() => upstreams.release(upstream));
     return upstream;
   };
-  return {
+  const luaOwner = (): Owner => ({ plugin: name, context, credentials: () => environment.credentials.all(name) });
+  const context: PluginContext<unknown, unknown> = {
     scope,
+    get lua() {
+      const { origin } = lifetime;
+      if (!mayRunLua(origin, environment.luaAccess)) throw luaAccessError('', origin?.namespace);
+      return liveCompiler(luaOwner(), mayAccessHost(origin, environment.hostAccess));
+    },
     origin: lifetime.origin,
     get log() {
       return (log ??= environment.log.child({ plugin: name, scope }));
@@ -145,4 +155,6 @@ function createContext(
     upstreamHealth: () => upstreams.health.describe(),
     onDispose: (cleanUp) => lifetime.onDispose(cleanUp),
   };
+  if (LUA_PLUGINS.has(name)) OWNERS.set(context, luaOwner);
+  return context;
 }

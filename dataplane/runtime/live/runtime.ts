@@ -58,6 +58,7 @@ export class Runtime implements Routing {
       metadata: new Map(),
       protos: new Map(),
       hostAccess: settings.hostAccess,
+      luaAccess: settings.luaAccess,
       redact,
       hasRoute: (id, kind) => (kind === 'stream_routes' ? this.streamRoutes : this.#routes).live.has(id),
     };

@@ -1,4 +1,5 @@
 import type { Service } from '../../model/model.ts';
+import { pluginsOf } from '../../model/scripts.ts';
 import { type Destination, updateDestination } from './destination.ts';
 import type { Environment } from './environment.ts';
 import { problemsOf, updateInstances, type Instances } from './plugin-instances.ts';
@@ -21,7 +22,7 @@ export class Services {
   update(id: string, config: Service | undefined): void {
     const previous = this.live.get(id);
     const owner = { kind: 'services', id, origin: config?.origin } as const;
-    const instances = updateInstances(previous?.instances, config?.plugins, owner, this.#environment);
+    const instances = updateInstances(previous?.instances, config && pluginsOf(config), owner, this.#environment);
     const destination = updateDestination(previous?.destination, config, this.#environment, 'services');
     if (config === undefined) this.live.delete(id);
     else this.live.set(id, { config, instances, destination });

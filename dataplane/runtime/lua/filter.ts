@@ -3,13 +3,13 @@ import { type Exchange, Slot, type VariableValue } from '../../sdk/exchange.ts';
 import type { CompiledExpression } from '../../sdk/expr/expression.ts';
 import { compileVariable, type Variable } from '../../sdk/expr/variables.ts';
 import { BodyRefusedError } from '../../wire/memory/budget.ts';
+import { STRINGS_AND_COMMENTS } from './missing-names.ts';
 import { Sandbox } from './sandbox.ts';
 
 const MAX_SOURCE_LENGTH = 16_384;
 /** For all the functions that one request meets. */
 const MAX_REQUEST_STEPS = 10_000_000;
 const MAX_VARIABLES = 256;
-const STRINGS_AND_COMMENTS = /(?:--)?\[(=*)\[[^]*?(?:\]\1\]|$)|--.*|"(?:\\[^]|[^"\\])*"?|'(?:\\[^]|[^'\\])*'?/g;
 const ABSENT_GLOBAL =
   /(?<![\w.:])(?:(ngx|os|io|debug|package|coroutine|jit|bit)\s*[.[]|(require|load|loadstring)\s*[("'])/;
 

@@ -1,6 +1,6 @@
 /**
  * wasmoon's build of Lua 5.4, instantiated without wasmoon's JavaScript. That would give it files and a memory that
- * grows, and starts asynchronously, which validation cannot wait for. The imports and exports used here are not wasmoon's
+ * grows without bound, and starts asynchronously, which validation cannot wait for. The imports and exports used here are not wasmoon's
  * public interface, so package.json pins its exact version.
  */
 import { readFileSync } from 'node:fs';
@@ -13,8 +13,10 @@ type Call = (...args: number[]) => number;
 export type LuaApi = Record<
   | `lua_${'createtable' | 'pcallk' | 'pushboolean' | 'pushcclosure' | 'pushlstring' | 'pushnil' | 'pushnumber'}`
   | `lua_${'pushvalue' | 'rawset' | 'setglobal' | 'settop' | 'toboolean' | 'tolstring'}`
-  | `luaL_${'loadstring' | 'newstate'}`
-  | `luaopen_${'base' | 'math' | 'string' | 'table' | 'utf8'}`
+  | `lua_${'checkstack' | 'error' | 'getmetatable' | 'gettop' | 'isyieldable' | 'newuserdatauv' | 'next' | 'rotate'}`
+  | `lua_${'pushlightuserdata' | 'rawequal' | 'rawgetp' | 'rawsetp' | 'sethook' | 'setmetatable' | 'tonumberx' | 'type'}`
+  | `luaL_${'loadbufferx' | 'loadstring' | 'newstate'}`
+  | `luaopen_${'base' | 'coroutine' | 'debug' | 'math' | 'string' | 'table' | 'utf8'}`
   | 'malloc'
   | 'free',
   Call
@@ -28,8 +30,9 @@ interface Exports
     set(index: number, call: Call): void;
     grow(by: number): number;
   };
-  memory: { buffer: ArrayBuffer };
+  memory: { buffer: ArrayBuffer; grow(pages: number): number };
   fuel: { value: number };
+  onEmpty: { value: number };
 }
 
 /** Node's type declarations leave this global out. */
@@ -40,12 +43,17 @@ declare const WebAssembly: {
 
 /** A module that exports, as `f`, the `(i32) -> i32` function that it imports as `e.f`: a table takes no other sort. */
 const ADAPTER = Buffer.from('0061736d0100000001060160017f017f02070101650166000007050101660000', 'hex');
+/** The same for an `(i32, i32) -> ()` function, which is what a hook is. */
+const HOOK_ADAPTER = Buffer.from('0061736d0100000001060160027f7f0002070101650166000007050101660000', 'hex');
 /** How Emscripten's `longjmp`, and so a Lua error, travels up to its `pcall`. */
-const LONG_JUMP = Symbol('long jump');
+export const LONG_JUMP = Symbol('long jump');
 /** The price of passing through JavaScript, which the metering does not see. */
 const CROSSING_FUEL = 500;
+const PAGE_BYTES = 65_536;
+export const INITIAL_BYTES = 2 * 1024 * 1024;
+const GROWTH_BYTES = 1024 * 1024;
 
-let modules: { lua: object; adapter: object } | undefined;
+let modules: { lua: object; adapter: object; hookAdapter: object } | undefined;
 
 /** All that a machine remembers between calls: its static data, and the part of its heap that was ever used. */
 export interface Image {
@@ -57,7 +65,8 @@ export interface Image {
 export class Machine {
   readonly api: LuaApi;
   readonly #exports: Exports;
-  readonly #memory: Buffer;
+  readonly #mayGrowTo: (bytes: number) => boolean;
+  #memory: Buffer;
   /** Where C writes a length. */
   readonly #lengthAt: number;
   /** The memory holds static data, then the C stack, which grows down from the start of the heap. */
@@ -66,12 +75,17 @@ export class Machine {
   /** Where `sbrk` keeps the end of the heap. */
   readonly #heapEndAt: number;
 
-  constructor(fuel: number) {
+  constructor(fuel: number, mayGrowTo: (bytes: number) => boolean) {
+    this.#mayGrowTo = mayGrowTo;
     modules ??= {
       lua: new WebAssembly.Module(
-        meter(readFileSync(createRequire(import.meta.url).resolve('wasmoon/dist/glue.wasm'))),
+        meter(
+          readFileSync(createRequire(import.meta.url).resolve('wasmoon/dist/glue.wasm')),
+          INITIAL_BYTES / PAGE_BYTES,
+        ),
       ),
       adapter: new WebAssembly.Module(ADAPTER),
+      hookAdapter: new WebAssembly.Module(HOOK_ADAPTER),
     };
     const imports: Record<string, Record<string, Call>> = {};
     const provided = this.#hostFunctions();
@@ -99,6 +113,11 @@ export class Machine {
     this.#exports.fuel.value = units;
   }
 
+  /** Valid until the next call into the machine, which may grow it. */
+  get memory(): Buffer {
+    return this.#memory;
+  }
+
   get heapBytes(): number {
     return this.#memory.readUInt32LE(this.#heapEndAt) - this.#heapStart;
   }
@@ -121,11 +140,17 @@ export class Machine {
 
   /** A pointer by which C can call `call`. */
   pointerTo(call: (state: number) => number): number {
-    const f = (state: number): number => ((this.fuel -= CROSSING_FUEL), call(state));
-    const table = this.#exports.__indirect_function_table;
-    const pointer = table.grow(1);
-    table.set(pointer, (new WebAssembly.Instance(modules!.adapter, { e: { f } }).exports as { f: Call }).f);
-    return pointer;
+    return this.#addToTable(modules!.adapter, (state) => ((this.fuel -= CROSSING_FUEL), call(state)));
+  }
+
+  /** A pointer for `lua_sethook`. */
+  pointerToHook(hook: (state: number) => number): number {
+    return this.#addToTable(modules!.hookAdapter, hook);
+  }
+
+  /** Calls `handler` in place of trapping when the fuel runs out. It must add fuel or throw. */
+  onEmpty(handler: () => void): void {
+    this.#exports.onEmpty.value = this.pointerTo(() => (handler(), 0));
   }
 
   /** Lends `use` a copy of `text` in the machine's memory, with a zero after it. */
@@ -142,9 +167,28 @@ export class Machine {
 
   /** The start of the string on a Lua stack; empty for a value of another type. */
   textAt(state: number, index: number, maxBytes: number): string {
+    return this.bytesAt(state, index).toString('utf8', 0, maxBytes);
+  }
+
+  /** The same as bytes, which are valid until the next call into the machine. */
+  bytesAt(state: number, index: number): Buffer {
     const pointer = this.api.lua_tolstring(state, index, this.#lengthAt);
-    const length = Math.min(this.#memory.readUInt32LE(this.#lengthAt), maxBytes);
-    return this.#memory.toString('utf8', pointer, pointer + length);
+    return this.#memory.subarray(pointer, pointer + this.#memory.readUInt32LE(this.#lengthAt));
+  }
+
+  #addToTable(adapter: object, f: Call): number {
+    const table = this.#exports.__indirect_function_table;
+    const pointer = table.grow(1);
+    table.set(pointer, (new WebAssembly.Instance(adapter, { e: { f } }).exports as { f: Call }).f);
+    return pointer;
+  }
+
+  #grow(wanted: number): boolean {
+    const bytes = Math.ceil(wanted / GROWTH_BYTES) * GROWTH_BYTES;
+    if (!this.#mayGrowTo(bytes)) return false;
+    this.#exports.memory.grow((bytes - this.#memory.length) / PAGE_BYTES);
+    this.#memory = Buffer.from(this.#exports.memory.buffer);
+    return true;
   }
 
   #hostFunctions(): Partial<Record<string, Call>> {
@@ -158,7 +202,7 @@ export class Machine {
         return 0;
       },
       environ_get: () => 0,
-      emscripten_resize_heap: () => 0,
+      emscripten_resize_heap: (wanted) => Number(this.#grow(wanted >>> 0)),
       _emscripten_throw_longjmp: () => {
         this.fuel -= CROSSING_FUEL;
         throw LONG_JUMP;

@@ -1,14 +1,16 @@
 /**
- * Rewrites a WebAssembly module so that it pays for its work from a global, `fuel`, and traps when that runs out.
+ * Rewrites a WebAssembly module so that it pays for its work from a global, `fuel`. When that runs out, it calls
+ * the function that the global `onEmpty` points to, and traps if that is null.
  * Lua's own instruction hook would not do: it never fires within a C function such as a pattern match.
  */
 
-const [GLOBALS, EXPORTS, CODE] = [6, 7, 10];
+const [TYPES, MEMORY, GLOBALS, EXPORTS, CODE] = [1, 5, 6, 7, 10];
 const [LOOP, BRANCH_TABLE, F32_CONST, F64_CONST, EXTENDED] = [0x03, 0x0e, 0x43, 0x44, 0xfc];
 const [GET, SET, CONST, SUBTRACT, SHIFT_RIGHT, LESS] = [0x23, 0x24, 0x41, 0x6b, 0x76, 0x48];
-const [IF, NO_RESULT, UNREACHABLE, END] = [0x04, 0x40, 0x00, 0x0b];
+const [IF, NO_RESULT, CALL_INDIRECT, DROP, END] = [0x04, 0x40, 0x11, 0x1a, 0x0b];
 const [MEMORY_COPY, MEMORY_FILL, LAST_CONVERSION] = [10, 11, 7];
-const MUTABLE_I32 = [0x7f, 1, CONST, 0, END];
+const I32 = 0x7f;
+const MUTABLE_I32 = [I32, 1, CONST, 0, END];
 const HEADER_BYTES = 8;
 
 class Cursor {
@@ -44,23 +46,35 @@ class Cursor {
   }
 }
 
-/** For a module that imports no globals. One unit pays for a turn of any loop, or for 32 bytes copied or filled. */
-export function meter(module: Uint8Array): Uint8Array {
+/**
+ * For a module that imports no globals. One unit pays for a turn of any loop, or for 32 bytes copied or filled. Its
+ * memory starts with `pages`, so that the host has a say in all that it takes beyond them.
+ */
+export function meter(module: Uint8Array, pages: number): Uint8Array {
   const sections = new Cursor(module.subarray(HEADER_BYTES));
   const parts = [module.subarray(0, HEADER_BYTES)];
   let fuel = 0;
+  let handlerType = 0;
   while (!sections.isDone) {
     const id = sections.byte();
     let content = sections.sized();
     const items = new Cursor(content);
-    if (id === GLOBALS) {
+    if (id === TYPES) {
+      const count = (handlerType = items.number());
+      content = join(encode(count + 1), content.subarray(items.at), [0x60, 1, I32, 1, I32]);
+    } else if (id === MEMORY) {
+      content = join([1, 0], encode(pages));
+    } else if (id === GLOBALS) {
       fuel = items.number();
-      content = join(encode(fuel + 2), content.subarray(items.at), MUTABLE_I32, MUTABLE_I32);
+      content = join(encode(fuel + 3), content.subarray(items.at), MUTABLE_I32, MUTABLE_I32, MUTABLE_I32);
     } else if (id === EXPORTS) {
       const count = items.number();
-      content = join(encode(count + 1), content.subarray(items.at), sized(Buffer.from('fuel')), [3], encode(fuel));
+      const global = (name: string, index: number): Uint8Array => join(sized(Buffer.from(name)), [3], encode(index));
+      content = join(encode(count + 2), content.subarray(items.at), global('fuel', fuel), global('onEmpty', fuel + 2));
     } else if (id === CODE) {
-      const bodies = Array.from({ length: items.number() }, () => sized(meterFunction(items.sized(), fuel)));
+      const bodies = Array.from({ length: items.number() }, () =>
+        sized(meterFunction(items.sized(), fuel, handlerType)),
+      );
       content = join(encode(bodies.length), ...bodies);
     }
     parts.push(join([id], sized(content)));
@@ -68,10 +82,11 @@ export function meter(module: Uint8Array): Uint8Array {
   return join(...parts);
 }
 
-function meterFunction(body: Uint8Array, fuelIndex: number): Uint8Array {
+function meterFunction(body: Uint8Array, fuelIndex: number, handlerType: number): Uint8Array {
   const [fuel, scratch] = [encode(fuelIndex), encode(fuelIndex + 1)];
   const payTurn = [GET, ...fuel, CONST, 1, SUBTRACT, SET, ...fuel];
-  const trapIfEmpty = [GET, ...fuel, CONST, 0, LESS, IF, NO_RESULT, UNREACHABLE, END];
+  const callHandler = [CONST, 0, GET, ...encode(fuelIndex + 2), CALL_INDIRECT, ...encode(handlerType), 0, DROP];
+  const stopIfEmpty = [GET, ...fuel, CONST, 0, LESS, IF, NO_RESULT, ...callHandler, END];
   // The number of bytes is on top of the stack.
   const payBytes = [SET, ...scratch, GET, ...fuel, GET, ...scratch, CONST, 5, SHIFT_RIGHT, SUBTRACT, SET, ...fuel];
 
@@ -97,7 +112,7 @@ function meterFunction(body: Uint8Array, fuelIndex: number): Uint8Array {
       code.at += opcode === F32_CONST ? 4 : 8;
     } else {
       skip(code, opcode === BRANCH_TABLE ? code.number() + 1 : operandsOf(opcode));
-      if (opcode === LOOP) insert(code.at, payTurn, trapIfEmpty);
+      if (opcode === LOOP) insert(code.at, payTurn, stopIfEmpty);
     }
   }
   return join(...parts, body.subarray(copied));

@@ -4,6 +4,7 @@ import { type Image, Machine } from './machine.ts';
 
 /** For one call; about as many Lua instructions. */
 const MAX_STEPS = 1_000_000;
+const MAX_MEMORY_BYTES = 16 * 1024 * 1024;
 const MAX_TEXT_BYTES = 256;
 /** A function whose heap has grown past this starts afresh once another has run. */
 const MAX_KEPT_HEAP_BYTES = 256 * 1024;
@@ -29,10 +30,10 @@ type Read = (name: string) => VariableValue;
 
 /**
  * Runs any number of Lua functions in one machine. Each has an image of the machine's memory, which is swapped in for
- * its calls: functions share no state, and a further one costs its image rather than a machine's 16 MiB.
+ * its calls: functions share no state, and a further one costs its image rather than a machine.
  */
 export class Sandbox {
-  readonly #machine = new Machine(MAX_STEPS);
+  readonly #machine = new Machine(MAX_STEPS, (bytes) => bytes <= MAX_MEMORY_BYTES);
   readonly #state = this.#machine.api.luaL_newstate();
   /** The libraries, and the function that compiles a source. */
   readonly #blank: Image;

@@ -14,6 +14,7 @@ import { compileTemplate } from '../../sdk/expr/template.ts';
 import { compileVariable } from '../../sdk/expr/variables.ts';
 import type { AnyPlugin, CheckContext } from '../../sdk/plugin.ts';
 import { absenceOf, placeholderFor } from './absent-plugins.ts';
+import { checkingCompiler } from '../lua/check.ts';
 import { checkUpstream } from './upstream-check.ts';
 
 export interface PluginMeta {
@@ -35,9 +36,11 @@ export interface PluginReading {
   protoIds: string[];
   /** The fields that reach the host, each starting with the plugin's name. */
   hostFields: string[];
+  /** Present if the config holds Lua. */
+  holdsLua?: true;
 }
 
-type Needs = Pick<PluginReading, 'upstreamIds' | 'sslIds' | 'protoIds' | 'hostFields'>;
+type Needs = Pick<PluginReading, 'upstreamIds' | 'sslIds' | 'protoIds' | 'hostFields' | 'holdsLua'>;
 
 /** Applies the plugin's schema and its `check`. Throws a ConfigError. */
 export function readPluginConfig(name: string, input: unknown): PluginReading {
@@ -90,7 +93,7 @@ function splitMeta(input: unknown): { own: unknown; meta: PluginMeta } {
 
 function readMeta(input: unknown): PluginMeta {
   if (isJsonObject(input) && input.pre_function !== undefined) {
-    throw new ConfigError('Lua functions are not supported here', 'pre_function');
+    throw new ConfigError('is not supported; use the serverless-pre-function plugin', 'pre_function');
   }
   const meta = readWithSchema<PluginMeta>(pluginMetaSchema, input);
   const { filter } = meta;
@@ -98,8 +101,12 @@ function readMeta(input: unknown): PluginMeta {
   return meta;
 }
 
-function checkContext({ upstreamIds, sslIds, protoIds, hostFields }: Needs): CheckContext {
+function checkContext(needs: Needs): CheckContext {
+  const { upstreamIds, sslIds, protoIds, hostFields } = needs;
   return {
+    get lua() {
+      return checkingCompiler(() => (needs.holdsLua = true));
+    },
     variable: (name) => compileVariable(name).read,
     expression: (expression) => compileExpression(expression).test,
     template: (text) => compileTemplate(text).render,
@@ -109,6 +116,7 @@ function checkContext({ upstreamIds, sslIds, protoIds, hostFields }: Needs): Che
       sslIds.push(...inner.sslIds);
       protoIds.push(...inner.protoIds);
       hostFields.push(...inner.hostFields);
+      needs.holdsLua ??= inner.holdsLua;
     },
     isAuthentication,
     upstream(config) {

@@ -1,6 +1,7 @@
 import { ConfigError } from '../../model/error.ts';
 import { fieldsSetIn, hostAccessError } from '../../model/host-access.ts';
 import { isJsonObject } from '../../model/json.ts';
+import { luaAccessError } from '../../model/lua-access.ts';
 import type { JsonObject, PluginConfigs } from '../../model/model.ts';
 import { meantPathOf, MISSING_FIELD } from '../../model/problem.ts';
 import { errorsOf } from '../../model/schema-reader.ts';
@@ -8,6 +9,7 @@ import { unknownFields } from '../../model/schema-walk.ts';
 import { findReferences } from '../../model/secret-references.ts';
 import { findPlugin, isAuthentication } from '../../plugins/catalogue.ts';
 import { leftOutWarning } from './absent-plugins.ts';
+import { LUA_PLUGINS } from '../lua/user-modules.ts';
 import { misspeltVariables } from './misspelt-variables.ts';
 import { type PluginReading, readCredentialConfig, readPluginConfig } from './plugin-config.ts';
 
@@ -35,11 +37,14 @@ export function unknownPluginFields(plugins: PluginConfigs | undefined, place: P
 
 /** What is accepted but is probably a mistake: unknown fields, misspelt variables, and plugins that are left out. */
 export function pluginWarnings(plugins: PluginConfigs | undefined, place: PluginPlace = {}): ConfigError[] {
+  const ofModules = Object.keys(plugins ?? {}).flatMap(
+    (name) => LUA_PLUGINS.get(name)?.warnings.map((warning) => new ConfigError(warning, name)) ?? [],
+  );
   const misspelt = Object.entries(plugins ?? {}).flatMap(([name, config]) =>
     misspeltVariables(name, () => readPluginAt(place, name, config)),
   );
   const leftOut = Object.keys(plugins ?? {}).flatMap((name) => leftOutWarning(name) ?? []);
-  return [...unknownPluginFields(plugins, place), ...misspelt, ...leftOut];
+  return [...unknownPluginFields(plugins, place), ...misspelt, ...leftOut, ...ofModules];
 }
 
 /** For config from a namespace that may not reach the host: each reference, and each field that would. */
@@ -51,7 +56,17 @@ export function hostAccessErrors(plugins: PluginConfigs, namespace: string, plac
   return [...new Set(fields)].map((field) => hostAccessError(field, namespace));
 }
 
-/** The same for a plugin's metadata. */
+/** For config from a namespace that may not run Lua: each plugin that holds some. */
+export function luaAccessErrors(plugins: PluginConfigs, namespace: string, place: PluginPlace = {}): ConfigError[] {
+  return Object.entries(plugins).flatMap(([name, config]) =>
+    errorsOf(() => {
+      // Reading a config again is costly, and only a plugin's `check` can find Lua in it.
+      if (findPlugin(name)?.check && readPluginAt(place, name, config).holdsLua) throw luaAccessError(name, namespace);
+    }),
+  );
+}
+
+/** As `hostAccessErrors`, for a plugin's metadata. */
 export function metadataHostAccessErrors(name: string, config: JsonObject, namespace: string): ConfigError[] {
   const fields = [
     ...findReferences(config).map(({ field }) => field),

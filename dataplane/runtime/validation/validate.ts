@@ -11,6 +11,7 @@ import { parseReference } from '../../model/secret-references.ts';
 import { parseProto } from '../../plugin-kit/grpc/index.ts';
 import { checkMatch } from '../router/conditions.ts';
 import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
+import { checkRouteScript, checkScript } from './script-check.ts';
 import { checkListener, checkRouteScheme, checkSsl, checkStreamRoute } from './transport-checks.ts';
 import { checkUpstream } from './upstream-check.ts';
 import { validatePlugins } from './validate-plugins.ts';
@@ -21,7 +22,9 @@ const CHECKS: { [Kind in ConfigKind]?: (value: ConfigKinds[Kind]) => unknown } =
   routes: (route) => {
     checkMatch(route);
     checkRouteScheme(route);
+    checkRouteScript(route);
   },
+  services: checkScript,
   upstreams: checkUpstream,
   ssls: checkSsl,
   protos: ({ content }) => withinField('content', () => parseProto(content)),

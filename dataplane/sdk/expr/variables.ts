@@ -47,6 +47,13 @@ const FAMILIES: Record<string, (name: string) => Variable> = {
 
 export const VARIABLE_PREFIXES: readonly string[] = Object.keys(FAMILIES);
 
+const defined = new Map<string, Reader>();
+
+/** Adds a variable to this process, as a Lua module's `register_var` does. Call it before any config is read. */
+export function defineVariable(name: string, read: Reader): void {
+  if (!defined.has(name)) defined.set(name, read);
+}
+
 let customNames: Set<string> | undefined;
 
 /** The names that are not built in, of all the variables that `compile` compiles before it returns. */
@@ -64,7 +71,7 @@ export function customVariablesIn(compile: () => unknown): string[] {
 export function compileVariable(name: string): Variable {
   if (name === '') throw new ConfigError('a variable needs a name');
   if (name.startsWith('$')) throw new ConfigError(`write the variable ${JSON.stringify(name)} without its $`);
-  const named = NAMED_VARIABLES.get(name);
+  const named = NAMED_VARIABLES.get(name) ?? defined.get(name);
   if (named !== undefined) return { read: named, needsBody: false };
   if (name === 'request_body') return { read: (exchange) => bodyText(exchange) || undefined, needsBody: true };
   if (/^\d+$/.test(name)) {
@@ -82,6 +89,7 @@ export function compileVariable(name: string): Variable {
 export function isBuiltInVariable(name: string): boolean {
   return (
     NAMED_VARIABLES.has(name) ||
+    defined.has(name) ||
     name === 'request_body' ||
     Object.keys(FAMILIES).some((prefix) => name.startsWith(prefix))
   );

@@ -30,7 +30,7 @@ test('refuses each bad write by name, and changes nothing', async () => {
       400,
       /uri: .*without a user or password$/,
     ],
-    ['PUT', '/routes/1', { uri: '/', script: 'return 1' }, 400, /script: .*use plugins/],
+    ['PUT', '/routes/1', { uri: '/', script: 'return 1' }, 400, /script: must return a table/],
     ['PUT', '/routes/1', { uri: '/', upstream, origin: { source: 'file' } }, 400, /origin: unknown field/],
     ['PUT', '/routes/1', { uri: '/', upstream_id: 9 }, 400, /upstream_id: upstream \[9\] does not exist/],
     ['PUT', '/routes/1', { id: 2, uri: '/', upstream }, 400, /wrong route id/],

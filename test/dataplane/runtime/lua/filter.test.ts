@@ -86,8 +86,6 @@ test.each([
   [{ filter_func: 'function(vars)\n return == end' }, "filter_func: line 2: unexpected symbol near '=='"],
   [{ filter_func: 'function(vars) return ngx.var.uri end' }, 'filter_func: ngx is not available; use vars'],
   [{ filter_func: 'function() end == 1' }, 'filter_func: must be a Lua function'],
-  [{ script: 'return {}' }, 'script: Lua scripts are not supported; use plugins'],
-  [{ script_id: 1 }, 'script_id: Lua scripts are not supported; use plugins'],
 ])('validation refuses %j', (fields, message) => {
   const errors = validateObject('routes', { id: 'r', uri: '/', ...fields });
   expect(errors).toMatchObject([{ message: expect.stringContaining(message) }]);

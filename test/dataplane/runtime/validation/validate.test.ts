@@ -50,7 +50,7 @@ describe('validateObject', () => {
     ['routes', { ...route, priority: '1' }, 'priority: must be a whole number, not a string'],
     ['routes', { ...route, status: 2 }, 'status: must be 1 or 0'],
     ['routes', { ...route, timeout: { connect: 1, send: 1 } }, 'timeout.read: is required'],
-    ['routes', { ...route, script: 'return 1' }, 'script: Lua scripts are not supported; use plugins'],
+    ['routes', { ...route, script: 'return 1' }, 'script: must return a table of functions, such as access'],
     ['routes', { ...route, upstream: { nodes, type: 'chash' } }, /^upstream\.key: is required when type is "chash"/],
     ['routes', { ...route, vars: [['arg_a', '=?', '1']] }, /^vars/],
     ['routes', { ...route, backends: [{ weight: 1 }] }, 'backends[0]: needs upstream_id or fault'],

@@ -1,0 +1,3 @@
+local host = ...
+
+return { bytes = host.random_bytes }

@@ -1,0 +1,3 @@
+local _, runtime = ...
+
+return runtime.library("sluice.digest")("sha1")

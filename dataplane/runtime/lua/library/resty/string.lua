@@ -1,0 +1,3 @@
+local host = ...
+
+return { to_hex = host.hex, atoi = tonumber }
