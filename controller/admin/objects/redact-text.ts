@@ -13,6 +13,7 @@ const SECRET_NAME = /(?:^|[-_])(?:api_?key|authorization|passw(?:or)?d|secret|to
 const CLIENT_VARIABLE =
   /^(?:(?:http|sent_http|upstream_http|cookie|arg|post_arg)[_.]|args$|query_string$|request(?:_uri|_body)?$|jwt_)/i;
 const HEADER_FIELD = /(?:^|_)headers$/;
+const LUA_FIELD = /^(?:filter_func|script|functions)$/;
 const QUERY_FIELD = /(?:^|_)(?:params|query|args)$/;
 const ONLY_VARIABLES = /^(?:\$\w+|\$\{\w+\})*$/;
 const OPERATOR = /^(?:!|==|~=|~~|~\*|[<>]=?|in|has|ipmatch)$/i;
@@ -27,10 +28,14 @@ const mayBeSecret = (variable: string): boolean => CLIENT_VARIABLE.test(variable
 export function hideLikelySecrets(value: Json | undefined, name = ''): Json | undefined {
   if (HEADER_FIELD.test(name)) return typeof value === 'string' ? hideLine(value) : hideHeaders(value, name);
   if (typeof value === 'string') {
-    if (name === 'filter_func') return value.replace(/(["'])(?:\\.|(?!\1).)+\1|\[(=*)\[.*?\]\2\]/gs, `"${HIDDEN}"`);
+    if (LUA_FIELD.test(name)) return value.replace(/(["'])(?:\\.|(?!\1).)+\1|\[(=*)\[.*?\]\2\]/gs, `"${HIDDEN}"`);
     return SECRET_NAME.test(name) || name === 'http_req_body' ? hideValue(name, value) : hideInUrl(value);
   }
+  if (name === 'lua-script' && isJsonObject(value)) {
+    return { ...(hideLikelySecrets(value) as object), source: hideLikelySecrets(value['source'], 'script') };
+  }
   if (Array.isArray(value)) {
+    if (name === 'functions') return value.map((item) => hideLikelySecrets(item, name) ?? null);
     return isComparison(value) ? hideOperand(value) : value.map((item) => hideLikelySecrets(item) ?? null);
   }
   if (!isJsonObject(value)) return value;

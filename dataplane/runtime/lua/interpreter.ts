@@ -6,8 +6,8 @@ import { ARRAY_METATABLE, REGISTRY, Stack } from './stack.ts';
 
 const LIBRARIES = ['coroutine', 'debug', 'math', 'string', 'table', 'utf8'] as const;
 const BOOT_STEPS = 50_000_000;
-/** For Lua that has run out of steps to reach its next instruction, and for the error to be reported. */
-const GRACE_STEPS = 5_000_000;
+/** For Lua that has run out of steps to finish a garbage collection, reach its next instruction and report the error. */
+const GRACE_STEPS = 15_000_000;
 const COUNT_HOOK = 8;
 const FIRST_UPVALUE = REGISTRY - 1;
 /** Offsets in Lua's structures: a thread's `l_G`, and in that `totalbytes` and `GCdebt`. */

@@ -108,6 +108,9 @@ test('hides from a viewer what headers, URLs and conditions hold, and takes no s
       ],
     },
     { filter_func: 'function(vars) return vars.http_x_door == "hush" end' },
+    { script: 'return { log = function() print("hush") end }' },
+    { plugins: { 'lua-script': { source: 'return { log = function() print("hush") end }' } } },
+    { plugins: { 'serverless-pre-function': { functions: ['return function() print("hush") end'] } } },
     ...[
       { 'proxy-rewrite': { headers: { set: { Authorization: 'Bearer hush' }, add: { 'X-Own': ['hush'] } } } },
       { 'proxy-rewrite': { headers: { 'X-Own': 'hush' }, uri: '/next?key=hush' } },

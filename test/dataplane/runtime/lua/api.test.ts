@@ -1,4 +1,5 @@
 import { createHash, generateKeyPairSync } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { SignJWT } from 'jose';
 import { expect, test } from 'vitest';
 import { closedAddress, startBackend } from '../../../support/backend.ts';
@@ -218,4 +219,19 @@ test('a logger sends its entries in batches from a timer', async () => {
   await statuses(2, '/x');
   const entry = { request: { uri: '/x' }, response: { status: 200 } };
   await expect.poll(() => batches).toMatchObject([[entry, entry]]);
+});
+
+test('every name that the guide lists exists', async () => {
+  const table = readFileSync('docs/guides/lua.md', 'utf8').split('## The API')[1].split('###')[0];
+  const namesIn = (cell) => Array.from(cell.matchAll(/`(.+?)`/g), ([, name]) => name);
+  const paths = Array.from(table.matchAll(/^\| (`(?!ctx).*?) \| (.*) \|$/gm)).flatMap(([, modules, names]) =>
+    namesIn(modules).flatMap((module) => {
+      const value = module === 'ngx.shared.NAME' ? module : `require("${module}")`;
+      return namesIn(names).map((name) => `${value}.${name}`);
+    }),
+  );
+  const checks = paths.map((path) => `if ${path} == nil then ngx.say([[${path}]]) end`);
+  const { request } = await startPluginRoute(serverless(`${checks.join('\n')} ngx.print("done")`));
+  expect(paths.length).toBeGreaterThan(200);
+  expect((await request('/')).text).toBe('done');
 });

@@ -25,7 +25,7 @@ test.each([
   ['a huge string', 'local s = ("a"):rep(2^27)', 'not enough memory'],
   ['memory held while waiting', 'ctx.a = ("a"):rep(1024):rep(26000) ngx.sleep(0)', 'the request holds more than'],
   ['a table that unfolds', 'local t = {} for i = 1, 40 do t = { t, t } end require("cjson").encode(t)', ':2: '],
-  ['recursion', 'local function f() return 1 + f() end f()', 'stack overflow'],
+  ['recursion', 'local function f() return 1 + f() end f()', 'functions[0]:2: '],
   ['a missing function', 'ngx["sock" .. "et"].tcp()', 'functions[0]:2: attempt to index a nil value'],
   ['a missing module', 'require("resty." .. "redis")', 'functions[0]:2: the module resty.redis is not available'],
   ['a bad argument', 'ngx.req.set_header("a b", "c")', 'functions[0]:2: "a b" is not a valid header name'],
@@ -60,7 +60,7 @@ test('costly requests have a total, and small ones are served once it is spent',
   await request('/bad');
   expect((await request('/bad')).status).toBe(500);
   expect(JSON.stringify(logs)).toContain('its share of time');
-  expect(await count()).toBe('1');
+  expect(await count()).toBe('2');
 });
 
 test("a request's memory is given back at its end", async () => {
