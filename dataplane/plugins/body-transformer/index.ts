@@ -24,8 +24,8 @@ export const bodyTransformer = definePlugin({
   schema: field.object(
     'The templates.',
     {
-      request: transformationSchema("Rewrites the request's body."),
-      response: transformationSchema("Rewrites the backend's response."),
+      request: transformationSchema,
+      response: transformationSchema,
       max_req_body_size: field.integer('A request with a larger body gets 413.', {
         minimum: 1,
         default: DEFAULT_LIMIT,

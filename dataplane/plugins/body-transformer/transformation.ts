@@ -28,16 +28,15 @@ const FORMAT_OF_TYPE: [RegExp, Format][] = [
 /** What the tree of an XML text may take for each of its bytes, when it is all empty elements. */
 const XML_COST = 50;
 
-export const transformationSchema = (description: string) =>
-  field.object(
-    description,
-    {
-      input_format: field.choice('How the body is decoded. By default its Content-Type decides.', FORMATS),
-      template: field.text("The new body, in lua-resty-template's syntax."),
-      template_is_base64: field.boolean('Whether the template is written in base64.', { default: false }),
-    },
-    { required: ['template'] },
-  );
+export const transformationSchema = field.object(
+  'How the body is rewritten.',
+  {
+    input_format: field.choice('How the body is decoded. By default its Content-Type decides.', FORMATS),
+    template: field.text("The new body, in lua-resty-template's syntax."),
+    template_is_base64: field.boolean('Whether the template is written in base64.', { default: false }),
+  },
+  { required: ['template'] },
+);
 
 /** The body is not in the format that it claims. */
 export class DecodingError extends Error {}
@@ -46,7 +45,7 @@ export type Transformation = (exchange: Exchange, body: Buffer, contentType: str
 
 export function compileTransformation(
   side: 'request' | 'response',
-  config: Infer<ReturnType<typeof transformationSchema>>,
+  config: Infer<typeof transformationSchema>,
   lua: LuaCompiler,
 ): Transformation {
   const render = withinField(`${side}.template`, () => {

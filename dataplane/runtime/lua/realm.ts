@@ -236,5 +236,6 @@ export class Realm implements Place {
 
 function outOfSteps(failure: Error | undefined, isShared: boolean): Error {
   const reason = isShared ? "the namespace's Lua has used up its share of time" : `took more than ${MAX_STEPS} steps`;
-  return new Error(failure?.message.includes(OUT_OF_STEPS) ? failure.message.replace(OUT_OF_STEPS, reason) : reason);
+  const message = failure?.message ?? OUT_OF_STEPS;
+  return new Error(message.includes(OUT_OF_STEPS) ? message.replace(OUT_OF_STEPS, reason) : `${message}; ${reason}`);
 }

@@ -48,7 +48,8 @@ export class Visits {
   }
 
   #sweepLater(): void {
-    this.#timer ??= setTimeout(() => {
+    if (this.#timer !== undefined) return;
+    this.#timer = setTimeout(() => {
       this.#timer = undefined;
       this.sweep();
       if (this.#open.length > 0) this.#sweepLater();

@@ -231,7 +231,8 @@ test('every name that the guide lists exists', async () => {
     }),
   );
   const checks = paths.map((path) => `if ${path} == nil then ngx.say([[${path}]]) end`);
-  const { request } = await startPluginRoute(serverless(`${checks.join('\n')} ngx.print("done")`));
+  const { request, refusals } = await startPluginRoute(serverless(`${checks.join('\n')} ngx.print("done")`));
+  expect(refusals).toEqual([]);
   expect(paths.length).toBeGreaterThan(200);
   expect((await request('/')).text).toBe('done');
 });

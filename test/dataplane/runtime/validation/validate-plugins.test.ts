@@ -62,7 +62,7 @@ describe('validatePlugins', () => {
     [
       'limit-count',
       { ...limit, _meta: { pre_function: 'return 1' } },
-      '._meta.pre_function: Lua functions are not supported here',
+      '._meta.pre_function: is not supported; use the serverless-pre-function plugin',
     ],
     ['limit-count', { ...limit, _meta: { disabled: true } }, '._meta.disabled: unknown field; did you mean "disable"?'],
     [
