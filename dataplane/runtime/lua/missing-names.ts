@@ -4,7 +4,7 @@ export const STRINGS_AND_COMMENTS = /(?:--)?\[(=*)\[[^]*?(?:\]\1\]|$)|--.*|"(?:\
 const MODULE_NAME = /^["'][\w.-]+["']$/;
 const REQUIRE =
   /(?:\blocal\s+(\w+)\s*=\s*)?(?<![\w.:])require\s*(?:\(\s*["']([\w.-]+)["']\s*\)|["']([\w.-]+)["'])(\s*[.:(])?/g;
-const CALL = /(?<![\w.:])(function\s+)?([A-Za-z_]\w*)((?:\.\w+)+)\s*[({"']/g;
+const CALL = /(?<![\w.:"'-])(function\s+)?([A-Za-z_]\w*)((?:\.\w+)+)\s*[({"']/g;
 const GLOBALS = ['ngx', 'os', 'io', 'debug', 'package', 'coroutine', 'jit', 'bit', 'string', 'table', 'math'];
 /** What lies below these is known only when a request runs. */
 const DYNAMIC = /^ngx\.(?:ctx|var|header|shared|arg)\./;

@@ -109,8 +109,9 @@ local function describe(thread, problem)
   local text = type(problem) == "string" and problem or "raised an error that is a " .. type(problem)
   local _, last = find(text, "^%[sluice%] [^:]+:%d+: ")
   if last then text = sub(text, last + 1) elseif find(text, "^[^:]+:%d+: ") then return text end
-  local position = runtime.position(thread)
-  return position and position .. ": " .. text or text
+  -- A thread whose stack has overflowed cannot be looked into.
+  local ok, position = pcall(runtime.position, thread)
+  return ok and position and position .. ": " .. text or text
 end
 
 local suspended = {}

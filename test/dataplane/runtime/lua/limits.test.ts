@@ -25,7 +25,7 @@ test.each([
   ['a huge string', 'local s = ("a"):rep(2^27)', 'not enough memory'],
   ['memory held while waiting', 'ctx.a = ("a"):rep(1024):rep(26000) ngx.sleep(0)', 'the request holds more than'],
   ['a table that unfolds', 'local t = {} for i = 1, 40 do t = { t, t } end require("cjson").encode(t)', ':2: '],
-  ['recursion', 'local function f() return 1 + f() end f()', 'functions[0]:2: '],
+  ['recursion', 'local function f() return 1 + f() end f()', 'took more than'],
   ['a missing function', 'ngx["sock" .. "et"].tcp()', 'functions[0]:2: attempt to index a nil value'],
   ['a missing module', 'require("resty." .. "redis")', 'functions[0]:2: the module resty.redis is not available'],
   ['a bad argument', 'ngx.req.set_header("a b", "c")', 'functions[0]:2: "a b" is not a valid header name'],
@@ -112,6 +112,7 @@ test.each([
   'return function() return "io.open()" end -- ngx.socket.tcp()',
   'return function(conf, ctx) local io = ctx.io; io.open() end',
   'return function() if ngx.thread then pcall(require, "ffi") end ngx.ctx.own.call() end',
+  'return function() require("ngx.base64") end',
   'string.upper = nil return function() end',
   'return function() string.upper("a") end',
 ])('%j is accepted', (source) => {
