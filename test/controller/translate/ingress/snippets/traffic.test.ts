@@ -246,3 +246,27 @@ test('the manual lists every directive', () => {
   );
   expect(names.filter((name) => !new RegExp(`\`${name}[ \`]`).test(page))).toEqual([]);
 });
+
+test("a snippet reads the request as it came, and has the last word over ingress-nginx's own headers", async () => {
+  const text = `proxy_set_header X-User $remote_user; proxy_set_header Authorization $http_authorization;
+    proxy_set_header X-Chain $http_x_forwarded_for; proxy_set_header X-Scheme own; set $id $req_id; add_header X-Id $id;`;
+  const { request } = await serve(logins, ingress('web', onPath(text, LOGIN)));
+  const { json, headers } = await request('/', { ...ANN, 'X-Forwarded-For': '192.0.2.1' });
+  expect(json.headers).toMatchObject({
+    'x-user': 'ann',
+    authorization: ANN.Authorization,
+    'x-chain': '192.0.2.1',
+    'x-scheme': 'own',
+  });
+  expect(headers['x-id']).toMatch(/^\w{32}$/);
+  expect(headers['x-id']).toBe(json.headers['x-request-id']);
+});
+
+test('a server-snippet holds on an alias of its host too', async () => {
+  const annotations = onServer('location = /metrics { deny all; }', { 'server-alias': 'store.test' });
+  const { answer } = await serve(ingress('web', annotations));
+  expect([await answer('/', { Host: 'store.test' }), await answer('/metrics', { Host: 'store.test' })]).toEqual([
+    'blue',
+    403,
+  ]);
+});
