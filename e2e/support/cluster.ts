@@ -87,6 +87,7 @@ export async function startCluster() {
       const crds = version ? join(process.env.SLUICE_E2E_GATEWAY_API!, version) : tool('gateway-api-crds');
       return installCrds('-k', channel === 'standard' ? crds : join(crds, channel));
     },
+    installCrds,
     installSluiceCrds: () => installCrds('-f', 'crds'),
   };
 }

@@ -1,12 +1,13 @@
 /** What a user copies from the manual must work. */
 import { expect, test } from 'vitest';
 import { checkFiles } from '../../controller/check/check.ts';
+import { KINDS } from '../../controller/kinds.ts';
 import { readFileSet } from '../../controller/sources/files/file-set.ts';
 import { DEFAULT_CONTROLLER_NAME, UNCLAIMED } from '../../controller/translate/contract.ts';
 import { inspectConfig } from '../../dataplane/serve/explain/offline.ts';
 import { startAdminGateway } from '../support/admin.ts';
 import { makeCertificate } from '../support/certificates.ts';
-import { blocksOf, manifestsOf, PAGES, resourcesIn } from '../support/manual.ts';
+import { blocksOf, manifestsOf, manifestsUnder, PAGES, resourcesIn } from '../support/manual.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const { cert, key } = await makeCertificate({ names: ['example.com', '*.example.com'], isCa: true });
@@ -89,6 +90,12 @@ test("the files in APISIX's own formats pass sluice check", async () => {
     }
   }
   expect(found).toEqual([]);
+});
+
+test('each routing kind has an example under its name', () => {
+  for (const { kind } of KINDS.filter(({ group }) => group !== '' && group !== 'discovery.k8s.io')) {
+    expect(manifestsUnder('docs/reference/examples.md', kind)).toContain(`\nkind: ${kind}\n`);
+  }
 });
 
 test('a mistake in a manifest would be found', async () => {
