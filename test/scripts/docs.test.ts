@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { pluginMetaSchema } from '../../dataplane/model/schemas/plugin-meta.ts';
 import { BUILT_IN_PLUGINS, listPlugins } from '../../dataplane/plugins/catalogue.ts';
 import { field, upstreamSchema } from '../../dataplane/sdk/index.ts';
+import { interfacePages, PUBLIC_MODULES } from '../../scripts/interface-pages.mjs';
 import { indexPage, pluginPage } from '../../scripts/plugin-page.mjs';
 import { schemaTable } from '../../scripts/schema-table.mjs';
 import { readExample } from '../support/plugin-example.ts';
@@ -20,6 +21,16 @@ test('the index and the folder hold the built-in plugins and no others', () => {
   expect(readDoc('plugins.md'), 'run "npm run docs"').toBe(indexPage(plugins, pluginMetaSchema));
   const files = readdirSync(new URL('../../docs/reference/plugins', import.meta.url));
   expect(files.sort()).toEqual(plugins.map(({ name }) => `${name}.md`).sort());
+});
+
+test('the reference of the plugin interface is current', () => {
+  for (const [path, page] of interfacePages()) expect(readDoc(path), 'run "npm run docs"').toBe(page);
+});
+
+test.each(PUBLIC_MODULES)('every value that $specifier exports is on its page', async ({ url, page }) => {
+  const text = readDoc(`plugin-interface/${page}.md`);
+  const names = Object.keys(await import(url.pathname));
+  expect(names.filter((name) => !text.includes(`\n## \`${name}\``) && !text.includes(`\n## \`${name}.`))).toEqual([]);
 });
 
 test('a table has a row for each nested field, and the rules between them', () => {
