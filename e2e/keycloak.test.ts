@@ -215,15 +215,15 @@ describe('the guide', () => {
         JSON.stringify({
           apiVersion: 'v1',
           kind: 'Secret',
-          metadata: { name: 'tls' },
+          metadata: { namespace: 'ingress-apisix', name: 'tls' },
           type: 'kubernetes.io/tls',
           stringData: { 'tls.crt': cert, 'tls.key': key },
         }),
         JSON.stringify({
           apiVersion: 'gateway.networking.k8s.io/v1',
           kind: 'Gateway',
-          metadata: { name: 'apisix' },
-          spec: { gatewayClassName: 'apisix', listeners: [listener] },
+          metadata: { namespace: 'ingress-apisix', name: 'apisix' },
+          spec: { gatewayClassName: 'apisix', listeners: [{ ...listener, allowedRoutes: { namespaces: { from: 'All' } } }] },
         }),
         edit(patient(guideBlock('keycloak', 'Put a login in front of an application'), 60)),
         patient(guideBlock('keycloak', 'Let Keycloak decide on API calls'), 60_000),

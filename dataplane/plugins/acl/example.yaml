@@ -1,7 +1,7 @@
 notes: |
-  A consumer's labels are used when there is a consumer; otherwise the claim of the user whom `openid-connect` found.
+  If the request has a consumer, its labels are checked. Otherwise the plugin checks a claim of the user whom `openid-connect` found.
   A request with neither gets 401. If a bearer token has the scope `openid` and lacks the claim, it is looked for in the
-  provider's user info. A claim that is a list is read under every parser, and one that cannot be read is rejected.
+  provider's user info. A claim that is already a list works with every parser. If a claim cannot be parsed, the request is rejected.
   JSONPath is that of RFC 9535, without `match` and `search`.
 shows: Members of the team `billing` are admitted, unless they are suspended.
 route:

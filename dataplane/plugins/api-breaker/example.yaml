@@ -1,6 +1,6 @@
 notes: |
-  Each host and path has a circuit, which the workers of a data plane share. The first break lasts 2 seconds, and each
-  further one twice as long, until enough successes clear the record or ten minutes pass without a failure. A backend that
+  This is a circuit breaker. Each host and path has its own circuit, which the workers of a data plane share. The first break lasts 2 seconds, and each
+  further one twice as long, until enough successes reset the count or ten minutes pass without a failure. A backend that
   cannot be reached counts as 502, and one that times out as 504.
 shows: After two failures, clients get 503 at once and the backend is left alone.
 route:

@@ -1,6 +1,6 @@
 notes: |
-  It takes the same responses as [gzip](gzip.md). With both on a route, a client that accepts both gets Brotli. A long
-  body's compressor takes a few MiB of the memory budget; when that is not to be had, the body goes out as it is.
+  It compresses the same responses as [gzip](gzip.md). With both on a route, a client that accepts both gets Brotli. A long
+  body's compressor takes a few MiB of the memory budget; if the budget has no room, the body is sent uncompressed.
 shows: JSON is compressed with Brotli for a client that accepts it, and with gzip for one that does not.
 route:
   plugins:

@@ -1,6 +1,6 @@
 notes: |
-  The host's certificate must ask clients for theirs: give its ssl, or ApisixTls, a `client` with the same authorities.
-  With `skip_mtls_uri_regex: ['^']` there, the handshake turns nobody away, and this plugin decides for each route. The
+  The host must be set up for mutual TLS (mTLS): give its ssl object, or its ApisixTls, a `client` with the same CAs.
+  With `skip_mtls_uri_regex: ['^']` there, the handshake refuses nobody, and this plugin decides for each route. The
   backend gets `ssl-client-verify`, `ssl-client-subject-dn` and `ssl-client-issuer-dn`; a client's own are removed.
 shows: A request without a certificate, such as any over plain HTTP, is sent to a help page.
 route:

@@ -23,7 +23,7 @@ const HEADERS = ['ssl-client-verify', 'ssl-client-subject-dn', 'ssl-client-issue
 const schema = field.object(
   'What a client must show.',
   {
-    ca: field.text('The authorities to trust, in PEM.'),
+    ca: field.text('The CA certificates to trust, in PEM.'),
     depth: field.integer('The longest chain to accept.', { minimum: 0, default: 1 }),
     verify: field.choice(
       'Whether a valid certificate is needed, needed only from a client that shows one, or left to the backend to judge.',

@@ -1,9 +1,9 @@
 notes: |
   The metadata names one destination. Each line is the JSON of the data plane's log, with `time`, `level` and `msg`. It
-  holds what serves requests and applies config, not the controller's log nor the access log, and nothing below
+  covers serving requests and applying config. It has neither the controller's log nor the access log, and nothing below
   `SLUICE_LOG_LEVEL`.
 
-  The log speaks of every namespace's routes, so a GatewayProxy may set this metadata only with
+  The log mentions every namespace's routes, so a GatewayProxy may set this metadata only with
   [host access](../secrets.md#kubernetes-namespaces). It is tested against real ClickHouse and Kafka, and against a stand-in
   for SkyWalking.
 shows: The reason for a failed request goes to a TCP server.

@@ -1,5 +1,5 @@
 notes: |
-  The pages are in the metadata, and apply wherever the plugin stands. Put it in a global rule to cover requests that match
+  The pages are in the metadata, and apply on every route that has the plugin. Put it in a global rule to cover requests that match
   no route, or a broken one. A backend's own errors pass unchanged, also from the cache. The values of variables are
   escaped for JSON if the page is JSON, not at all if it is plain text, and otherwise for HTML.
 shows: A guard's refusal becomes a page.

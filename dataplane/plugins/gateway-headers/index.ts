@@ -98,7 +98,7 @@ function compile(config: Config, compiler: Compiler): Handlers {
 export const gatewayHeaders = definePlugin({
   name: 'gateway-headers',
   priority: 12014,
-  description: 'Sets the headers that a reverse proxy adds, and mends the addresses in redirects and cookies.',
+  description: 'Sets the headers that a reverse proxy adds, and rewrites the addresses in redirects and cookies.',
   schema,
   check: (config, context) => void compile(config, context),
   create: compile,

@@ -1,10 +1,10 @@
 notes: |
   Each request binds as `UID=NAME,BASE_DN` on a connection of its own; nothing is searched or cached. A consumer's
-  `user_dn` must be that very text, in the same case. In `NAME`, a backslash goes before each of `"+,;<>\`, a leading
+  `user_dn` must be exactly that text, in the same case. In `NAME`, a backslash goes before each of `"+,;<>\`, a leading
   `#`, and a leading or final space: the user `Doe, Jane` is `cn=Doe\, Jane,...`.
 
-  An empty password is refused without a bind. When the directory is out of reach or silent for `timeout`, the answer
-  is 401 and the cause is logged. There is no StartTLS. `tls_verify` trusts Node's authorities and those in
+  An empty password is refused without a bind. When the directory is unreachable, or does not answer within `timeout`, the answer
+  is 401 and the cause is logged. There is no StartTLS. `tls_verify` trusts Node's public CAs and those in
   `NODE_EXTRA_CA_CERTS`.
 shows: The directory accepts `ada:open-sesame`, and her entry is a consumer's.
 needs: ldap

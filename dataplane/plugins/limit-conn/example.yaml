@@ -1,6 +1,6 @@
 notes: |
-  A request holds its place from the access phase until its response ends, and a WebSocket or a stream's connection until
-  it closes. With `rules`, a request that has the key of none gets 500, unless `allow_degradation` is set. See
+  A request counts against the limit from the access phase until its response ends, and a WebSocket or a stream's connection until
+  it closes. With `rules`, a request that has no rule's key gets 500, unless `allow_degradation` is set. See
   [Rate limits](../../guides/rate-limits.md) for workers, pods and Redis.
 shows: Each tenant may have one request under way, so those that follow each other all pass.
 route:

@@ -1,6 +1,5 @@
 notes: |
-  A window starts with a key's first request, and a rejected request does not count. With `rules`, a request that has the key
-  of none gets 500, unless `allow_degradation` is set. See [Rate limits](../../guides/rate-limits.md) for workers, pods and Redis.
+  A window starts with a key's first request, and a rejected request does not count. With `rules`, a request that has no rule's key gets 500, unless `allow_degradation` is set. See [Rate limits](../../guides/rate-limits.md) for workers, pods and Redis.
 shows: Each client address gets one request a minute.
 route:
   plugins:

@@ -1,5 +1,5 @@
 notes: |
-  Requests that are ahead of `rate` by no more than `burst` wait until they keep to it; others are rejected and do not
+  Up to `burst` requests in excess of `rate` are delayed until they fit the rate. Any further ones are rejected and do not
   count. See [Rate limits](../../guides/rate-limits.md) for workers, pods and Redis.
 shows: A client gets one request every ten seconds, and may be one ahead.
 route:

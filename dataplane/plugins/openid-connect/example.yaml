@@ -1,7 +1,6 @@
 notes: |
   A bearer token, in `Authorization` or `X-Access-Token`, is looked for when any of `bearer_only`, `public_key`,
-  `use_jwks` and `introspection_endpoint` is set. It is introspected unless a key verifies it. Other requests meet the
-  browser flow. While the provider is down, a token that is not cached gets 401, and a login or a renewal gets 503.
+  `use_jwks` and `introspection_endpoint` is set. It is introspected unless a key verifies it. Any other request goes through the browser login flow. While the provider is down, a token that is not cached gets 401, and a login or a renewal gets 503.
   [Access control](../../guides/access-control.md) has the browser flow's setup and limits.
 shows: A bearer token is introspected, and the backend gets its claims.
 route:

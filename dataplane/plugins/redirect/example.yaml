@@ -1,5 +1,5 @@
 notes: |
-  `http_to_https` believes `X-Forwarded-Proto` only from a trusted address. In `uri`, `\$` stays as it is written,
+  `http_to_https` trusts `X-Forwarded-Proto` only from a trusted address. In `uri`, `\$` stays as it is written,
   backslash included.
 shows: Old article links move for good, and keep their query.
 route:

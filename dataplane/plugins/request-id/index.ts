@@ -28,7 +28,7 @@ const schema = field.object('The header, and the form of the id.', {
 export const requestId = definePlugin({
   name: 'request-id',
   priority: 12015,
-  description: 'Gives each request that has none an id, in a header.',
+  description: 'Adds a request id header to each request that lacks one.',
   schema,
   create({ header_name: name, include_in_response: shown, algorithm, range_id: range }) {
     const generate = algorithm === 'range_id' ? randomText(range.char_set, range.length) : GENERATORS[algorithm];

@@ -1,6 +1,6 @@
 notes: |
   The backend gets the body byte for byte, so a `default` adds nothing, and JSON with a repeated key is rejected. A body that
-  is known to be over `max_req_body_size` gets `rejected_code`; a chunked one gets 413 when it passes it.
+  is known to be over `max_req_body_size` gets `rejected_code`; a chunked one gets 413 as soon as it exceeds that size.
 
   Patterns have PCRE's syntax and run in linear time, or under a step limit. The work for a whole value is bounded by its
   size, and a request that needs more is rejected. The formats `email`, `hostname`, `ipv4` and `ipv6` are checked; others are

@@ -1,5 +1,5 @@
 notes: >-
-  The rules run before authentication and before any redirect to HTTPS. A rerouted request meets all the plugins of its
+  The rules run before authentication and before any redirect to HTTPS. A rerouted request runs all the plugins of its
   new route, and gets a 500 once it has been rerouted more than ten times. A route from a Kubernetes namespace can reroute
   only to another of that namespace; any other gives a 404. A new path with a `.` or `..` segment gives a 400.
 shows: Old links are redirected, and a version in the path becomes a query argument.

@@ -1,5 +1,5 @@
 notes: |
-  In a share's own `upstream` whose nodes all have one host, `pass_host: node` sends that host without its port.
+  If a weighted entry has an inline `upstream` whose nodes all have the same host, `pass_host: node` sends that host without its port.
 shows: Requests with a header go to the canary; the rest go to the route's own upstream.
 route:
   plugins:

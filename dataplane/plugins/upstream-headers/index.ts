@@ -90,7 +90,7 @@ export const upstreamHeaders = definePlugin({
   name: 'upstream-headers',
   // Before gateway-headers, so that its variables read the request and the response as they came.
   priority: 12100,
-  description: 'Has the last word on the headers that the backend gets, and the first on those that it sends.',
+  description: 'Sets request headers after every other plugin, and hides response headers before any other.',
   schema,
   check: (config, context) => void compile(config, context),
   create: compile,

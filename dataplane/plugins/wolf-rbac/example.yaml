@@ -4,7 +4,7 @@ notes: |
   `APPID` picks the consumer, whose server is asked about every request.
 
   The backend and the client get `X-UserId`, `X-Username` and the percent-encoded `X-Nickname`. A refusal has Wolf's
-  status and reason. A 5xx is tried three times in all; then, or when the server is out of reach, the answer is 500 and
+  status and reason. A 5xx is tried three times in all; then, or when the server is unreachable, the answer is 500 and
   the cause is logged.
 
   Any consumer's server can admit a request and name its user. Where others may create consumers, add

@@ -1,5 +1,5 @@
 notes: |
-  The actions are `return` with a `code`, and `limit-count` and `limit-conn` with those plugins' configs, less `group` and
+  The actions are `return` with a `code`, and `limit-count` and `limit-conn` with those plugins' configs, except `group` and
   `_meta`. A limit that a workflow applies takes the place of the route's own plugin of that name.
 shows: Requests for `/admin` are turned away; others pass.
 route:
