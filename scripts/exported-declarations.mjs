@@ -72,9 +72,13 @@ function merged(declarations) {
 function declarationOf(url, name) {
   const module = moduleAt(url);
   for (const statement of module.statements) {
-    const specifier = statement.type === 'ImportDeclaration' && statement.specifiers.find(({ local }) => local.name === name);
+    const specifier =
+      statement.type === 'ImportDeclaration' && statement.specifiers.find(({ local }) => local.name === name);
     if (specifier) return exportNamed(new URL(statement.source.value, url), specifier.imported.name);
-    const outline = statement.type.endsWith('Declaration') && (statement.id || statement.declarations) && outlinesOf(module, statement).find((each) => each.name === name);
+    const outline =
+      statement.type.endsWith('Declaration') &&
+      (statement.id || statement.declarations) &&
+      outlinesOf(module, statement).find((each) => each.name === name);
     if (outline) return { ...outline, prose: proseOf(commentBefore(module, statement)) };
   }
   throw new Error(`${url.pathname} does not declare ${name}`);

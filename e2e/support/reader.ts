@@ -6,7 +6,9 @@ import { type Block, blocksOf } from '../../test/support/manual.ts';
 import { startCluster } from './cluster.ts';
 import { buildImage } from './image/build.ts';
 import { startNode } from './node/node.ts';
-import { runProgram, scratchFolder, tool } from './programs.ts';
+import { becomesTrue, runProgram, scratchFolder, tool } from './programs.ts';
+
+const PATIENCE_MS = 60_000;
 
 export type Reader = Awaited<ReturnType<typeof startLocalCluster>>;
 
@@ -38,8 +40,14 @@ export async function startLocalCluster() {
     if (language === 'sh') return shell(text);
     for (const step of text.split(/^\$ /m).slice(1)) {
       const [command, ...output] = step.trimEnd().split('\n');
-      const printed = async () => (await shell(`${command} || true`)).replaceAll('\r', '').trimEnd();
-      await expect.poll(printed, { message: command }).toMatch(patternOf(output.join('\n')));
+      const pattern = patternOf(output.join('\n'));
+      let printed = '';
+      // A reader is slower than this, so a change may not be live at the first try.
+      await becomesTrue(async () => {
+        printed = (await shell(`${command} || true`)).replaceAll('\r', '').trimEnd();
+        return pattern.test(printed);
+      }, PATIENCE_MS);
+      expect(printed, command).toMatch(pattern);
     }
   }
 
@@ -52,7 +60,9 @@ export async function startLocalCluster() {
 
   await follow('local-cluster', 'Install Sluice', 'Deploy an application');
   // The simulated node has no port-forward, but its Services can be reached from here.
-  await shell(`export GATEWAY=$(kubectl -n ingress-apisix get gateway apisix -o jsonpath='{.status.addresses[0].value}')`);
+  await shell(
+    `export GATEWAY=$(kubectl -n ingress-apisix get gateway apisix -o jsonpath='{.status.addresses[0].value}')`,
+  );
   await follow('local-cluster', 'Send a request');
   return { cluster, shell, follow };
 }

@@ -31,7 +31,9 @@ const anchorsOf = (page: string) =>
   );
 
 test('every relative link leads to a file, and every anchor to a heading', () => {
-  const links = ['.', ...SECTIONS, 'docs/reference/plugins', 'docs/reference/plugin-interface'].flatMap(pagesIn).flatMap(linksOf);
+  const links = ['.', ...SECTIONS, 'docs/reference/plugins', 'docs/reference/plugin-interface']
+    .flatMap(pagesIn)
+    .flatMap(linksOf);
   expect(links.filter(({ anchor }) => anchor !== undefined)).not.toEqual([]);
   expect(
     links.filter(({ path, anchor }) => !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor))),
