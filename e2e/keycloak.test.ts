@@ -223,7 +223,10 @@ describe('the guide', () => {
           apiVersion: 'gateway.networking.k8s.io/v1',
           kind: 'Gateway',
           metadata: { namespace: 'ingress-apisix', name: 'apisix' },
-          spec: { gatewayClassName: 'apisix', listeners: [{ ...listener, allowedRoutes: { namespaces: { from: 'All' } } }] },
+          spec: {
+            gatewayClassName: 'apisix',
+            listeners: [{ ...listener, allowedRoutes: { namespaces: { from: 'All' } } }],
+          },
         }),
         edit(patient(guideBlock('keycloak', 'Put a login in front of an application'), 60)),
         patient(guideBlock('keycloak', 'Let Keycloak decide on API calls'), 60_000),
