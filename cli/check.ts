@@ -13,7 +13,7 @@ It needs no cluster and sends nothing. The exit code is 1 if anything would be r
   examples: [
     'sluice check -f manifests/',
     'helm template shop ./chart | sluice check -f - -f gateway.yaml',
-    'sluice check -f apisix.yaml --output json',
+    'sluice check -f apisix.yaml -f config.yaml --output json',
   ],
 };
 
@@ -21,7 +21,10 @@ export async function run(args: string[]): Promise<number> {
   const { flags } = parseFlags(COMMAND_LINE, args);
   if (flags.file.length === 0) throw new UsageError('name the files to check with -f');
   const files = await readFiles(flags);
-  const result = await checkFiles(files, { ...translationOptionsOf(flags, IMPLICIT_PORT), inspect: inspectConfig });
+  const result = await checkFiles(files, {
+    ...translationOptionsOf(flags, IMPLICIT_PORT),
+    inspect: (config) => inspectConfig(config, flags.router),
+  });
   await printResult(flags.output, result, () => describeResult(result));
   return result.errors > 0 || (flags.strict && result.warnings > 0) ? 1 : 0;
 }

@@ -4,6 +4,7 @@ import { aboveZero, duration, hostPort, integer, size, text } from './flag-value
 import { type FlagValues, optional, repeatable, type ValueType, withDefault } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { REAL_IP_FLAGS, realIpSettingsOf } from './real-ip-flags.ts';
+import { ROUTER_FLAGS } from './router-flags.ts';
 import { UPSTREAM_FLAGS, upstreamSettingsOf } from './upstream-flags.ts';
 
 const resolution: ValueType<[string, string]> = {
@@ -30,6 +31,7 @@ export const DATA_PLANE_FLAGS = {
   ...PLUGIN_MODULE_FLAGS,
   'access-log': optional(text('FILE'), 'Append a JSON line for each request; - is standard output'),
   ...REAL_IP_FLAGS,
+  ...ROUTER_FLAGS,
   'max-head-size': withDefault(limit, `${DEFAULT_SETTINGS.maxHeadBytes / 1024}k`, 'The largest request head'),
   'max-buffered-body-size': withDefault(
     limit,
@@ -79,6 +81,7 @@ export function dataPlaneOptionsOf(flags: FlagValues<typeof DATA_PLANE_FLAGS>): 
       ...realIpSettingsOf(flags),
       pluginModules: flags['plugin-module'],
       accessLog: flags['access-log'],
+      router: flags.router,
       maxHeadBytes: flags['max-head-size'],
       maxBufferedBodyBytes: flags['max-buffered-body-size'],
       maxBufferedTotalBytes: memoryBudgetOf(flags),

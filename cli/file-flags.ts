@@ -46,6 +46,7 @@ export function translationOptionsOf(flags: FileFlags, port: number): FileTransl
     exclusiveHosts: flags['exclusive-hosts'],
     disableSnippets: flags['disable-snippets'],
     ingressNginx: ingressNginxOptionsOf(flags),
+    router: flags.router,
     port,
   };
 }

@@ -2,6 +2,7 @@ import { DEFAULT_CONTROLLER_NAME } from '../controller/translate/contract.ts';
 import { text } from './flag-values.ts';
 import { toggle, withDefault } from './flags.ts';
 import { INGRESS_NGINX_FLAGS } from './ingress-nginx-flags.ts';
+import { ROUTER_FLAGS } from './router-flags.ts';
 
 export const HOST_FLAGS = {
   'exclusive-hosts': toggle('A host belongs to the oldest namespace that routes it, and no other may route it'),
@@ -19,6 +20,7 @@ export const REFERENCE_GRANT_FLAGS = {
   ...HOST_FLAGS,
   ...SNIPPET_FLAGS,
   ...INGRESS_NGINX_FLAGS,
+  ...ROUTER_FLAGS,
 };
 
 /** For the commands that read files. The controller's own is held to the form that a cluster takes. */

@@ -1,7 +1,8 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
+import { pathWarnings } from '../../controller/sources/files/apisix/path-warnings.ts';
 import { type ObjectDefinition, locate } from '../../controller/sources/files/content.ts';
 import { formatDiagnostic } from '../../controller/sources/files/diagnostic.ts';
-import { errorAt, keyOfChange, type Change } from '../../dataplane/index.ts';
+import { errorAt, keyOfChange, type Change, type RouterMode } from '../../dataplane/index.ts';
 import type { GatewaylessSource } from './apisix-gateway.ts';
 
 interface Output {
@@ -13,6 +14,7 @@ interface Output {
 export class FileObjects implements GatewaylessSource {
   readonly name = 'files';
   readonly #output: Output;
+  readonly #router: RouterMode | undefined;
   #definitions: ReadonlyMap<string, ObjectDefinition> = new Map();
   #publisher: Publisher | undefined;
   #stopListening: (() => void) | undefined;
@@ -20,7 +22,8 @@ export class FileObjects implements GatewaylessSource {
   /** The version to announce once it is live. */
   #awaited: number | undefined;
 
-  constructor(output: Output) {
+  constructor(output: Output, router?: RouterMode) {
+    this.#router = router;
     this.#output = output;
   }
 
@@ -29,6 +32,8 @@ export class FileObjects implements GatewaylessSource {
     this.#definitions = definitions;
     const gone = [...before].filter(([key]) => !definitions.has(key)).map(([, { change }]) => deletionOf(change));
     const changed = [...definitions].filter(([key, { change }]) => before.get(key)?.change !== change);
+    const warnings = pathWarnings(new Map(changed).values(), this.#router);
+    for (const warning of warnings) this.#output.warn(formatDiagnostic(warning));
     this.#publish([...gone, ...changed.map(([, { change }]) => change)]);
   }
 

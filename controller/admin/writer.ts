@@ -1,9 +1,11 @@
 import {
   describeProblems,
   keyOfChange,
+  misleadingUris,
   type ConfigError,
   type JsonObject,
   type Refusal,
+  type RouterMode,
   type Ssl,
 } from '../../dataplane/index.ts';
 import type { Catalogue } from './catalogue.ts';
@@ -44,11 +46,13 @@ export class Writer {
   readonly #catalogue: Catalogue;
   readonly #view: ConfigView;
   readonly #timeoutMs: number;
+  readonly #router: RouterMode | undefined;
 
-  constructor(catalogue: Catalogue, view: ConfigView, timeoutMs: number) {
+  constructor(catalogue: Catalogue, view: ConfigView, timeoutMs: number, router?: RouterMode) {
     this.#catalogue = catalogue;
     this.#view = view;
     this.#timeoutMs = timeoutMs;
+    this.#router = router;
   }
 
   put(ref: ObjectRef, revise: Revise): Promise<Written> {
@@ -75,8 +79,9 @@ export class Writer {
       const isEarly = missing.length > 0 || SECRET_REFERENCE.test(JSON.stringify(entry.value));
       if (own !== undefined && !isEarly) await this.#undo(entry, previous, own.reason);
       const others = refusals.filter((each) => each !== own && !refusedBefore.has(keyOfChange(each)));
+      const misleading = ref.kind === 'routes' ? misleadingUris(entry.value, this.#router) : [];
       const warnings = [
-        ...[...missing, ...warningsOfObject(entry)].map(({ message }) => message),
+        ...[...missing, ...misleading, ...warningsOfObject(entry)].map(({ message }) => message),
         own && `the data plane cannot serve it yet: ${own.reason}`,
         ...others
           .slice(0, MAX_ERRORS_SHOWN)

@@ -1,5 +1,6 @@
 import { keyOfChange, type Change, type Refusal } from '../../dataplane/index.ts';
 import { refOf, type ResourceRef } from '../resource.ts';
+import { pathWarnings } from '../sources/files/apisix/path-warnings.ts';
 import { locate } from '../sources/files/content.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
 import { placeOf } from '../sources/files/subjects.ts';
@@ -43,6 +44,7 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
   const dangling = missingObjects(files);
   const batches: Finding[][] = [
     files.diagnostics.map(findingOf),
+    pathWarnings(files.objects.values(), options.router).map(findingOf),
     unreadPolicies(files, (key) => reports.get(key)?.status !== undefined).map(findingOf),
     ...dangling.values(),
     ...definitions.map((each) => problemsOf(reports.get(each.key)!).map((problem) => findingAt(each, problem))),

@@ -1,4 +1,4 @@
-import type { Change, Listener } from '../../dataplane/index.ts';
+import type { Change, Listener, RouterMode } from '../../dataplane/index.ts';
 import type { Translated } from '../explain/explain.ts';
 import { keyOf, refOf, type Resource } from '../resource.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
@@ -17,6 +17,7 @@ export interface FileTranslationOptions extends Pick<
   TranslateOptions,
   'controllerName' | 'requireReferenceGrants' | 'exclusiveHosts' | 'disableSnippets' | 'ingressNginx'
 > {
+  router?: RouterMode;
   /** Of the implicit Gateway's listener. */
   port: number;
   /** Further ones. When absent, one for HTTPS, as the chart's Gateway has. */

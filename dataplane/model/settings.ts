@@ -1,3 +1,5 @@
+import type { RouterMode } from './router-mode.ts';
+
 export interface DiscoverySettings {
   /** The system's when there are none. */
   dnsServers: string[];
@@ -23,6 +25,8 @@ export interface Settings {
   pluginModules: string[];
   /** A file for one JSON line per request, or `-` for standard output. */
   accessLog?: string;
+  /** How routes are ranked, and whether `:name` is a parameter. Hosts go first when it is absent. */
+  router?: RouterMode;
   maxHeadBytes: number;
   /** The most of a request body that is held in memory for a plugin or a `post_arg` variable. */
   maxBufferedBodyBytes: number;

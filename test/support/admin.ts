@@ -37,7 +37,7 @@ export async function startAdminGateway({ paths = [], resolve = {}, ...options }
     listen,
     controllerName: DEFAULT_CONTROLLER_NAME,
     dataPlane: {
-      settings: { ...DEFAULT_SETTINGS, resolve },
+      settings: { ...DEFAULT_SETTINGS, resolve, router: options.router },
       workers: 1,
       statusListen: listen,
       drain: { delayMs: 0, timeoutMs: 0 },
@@ -50,7 +50,7 @@ export async function startAdminGateway({ paths = [], resolve = {}, ...options }
   let stopping: Promise<void> | undefined;
   const stop = () => (stopping ??= standalone.stop());
   onTestFinished(stop);
-  const origin = /Admin API is on (http:\/\/[^/]+)/.exec(lines.join('\n'))![1]!;
+  const origin = /Admin API is on (https?:\/\/[^/]+)/.exec(lines.join('\n'))![1]!;
   const proxy = /Serving Gateway \S+ on (\S+)/.exec(lines.join('\n'))![1]!;
   /** The name of the backend that answers, or else the status. */
   const ask = async (path: string, headers = {}, method = 'GET') => {

@@ -54,6 +54,9 @@ app.kubernetes.io/component: controller
 
 {{/* The flags that the controller and the data planes must agree on, as a YAML list. */}}
 {{- define "sluice.sharedArgs" -}}
+{{- with .Values.router }}
+- --router={{ . }}
+{{- end }}
 {{- range .Values.allowHostAccess }}
 - {{ printf "--allow-host-access=%s" . | quote }}
 {{- end }}

@@ -1,3 +1,4 @@
+import type { RouterMode } from '../../../dataplane/index.ts';
 import type { Catalogue } from '../catalogue.ts';
 import { ConfigView } from '../config-view.ts';
 import { type AdminRequest, type AdminResponse, ApiError, type Endpoint } from '../http/endpoint.ts';
@@ -11,9 +12,13 @@ import { validateConfig } from './validate-config.ts';
 const DEFAULT_WRITE_TIMEOUT_MS = 10_000;
 
 /** APISIX's Admin API over a catalogue. */
-export function adminApi(catalogue: Catalogue, writeTimeoutMs = DEFAULT_WRITE_TIMEOUT_MS): Endpoint {
+export function adminApi(
+  catalogue: Catalogue,
+  writeTimeoutMs = DEFAULT_WRITE_TIMEOUT_MS,
+  router?: RouterMode,
+): Endpoint {
   const view = new ConfigView(catalogue);
-  const resources = new Resources(view, new Writer(catalogue, view, writeTimeoutMs));
+  const resources = new Resources(view, new Writer(catalogue, view, writeTimeoutMs, router));
 
   async function handle(request: AdminRequest): Promise<AdminResponse> {
     if (!request.segments.some(Boolean)) return { status: 200, body: {} };

@@ -1,4 +1,5 @@
 import { type Expression, field, type Infer, type Route, validateObject } from '../../../dataplane/index.ts';
+import { wildcardUris } from '../core/wildcard-uris.ts';
 import { errorAt } from '../conditions.ts';
 import { defineShape, type Checked } from '../shape.ts';
 
@@ -79,9 +80,10 @@ function pathOf({
     return 'has a % that does not encode UTF-8 text';
   }
   if (/\/\/|\/\.\.?(\/|$)/.test(path)) return 'can never match, as it has an empty, . or .. segment';
-  if (type === 'Exact') return { conditions: { paths: [{ type: 'exact', value: path }] } };
 
-  // Gateway API reads the star literally, but manifests written for APISIX rely on it as a wildcard.
+  // Gateway API reads a star literally, but manifests written for APISIX rely on it as a wildcard.
+  if (value.includes('/*/')) return { conditions: { uris: wildcardUris(path, type === 'Exact') } };
+  if (type === 'Exact') return { conditions: { paths: [{ type: 'exact', value: path }] } };
   if (value.endsWith('/*')) return { conditions: { uris: [path] }, prefix: path.slice(0, -2) || '/' };
   const prefix = path.replace(/\/$/, '') || '/';
   return { conditions: { paths: [{ type: 'prefix', value: prefix }] }, prefix };

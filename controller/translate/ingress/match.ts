@@ -1,6 +1,7 @@
 import { unescape } from 'node:querystring';
 import { validateObject, type Route } from '../../../dataplane/index.ts';
 import { errorAt, warningAt } from '../conditions.ts';
+import { wildcardUris } from '../core/wildcard-uris.ts';
 import { seniorityOf } from '../engine/index.ts';
 import type { IngressContext } from './context.ts';
 import { isRegexHost, isRewritten, neighbourhoodOf } from './neighbours.ts';
@@ -48,10 +49,14 @@ function patternOf(context: IngressContext, path: IngressPath): string | undefin
     return nginxPattern(path.path);
 
   // It keeps its meaning, but takes its turn among the others. Were it alone to mind letter case, they could get round it.
-  const { uris: [uri] = [], paths: [match] = [] } = literal(context, path);
-  if (match === undefined) return nginxPattern(escapeRegex(uri!.slice(0, -1)));
+  const { uris = [], paths: [match] = [] } = literal(context, path);
+  if (match === undefined) return nginxPattern(uris.map(uriPattern).join('|'));
   if (match.type === 'exact') return nginxPattern(`${escapeRegex(match.value)}$`);
   return nginxPattern(`${escapeRegex(match.value.replace(/\/$/, ''))}(?:/|$)`);
+}
+
+function uriPattern(uri: string): string {
+  return `${uri.split('*').map(escapeRegex).join('(?s:.*)')}$`.replace(/\(\?s:\.\*\)\$$/, '');
 }
 
 function literal({ settings }: IngressContext, { path: written, pathType }: IngressPath): Match {
@@ -59,7 +64,11 @@ function literal({ settings }: IngressContext, { path: written, pathType }: Ingr
   const path = unescape(written);
   // Kubernetes reads the star literally, but manifests written for APISIX rely on it as a wildcard.
   if (written.endsWith('*')) return { uris: [path] };
-  if (pathType === 'ImplementationSpecific' && settings.nginxDefaults) return { uris: [`${path}*`] };
+  if (written.includes('/*/') && !settings.nginxDefaults) return { uris: wildcardUris(path, pathType !== 'Prefix') };
+  if (pathType === 'ImplementationSpecific' && settings.nginxDefaults) {
+    // To nginx these are plain text, but in `uris` they would be a wildcard and a parameter.
+    return /\*|\/:/.test(path) ? { paths: [{ type: 'prefix', value: path }] } : { uris: [`${path}*`] };
+  }
   return { paths: [{ type: pathType === 'Prefix' ? 'prefix' : 'exact', value: path }] };
 }
 

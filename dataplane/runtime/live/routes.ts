@@ -1,18 +1,20 @@
 import { problemFrom } from '../../model/error.ts';
 import type { Route } from '../../model/model.ts';
+import type { RouterMode } from '../../model/router-mode.ts';
 import { Router } from '../router/router.ts';
 import { Dependants } from './dependants.ts';
 import { LiveRoute, type RouteSources } from './live-route.ts';
 
 /** The routes, in the router and by what they depend on. */
 export class Routes {
-  readonly router = new Router<LiveRoute>();
+  readonly router: Router<LiveRoute>;
   readonly live = new Map<string, LiveRoute>();
   readonly byService = new Dependants();
   readonly byPluginConfig = new Dependants();
   readonly #sources: RouteSources;
 
-  constructor(sources: RouteSources) {
+  constructor(sources: RouteSources, mode: RouterMode | undefined) {
+    this.router = new Router(mode);
     this.#sources = sources;
   }
 

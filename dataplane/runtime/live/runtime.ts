@@ -70,12 +70,15 @@ export class Runtime implements Routing {
     this.#consumers = new Consumers(this.#consumerGroups, environment);
     this.#services = new Services(environment);
     this.streamRoutes = new StreamRoutes(this.#services, environment);
-    this.#routes = new Routes({
-      environment,
-      services: this.#services,
-      pluginConfigs: this.#pluginConfigs,
-      consumers: this.#consumers,
-    });
+    this.#routes = new Routes(
+      {
+        environment,
+        services: this.#services,
+        pluginConfigs: this.#pluginConfigs,
+        consumers: this.#consumers,
+      },
+      settings.router,
+    );
   }
 
   get router(): Router<LiveRoute> {

@@ -3,6 +3,8 @@ import type { Route } from '../../model/model.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { compileClauses } from '../../sdk/expr/expression.ts';
 import { compileIpMatcher } from '../../sdk/ip.ts';
+import { PATH_PARAMETERS } from '../../sdk/path-parameters.ts';
+import type { Regex } from '../../sdk/regex.ts';
 import { compileFilter } from '../lua/filter.ts';
 import { compilePaths, hostsOf } from './patterns.ts';
 
@@ -39,6 +41,20 @@ export function compileConditions(route: Route): readonly Condition[] {
     conditions.push({ field: 'filter_func', ...withinField('filter_func', () => compileFilter(filter)) });
   if (conditions.length === 0) return NO_CONDITIONS;
   return conditions.toSorted((a, b) => Number(a.needsBody) - Number(b.needsBody));
+}
+
+/** Always holds. It goes before a route's other conditions, which may read the parameters that it records. */
+export function captureParameters(written: string, regex: Regex, names: readonly string[]): Condition {
+  return {
+    field: 'uri',
+    needsBody: false,
+    test(exchange) {
+      const groups = regex.exec(exchange.path) ?? [];
+      const values = new Map(names.map((name, index) => [name, groups[index + 1] ?? '']));
+      exchange.set(PATH_PARAMETERS, { written, values });
+      return true;
+    },
+  };
 }
 
 /** The first condition that the request fails, or that cannot be judged until its body is buffered. */

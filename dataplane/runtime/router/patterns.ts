@@ -1,7 +1,9 @@
 import { isIPv6 } from 'node:net';
 import { ConfigError, withinField } from '../../model/error.ts';
 import type { PathMatch, Route } from '../../model/model.ts';
+import { DEFAULT_ROUTER_MODE, type RouterMode } from '../../model/router-mode.ts';
 import { compileRegex, type Regex } from '../../sdk/regex.ts';
+import { parseUri } from './uri-syntax.ts';
 
 /** One of a route's paths, as the path tree files it. */
 export interface PathPattern {
@@ -9,14 +11,19 @@ export interface PathPattern {
   readonly written: string;
   /** The whole path when `kind` is exact, and otherwise what the path starts with. */
   readonly key: string;
-  /** `segments` is a prefix that a slash or the end of the path must follow. */
-  readonly kind: 'exact' | 'prefix' | 'segments';
+  /** `segments` is a prefix that a slash or the end of the path must follow. `wildcard` is a `uri` that needs `regex`. */
+  readonly kind: 'exact' | 'prefix' | 'segments' | 'wildcard';
   readonly regex: Regex | undefined;
 }
 
-export function compilePaths(route: Route): PathPattern[] {
+interface CompiledPath extends PathPattern {
+  /** What the groups of a wildcard's `regex` are called. */
+  readonly names?: readonly string[];
+}
+
+export function compilePaths(route: Route, mode = DEFAULT_ROUTER_MODE): CompiledPath[] {
   const patterns = [
-    ...listOf(route.uri, route.uris).map(fromUri),
+    ...listOf(route.uri, route.uris).map((uri) => fromUri(uri, mode)),
     ...(route.paths ?? []).map((path, index) => withinField(`paths[${index}].value`, () => fromPathMatch(path))),
   ];
   if (patterns.length === 0) throw new ConfigError('a route needs uri, uris or paths', 'uri');
@@ -48,14 +55,10 @@ function listOf(one: string | undefined, many: string[] = []): string[] {
   return one === undefined ? many : [one, ...many];
 }
 
-function fromUri(written: string): PathPattern {
-  const isPrefix = written.endsWith('*');
-  return {
-    written,
-    key: isPrefix ? written.slice(0, -1) : written,
-    kind: isPrefix ? 'prefix' : 'exact',
-    regex: undefined,
-  };
+function fromUri(written: string, mode: RouterMode): CompiledPath {
+  const { key, isExact, source, names } = parseUri(written, mode);
+  if (source === undefined) return { written, key, kind: isExact ? 'exact' : 'prefix', regex: undefined };
+  return { written, key, kind: 'wildcard', regex: compileRegex(source, { dotAll: true }), names };
 }
 
 function fromPathMatch({ type, value: written }: PathMatch): PathPattern {

@@ -1,7 +1,8 @@
 import type { Route } from '../../model/model.ts';
+import { DEFAULT_ROUTER_MODE, ranksPathFirst, type RouterMode } from '../../model/router-mode.ts';
 import { NEEDS_BODY } from '../../proxy/exchange/chain.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
-import { awaitsBody, compileConditions, type Condition, firstUnmet } from './conditions.ts';
+import { awaitsBody, captureParameters, compileConditions, type Condition, firstUnmet } from './conditions.ts';
 import { PathTree } from './path-tree.ts';
 import { compilePaths, hasPort, hostsOf, type PathPattern } from './patterns.ts';
 
@@ -33,6 +34,7 @@ const SLASH = 47;
 /**
  * Finds a request's route. Hosts are tried in the order exact, longest wildcard, none; within each, the exact path and
  * then the longest prefix; within each of those, by priority, rank and id. The first whose conditions hold wins.
+ * In the modes that rank the path first, the host decides only after path and priority.
  */
 export class Router<Value> {
   readonly #routes = new Map<string, Candidate<Value>[]>();
@@ -42,18 +44,26 @@ export class Router<Value> {
   /** How many of those suffixes have each length, so that a look-up tries only lengths in use. */
   readonly #suffixCounts: number[] = [];
   #hostsWithPort = 0;
+  readonly #mode: RouterMode;
+  readonly isPathFirst: boolean;
+
+  constructor(mode = DEFAULT_ROUTER_MODE) {
+    this.#mode = mode;
+    this.isPathFirst = ranksPathFirst(mode);
+  }
 
   /** Adds a route, or replaces the one with its id. If it throws a ConfigError, nothing has changed. */
   set(route: Route, inheritedHosts: readonly string[] | undefined, value: Value): void {
     const { id, priority = 0, rank = '' } = route;
     const named = hostsOf(route, inheritedHosts);
     const hosts = named.length === 0 ? ANY_HOST_ONLY : named;
-    const paths = compilePaths(route);
-    const conditions = compileConditions(route);
+    const paths = compilePaths(route, this.#mode);
+    const own = compileConditions(route);
     this.delete(id);
     if (route.status === 0) return;
 
-    const candidates = paths.map(({ written, key, kind, regex }) => {
+    const candidates = paths.map(({ written, key, kind, regex, names }) => {
+      const conditions = names?.some(Boolean) ? [captureParameters(written, regex!, names), ...own] : own;
       return { written, key, kind, regex, id, priority, rank, hosts, conditions, value };
     });
     this.#routes.set(id, candidates);
@@ -71,6 +81,7 @@ export class Router<Value> {
 
   /** Also sets the exchange's `matchedPath` and `matchedHost`. Throws if a regular expression or a filter fails. */
   match(exchange: Exchange): Value | typeof NEEDS_BODY | undefined {
+    if (this.isPathFirst) return searchByPath(this.#treesFor(exchange), exchange);
     const { host } = exchange;
     const authority = this.#hostsWithPort === 0 ? undefined : `${host}:${portOf(exchange)}`;
     let found = authority === undefined ? undefined : search(this.#exactHosts.get(authority), exchange);
@@ -88,6 +99,21 @@ export class Router<Value> {
 
   candidatesOf(id: string): readonly Candidate<Value>[] {
     return this.#routes.get(id) ?? [];
+  }
+
+  /** The routes of each host that fits, in the order in which `match` tries hosts. */
+  #treesFor(exchange: Exchange): HostRoutes<Value>[] {
+    const { host } = exchange;
+    const names = this.#hostsWithPort === 0 ? [host] : [`${host}:${portOf(exchange)}`, host];
+    const trees = names.map((name) => (name === ANY_HOST ? undefined : this.#exactHosts.get(name)));
+    for (const name of names) {
+      const shortest = name === host ? 0 : 1;
+      for (let length = Math.min(name.length, this.#suffixCounts.length - 1); length >= shortest; length--) {
+        if (this.#suffixCounts[length] !== 0) trees.push(this.#wildcardHosts.get(name.slice(name.length - length)));
+      }
+    }
+    trees.push(this.#exactHosts.get(ANY_HOST));
+    return trees.filter((tree) => tree !== undefined);
   }
 
   #searchWildcards(name: string, shortest: number, exchange: Exchange): Found<Value> {
@@ -137,6 +163,43 @@ function search<Value>(routes: HostRoutes<Value> | undefined, exchange: Exchange
   return found;
 }
 
+function searchByPath<Value>(trees: HostRoutes<Value>[], exchange: Exchange): Value | typeof NEEDS_BODY | undefined {
+  if (trees.length <= 1) {
+    const found = search(trees[0], exchange);
+    return typeof found === 'object' ? found.value : found;
+  }
+  const entries: { candidate: Candidate<Value>; host: string }[] = [];
+  for (const tree of trees) {
+    tree.search(exchange.path, 0, tree.host, (candidates, host) => {
+      for (const candidate of candidates) entries.push({ candidate, host });
+    });
+  }
+  // The sort is stable, so ties keep the order of the hosts, and within a host their own.
+  entries.sort((a, b) => comparePaths(a.candidate, b.candidate));
+  const candidates = entries.map(({ candidate }) => candidate);
+  const found = pick(candidates, exchange);
+  if (typeof found !== 'object') return found;
+  const { host } = entries[candidates.indexOf(found)]!;
+  exchange.matchedPath = found.written;
+  exchange.matchedHost = host === ANY_HOST ? undefined : host;
+  return found.value;
+}
+
+/** Below zero when `a` goes first, and zero when neither path nor priority decides. */
+export function comparePaths<Value>(a: Candidate<Value>, b: Candidate<Value>): number {
+  return (
+    Number(b.kind === 'exact') - Number(a.kind === 'exact') ||
+    b.key.length - a.key.length ||
+    b.priority - a.priority ||
+    detailOf(b) - detailOf(a)
+  );
+}
+
+/** As in APISIX, the longer of two `uri`s with one key goes first, so `/api/*` does not hide a wildcard below it. */
+function detailOf({ kind, written }: PathPattern): number {
+  return kind === 'wildcard' ? written.length : 0;
+}
+
 function pick<Value>(candidates: readonly Candidate<Value>[], exchange: Exchange): Found<Value> {
   const { path } = exchange;
   for (const candidate of candidates) {
@@ -166,7 +229,13 @@ function placeAfter<Value>(sorted: readonly Candidate<Value>[], candidate: Candi
   return low;
 }
 
-export function beats<Value>(a: Candidate<Value>, b: Candidate<Value>): boolean {
+function beats<Value>(a: Candidate<Value>, b: Candidate<Value>): boolean {
+  const order = comparePaths(a, b);
+  return order === 0 ? outranks(a, b) : order < 0;
+}
+
+/** Which of two routes wins where their paths are alike. */
+export function outranks<Value>(a: Candidate<Value>, b: Candidate<Value>): boolean {
   if (a.priority !== b.priority) return a.priority > b.priority;
   return a.rank === b.rank ? a.id < b.id : a.rank < b.rank;
 }

@@ -1,6 +1,7 @@
 import { ConfigError } from '../../model/error.ts';
 import { bodyText, formFields } from '../body-fields.ts';
 import { getCookie } from '../cookies.ts';
+import { getPathParameter } from '../path-parameters.ts';
 import { getQueryArgument, queryArguments } from '../query.ts';
 import { REGEX_CAPTURES } from '../regex.ts';
 import { compileBodyPath } from './body-path.ts';
@@ -24,6 +25,7 @@ const FAMILIES: Record<string, (name: string) => Variable> = {
     needsBody: false,
   }),
   cookie_: (name) => ({ read: (exchange) => getCookie(exchange, name), needsBody: false }),
+  uri_param_: (name) => ({ read: (exchange) => getPathParameter(exchange, name), needsBody: false }),
   post_arg_: (name) => ({
     read: (exchange) => formFields(exchange)?.get(name)?.[0],
     readAll: (exchange) => formFields(exchange)?.get(name),

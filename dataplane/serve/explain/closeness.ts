@@ -29,6 +29,9 @@ export function isSlipFor(given: string, written: string): boolean {
 /** Why a path that does not fit is almost right; undefined when it is simply another. */
 export function describePathTypo(pattern: PathPattern, path: string): string | undefined {
   const { written, key, kind, regex } = pattern;
+  if (kind === 'wildcard') {
+    return key.length > 1 && path.startsWith(key) ? `the path does not match the pattern ${written}` : undefined;
+  }
   if (regex !== undefined) {
     const stem = /^\^?(?:\(\?:)?(\/[\w-]+)/.exec(written)?.[1];
     return stem !== undefined && path.startsWith(stem) ? `the path does not match the pattern ${written}` : undefined;

@@ -3,7 +3,7 @@ import type { Explanation, NearMiss } from '../../model/explanation.ts';
 import type { Listener } from '../../model/model.ts';
 import { nameOfSubject } from '../../model/subject-name.ts';
 import type { LiveRoute } from '../../runtime/live/live-route.ts';
-import type { Candidate, Router } from '../../runtime/router/router.ts';
+import { type Candidate, comparePaths, type Router } from '../../runtime/router/router.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { describePathTypo, hostFits, isSlipFor, pathFits } from './closeness.ts';
 import { subjectOf } from './subject.ts';
@@ -111,10 +111,12 @@ function whyBeaten(loser: Path, { router, exchange, winner }: Contest): string {
   const won = router
     .candidatesOf(winner!.config.id)
     .find((each) => each.written === matchedPath && pathFits(each, exchange.path))!;
-  if (!loser.hosts.includes(matchedHost)) return `the winner's host ${matchedHost} is more specific`;
+  const hostDecides = !router.isPathFirst || comparePaths(won, loser) === 0;
+  if (hostDecides && !loser.hosts.includes(matchedHost)) return `the winner's host ${matchedHost} is more specific`;
   if (won.kind === 'exact' && loser.kind !== 'exact') return `an exact path goes before its ${loser.written}`;
   if (won.key !== loser.key) return `the winner's prefix ${won.written} is longer than its ${loser.written}`;
   if (won.priority !== loser.priority) return `its priority ${loser.priority} is below the winner's ${won.priority}`;
+  if (comparePaths(won, loser) < 0) return `the winner's pattern ${won.written} goes before its ${loser.written}`;
   if (won.rank === loser.rank) return `the two tie, and the id ${won.id} sorts first`;
   const name = nameOfSubject(subjectOf('routes', winner!.config));
   return `${name} ranks first: the more specific match wins, then the older resource, then the name and order of rules`;

@@ -4,6 +4,7 @@ import type { ExplainRequest, Explanation } from '../../model/explanation.ts';
 import type { Change, Listener, Refusal, UpstreamConfig } from '../../model/model.ts';
 import { keyOfChange } from '../../model/push.ts';
 import { replaceReferencesOf } from '../../model/reference-sites.ts';
+import type { RouterMode } from '../../model/router-mode.ts';
 import { findReferences } from '../../model/secret-references.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../../model/settings.ts';
 import { Runtime } from '../../runtime/live/runtime.ts';
@@ -13,17 +14,20 @@ import { findShadows, type Shadow } from './shadows.ts';
 
 const SETTINGS: Settings = { ...DEFAULT_SETTINGS, offline: true };
 
-/** `trust` holds the settings that say what is believed of proxies. */
+/** `given` holds the settings that bear on routing: the router's mode, and what is believed of proxies. */
 export async function explainOffline(
   config: readonly Change[],
   request: ExplainRequest,
-  trust: Partial<Settings> = {},
+  given: Partial<Settings> = {},
 ): Promise<Explanation> {
-  return withOfflineDataPlane(config, (dataPlane) => dataPlane.explain(request, { ...SETTINGS, ...trust }));
+  return withOfflineDataPlane(config, given, (dataPlane) => dataPlane.explain(request));
 }
 
-export async function inspectConfig(config: readonly Change[]): Promise<{ refusals: Refusal[]; shadows: Shadow[] }> {
-  return withOfflineDataPlane(config, (dataPlane) => ({
+export async function inspectConfig(
+  config: readonly Change[],
+  router?: RouterMode,
+): Promise<{ refusals: Refusal[]; shadows: Shadow[] }> {
+  return withOfflineDataPlane(config, { router }, (dataPlane) => ({
     refusals: dataPlane.refusals(),
     shadows: dataPlane.shadows(),
   }));
@@ -31,9 +35,10 @@ export async function inspectConfig(config: readonly Change[]): Promise<{ refusa
 
 async function withOfflineDataPlane<Result>(
   config: readonly Change[],
+  given: Partial<Settings>,
   ask: (dataPlane: OfflineDataPlane) => Result,
 ): Promise<Result> {
-  const dataPlane = new OfflineDataPlane(config);
+  const dataPlane = new OfflineDataPlane(config, { ...SETTINGS, ...given });
   try {
     return ask(dataPlane);
   } finally {
@@ -43,19 +48,23 @@ async function withOfflineDataPlane<Result>(
 
 /** A config, compiled as a data plane would compile it, that binds no port and reaches for nothing. */
 class OfflineDataPlane {
-  readonly #runtime = new Runtime(SETTINGS, pino({ level: 'silent' }));
+  readonly #settings: Settings;
+  readonly #runtime: Runtime;
   readonly #changes: readonly Change[];
   readonly #listeners: Listener[];
   /** The objects whose secret references were replaced by made-up values. */
   readonly #guessed = new Set<string>();
 
-  constructor(changes: readonly Change[]) {
+  constructor(changes: readonly Change[], settings: Settings) {
+    this.#settings = settings;
+    this.#runtime = new Runtime(settings, pino({ level: 'silent' }));
     this.#changes = changes;
     this.#listeners = changes.flatMap(({ kind, value }) => (kind === 'listeners' && value) || []);
     this.#runtime.apply(changes.map((change) => this.#withoutReferences(change)));
   }
 
-  explain(request: ExplainRequest, settings: Settings): Explanation {
+  explain(request: ExplainRequest): Explanation {
+    const settings = this.#settings;
     const explanation = explain(request, { runtime: this.#runtime, listeners: this.#listeners, settings });
     if (explanation.plugins.some(({ from }) => this.#guessed.has(keyOfChange(from)))) {
       explanation.notes.push('Secret references are not read from files; made-up values stand in for them.');

@@ -1,6 +1,6 @@
 import type { Route } from '../../model/model.ts';
 import type { LiveRoute } from '../../runtime/live/live-route.ts';
-import { beats, type Candidate, type Router } from '../../runtime/router/router.ts';
+import { type Candidate, outranks, type Router } from '../../runtime/router/router.ts';
 
 /** A route that takes no request, and those that take all of its requests first. */
 export interface Shadow {
@@ -18,7 +18,7 @@ const MAX_TESTS_COMBINED = 6;
  * the order of precedence, so no two routes are ever compared.
  */
 export function findShadows(router: Router<LiveRoute>): Shadow[] {
-  const routes = [...router.candidates()].sort(([a], [b]) => (beats(a!, b!) ? -1 : 1));
+  const routes = [...router.candidates()].sort(([a], [b]) => (outranks(a!, b!) ? -1 : 1));
   /** By place, and then by the further tests that the taker makes. */
   const takers = new Map<string, Map<string, Route>>();
   const shadows: Shadow[] = [];
@@ -49,9 +49,11 @@ export function findShadows(router: Router<LiveRoute>): Shadow[] {
 }
 
 /** Each host, listener and method that the path is served on, followed by the wider places that include it. */
-function placesOf({ hosts, key, kind, value: { config } }: Candidate<LiveRoute>): string[][] {
+function placesOf({ hosts, key, kind, written, value: { config } }: Candidate<LiveRoute>): string[][] {
   const methods = config.methods?.length ? config.methods : [ANY];
-  const placeOf = (...parts: string[]): string => JSON.stringify([key, kind === 'exact', ...parts]);
+  // A wildcard goes before other paths with its key, so only its like can hide it for certain.
+  const path = kind === 'wildcard' ? [written] : [key, kind === 'exact'];
+  const placeOf = (...parts: string[]): string => JSON.stringify([path, ...parts]);
   return hosts.flatMap((host) =>
     (config.listeners ?? [ANY]).flatMap((listener) =>
       methods.map((method) => [

@@ -40,8 +40,9 @@ config:
           field: spec.rules[0].http.paths[0]
         hosts:
           - harmless.test
-        uris:
-          - /v1/(.*)*
+        paths:
+          - type: prefix
+            value: /v1/(.*)
         rank: ~ shop/harmless 00000-00000 z
         enable_websocket: true
         upstream_id: IngressBackend:shop:web:80
