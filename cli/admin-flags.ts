@@ -1,7 +1,9 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import type { AdminTls } from '../controller/admin/http/tls.ts';
 import type { EtcdAccess } from '../controller/admin/store/etcd-client.ts';
 import type { EtcdTls } from '../controller/admin/store/etcd-connector.ts';
+import type { RouterMode } from '../dataplane/index.ts';
 import { fileContent, hostPort, text } from './flag-values.ts';
 import { type FlagValues, UsageError, type ValueType, optional, repeatable } from './flags.ts';
 
@@ -27,6 +29,9 @@ const renewableFile: ValueType<string> = {
 
 export const ADMIN_FLAGS = {
   'admin-listen': optional(hostPort, 'Serve the Admin API here; its key is SLUICE_ADMIN_KEY, or else is generated'),
+  'admin-tls-cert': optional(renewableFile, 'Serve the admin port over HTTPS, with this certificate'),
+  'admin-tls-key': optional(renewableFile, 'Its private key'),
+  'admin-client-ca': optional(renewableFile, "The admin port's clients must show a certificate of these authorities"),
   'data-dir': optional(text('DIR'), "The Admin API's embedded store (default ~/.local/state/sluice)"),
   etcd: repeatable(etcdUrl, "A member of the etcd that holds the Admin API's objects instead"),
   'etcd-prefix': optional(text('KEY'), `What the keys in etcd start with (default ${DEFAULT_ETCD_PREFIX})`),
@@ -36,10 +41,14 @@ export const ADMIN_FLAGS = {
   'etcd-key': optional(renewableFile, 'Its private key'),
 };
 
-type AdminFlags = FlagValues<typeof ADMIN_FLAGS>;
+type AdminFlags = FlagValues<typeof ADMIN_FLAGS> & { router?: RouterMode };
 
 export interface AdminOptions {
   listen: { host: string; port: number };
+  /** Absent for plain HTTP. */
+  readTls?: () => AdminTls;
+  /** The data plane's, for warnings about paths. */
+  router?: RouterMode;
   store: { folder: string } | { etcd: EtcdAccess; prefix: string };
   /** Empty when one is to be generated, which needs a folder. */
   adminKeys: string[];
@@ -54,13 +63,17 @@ export function adminOptionsOf(flags: AdminFlags, env = process.env): AdminOptio
   const usesEtcd = flags.etcd.length > 0;
   const stray = Object.entries(flags).find(([name, value]) => name.startsWith('etcd-') && value !== undefined);
   if (stray && !usesEtcd) throw new UsageError(`--${stray[0]} needs --etcd`);
+  const readTls = tlsReaderOf(flags);
   if (listen === undefined) {
+    if (readTls) throw new UsageError('--admin-tls-cert needs --admin-listen');
     if (usesEtcd) throw new UsageError('--etcd needs --admin-listen');
     return undefined;
   }
   const folder = flags['data-dir'] ?? join(env['XDG_STATE_HOME'] || join(homedir(), '.local', 'state'), 'sluice');
   return {
     listen,
+    readTls,
+    router: flags.router,
     store: usesEtcd ? { etcd: etcdOf(flags, env), prefix: flags['etcd-prefix'] ?? DEFAULT_ETCD_PREFIX } : { folder },
     adminKeys: splitKeys(env['SLUICE_ADMIN_KEY']),
     viewerKeys: splitKeys(env['SLUICE_VIEWER_KEY']),
@@ -70,6 +83,15 @@ export function adminOptionsOf(flags: AdminFlags, env = process.env): AdminOptio
 
 export function splitKeys(list = ''): string[] {
   return list.split(/[\s,]+/).filter(Boolean);
+}
+
+function tlsReaderOf(flags: AdminFlags): AdminOptions['readTls'] {
+  const { 'admin-tls-cert': cert, 'admin-tls-key': key, 'admin-client-ca': ca } = flags;
+  if ((cert ?? key ?? ca) === undefined) return undefined;
+  if (cert === undefined || key === undefined) {
+    throw new UsageError('TLS on the admin port needs both --admin-tls-cert and --admin-tls-key');
+  }
+  return () => ({ cert: fileContent.parse(cert), key: fileContent.parse(key), ca: ca && fileContent.parse(ca) });
 }
 
 function etcdOf(flags: AdminFlags, env: NodeJS.ProcessEnv): EtcdAccess {

@@ -1,4 +1,5 @@
 import type { Explanation } from '../dataplane/index.ts';
+import { clientTlsFlags, clientTlsOf } from './client-tls-flags.ts';
 import { explainFromFiles } from './explain/from-files.ts';
 import { adminUrl, askGateway } from './explain/from-gateway.ts';
 import { REQUEST_FLAGS, requestOf } from './explain/request-flags.ts';
@@ -7,6 +8,7 @@ import { FILE_FLAGS, IMPLICIT_PORT, readFiles, translationOptionsOf } from './fi
 import { text } from './flag-values.ts';
 import { optional, parseFlags, UsageError } from './flags.ts';
 import { REAL_IP_FLAGS, realIpSettingsOf } from './real-ip-flags.ts';
+import { ROUTER_FLAGS } from './router-flags.ts';
 import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { printResult } from './terminal.ts';
 
@@ -17,6 +19,7 @@ The request is never sent, and no plugin runs.`,
   flags: {
     ...REQUEST_FLAGS,
     admin: optional(adminUrl, 'Ask the gateway with this admin port; its key is SLUICE_VIEWER_KEY or SLUICE_ADMIN_KEY'),
+    ...clientTlsFlags('admin'),
     gateway: optional(text('NAMESPACE/NAME'), 'The Gateway to ask; by default, the one that serves the request'),
     ...FILE_FLAGS,
     'https-listen': LISTENER_FLAGS['https-listen'],
@@ -36,22 +39,22 @@ export async function run(args: string[]): Promise<number> {
   if ((flags.admin === undefined) === (flags.file.length === 0)) {
     throw new UsageError('give either files with -f, or a running gateway with --admin');
   }
+  const tls = clientTlsOf('admin', flags, flags.admin);
   let explanation: Explanation;
   if (flags.admin === undefined) {
     const url = new URL(request.url);
     const port = (url.protocol === 'http:' && Number(url.port)) || IMPLICIT_PORT;
     const options = { ...translationOptionsOf(flags, port), listeners: listenersOf(flags) };
-    explanation = await explainFromFiles(
-      await readFiles(flags),
-      request,
-      flags.gateway,
-      options,
-      realIpSettingsOf(flags),
-    );
+    explanation = await explainFromFiles(await readFiles(flags), request, flags.gateway, options, {
+      ...realIpSettingsOf(flags),
+      router: flags.router,
+    });
   } else {
-    const misplaced = Object.keys(REAL_IP_FLAGS).find((name) => args.some((given) => given.startsWith(`--${name}`)));
+    const misplaced = Object.keys({ ...REAL_IP_FLAGS, ...ROUTER_FLAGS }).find((name) =>
+      args.some((given) => given.startsWith(`--${name}`)),
+    );
     if (misplaced) throw new UsageError(`--${misplaced} goes with -f; a running gateway uses its own setting`);
-    explanation = await askGateway(flags.admin, request, flags.gateway);
+    explanation = await askGateway(flags.admin, request, flags.gateway, process.env, tls);
   }
   await printResult(flags.output, explanation, () => describeExplanation(explanation));
   return 0;

@@ -129,4 +129,9 @@ test('the chart gives the Admin API a volume or an etcd, and refuses replicas wi
   expect(await accepted(await render(keys, ...etcd))).toMatch(
     /--etcd=https:\/\/etcd:2379.*--etcd-key=.*secretName: "client"/s,
   );
+  const clientCa = 'adminApi.tls.clientCaSecret=admin-ca';
+  await expect(render(keys, ...etcd, clientCa)).rejects.toThrow(/clientCaSecret needs adminApi.tls.secret/);
+  expect(await accepted(await render(keys, ...etcd, clientCa, 'adminApi.tls.secret=admin-tls'))).toMatch(
+    /--admin-tls-cert=.*--admin-client-ca=.*secretName: "admin-ca".*secretName: "admin-tls"/s,
+  );
 });

@@ -21,6 +21,9 @@ requireReferenceGrants: false
 exclusiveHosts: false
 # Turns ingress-nginx's snippet annotations off. An Ingress that has one then answers 500.
 disableSnippets: false
+# APISIX's apisix.router.http. radixtree_uri ranks paths before hosts, and radixtree_uri_with_parameter also reads
+# /users/:id. When it is empty, hosts go first.
+router: ''
 # Plugins of your own: a file name to its source, as from --set-file 'pluginModules.own\.ts=./own.ts'.
 pluginModules: {}
 # debug, info, warn or error.
@@ -104,6 +107,11 @@ adminApi:
   gateway: ''
   # A Secret of yours, with the entries admin-key and store-keys, and if need be viewer-key and etcd-password.
   keysSecret: ''
+  tls:
+    # A Secret with the entries tls.crt and tls.key. The port then speaks HTTPS alone.
+    secret: ''
+    # A Secret with the entry ca.crt. Clients must then show a certificate that it signed, as well as a key.
+    clientCaSecret: ''
   # Needed for more than one controller replica.
   etcd:
     endpoints: []

@@ -18,7 +18,8 @@ export async function serveWithoutStore(
   log: Logger,
 ): Promise<RunningServer> {
   const keys = { admin: options.adminKeys, viewer: options.viewerKeys };
-  const server = await serve(createAdminServer({ keys, endpoints, log }), 'the console', options.listen, log);
+  const { readTls } = options;
+  const server = await serve(createAdminServer({ keys, endpoints, readTls, log }), 'the console', options.listen, log);
   log.info(`the console is on ${server.url}${CONSOLE_PATH}/`);
   return server;
 }

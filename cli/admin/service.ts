@@ -53,13 +53,14 @@ export async function openAdminService(
     throw folder === undefined ? error : namingFiles(error, folder.path);
   }
 
-  const api = adminApi(catalogue);
+  const api = adminApi(catalogue, undefined, options.router);
   const health = healthEndpoint(catalogue);
   async function listen(others: Endpoint[]): Promise<string[]> {
     const known = options.adminKeys.length > 0 ? options.adminKeys : splitKeys(folder?.read(ADMIN_KEY_FILE));
     const keys = { admin: known.length > 0 ? known : [newKey()], viewer: options.viewerKeys };
     const endpoints = [api, health, ...others];
-    server = await serve(createAdminServer({ keys, endpoints, log }), 'the Admin API', options.listen, log);
+    const { readTls } = options;
+    server = await serve(createAdminServer({ keys, endpoints, readTls, log }), 'the Admin API', options.listen, log);
     const page = `The console is on ${server.url}${CONSOLE_PATH}/`;
     const address = `The Admin API is on ${server.url}${api.path}`;
     if (folder === undefined || known === options.adminKeys) return [page, address];

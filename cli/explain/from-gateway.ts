@@ -1,7 +1,8 @@
-import { request as send } from 'undici';
+import { Agent, request as send } from 'undici';
 import type { ExplainRequest, Explanation } from '../../dataplane/index.ts';
 import { systemReason } from '../../dataplane/model/error.ts';
 import { splitKeys } from '../admin-flags.ts';
+import type { ClientTls } from '../client-tls-flags.ts';
 import { UsageError, type ValueType } from '../flags.ts';
 
 const TIMEOUT_MS = 15_000;
@@ -20,11 +21,14 @@ export async function askGateway(
   request: ExplainRequest,
   gateway: string | undefined,
   env = process.env,
+  tls: ClientTls = {},
 ): Promise<Explanation> {
   const [key] = [...splitKeys(env['SLUICE_VIEWER_KEY']), ...splitKeys(env['SLUICE_ADMIN_KEY'])];
   if (key === undefined) throw new UsageError('--admin needs a key in SLUICE_VIEWER_KEY or SLUICE_ADMIN_KEY');
   const { statusCode, body } = await send(`${origin}/v1/explain`, {
     method: 'POST',
+    dispatcher: new Agent({ connect: tls }),
+    reset: true,
     query: gateway === undefined ? undefined : { gateway },
     headers: { 'x-api-key': key, 'content-type': 'application/json' },
     body: JSON.stringify(request),

@@ -7,9 +7,19 @@
 
 {{- define "sluice.adminArgs" -}}
 {{- $admin := .Values.adminApi }}
+{{- $tls := $admin.tls | default dict }}
 {{- if $admin.enabled -}}
 - --admin-listen=[::]:9180
 - --admin-gateway={{ $admin.gateway | default (printf "%s/%s" .Release.Namespace .Values.gateway.name) }}
+{{- if $tls.secret }}
+- --admin-tls-cert=/etc/sluice-admin/tls/tls.crt
+- --admin-tls-key=/etc/sluice-admin/tls/tls.key
+{{- if $tls.clientCaSecret }}
+- --admin-client-ca=/etc/sluice-admin/client-ca/ca.crt
+{{- end }}
+{{- else if $tls.clientCaSecret }}
+{{- fail "adminApi.tls.clientCaSecret needs adminApi.tls.secret: clients show certificates only over TLS." }}
+{{- end }}
 {{- range $admin.etcd.endpoints }}
 - {{ printf "--etcd=%s" . | quote }}
 {{- end }}
@@ -42,8 +52,23 @@
 {{- end }}
 {{- end }}
 
+{{/* The Secrets of the admin port's TLS that are in use, by the folder that each is mounted in. */}}
+{{- define "sluice.adminTlsSecrets" -}}
+{{- if .Values.adminApi.enabled }}
+{{- with (.Values.adminApi.tls).secret }}
+tls: {{ . | quote }}
+{{- end }}
+{{- with (.Values.adminApi.tls).clientCaSecret }}
+client-ca: {{ . | quote }}
+{{- end }}
+{{- end }}
+{{- end }}
+
 {{- define "sluice.adminVolumeMounts" -}}
-{{- if include "sluice.adminUsesVolume" . -}}
+{{- range $folder, $_ := include "sluice.adminTlsSecrets" . | fromYaml }}
+- {name: admin-{{ $folder }}, mountPath: /etc/sluice-admin/{{ $folder }}, readOnly: true}
+{{- end }}
+{{- if include "sluice.adminUsesVolume" . }}
 - {name: admin-store, mountPath: /var/lib/sluice}
 {{- else if .Values.adminApi.enabled }}
 {{- if .Values.adminApi.etcd.caSecret }}
@@ -56,7 +81,11 @@
 {{- end }}
 
 {{- define "sluice.adminVolumes" -}}
-{{- if include "sluice.adminUsesVolume" . -}}
+{{- range $folder, $secret := include "sluice.adminTlsSecrets" . | fromYaml }}
+- name: admin-{{ $folder }}
+  secret: {secretName: {{ $secret | quote }}}
+{{- end }}
+{{- if include "sluice.adminUsesVolume" . }}
 - name: admin-store
   persistentVolumeClaim:
     claimName: {{ .Values.adminApi.persistence.existingClaim | default (printf "%s-admin" (include "sluice.name" .)) | quote }}

@@ -1,8 +1,9 @@
-import { type IncomingMessage, type Server, type ServerResponse, createServer } from 'node:http';
+import { type IncomingMessage, type RequestListener, type Server, type ServerResponse, createServer } from 'node:http';
 import type { Logger } from 'pino';
 import { type AdminResponse, ApiError, type Endpoint, type Role } from './endpoint.ts';
 import { readJsonBody } from './json-body.ts';
 import { type KeysByRole, compileKeys, keyOfRequest } from './keys.ts';
+import { type AdminTls, createTlsServer } from './tls.ts';
 
 /** Clients such as ADC choose their behaviour by the version of APISIX that this names. */
 const SERVER = 'APISIX/3.18.0';
@@ -18,11 +19,13 @@ export interface AdminServerOptions {
   keys: KeysByRole;
   /** The first whose path matches serves a request. */
   endpoints: readonly Endpoint[];
+  /** Makes it HTTPS. It is called again and again, so that renewed certificates are used. */
+  readTls?: () => AdminTls;
   log: Logger;
 }
 
 /** The server of the admin port, not yet listening. It checks keys and leaves the rest to its endpoints. */
-export function createAdminServer({ keys, endpoints, log }: AdminServerOptions): Server {
+export function createAdminServer({ keys, endpoints, readTls, log }: AdminServerOptions): Server {
   const roleOfKey = compileKeys(keys);
 
   function authenticate(key: string | undefined): Role {
@@ -55,7 +58,7 @@ export function createAdminServer({ keys, endpoints, log }: AdminServerOptions):
     });
   }
 
-  return createServer({ requestTimeout: REQUEST_TIMEOUT_MS }, async (request, response) => {
+  const listener: RequestListener = async (request, response) => {
     const [, path = '', query] = /^([^?]*)\??(.*)$/s.exec(request.url ?? '') ?? [];
     const { method, socket } = request;
     const answer = await dispatch(request, response, path, new URLSearchParams(query)).catch((error: unknown) => {
@@ -66,7 +69,9 @@ export function createAdminServer({ keys, endpoints, log }: AdminServerOptions):
     const level = method === 'GET' || method === 'HEAD' ? 'debug' : 'info';
     log[level]({ method, path, status: answer.status, client: socket.remoteAddress }, 'admin request');
     send(response, answer);
-  });
+  };
+  const options = { requestTimeout: REQUEST_TIMEOUT_MS };
+  return readTls ? createTlsServer(readTls, options, listener, log) : createServer(options, listener);
 }
 
 function decodeSegment(segment: string): string {
