@@ -12,6 +12,8 @@ import { mergePatch, replaceAt } from './patch.ts';
 const GENERATES_IDS = new Set<ObjectKind>(['routes', 'services', 'upstreams', 'ssls', 'protos', 'stream_routes']);
 /** Nothing can name these, so their expiry breaks nothing else. */
 const MAY_EXPIRE = new Set<ObjectKind>(['routes', 'stream_routes', 'global_rules', 'credentials']);
+/** These take no labels. A client that syncs by label, as ADC does, would try to delete every one that it is shown. */
+const UNLABELLED = new Set<ObjectKind>(['global_rules', 'plugin_metadata']);
 const MAX_TTL_SECONDS = 9_000_000_000;
 
 /** The verbs of routes, services and every other stored kind. */
@@ -48,8 +50,11 @@ export class Resources {
       return found.show(request.role);
     }
     if (kind !== 'credentials') {
+      const showsForeign = !UNLABELLED.has(kind) || request.query.get('include_read_only') === 'true';
       return listPage(
-        this.#view.list(kind).filter(({ id }) => id.startsWith(prefix)),
+        this.#view
+          .list(kind)
+          .filter(({ id }) => id.startsWith(prefix) && (showsForeign || !this.#view.foreign(kind, id))),
         request,
       );
     }

@@ -1,14 +1,17 @@
 import type { Change } from '../../../dataplane/index.ts';
 import { keyOf, refOf, type Resource } from '../../resource.ts';
 import { adcFormat } from './apisix/adc-format.ts';
+import { configFormat } from './apisix/config-format.ts';
 import { standaloneFormat } from './apisix/standalone-format.ts';
+import { parseInOwnSyntax } from './apisix/standalone-syntax.ts';
 import { ContentError, type Diagnostic, type Location } from './diagnostic.ts';
 import { type Document, parseDocuments } from './documents.ts';
 import type { DocumentFormat, Reading, UnreadPolicy } from './format.ts';
 import { kubernetesFormat } from './kubernetes-format.ts';
 import { lineOf } from './lines.ts';
 
-const FORMATS: readonly DocumentFormat[] = [kubernetesFormat, adcFormat, standaloneFormat];
+const APISIX_FORMATS: readonly DocumentFormat[] = [standaloneFormat, configFormat];
+const FORMATS: readonly DocumentFormat[] = [kubernetesFormat, adcFormat, ...APISIX_FORMATS];
 
 /** Where something is written. */
 interface Place {
@@ -44,7 +47,7 @@ const readings = new WeakMap<object, Reading>();
 
 /** Everything that a file defines, or a ContentError: half of a file is never taken. */
 export function readContent(file: string, text: string, previous?: FileContent): FileContent {
-  const documents = parseDocuments(text, previous?.documents);
+  const documents = parseDocuments(text, previous?.documents, parseInOwnSyntax);
   const content: FileContent = { documents, definitions: [], objects: [], unreadPolicies: [], diagnostics: [] };
   for (const document of documents) {
     const { resources, objects = [], unreadPolicies = [], problems } = readDocument(file, document, documents);
@@ -64,8 +67,8 @@ export function locate({ file, document, path }: Place, field = ''): Location {
   return { file, line: lineOf(document, `${path}.${field}`) };
 }
 
-function formatOf({ value }: Document): DocumentFormat | undefined {
-  return FORMATS.find((format) => format.recognises(value));
+function formatOf({ value, isApisix }: Document): DocumentFormat | undefined {
+  return (isApisix ? APISIX_FORMATS : FORMATS).find((format) => format.recognises(value));
 }
 
 function readDocument(file: string, document: Document, siblings: Document[]): Reading {

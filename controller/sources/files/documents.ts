@@ -1,31 +1,45 @@
-import { CORE_SCHEMA, load, type LoadOptions, Type, YAMLException } from 'js-yaml';
+import { CORE_SCHEMA, load, type LoadOptions, type Schema, Type, YAMLException } from 'js-yaml';
 import { ContentError } from './diagnostic.ts';
 
-/** One YAML or JSON document of a file. */
-export interface Document {
-  text: string;
-  /** The line of the file on which `text` starts. */
-  line: number;
-  /** Plain JSON. Identical from one reading of a file to the next, for as long as `text` is. */
+export interface Parsed {
+  /** Plain JSON. Identical from one reading of a file to the next, for as long as the document's text is. */
   value: unknown;
   /** Roughly the bytes that `value` takes once its aliases are written out. */
   size: number;
+  /** It is one of APISIX's own files, and was parsed as APISIX would parse it. */
+  isApisix?: boolean;
+  /** The text with a plain word for each variable, in which the lines of fields can be found. */
+  plainText?: string;
+  /** How many lines into the document a key is first repeated, where that is allowed. */
+  repeatedKeyOffset?: number;
 }
 
-const TRUE = /^(?:y|Y|yes|Yes|YES|on|On|ON|true|True|TRUE)$/;
-const FALSE = /^(?:n|N|no|No|NO|off|Off|OFF|false|False|FALSE)$/;
+/** One YAML or JSON document of a file. */
+export interface Document extends Parsed {
+  text: string;
+  /** The line of the file on which `text` starts. */
+  line: number;
+}
 
-/** As kubectl reads YAML: merge keys and the booleans of YAML 1.1, and dates stay text. */
-const SCHEMA = CORE_SCHEMA.extend({
-  implicit: [
-    new Type('tag:yaml.org,2002:bool', {
-      kind: 'scalar',
-      resolve: (text: string) => TRUE.test(text) || FALSE.test(text),
-      construct: (text: string) => TRUE.test(text),
-    }),
-    new Type('tag:yaml.org,2002:merge', { kind: 'scalar', resolve: (text: string) => text === '<<' }),
-  ],
-});
+/** With merge keys, and with dates left as text. */
+export function schemaWithBooleans(truths: RegExp, falsehoods: RegExp): Schema {
+  return CORE_SCHEMA.extend({
+    implicit: [
+      new Type('tag:yaml.org,2002:bool', {
+        kind: 'scalar',
+        resolve: (text: string) => truths.test(text) || falsehoods.test(text),
+        construct: (text: string) => truths.test(text),
+      }),
+      new Type('tag:yaml.org,2002:merge', { kind: 'scalar', resolve: (text: string) => text === '<<' }),
+    ],
+  });
+}
+
+/** As kubectl reads YAML, with the booleans of YAML 1.1. */
+const SCHEMA = schemaWithBooleans(
+  /^(?:y|Y|yes|Yes|YES|on|On|ON|true|True|TRUE)$/,
+  /^(?:n|N|no|No|NO|off|Off|OFF|false|False|FALSE)$/,
+);
 
 /** Causes that the parser's own message hides, known by their sign on or just above the line that it blames. */
 const HINTS: [RegExp, string][] = [
@@ -45,24 +59,29 @@ const ALIAS_BOMB = 'its aliases expand to far more than the file holds';
  * The documents of a file that are not empty. Those whose text is in `previous` are not parsed again, so one edit to
  * a large file costs little. js-yaml does the parsing because it takes a ninth of the time that `yaml` does.
  */
-export function parseDocuments(text: string, previous: readonly Document[] = []): Document[] {
+export function parseDocuments(text: string, previous: readonly Document[] = [], parse = parseDocument): Document[] {
   const known = new Map(previous.map((document) => [document.text, document]));
   const documents: Document[] = [];
   let room = SIZE_ALLOWANCE + MAX_GROWTH * text.length;
   let line = 1;
   // A marker in the first column ends a document whatever it is within, even a block scalar.
   for (const part of text.split(/(?<=\n)(?=---(?:\s|$))/)) {
-    const { value, size } = known.get(part) ?? parseDocument(part, line, room);
-    room -= size;
+    const parsed = known.get(part) ?? parse(part, line, room);
+    room -= parsed.size;
     if (room < 0) throw new ContentError(ALIAS_BOMB, line);
-    if (value !== undefined && value !== null) documents.push({ text: part, line, value, size });
+    if (parsed.value !== undefined && parsed.value !== null) documents.push({ ...parsed, text: part, line });
     for (let at = part.indexOf('\n'); at >= 0; at = part.indexOf('\n', at + 1)) line++;
   }
   return documents;
 }
 
-function parseDocument(text: string, line: number, room: number): Pick<Document, 'value' | 'size'> {
-  const options: LoadOptions & { maxTotalMergeKeys: number } = { schema: SCHEMA, maxTotalMergeKeys: room / NODE_SIZE };
+/** `room` is the most that the value may grow to. */
+export function parseDocument(text: string, line: number, room: number, syntax?: LoadOptions): Parsed {
+  const options: LoadOptions & { maxTotalMergeKeys: number } = {
+    schema: SCHEMA,
+    maxTotalMergeKeys: room / NODE_SIZE,
+    ...syntax,
+  };
   let value: unknown;
   try {
     // The directive belongs to the next document, and changes nothing in how that is read.

@@ -21,7 +21,10 @@ export function lineOf(document: Document, path: string): number {
   let syntax = syntaxOf.get(document);
   if (!syntax) {
     const lines = new LineCounter();
-    syntax = { tree: parseDocument(document.text, { lineCounter: lines, uniqueKeys: false }), lines };
+    syntax = {
+      tree: parseDocument(document.plainText ?? document.text, { lineCounter: lines, uniqueKeys: false }),
+      lines,
+    };
     syntaxOf.set(document, syntax);
   }
   let offset = syntax.tree.contents?.range?.[0] ?? 0;

@@ -113,8 +113,8 @@ test('names the field of an ADC file as it is written there', async () => {
 });
 
 test.each([
-  ['routes: []\nupstream: []', 2, /upstream: unknown section; did you mean "upstreams"/],
-  ['routes:\n  - text', 2, /routes\[0\]: must be an object/],
+  ['routes: []\nglobal_rule: [{ id: 1 }]', 2, /global_rule: unknown section; did you mean "global_rules"/],
+  ['routes: []\nglobal_rules: { key-auth: {} }', 2, /global_rules: must be a list/],
   ['routes:\n  - uri: ${{TEST_UNSET}}', 2, /TEST_UNSET is not set/],
   ['routes:\n  - uri: ${{SLUICE_ADMIN_KEY}}', 2, /one of Sluice's own/],
   ['services:\n  - name: a\n    routes:\n      - uris: [/]', 4, /services\[0\].routes\[0\].name: is required/],

@@ -2,6 +2,7 @@ import { type ConfigError, type Change, validateObject } from '../../../../datap
 import { errorsOfObject, warningsOfObject } from '../../../admin/objects/check.ts';
 import { type ApisixObject, NOUNS, type ObjectKind, changeOf } from '../../../admin/objects/object.ts';
 import type { Reading } from '../format.ts';
+import { withPlainTypes } from './leniency.ts';
 
 /** An object in APISIX's own shape, and where a document has it. */
 export interface Declared extends ApisixObject {
@@ -23,12 +24,15 @@ const KEPT_WHEN_INVALID: Partial<Record<ObjectKind, string[]>> = {
 };
 
 /** Checks an object and adds it to a reading, with a problem for each thing that is wrong with it. */
-export function addDeclared(reading: Reading, declared: Declared, file: string): void {
+export function addDeclared(reading: Reading, written: Declared, file: string): void {
+  const faults = errorsOfObject(written);
+  const mended = faults.length > 0 ? withPlainTypes(written, faults) : undefined;
+  const declared = mended ? { ...written, value: mended.value } : written;
   const { kind, id, value, path, writtenAs = (field) => field } = declared;
   const label = `${NOUNS[kind]} ${JSON.stringify(value['name'] ?? value['id'] ?? value['uri'] ?? id)}`;
-  const errors = [...(declared.errors ?? []), ...errorsOfObject(declared)];
+  const errors = [...(declared.errors ?? []), ...(mended ? [] : faults)];
   const severity = errors.length > 0 ? 'error' : 'warning';
-  for (const error of errors.length > 0 ? errors : warningsOfObject(declared)) {
+  for (const error of errors.length > 0 ? errors : [...(mended?.warnings ?? []), ...warningsOfObject(declared)]) {
     const { field, message, problem } = error.at(writtenAs(error.field));
     reading.problems.push({ code: problem.code, severity, path: `${path}.${field}`, message: `${label}: ${message}` });
   }
