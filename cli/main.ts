@@ -13,6 +13,7 @@ const COMMANDS = new Map([
   ['run', 'Serve manifests from files, with no cluster'],
   ['check', 'Find what is wrong with manifests, with no cluster'],
   ['explain', 'Show the route, plugins and backends that a request would meet'],
+  ['import', "Copy the objects of APISIX's Admin API to Sluice's, or to a file"],
   ['controller', 'Watch a cluster, push config to data planes and write status'],
   ['dataplane', 'Serve traffic with the config that a controller pushes'],
 ]);

@@ -14,7 +14,7 @@ const BUILT_IN = '\0built-in:';
 
 /** The files that are loaded by their path: by a user, by the command line, or in another process or thread. */
 const entries = [
-  ...['main', 'run', 'check', 'explain', 'controller', 'dataplane'].map((command) => `cli/${command}`),
+  ...['main', 'run', 'check', 'explain', 'import', 'controller', 'dataplane'].map((command) => `cli/${command}`),
   'cli/controller/liveness',
   'cli/controller/liveness-thread',
   'dataplane/control/worker-main',

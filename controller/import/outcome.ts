@@ -1,0 +1,19 @@
+import type { ObjectRef } from '../admin/objects/object.ts';
+
+export const RESULTS = ['created', 'updated', 'unchanged', 'skipped', 'needs-key', 'refused'] as const;
+
+/** What became of one object, or in a dry run what would. */
+export interface Outcome extends ObjectRef {
+  result: (typeof RESULTS)[number];
+  /** Why it was not copied, and what else the user should know of it. */
+  notes: string[];
+}
+
+export function isLeftBehind({ result }: Outcome): boolean {
+  return result === 'needs-key' || result === 'refused';
+}
+
+export function needsKey({ kind, id }: ObjectRef, fields: string[]): Outcome {
+  const note = `APISIX does not give out ${fields.join(', ')}; name the key's file with --private-keys, or add it by hand`;
+  return { kind, id, result: 'needs-key', notes: [note] };
+}
