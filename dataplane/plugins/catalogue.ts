@@ -199,6 +199,14 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   zipkin,
 ];
 
+/** These names of APISIX's were free in 0.1.0. A module that took one must go on loading, so it replaces the built-in. */
+const REPLACEABLE = new Set([
+  ...['authz-casbin', 'authz-keycloak', 'batch-requests', 'body-transformer', 'brotli', 'clickhouse-logger', 'datadog'],
+  ...['data-mask', 'elasticsearch-logger', 'error-log-logger', 'error-page', 'exit-transformer', 'grpc-transcode'],
+  ...['grpc-web', 'loki-logger', 'oas-validator', 'proxy-buffering', 'proxy-control', 'serverless-post-function'],
+  ...['serverless-pre-function', 'splunk-hec-logging', 'syslog', 'tcp-logger', 'udp-logger', 'zipkin'],
+]);
+
 const plugins = new Map<string, AnyPlugin>();
 for (const plugin of BUILT_IN_PLUGINS) registerPlugin(plugin);
 
@@ -218,7 +226,8 @@ export function listPlugins(): AnyPlugin[] {
 /** Adds a plugin to this process. Throws if another has its name. */
 export function registerPlugin(plugin: AnyPlugin): void {
   const existing = plugins.get(plugin.name);
-  if (existing !== undefined && existing !== plugin) throw new Error(`a plugin named ${plugin.name} already exists`);
+  const isTaken = existing !== undefined && !(REPLACEABLE.has(plugin.name) && BUILT_IN_PLUGINS.includes(existing));
+  if (isTaken && existing !== plugin) throw new Error(`a plugin named ${plugin.name} already exists`);
   plugins.set(plugin.name, plugin);
 }
 

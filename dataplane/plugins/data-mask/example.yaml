@@ -2,6 +2,9 @@ notes: |
   The backend gets the request unchanged. Every logger, a global one too, and zipkin see the masked request, in the default
   entry and in variables such as `$request_uri` and `$http_authorization`. Responses and multipart bodies are not masked.
 
+  A request can end before it meets its route's plugins, as when a global rule refuses it or the client leaves. So for a
+  logger in a global rule, put this plugin in a global rule too.
+
   With rules for JSON, a body that starts like JSON but cannot be parsed is left out of the log. That includes one which a
   logger's `max_req_body_bytes` has cut short.
 shows: A token, a header and most of a card number stay out of the log.

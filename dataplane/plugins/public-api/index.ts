@@ -18,12 +18,12 @@ export const publicApi = definePlugin({
   // It reads the credentials of wolf-rbac, and has none of its own.
   create({ uri }, context: PluginContext<JsonObject, Application>) {
     const relay = createRelay(context);
-    const serveBatch = context.plugin('batch-requests', {}, 'endpoint').beforeProxy!;
+    const serveBatch = context.plugin('batch-requests', {}, 'endpoint').beforeProxy;
     return {
       // Not in the access phase, where the limits of a lower priority would not yet have run.
       beforeProxy(exchange) {
         // A wildcard route that was meant for logins does not gain batches.
-        if ((uri || exchange.matchedPath) === BATCH_ENDPOINT) return serveBatch(exchange);
+        if (serveBatch && (uri || exchange.matchedPath) === BATCH_ENDPOINT) return serveBatch(exchange);
         const endpoint = WOLF_ENDPOINTS.get(uri || exchange.path);
         return endpoint?.method === exchange.method ? endpoint.serve(exchange, relay) : NO_ENDPOINT;
       },

@@ -41,3 +41,11 @@ test("a plugin cannot name another namespace's upstream, whatever its field is c
   expect(naming('Service:ops:vault:80')).toEqual([expect.stringContaining('is not of the namespace shop')]);
   expect(naming('Service:shop:web:80')).toEqual([]);
 });
+
+test.each([
+  { name: 'grpc-transcode', config: { proto_id: 1, service: 'shop.Cart', method: 'Echo' } },
+  { name: 'authz-casbin', config: { username: 'user', model_path: 'model.conf', policy_path: 'policy.csv' } },
+])("$name needs host access for the operator's protos and files", (plugin) => {
+  expect(problemsOf(withPlugin(plugin), [])[0]).toContain('--allow-host-access shop');
+  expect(problemsOf(withPlugin(plugin), ['shop'])).toEqual([]);
+});

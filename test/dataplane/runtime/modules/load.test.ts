@@ -86,6 +86,13 @@ test.each([
   await expect(registerExports({ value })).rejects.toThrow(message);
 });
 
+test('a module keeps a name that a later release gave to a built-in plugin', async () => {
+  const own = { ...plugin, name: 'zipkin', create: () => ({ access: () => ({ status: 418 }) }) };
+  await registerExports({ own });
+  expect(await (await startPluginRoute({ zipkin: {} })).statuses(1)).toEqual([418]);
+  await expect(registerExports({ again: { ...own } })).rejects.toThrow('zipkin already exists');
+});
+
 const deny = () => ({ status: 403 });
 
 test.each([403, 'denied', true, { statusCode: 403 }, Promise.resolve(403)].map((result) => [result]))(
