@@ -17,6 +17,10 @@ function yamlOf(value) {
     Seq(_key, node) {
       node.flow ||= isShort(node) && !JSON.stringify(node).includes('{');
     },
+    Scalar(_key, node) {
+      // kubectl cannot read a bare question mark within brackets.
+      if (/^.*\?.*$/.test(node.value)) node.type = 'QUOTE_SINGLE';
+    },
     Pair(_key, { key, value: node }) {
       if (INLINE_FIELDS.test(key.value) && isCollection(node)) node.flow = true;
     },
