@@ -47,6 +47,15 @@ export function getQueryArgument(exchange: Exchange, name: string): string | und
   return exchange.query === '' ? undefined : queryArguments(exchange).get(name)?.[0];
 }
 
+/** As nginx reads one: the name in any letter case, and the first value that follows an `=`, still encoded. */
+export function getRawQueryArgument({ query }: Exchange, name: string): string | undefined {
+  const start = `${name.toLowerCase()}=`;
+  return query
+    .split('&')
+    .find((pair) => pair.slice(0, start.length).toLowerCase() === start)
+    ?.slice(start.length);
+}
+
 export function appendQueryArgument(exchange: Exchange, name: string, value: string): void {
   exchange.query += (exchange.query === '' ? '' : '&') + new URLSearchParams([[name, value]]).toString();
 }

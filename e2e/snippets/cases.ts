@@ -123,6 +123,12 @@ const HEADERS: Case[] = [
 
 const REWRITING: Case[] = [
   {
+    title: 'an argument is not decoded, and its name has any letter case',
+    configuration:
+      'if ($arg_debug) { return 403; } proxy_set_header X-Token $arg_token; rewrite ^ /?t=$arg_token? break;',
+    requests: [...ok('/?token=a%2Bb+c%26admin%3D1', '/?token&TOKEN=2&token=3'), ['/?DEBUG=1', 403]],
+  },
+  {
     title: 'return',
     configuration: `if ($arg_r = text) { return 200 "hello $arg_name\\n"; } if ($arg_r = tea) { return 418 'short and stout'; }
       if ($arg_r = none) { return 204; } if ($arg_r = gone) { return 410; } if ($arg_r = close) { return 444; }

@@ -2,7 +2,7 @@ import { ConfigError } from '../../model/error.ts';
 import { bodyText, formFields } from '../body-fields.ts';
 import { getCookie } from '../cookies.ts';
 import { getPathParameter } from '../path-parameters.ts';
-import { getQueryArgument, queryArguments } from '../query.ts';
+import { getQueryArgument, getRawQueryArgument, queryArguments } from '../query.ts';
 import { REGEX_CAPTURES } from '../regex.ts';
 import { compileBodyPath } from './body-path.ts';
 import { compileHeaderReader } from './header-variables.ts';
@@ -24,6 +24,7 @@ const FAMILIES: Record<string, (name: string) => Variable> = {
     readAll: (exchange) => queryArguments(exchange).get(name),
     needsBody: false,
   }),
+  raw_arg_: (name) => ({ read: (exchange) => getRawQueryArgument(exchange, name), needsBody: false }),
   cookie_: (name) => ({ read: (exchange) => getCookie(exchange, name), needsBody: false }),
   uri_param_: (name) => ({ read: (exchange) => getPathParameter(exchange, name), needsBody: false }),
   post_arg_: (name) => ({

@@ -63,7 +63,7 @@ export const snippets: Family = {
     const serverText = texts.get('server-snippet');
     const serverId = serverText && hash('sha256', serverText.trim()).slice(0, 12);
     // Variables are private, or one Ingress could set what another's guard reads. Copies of a server-snippet are one.
-    const qualify = (name: string): string => `${name.toLowerCase()}@${serverId ?? reader.ingressName}`;
+    const qualify = (name: string): string => `${serverId ?? reader.ingressName}@${name.toLowerCase()}`;
     const allText = [...texts.values()].join('\n');
     const ofPath = PATH_VARIABLES.filter((name) => new RegExp(`\\$\\{?${name}\\b`, 'i').test(allText));
     const names = [...ofPath, ...[...trees.values()].flatMap((tree) => definedVariables(tree ?? []))];

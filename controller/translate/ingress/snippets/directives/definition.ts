@@ -51,7 +51,8 @@ export function templateOf(directive: Directive, text: string, { variables }: Re
   const { template, unknown } = nginxTemplate(text, variables);
   if (unknown.includes('$')) throw invalid(directive, 'has a $ that no variable follows');
   if (unknown.length > 0) throw unsupported(directive, `reads ${unknown.join(', ')}, which Sluice does not know`);
-  return template;
+  // nginx does not decode an argument, so a snippet can put it back into a URL as it is.
+  return template.replaceAll('${arg_', '${raw_arg_');
 }
 
 /** The pattern for a plugin, and the variables that its named groups set. */

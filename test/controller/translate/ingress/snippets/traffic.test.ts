@@ -200,6 +200,7 @@ test("a client's text cannot add a header, an argument or a host", async () => {
     if ($uri ~ ^/moved) { return 301 https://new.test$uri; } add_header X-Path $uri always;`;
   const { request } = await serve(ingress('web', onPath(text)));
   expect((await request('/go/a&admin=1')).json.url).toBe('/to?item=a%26admin%3D1');
+  expect((await request('/?to=/a%26b')).headers.location).toBe('/a%26b');
   expect((await request('/?to=//thief.test')).headers.location).toBe('/thief.test');
   const { headers } = await request('/moved%0D%0ASet-Cookie:a');
   expect(headers.location).toBe('https://new.test/moved%0D%0ASet-Cookie:a');
