@@ -73,6 +73,18 @@ test('in JSON a variable stays text, unless its field needs another type', () =>
   expect(valuesOf(text)).toMatchObject([{ desc: '1.10', nodes: { '127.0.0.1:80': 3 } }]);
 });
 
+test.each([
+  ['service_protocol: http', 'warning'],
+  ['x-owner: { team: shop }', 'warning'],
+  ['method: GET', 'error'],
+  ['key-auth:', 'error'],
+  ['ip-restriction: { whitelist: [127.0.0.1] }', 'error'],
+])('the unknown field %s is served only if it cannot be a guard: %s', (field, severity) => {
+  const text = `routes:\n  - uri: /\n    upstream_id: 1\n    ${field}`;
+  expect(messagesOf(text)).toEqual([expect.stringMatching(`^4 ${severity} .*unknown field`)]);
+  expect('fault' in valuesOf(text)[0]!).toBe(severity === 'error');
+});
+
 test('a manifest keeps what looks like a variable', () => {
   setVariables({ V: 'expanded' });
   const text = '{kind: ConfigMap, apiVersion: v1, metadata: {name: a}, data: {a: "${{V}}"}}';

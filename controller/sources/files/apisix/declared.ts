@@ -2,7 +2,7 @@ import { type ConfigError, type Change, validateObject } from '../../../../datap
 import { errorsOfObject, warningsOfObject } from '../../../admin/objects/check.ts';
 import { type ApisixObject, NOUNS, type ObjectKind, changeOf } from '../../../admin/objects/object.ts';
 import type { Reading } from '../format.ts';
-import { withPlainTypes } from './leniency.ts';
+import { withoutSlips } from './leniency.ts';
 
 /** An object in APISIX's own shape, and where a document has it. */
 export interface Declared extends ApisixObject {
@@ -26,7 +26,7 @@ const KEPT_WHEN_INVALID: Partial<Record<ObjectKind, string[]>> = {
 /** Checks an object and adds it to a reading, with a problem for each thing that is wrong with it. */
 export function addDeclared(reading: Reading, written: Declared, file: string): void {
   const faults = errorsOfObject(written);
-  const mended = faults.length > 0 ? withPlainTypes(written, faults) : undefined;
+  const mended = faults.length > 0 ? withoutSlips(written, faults) : undefined;
   const declared = mended ? { ...written, value: mended.value } : written;
   const { kind, id, value, path, writtenAs = (field) => field } = declared;
   const label = `${NOUNS[kind]} ${JSON.stringify(value['name'] ?? value['id'] ?? value['uri'] ?? id)}`;

@@ -1,5 +1,12 @@
-/** Values that YAML or a variable gave the wrong type, and whose meaning is plain. */
-import { ConfigError, isJsonObject, joinField, type Json, type JsonObject } from '../../../../dataplane/index.ts';
+/** Slips in a file whose meaning is plain, so that refusing the object would make nothing safer. */
+import {
+  ConfigError,
+  isJsonObject,
+  joinField,
+  type Json,
+  type JsonObject,
+  UNKNOWN_FIELD,
+} from '../../../../dataplane/index.ts';
 import { errorsOfObject } from '../../../admin/objects/check.ts';
 import type { ApisixObject } from '../../../admin/objects/object.ts';
 
@@ -7,31 +14,30 @@ const LITERAL = /^(?:true|false|-?(?:0|[1-9]\d{0,14})(?:\.\d+)?)$/;
 /** A plugin reports one error at a time, so each round mends at least one field. */
 const MAX_ROUNDS = 50;
 
-/**
- * The object with `"80"` read as a number where one is needed, and with an empty value read as an empty object or list,
- * as Lua reads it. Undefined unless that makes it valid.
- */
-export function withPlainTypes(
-  object: ApisixObject,
-  errors: ConfigError[],
-): { value: JsonObject; warnings: ConfigError[] } | undefined {
+interface Mended {
+  value: JsonObject;
+  warnings: ConfigError[];
+}
+
+/** The object without its harmless slips. Undefined unless that makes it valid. */
+export function withoutSlips(object: ApisixObject, errors: ConfigError[]): Mended | undefined {
   const warnings: ConfigError[] = [];
   let { value } = object;
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const blamed = new Set(errors.map(({ field }) => field));
+    const blamed = new Map(errors.map((error) => [error.field, error]));
     let hasChanged = false;
     const visit = (item: Json | undefined, field: string): Json | undefined => {
-      if (Array.isArray(item)) return item.map((each, index) => visit(each, joinField(field, index)) ?? null);
-      if (isJsonObject(item)) {
-        return Object.fromEntries(Object.entries(item).map(([key, each]) => [key, visit(each, joinField(field, key))]));
+      const error = blamed.get(field);
+      const remedy = error && remedyFor(item, error);
+      if (remedy !== undefined) {
+        hasChanged = true;
+        if (remedy.warning) warnings.push(remedy.warning);
+        return remedy.value;
       }
-      const isLiteral = typeof item === 'string' && LITERAL.test(item);
-      if (!blamed.has(field) || (item !== null && !isLiteral)) return item;
-      hasChanged = true;
-      if (!isLiteral) return {};
-      const literal = JSON.parse(item) as Json;
-      warnings.push(new ConfigError(`is text, and is read as a ${typeof literal}`, field, { code: 'QuotedValue' }));
-      return literal;
+      if (Array.isArray(item)) return item.map((each, index) => visit(each, joinField(field, index)) ?? null);
+      if (!isJsonObject(item)) return item;
+      const entries = Object.entries(item).map(([key, each]) => [key, visit(each, joinField(field, key))] as const);
+      return Object.fromEntries(entries.filter(([, each]) => each !== undefined));
     };
     value = visit(value, object.kind === 'plugin_metadata' ? 'config' : '') as JsonObject;
     if (!hasChanged) return undefined;
@@ -39,4 +45,25 @@ export function withPlainTypes(
     if (errors.length === 0) return { value, warnings };
   }
   return undefined;
+}
+
+/** A remedy without a value removes the field. */
+function remedyFor(
+  item: Json | undefined,
+  { field, problem }: ConfigError,
+): { value?: Json; warning?: ConfigError } | undefined {
+  if (problem.code === UNKNOWN_FIELD) {
+    // A misspelt field, or a block at the wrong depth, may be a guard or a condition.
+    const isNote = problem.meant === undefined && typeof item !== 'object' && !field.startsWith('plugins.');
+    if (!isNote && !/(?:^|\.)x-[^.]*$/.test(field)) return undefined;
+    return { warning: new ConfigError('unknown field, which is ignored', field, { code: UNKNOWN_FIELD }) };
+  }
+  // Lua reads an empty value as an empty table.
+  if (item === null) return { value: {} };
+  if (typeof item !== 'string' || !LITERAL.test(item)) return undefined;
+  const value = JSON.parse(item) as Json;
+  return {
+    value,
+    warning: new ConfigError(`is text, and is read as a ${typeof value}`, field, { code: 'QuotedValue' }),
+  };
 }
