@@ -34,7 +34,7 @@ routes:
     plugins:
       limit-count: { count: \${{COUNT}}, time_window: 60 }
       proxy-rewrite: { headers: { set: { x-version: "\${{V}}", x-default: '\${{UNSET := a b }}' } } }
-  - { uri: /guarded, upstream: *shared, plugins: { <<: *guard } }
+  - { uri: /guarded, desc: null, upstream: *shared, plugins: { <<: *guard } }
 #END
 `,
   });

@@ -58,6 +58,7 @@ function remedyFor(
     if (!isNote && !/(?:^|\.)x-[^.]*$/.test(field)) return undefined;
     return { warning: new ConfigError('unknown field, which is ignored', field, { code: UNKNOWN_FIELD }) };
   }
+  if (item === null && (field === 'desc' || field === 'name')) return {};
   // Lua reads an empty value as an empty table.
   if (item === null) return { value: {} };
   if (typeof item !== 'string' || !LITERAL.test(item)) return undefined;
