@@ -48,6 +48,7 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
     unreadPolicies(files, (key) => reports.get(key)?.status !== undefined).map(findingOf),
     ...dangling.values(),
     ...definitions.map((each) => problemsOf(reports.get(each.key)!).map((problem) => findingAt(each, problem))),
+    problemsOfImplicitClass(files, reports),
     missingServices(files, [...configs.values()].flat()),
   ];
   for (const [gateway, config] of configs) {
@@ -80,6 +81,17 @@ export async function checkFiles(files: FileSet, { inspect, ...options }: CheckO
     warnings: problems.length - errors,
     ...(ingressNginx && { ingressNginx }),
   };
+}
+
+/** What is wrong with an object that a flag names is reported on each IngressClass, and the files may define none. */
+function problemsOfImplicitClass({ definitions }: FileSet, reports: Map<string, Report>): Finding[] {
+  const classes = [...reports].filter(([, { ref }]) => ref.kind === 'IngressClass');
+  const problemsWhere = (isDefined: boolean): Problem[] =>
+    classes.filter(([key]) => definitions.has(key) === isDefined).flatMap(([, { problems }]) => problems);
+  const shown = new Set(problemsWhere(true).map(({ message }) => message));
+  return problemsWhere(false)
+    .filter(({ path, message }) => path === '' && !shown.has(message))
+    .map((problem) => findingOf({ file: '(flags)', ...problem }));
 }
 
 function problemsOf(report: Report): Problem[] {

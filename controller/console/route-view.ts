@@ -82,7 +82,11 @@ export function viewOfRoute(ref: RouteRef, facts: Facts): RouteView | undefined 
     ...matchOf(route, service?.hosts),
     plugins: [
       ...globalRules.flatMap(({ plugins }) => pluginsOf(['global', plugins])),
-      ...pluginsOf(['service', service?.plugins], ['plugin_config', pluginConfig?.plugins], ['route', route.plugins]),
+      ...pluginsOf(
+        ['service', service?.plugins],
+        ['plugin_config', pluginConfig?.plugins],
+        ['route', { ...route.optional_plugins, ...route.plugins }],
+      ),
       ...pluginsOf(...(route.backends ?? []).map(({ plugins }): PluginSource => ['backend', plugins])),
     ],
     backends,

@@ -225,6 +225,12 @@ export interface UpstreamTls {
   server_name?: string;
   /** The certificate must bear one of these, in place of the server name. It implies `verify`. */
   subject_alt_names?: { type: 'dns' | 'uri'; value: string }[];
+  /** The most intermediate authorities that a verified chain may have. */
+  depth?: number;
+  /** The oldest and the newest of these bound the versions that are offered. */
+  protocols?: string[];
+  /** In OpenSSL's format. */
+  ciphers?: string;
 }
 
 /** An upstream as it stands inline in a route, a service or a plugin. */

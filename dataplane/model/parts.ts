@@ -8,9 +8,10 @@ export interface PluginSite {
 }
 
 export function pluginSitesOf(kind: ConfigKind, value: object): PluginSite[] {
-  const { plugins, backends = [] } = value as Partial<Route>;
+  const { plugins, optional_plugins: optional, backends = [] } = value as Partial<Route>;
   const onConsumer = kind === 'consumers' || kind === 'credentials';
   const sites = plugins === undefined ? [] : [{ field: 'plugins', plugins, onConsumer }];
+  if (optional !== undefined) sites.push({ field: 'optional_plugins', plugins: optional, onConsumer });
   backends.forEach((backend, index) => {
     if (backend.plugins) sites.push({ field: `backends[${index}].plugins`, plugins: backend.plugins, onConsumer });
   });

@@ -59,11 +59,7 @@ function headersOf(context: IngressContext, route: Partial<Route>, { spec, host 
     ...route.plugins?.['gateway-headers'],
     ...(settings.upstreamHost && { host: settings.upstreamHost }),
   } as JsonObject;
-  const { sharedPlugins } = settings;
-  const hasLogin = 'htpasswd-auth' in { ...sharedPlugins, ...(sharedPlugins['satisfy-any']?.guards as JsonObject) };
-  // An authorisation service may give the backend a header of its own, in place of the client's.
-  const asked = sharedPlugins['auth-request']?.upstream_headers as string[] | undefined;
-  const hidesLogin = hasLogin && !asked?.some((name) => name.toLowerCase() === 'authorization');
+  const hidesLogin = route.service_id !== undefined && hasOwnLogin(settings.sharedPlugins);
   if (!settings.followsConfigMap) {
     const config = { ...own, ...(hidesLogin && { request: { Authorization: '' } }) };
     return Object.keys(config).length > 0 ? { 'gateway-headers': config } : {};
@@ -81,6 +77,13 @@ function headersOf(context: IngressContext, route: Partial<Route>, { spec, host 
     ...(headers.hsts && hasTls(context, spec, host) && { hsts: headers.hsts }),
   };
   return { 'gateway-headers': config };
+}
+
+/** Whether the Authorization header is the gateway's business. An authorisation service may set one for the backend. */
+function hasOwnLogin(plugins: PluginConfigs): boolean {
+  const guards = { ...plugins, ...(plugins['satisfy-any']?.guards as PluginConfigs) };
+  const given = (guards['auth-request']?.upstream_headers ?? []) as string[];
+  return 'htpasswd-auth' in guards && !given.some((name) => name.toLowerCase() === 'authorization');
 }
 
 function accessLogOf({ scope, settings }: IngressContext, { location }: RoutePlace): PluginConfigs {

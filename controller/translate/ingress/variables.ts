@@ -3,7 +3,7 @@ import type { Json } from '../../../dataplane/index.ts';
 import type { ObjectMeta } from '../../resource.ts';
 import { literalTemplate, type NginxTemplate, nginxTemplate } from './snippets/variables.ts';
 
-const NAMES = [
+export const LOCATION_VARIABLES = [
   'namespace',
   'ingress_name',
   'service_name',
@@ -12,9 +12,9 @@ const NAMES = [
   'proxy_upstream_name',
 ] as const;
 
-export type LocationValues = Record<(typeof NAMES)[number], string>;
+export type LocationValues = Record<(typeof LOCATION_VARIABLES)[number], string>;
 
-const PLACEHOLDERS = NAMES.map((name) => [name, `\${location:${name}}`] as const);
+const PLACEHOLDERS = LOCATION_VARIABLES.map((name) => [name, `\${location:${name}}`] as const);
 const PLACEHOLDER = /\$\{location:(\w+)\}/g;
 
 /** A template for text with nginx's variables. It has placeholders for the location's, which `fillLocation` replaces. */

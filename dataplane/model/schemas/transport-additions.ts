@@ -4,6 +4,8 @@ import type { KindShape } from './apisix.ts';
 import { fault, type Fields, hostPattern } from './shared-fields.ts';
 import { upstreamFields } from './upstream.ts';
 
+const TLS_VERSIONS = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'];
+
 export const listenerTls = field.closedObject('How an HTTPS or TLS listener treats TLS.', {
   mode: field.choice('Whether a TLS listener decrypts.', ['terminate', 'passthrough']),
   client: field.closedObject(
@@ -14,10 +16,7 @@ export const listenerTls = field.closedObject('How an HTTPS or TLS listener trea
     },
     { required: ['ca'] },
   ),
-  protocols: field.list(
-    'The versions to accept.',
-    field.choice('A version.', ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3']),
-  ),
+  protocols: field.list('The versions to accept.', field.choice('A version.', TLS_VERSIONS)),
   ciphers: field.text("The ciphers to accept, in OpenSSL's format."),
 });
 
@@ -64,6 +63,9 @@ export const upstreamAdditions: Fields = {
       ca: field.text("The authorities to verify against, in PEM, in place of the system's."),
       server_name: hostPattern('The name to ask for and to verify, in place of the Host.'),
       subject_alt_names: field.list('The certificate must bear one of these.', subjectAltName, { minItems: 1 }),
+      depth: field.integer('The most intermediate authorities that a verified chain may have.', { minimum: 0 }),
+      protocols: field.list('The versions to offer.', field.choice('A version.', TLS_VERSIONS)),
+      ciphers: field.text("The ciphers to offer, in OpenSSL's format."),
     },
   },
 };

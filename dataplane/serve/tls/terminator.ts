@@ -6,6 +6,7 @@ import { messageOf } from '../../model/error.ts';
 import type { Listener, Ssl } from '../../model/model.ts';
 import type { Ssls } from '../../runtime/live/ssls.ts';
 import { requiredAuthority } from '../../sdk/client-identity.ts';
+import { versionOptions } from '../../wire/socket/tls-versions.ts';
 import { ticketKeysFor } from './ticket-keys.ts';
 
 const MAX_CONTEXTS = 2048;
@@ -85,29 +86,18 @@ function addressesOf({ remoteAddress, remotePort, localAddress }: Socket): strin
   return `${remoteAddress} ${remotePort} ${localAddress}`;
 }
 
-/** As in nginx, a list that names none of TLS 1.3's ciphers leaves them all on. */
-function withTls13Ciphers(ciphers: string): string {
-  if (/(?:^|:)TLS_/.test(ciphers)) return ciphers;
-  return [...tls.DEFAULT_CIPHERS.split(':').filter((name) => name.startsWith('TLS_')), ciphers].join(':');
-}
-
 function optionsFor(listener: Listener, shown: Ssl[]): tls.TlsOptions {
   const { client, ssl_protocols: listed } = shown[0]!;
   const versions = [listed, listener.tls?.protocols].find((list) => list?.length) ?? ['TLSv1.2', 'TLSv1.3'];
-  const ciphers = listener.tls?.ciphers && withTls13Ciphers(listener.tls.ciphers);
   const required = requiredAuthority(listener);
   const ca = required ?? client?.ca ?? listener.tls?.client?.ca;
-  const sorted = versions.toSorted() as tls.SecureVersion[];
   return {
     cert: shown.flatMap(({ cert, certs = [] }) => [cert, ...certs]),
     key: shown.flatMap(({ key, keys = [] }) => [key, ...keys]),
     ca,
     requestCert: ca !== undefined,
     rejectUnauthorized: required !== undefined || (client !== undefined && client.skip_mtls_uri_regex === undefined),
-    minVersion: sorted[0],
-    maxVersion: sorted.at(-1),
-    // TLS 1.1 and older sign with SHA-1, which OpenSSL allows only at its lowest level.
-    ciphers: sorted[0]! < 'TLSv1.2' ? `${ciphers ?? tls.DEFAULT_CIPHERS}:@SECLEVEL=0` : ciphers,
+    ...versionOptions(versions, listener.tls?.ciphers),
     secureOptions:
       constants.SSL_OP_NO_RENEGOTIATION |
       (versions.includes('TLSv1.2') ? 0 : constants.SSL_OP_NO_TLSv1_2) |

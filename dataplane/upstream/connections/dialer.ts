@@ -2,6 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import net, { type OnReadOpts, type Socket } from 'node:net';
 import tls, { type PeerCertificate } from 'node:tls';
 import type { UpstreamTls } from '../../model/model.ts';
+import { versionOptions } from '../../wire/socket/tls-versions.ts';
 
 type SubjectAltName = NonNullable<UpstreamTls['subject_alt_names']>[number];
 
@@ -45,13 +46,29 @@ export function tlsOptionsOf(settings: UpstreamTls): tls.ConnectionOptions {
   const { ca, client_cert: cert, client_key: key, server_name: servername, subject_alt_names: altNames } = settings;
   // An intermediate that the user lists is trusted as it stands, without its root.
   const context = { ca, cert, key, allowPartialTrustChain: ca !== undefined };
+  const { protocols, ciphers, depth } = settings;
+  const checkName: typeof tls.checkServerIdentity =
+    altNames === undefined ? tls.checkServerIdentity : (_name, peer) => checkAltNames(altNames, peer);
   return {
     ...context,
+    ...((protocols ?? ciphers) !== undefined &&
+      versionOptions(protocols?.length ? protocols : ['TLSv1.2', 'TLSv1.3'], ciphers)),
     servername,
     rejectUnauthorized: settings.verify === true || ca !== undefined || altNames !== undefined,
     checkServerIdentity:
-      altNames === undefined ? tls.checkServerIdentity : (_name, peer) => checkAltNames(altNames, peer),
+      depth === undefined ? checkName : (name, peer) => checkName(name, peer) ?? checkDepth(depth, peer),
   };
+}
+
+/** Node links each certificate to its issuer, and the trusted one at the top to itself or to nothing. */
+function checkDepth(depth: number, peer: PeerCertificate): Error | undefined {
+  let link = peer as Partial<tls.DetailedPeerCertificate>;
+  for (let above = 0; link.issuerCertificate !== undefined && link.issuerCertificate !== link; above++) {
+    if (above > depth)
+      return Object.assign(new Error('the certificate chain is too long'), { code: 'CERT_CHAIN_TOO_LONG' });
+    link = link.issuerCertificate;
+  }
+  return undefined;
 }
 
 export function tlsDialer(address: Address, settings: UpstreamTls, protocols: string[] | undefined): Dialer {

@@ -14,7 +14,7 @@ import { buffering } from './nginx/buffering.ts';
 import { canary } from './nginx/canary.ts';
 import * as nginxCertificates from './nginx/certificates.ts';
 import { cors } from './nginx/cors.ts';
-import { externalAuth, globalAuth } from './nginx/external-auth.ts';
+import { externalAuth, externalAuthVariables, globalAuth } from './nginx/external-auth.ts';
 import * as nginxHosts from './nginx/hosts.ts';
 import * as nginxLimits from './nginx/limits.ts';
 import { mirror } from './nginx/mirror.ts';
@@ -73,6 +73,7 @@ export const FAMILIES: readonly Family[] = [
   nginxRewrite.headers,
   nginxResponses.redirects,
   nginxResponses.cookies,
+  externalAuthVariables,
   satisfy,
 ];
 

@@ -8,8 +8,8 @@ const PREFIXES = [APISIX_PREFIX, NGINX_PREFIX, 'ingress.kubernetes.io/'];
 
 const GUARD =
   /auth|snippet|source-range|(white|allow|deny|block|black)-?list|modsecurity|owasp|waf|satisfy|csrf|ssl-passthrough|proxy-ssl-(secret|verify$)/;
-/** These only make authentication cheaper, or tune a check that is made. */
-const NO_GUARD = /^auth-(cache|keepalive)|^proxy-ssl-(verify-depth|protocols|ciphers)$/;
+/** These only make authentication cheaper. */
+const NO_GUARD = /^auth-(cache|keepalive)/;
 
 /** ingress-nginx's annotations, with the value that asks for what Sluice does anyway. */
 const ALREADY_SO = new Map(

@@ -13,7 +13,7 @@ import { LOWEST_PRIORITY } from '../match.ts';
 import { demandUpstream, firstPortOf } from '../service-ports.ts';
 import { nginxConfigOf } from './config.ts';
 import { bareListenersOf, defaultKeyPair, defaultSsl } from './default-certificate.ts';
-import { findWorkload, flagsOf, nginxOptionsOf, WORKLOAD_KINDS } from './options.ts';
+import { findWorkload, flagsOf, nginxOptionsOf, roleOf, WORKLOAD_KINDS } from './options.ts';
 import { configMapProblems } from './problems.ts';
 import { putStreamService, readStreamServices, type Report, type StreamService } from './stream-services.ts';
 
@@ -107,15 +107,19 @@ function listenerDefaultsFor(scope: Scope, gateway: GatewayKey, streams: StreamS
   };
 }
 
-function reportNoted(scope: Scope, output: Output, topic: string): void {
-  for (const note of new Set(scope.noted(topic))) output.report(JSON.parse(note) as Problem);
-}
-
 const configMapKind: KindTranslator = {
   kind: 'ConfigMap',
   isEnabled: ({ standalone }) => standalone === true,
-  translate: (scope, { metadata }, output) =>
-    void reportNoted(scope, output, problemsTopic(`${metadata.namespace}/${metadata.name}`)),
+  translate(scope, configMap, output) {
+    const key = `${configMap.metadata.namespace}/${configMap.metadata.name}`;
+    const role = roleOf(configMap);
+    const chosen = role && nginxOptionsOf(scope)[role];
+    if (chosen !== undefined && chosen !== key) {
+      output.report(warningAt('Ignored', '', `looks like ingress-nginx's, but only ConfigMap ${chosen} is read`));
+    }
+    for (const note of new Set(scope.noted(problemsTopic(key)))) output.report(JSON.parse(note) as Problem);
+    return undefined;
+  },
 };
 
 /** ingress-nginx's flags that change which Ingresses it serves, or how it reads them. */

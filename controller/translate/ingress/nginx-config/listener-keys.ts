@@ -1,7 +1,7 @@
 /** The keys that bear on connections, and so on every listener of a Gateway. */
-import { createSecureContext } from 'node:tls';
 import type { Listener, ListenerTls } from '../../../../dataplane/index.ts';
-import { addressRanges, boolean, duration, matching, token, type ValueType } from '../annotations/values.ts';
+import { ciphers, protocols } from '../annotations/tls-values.ts';
+import { addressRanges, boolean, duration, token } from '../annotations/values.ts';
 import type { KeyReader } from './key-reader.ts';
 
 export interface ListenerKeys {
@@ -15,27 +15,6 @@ export interface ListenerKeys {
 }
 
 const EVERY_ADDRESS = ['0.0.0.0/0', '::/0'];
-
-const protocols: ValueType<string[]> = {
-  expected: 'some of TLSv1, TLSv1.1, TLSv1.2 and TLSv1.3, with spaces between',
-  parse(given) {
-    const names = given.split(/\s+/);
-    return names.every((name) => /^TLSv1(?:\.[123])?$/.test(name)) ? [...new Set(names)].sort() : undefined;
-  },
-};
-
-const ciphers: ValueType<string> = {
-  expected: 'a list of ciphers that OpenSSL has, with colons between',
-  parse(given) {
-    const list = matching(/^[\w:!+@=,. -]+$/, '').parse(given.replace(/^['"]|['"]$/g, ''));
-    try {
-      createSecureContext({ ciphers: list });
-      return list;
-    } catch {
-      return undefined;
-    }
-  },
-};
 
 export function readListenerKeys(keys: KeyReader): ListenerKeys {
   // Address lists judge whichever address these make the client's.

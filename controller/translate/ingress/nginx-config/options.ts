@@ -25,7 +25,8 @@ const CONFIG_MAP_NAMES = {
 const workloads: Index[] = WORKLOAD_KINDS.map((kind) => ({ kind, keysOf: () => [''] }));
 const ownConfigMaps: Index = { kind: 'ConfigMap', keysOf: (configMap) => (roleOf(configMap) ? [''] : []) };
 
-function roleOf({ metadata: { name, labels } }: Resource): keyof typeof CONFIG_MAP_NAMES | undefined {
+/** What a ConfigMap is to ingress-nginx, by its name and labels. */
+export function roleOf({ metadata: { name, labels } }: Resource): keyof typeof CONFIG_MAP_NAMES | undefined {
   if (labels?.['app.kubernetes.io/name'] === 'ingress-nginx' && name.endsWith('-controller')) return 'configMap';
   return (Object.keys(CONFIG_MAP_NAMES) as (keyof typeof CONFIG_MAP_NAMES)[]).find((role) =>
     CONFIG_MAP_NAMES[role].test(name),

@@ -1,10 +1,14 @@
 /** What is said of the keys of ingress-nginx's ConfigMap that Sluice does not apply. */
 import type { Problem } from '../../contract.ts';
+import { parseSnippet, SnippetError } from '../snippets/parser.ts';
 import { keyProblem, UNSUPPORTED_KEY } from './key-reader.ts';
 
 const GUARD = /auth|snippet|source-range|(white|allow|deny|block|black)-?list|modsecurity|owasp|^block|^plugins$/;
 /** These guard nginx's own pages, restrict who writes Ingresses, or do not bear on requests. */
-const NO_GUARD = /^(?:nginx-status-|annotation-value-|main-snippet$|stream-snippet$)/;
+const NO_GUARD = /^(?:nginx-status-|annotation-value-|main-snippet$|stream-snippet$|enable-auth-access-log$)/;
+/** Directives that only define something, or tune nginx, and so turn no request away. */
+const INERT_DIRECTIVE =
+  /^(?:map|geo|upstream|log_format|server_tokens|resolver|charset|(?:access|error)_log|proxy_cache_path|limit_(?:req|conn)_zone|add_header|more_(?:set|clear)_headers|(?:gzip|brotli)\w*|\w+_(?:buffers?|buffer_size|timeout|hash_\w+))$/;
 
 /** The first that matches gives the cause. */
 const CAUSES: [RegExp, string][] = [
@@ -53,10 +57,21 @@ const ALREADY_SO = new Map(
   }),
 );
 
+function isInertSnippet(key: string, value: string): boolean {
+  if (key !== 'http-snippet' && key !== 'server-snippet') return false;
+  try {
+    return parseSnippet(value).every(({ name }) => INERT_DIRECTIVE.test(name));
+  } catch (error) {
+    if (error instanceof SnippetError) return false;
+    throw error;
+  }
+}
+
 export function otherKeyProblem(key: string, value: string): Problem | undefined {
   const given = value.trim().toLowerCase();
   if (ALREADY_SO.get(key) === given) return undefined;
   const cause = CAUSES.find(([pattern]) => pattern.test(key))?.[1] ?? 'is not a key that Sluice applies';
-  const guards = GUARD.test(key.toLowerCase()) && !NO_GUARD.test(key) && given !== 'false';
+  const guards =
+    GUARD.test(key.toLowerCase()) && !NO_GUARD.test(key) && given !== 'false' && !isInertSnippet(key, value);
   return keyProblem(UNSUPPORTED_KEY, key, cause, guards);
 }

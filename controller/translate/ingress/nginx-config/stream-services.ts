@@ -1,7 +1,7 @@
 /** ingress-nginx's TCP and UDP services: ConfigMaps from a port to `NAMESPACE/SERVICE:PORT[:PROXY][:PROXY]`. */
 import { refAt, type Resource } from '../../../resource.ts';
 import { findStreamListeners } from '../../apisix/listeners.ts';
-import { errorAt, faultOf, unresolvedAt } from '../../conditions.ts';
+import { errorAt, faultOf, warningAt } from '../../conditions.ts';
 import type { GatewayKey, Problem } from '../../contract.ts';
 import { readConfigMap } from '../../core/config-maps.ts';
 import { findServicePort } from '../../core/services.ts';
@@ -35,7 +35,7 @@ export function readStreamServices(scope: Scope, report: Report): StreamService[
     if (configMap === undefined) return [];
     const { namespace = '', name } = refAt('ConfigMap', configMap);
     const data = readConfigMap(scope, namespace, name);
-    if (typeof data === 'string') report(configMap, unresolvedAt(INVALID_KEY, '', 'does not exist'));
+    if (typeof data === 'string') report(configMap, warningAt(INVALID_KEY, '', 'does not exist, so it opens no port'));
     return Object.entries(typeof data === 'string' ? {} : data).flatMap(([key, value]): StreamService[] => {
       const [, serviceNamespace = '', service = '', target, reads, sends] = ENTRY.exec(value.trim()) ?? [];
       const port = /^[1-9]\d*$/.test(key) ? Number(key) : Infinity;

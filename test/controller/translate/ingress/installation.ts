@@ -41,10 +41,9 @@ function obedient(name) {
     seen.push({ method, url, headers, body });
     if (headers['x-hang']) return;
     const own = JSON.parse(headers['x-set'] ?? '{}');
-    response.writeHead(Number(headers['x-status'] ?? headers['x-code'] ?? 200), {
-      'Content-Type': 'application/json',
-      ...own,
-    });
+    response.statusCode = Number(headers['x-status'] ?? headers['x-code'] ?? 200);
+    for (const [header, value] of Object.entries({ 'Content-Type': 'application/json', ...own }))
+      response.setHeader(header, value);
     response.end(
       JSON.stringify({
         backend: name,

@@ -384,6 +384,22 @@ describe('with auth-url', () => {
     expect(asked).toHaveLength(4);
   });
 
+  test('auth-signin takes the variables of the location and of a snippet, where the paths agree on them', async () => {
+    const annotations = {
+      'auth-signin': 'https://login.test/$namespace/$service_name/$tier?rd=x',
+      'configuration-snippet': 'set $tier gold;',
+    };
+    const { site } = await judged(annotations);
+    await runSteps(site, [['/', bad, moved(302, 'https://login.test/shop/blue/gold?rd=x')]]);
+    await site.apply(
+      store({ ...annotations, 'auth-url': 'http://127.0.0.1:1/' }, [
+        ['/', 'blue'],
+        ['/b', 'green'],
+      ]),
+    );
+    expect(site.problems()).toMatchObject([{ severity: 'error', message: expect.stringContaining('$service_name') }]);
+  });
+
   test('satisfy any takes a login in its place, and no forged name with it', async () => {
     const { site } = await judged({ satisfy: 'any', ...basicAuth });
     await runSteps(site, [
@@ -392,4 +408,35 @@ describe('with auth-url', () => {
       ['/', bad, { status: 401 }],
     ]);
   });
+});
+
+test.each([
+  ['ExternalName', { type: 'ExternalName', externalName: 'localhost' }],
+  ['headless', { clusterIP: 'None' }],
+  ['NodePort', { type: 'NodePort' }],
+  ['LoadBalancer', { type: 'LoadBalancer' }],
+])("a Service of the sort %s is served, with the client's Host", async (_, spec) => {
+  const { port } = await startBackend({ name: 'typed' });
+  const [typed, slice] = service('typed', port);
+  typed.spec = { ...spec, ports: [{ name: 'web', port }] };
+  slice.ports[0].name = 'web';
+  const byName = store({ 'use-regex': false }, [['/', 'typed']]);
+  byName.spec.rules[0].http.paths[0].backend.service.port = { name: 'web' };
+  const site = await install({ resources: [byName, typed, ...(spec.externalName ? [] : [slice])] });
+  await runSteps(site, [['/', {}, { backend: 'typed', sent: { host: 'shop.test' } }]]);
+});
+
+test('paths match as the list of differences says', async () => {
+  const paths = [
+    ['/prefix/', 'blue'],
+    ['/plain/', 'blue', 'ImplementationSpecific'],
+  ];
+  const site = await install({
+    resources: [store({ 'use-regex': false }, paths), ingress('any', {}, [['/', 'green']], { host: '' })],
+  });
+  await runSteps(site, [
+    ['/prefix', {}, blue],
+    ['/plain/a', {}, blue],
+    ['/plain', {}, { backend: 'green' }],
+  ]);
 });

@@ -105,7 +105,7 @@ const CASES = [
   [
     { 'no-auth-locations': '/open' },
     [
-      ['/open', {}, blue],
+      ['/open', login, { ...blue, sent: { authorization: login.Authorization } }],
       ['/', {}, { status: 401 }],
     ],
     {
@@ -127,10 +127,10 @@ const CASES = [
     { 'use-gzip': true, 'gzip-types': 'image/png', 'gzip-level': 5 },
     [coded('gzip', null), coded('gzip', 'gzip', answering({ 'Content-Type': 'image/png' }))],
   ],
-  [{ 'use-gzip': true, 'gzip-min-length': 5000 }, [coded('gzip', null, answering({ 'Content-Length': 1 }))]],
+  [{ 'use-gzip': true, 'gzip-min-length': 5000 }, [coded('gzip', null), coded('gzip', 'gzip', { 'X-Size': 5000 })]],
   [
-    { 'use-gzip': true, 'enable-brotli': true, 'brotli-level': 5, 'brotli-min-length': 30 },
-    [coded('gzip, br', 'br'), coded('gzip', 'gzip')],
+    { 'use-gzip': true, 'enable-brotli': true, 'brotli-level': 5, 'brotli-min-length': '1k' },
+    [coded('gzip, br', 'br', { 'X-Size': 1024 }), coded('gzip, br', 'gzip')],
   ],
   [{ 'enable-brotli': true, 'brotli-types': 'text/css' }, [coded('br', null)]],
   [
@@ -213,6 +213,8 @@ test.each([
   ['proxy-body-size', 'large', 'warning'],
   ['ssl-ciphers', 'NO-SUCH-CIPHER', 'warning'],
   ['add-headers', 'shop/missing', 'warning'],
+  ['enable-auth-access-log', 'true', 'warning'],
+  ['http-snippet', 'map $host $tier { default gold; } proxy_cache_path /tmp/c keys_zone=c:1m;', 'warning'],
   ['enable-modsecurity', 'true', 'error'],
   ['http-snippet', 'deny all;', 'error'],
   ['server-snippet', 'deny all;', 'error'],
@@ -315,6 +317,26 @@ test('the keys for backends reach the upstream and the route', async () => {
     },
   ]);
   await runSteps(site, [['/', {}, blue]]);
+});
+
+test('limit-conn-status-code answers a request past the limit', async () => {
+  const site = await installWith({ 'limit-conn-status-code': 429 }, { annotations: { 'limit-connections': 1 } });
+  const leaving = new AbortController();
+  const held = site.get('/', { 'X-Hang': 'yes' }, { signal: leaving.signal });
+  await expect.poll(() => site.seenBy('blue')).toHaveLength(1);
+  await runSteps(site, [['/', {}, { status: 429 }]]);
+  leaving.abort();
+  await expect(held).rejects.toThrow();
+});
+
+test("service-upstream sends to the Service's own address", async () => {
+  const { port } = await startBackend({ name: 'virtual' });
+  const [virtual] = service('virtual');
+  virtual.spec = { clusterIP: '127.0.0.1', ports: [{ port }] };
+  const store = ingress('store', {}, [['/', 'virtual']]);
+  store.spec.rules[0].http.paths[0].backend.service.port.number = port;
+  const site = await install({ keys: { 'service-upstream': true }, resources: [store, virtual] });
+  await runSteps(site, [['/', {}, { backend: 'virtual' }]]);
 });
 
 test('Brotli gives back a short body and a long one', async () => {

@@ -202,6 +202,27 @@ test.each([
   expect([(await site.get()).status, site.problems()]).toEqual([status, []]);
 });
 
+test.each([
+  [{ 'verify-depth': 1 }, 200],
+  [{ 'verify-depth': 0 }, 502],
+  [{ protocols: 'TLSv1.2', ciphers: 'ECDHE-ECDSA-AES256-GCM-SHA384' }, 200],
+  [{ protocols: 'TLSv1.3' }, 502],
+  [{ ciphers: 'ECDHE-RSA-AES256-GCM-SHA384' }, 502],
+])('a TLS 1.2 backend under one intermediate, with proxy-ssl %o, gives %i', async (parts, status) => {
+  const middle = await makeCertificate({ names: ['middle'], isCa: true, issuer: authority });
+  const { cert, key } = await makeCertificate({ names: ['shop.test'], issuer: middle });
+  const backend = await startBackend({ tls: { cert: `${cert}\n${middle.cert}`, key, maxVersion: 'TLSv1.2' } });
+  const entries = Object.entries({ secret: 'ca', verify: 'on', ...parts }).map(([name, value]) => [
+    `proxy-ssl-${name}`,
+    value,
+  ]);
+  const annotations = { 'backend-protocol': 'HTTPS', ...Object.fromEntries(entries) };
+  const site = await install({
+    resources: [store(annotations, {}, [['/', 'inner']]), authoritySecret, ...service('inner', backend.port)],
+  });
+  expect([(await site.get()).status, site.problems()]).toEqual([status, []]);
+});
+
 describe('ssl-passthrough', () => {
   async function passing(annotations, ...resources) {
     const backend = await startBackend({ name: 'inner', tls: inner });

@@ -5,6 +5,7 @@ import { readBundle } from '../../../tls/authorities.ts';
 import { readKeyPair } from '../../../tls/key-pairs.ts';
 import { NGINX_PREFIX as prefix, type Family } from '../family.ts';
 import type { Reader } from '../reader.ts';
+import { ciphers, protocols } from '../tls-values.ts';
 import { boolean, choice, integer, matching, onOrOff, text } from '../values.ts';
 import { readReference } from './references.ts';
 
@@ -16,6 +17,7 @@ const CLIENT_PARTS = [
   'pass-certificate-to-upstream',
   'match-cn',
 ];
+const BACKEND_PARTS = ['secret', 'verify', 'verify-depth', 'name', 'server-name', 'protocols', 'ciphers'];
 const modes = choice({ on: 'required', optional: 'optional', optional_no_ca: 'backend', off: 'off' });
 
 function authoritiesIn(reader: Reader, annotation: string, [namespace, name]: [string, string]): string | undefined {
@@ -57,14 +59,17 @@ export const clients: Family = {
 
 export const backends: Family = {
   prefix,
-  names: ['proxy-ssl-secret', 'proxy-ssl-verify', 'proxy-ssl-name', 'proxy-ssl-server-name'],
+  names: BACKEND_PARTS.map((part) => `proxy-ssl-${part}`),
   guards: true,
   apply(reader, { upstream }) {
-    const tls: UpstreamTls = {};
+    const tls: UpstreamTls = {
+      depth: reader.read('proxy-ssl-verify-depth', integer(0, 100)),
+      protocols: reader.read('proxy-ssl-protocols', protocols),
+      ciphers: reader.read('proxy-ssl-ciphers', ciphers),
+      server_name: reader.read('proxy-ssl-name', matching(/^[\w.-]+$/, 'a host name')),
+    };
     const verifies = reader.read('proxy-ssl-verify', onOrOff);
-    const name = reader.read('proxy-ssl-name', matching(/^[\w.-]+$/, 'a host name'));
     if (verifies) tls.verify = true;
-    if (name !== undefined) tls.server_name = name;
     if (reader.read('proxy-ssl-server-name', onOrOff) === false) {
       reader.unsupported('proxy-ssl-server-name', 'is off, but Sluice always names the server', false);
     }
@@ -77,6 +82,7 @@ export const backends: Family = {
       if (typeof pair === 'string') return reader.unresolved('proxy-ssl-secret', pair);
       if (pair !== undefined) Object.assign(tls, { client_cert: pair.cert, client_key: pair.key });
     }
-    if (Object.keys(tls).length > 0) upstream.tls = tls;
+    const given = Object.entries(tls).filter(([, value]) => value !== undefined);
+    if (given.length > 0) upstream.tls = Object.fromEntries(given);
   },
 };

@@ -1,5 +1,7 @@
+import type { JsonObject } from '../../../../../dataplane/index.ts';
 import { readHeaderMap } from '../../header-maps.ts';
-import { fillLocation, locationOf } from '../../variables.ts';
+import { INGRESS, specOf } from '../../spec.ts';
+import { fillLocation, LOCATION_VARIABLES, locationOf, type LocationValues } from '../../variables.ts';
 import { NGINX_PREFIX, type Family } from '../family.ts';
 import type { Reader } from '../reader.ts';
 import { boolean, duration, text, token, tokens, type ValueType } from '../values.ts';
@@ -43,8 +45,7 @@ export const externalAuth: Family = {
         ?.replace(/(?<=\$\{?)best_http_host\b/g, 'http_host')
         .replace(/(?<=\$\{?)pass_access_scheme\b/g, 'http_x_forwarded_proto')
         .replace(/(?<=\$\{?)req_id\b/g, 'http_x_request_id')
-        .replace(/\$(?:namespace\b|\{namespace\})/g, reader.namespace)
-        .replace(/\$(?:ingress_name\b|\{ingress_name\})/g, reader.ingressName);
+        .replace(/\$(?:namespace\b|\{namespace\})/g, reader.namespace);
     const uri = url('auth-url');
     if (uri === undefined) {
       // These only make authentication cheaper, so their loss guards nothing.
@@ -71,11 +72,54 @@ export const externalAuth: Family = {
       // As in ingress-nginx, where services with a private certificate are the rule.
       ssl_verify: false,
     };
-    // One instance serves every path, so only what they have in common is known.
-    const location = locationOf({ namespace: reader.namespace, name: reader.ingressName });
-    reader.plugin('auth-url', 'auth-request', fillLocation(config, location), 'sharedPlugins');
+    reader.plugin('auth-url', 'auth-request', config, 'sharedPlugins');
     // A data plane of 0.1.0 would call without the headers, by which the service may judge. It does not have this plugin.
     if (config.set_headers !== undefined) settings.sharedPlugins['gateway-headers'] = {};
+  },
+};
+
+/** One instance serves every path, so it can have only the values that they share. */
+function commonLocation({ scope, namespace, ingressName }: Reader): Partial<LocationValues> {
+  const ingress = scope.get(INGRESS, namespace, ingressName);
+  const metadata = { namespace, name: ingressName };
+  const [first = locationOf(metadata), ...others] = (ingress ? specOf(ingress).paths : []).map(({ backend, path }) =>
+    locationOf(metadata, backend, path),
+  );
+  const shared = LOCATION_VARIABLES.filter((name) => others.every((other) => other[name] === first[name]));
+  return Object.fromEntries(shared.map((name) => [name, first[name]]));
+}
+
+/** Gives auth-url and its companions the variables of the location and of snippets, so it comes after those. */
+export const externalAuthVariables: Family = {
+  prefix: NGINX_PREFIX,
+  names: ['auth-url'],
+  guards: true,
+  apply(reader, { sharedPlugins, snippets }) {
+    reader.verbatim('auth-url');
+    const config = sharedPlugins['auth-request'];
+    if (config === undefined) return;
+    const known = new Map([
+      ...(snippets?.variables ?? []),
+      ...LOCATION_VARIABLES.map((name) => [name, `\${location:${name}}`] as const),
+    ]);
+    const resolve = (url: string): string =>
+      url.replace(
+        /\$(?:\{(\w+)\}|(\w+))/g,
+        (whole, braced?: string, bare?: string) => known.get((braced ?? bare)!) ?? whole,
+      );
+    const urls = ['uri', 'signin_uri', 'request_redirect'].filter((name) => name in config);
+    const resolved: JsonObject = {
+      ...config,
+      ...Object.fromEntries(urls.map((name) => [name, resolve(config[name] as string)])),
+    };
+    const common = commonLocation(reader);
+    const differing = LOCATION_VARIABLES.find(
+      (name) => !(name in common) && JSON.stringify(resolved).includes(`\${location:${name}}`),
+    );
+    if (differing !== undefined)
+      return reader.unsupported('auth-url', `needs $${differing}, in which the Ingress's paths differ`);
+    const filled = fillLocation(resolved, common as LocationValues);
+    if (reader.isValid('auth-url', 'auth-request', filled)) sharedPlugins['auth-request'] = filled;
   },
 };
 
