@@ -47,6 +47,7 @@ export function withinField<Result>(field: string, work: () => Result): Result {
   }
 }
 
+/** The message of whatever was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

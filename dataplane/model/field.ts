@@ -81,6 +81,7 @@ export const count = builder<number>({ type: 'integer', minimum: 0, maximum: 2 *
 export const number = builder<number>({ type: 'number' });
 export const boolean = builder<boolean>({ type: 'boolean' });
 export const port = builder<number>({ type: 'integer', minimum: 1, maximum: 65535 });
+/** An HTTP status from 200 to 599. */
 export const status = builder<number>({ type: 'integer', minimum: 200, maximum: 599 });
 /** An object with any content. */
 export const anyObject = builder<JsonObject>({ type: 'object' });
@@ -90,6 +91,7 @@ export const expression = builder<Expression>({ type: 'array' });
 export const positiveOrTemplate = builder<number | string>({ type: ['integer', 'string'], minimum: 1, minLength: 1 });
 /** The id of another object. */
 export const reference = builder<Reference>({ type: ['string', 'integer'], minLength: 1, minimum: 1 });
+/** The name of an HTTP header. */
 export const headerName = builder<string>({
   type: 'string',
   pattern: "^[!#$%&'*+.^_`|~0-9A-Za-z-]+$",
@@ -101,6 +103,7 @@ export const httpUrl = builder<string>({
   pattern: '^https?://[^\\s/?#@]+(?:[/?#]\\S*)?$',
   expected: 'an http or https URL, without a user or password',
 });
+/** An HTTP method, in upper case. */
 export const method = builder<string>({
   type: 'string',
   enum: ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS', 'CONNECT', 'TRACE', 'PURGE'],
@@ -119,8 +122,10 @@ export function matching(pattern: RegExp, expected: string): TypedSchema<string>
   return string({ pattern: pattern.source, expected });
 }
 
+/** One of the given values. */
 export const choice: ChoiceBuilder = describable((values: Json[], more?: Schema) => ({ enum: [...values], ...more }));
 
+/** A list whose items fit one schema. */
 export const list: ListBuilder = describable((items: Schema, more?: Schema) => ({ type: 'array', items, ...more }));
 
 /** An object whose keys are the user's own. */
@@ -160,10 +165,12 @@ export function exactlyOne(...alternatives: Alternative[]): Schema {
   return { oneOf: requiring(alternatives) };
 }
 
+/** Requires at least one of these fields, or groups of fields. Pass it to `object`. */
 export function atLeastOne(...alternatives: Alternative[]): Schema {
   return { anyOf: requiring(alternatives) };
 }
 
+/** Refuses an object that has all of these fields. Pass it to `object`. */
 export function notTogether(...names: string[]): Schema {
   return { not: { required: names } };
 }

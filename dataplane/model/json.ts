@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from './model.ts';
 
+/** Whether the value is an object, and neither null nor an array. */
 export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

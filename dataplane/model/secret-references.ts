@@ -19,6 +19,7 @@ const MANAGED = /^\$secret:\/\/([^/]+)\/([^/]+)\/(.+)\/([^/]+)$/;
 /** The push token, the admin keys and the store's keys all live in such variables. */
 const OWN_VARIABLE = /^SLUICE_/i;
 
+/** Whether the value is a `$env://` or `$secret://` reference. */
 export function isSecretReference(value: unknown): boolean {
   return typeof value === 'string' && REFERENCE.test(value);
 }

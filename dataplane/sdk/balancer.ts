@@ -49,6 +49,7 @@ export interface BalancerDefinition extends BalancerOptions {
   readonly kind: 'balancer';
 }
 
+/** Defines a load balancer, which an upstream chooses with its `type`. Export the result from your module. */
 export function defineBalancer<Own extends Balancer>(options: BalancerOptions<Own>): BalancerDefinition {
   return { ...options, kind: 'balancer' };
 }

@@ -18,6 +18,7 @@ export function requestCookies(exchange: Exchange): ReadonlyMap<string, string> 
   return parsed.cookies;
 }
 
+/** The value of one of the request's cookies. */
 export function getCookie(exchange: Exchange, name: string): string | undefined {
   return requestCookies(exchange).get(name);
 }

@@ -53,6 +53,7 @@ const NOT_SENT = new Set([
 ]);
 const WITHOUT_BODY = new Set([204, 205, 304]);
 
+/** A URL's port, or else the default port of its scheme. */
 export function portOf({ port, protocol }: { port: string; protocol: string }): number {
   return Number(port) || (protocol === 'https:' ? 443 : 80);
 }

@@ -25,6 +25,7 @@ export function compileHeaderRemover(names: readonly string[]): (headers: Header
   };
 }
 
+/** Removes a client's own copies of the request headers that name a consumer. */
 export const removeConsumerHeaders = compileHeaderRemover([
   'X-Consumer-Username',
   'X-Consumer-Custom-ID',

@@ -48,6 +48,7 @@ export interface PubSubDefinition extends PubSubOptions {
   readonly kind: 'pubsub';
 }
 
+/** Defines a messaging system that WebSocket clients reach through an upstream with its scheme. */
 export function definePubSub<Name extends string>(options: PubSubOptions<Name>): PubSubDefinition {
   return { ...options, kind: 'pubsub' };
 }

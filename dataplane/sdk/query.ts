@@ -56,6 +56,7 @@ export function getRawQueryArgument({ query }: Exchange, name: string): string |
     ?.slice(start.length);
 }
 
+/** Adds an argument at the end of the query, and keeps any others of that name. */
 export function appendQueryArgument(exchange: Exchange, name: string, value: string): void {
   exchange.query += (exchange.query === '' ? '' : '&') + new URLSearchParams([[name, value]]).toString();
 }

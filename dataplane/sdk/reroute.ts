@@ -10,6 +10,7 @@ export const REROUTE: Reply = Object.freeze({ status: 500 });
 /** How often the request has been matched again. */
 export const REROUTES = new Slot<number>();
 
+/** Whether a plugin has sent this request through the router again. */
 export function isRerouted(exchange: Exchange): boolean {
   return exchange.get(REROUTES) !== undefined;
 }

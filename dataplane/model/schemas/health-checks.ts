@@ -48,6 +48,7 @@ const PASSIVE_SUCCESSES = [
   200, 201, 202, 203, 204, 205, 206, 207, 208, 226, 300, 301, 302, 303, 304, 305, 306, 307, 308,
 ];
 
+/** The schema of an upstream's `checks`. */
 export const healthChecksSchema = field.closedObject(
   'How the health of the nodes is judged.',
   {

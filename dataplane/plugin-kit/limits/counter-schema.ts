@@ -50,7 +50,7 @@ export const schema = field.object(
     ...refusalFields,
     ...policyFields,
     sync_interval: field.number(
-      'Seconds for which a worker counts by itself between visits to Redis, and may overspend; -1 counts exactly.',
+      'Seconds for which a worker counts by itself between calls to Redis, and may exceed the limit; -1 counts exactly.',
       { default: -1 },
     ),
   },

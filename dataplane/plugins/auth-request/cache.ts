@@ -17,7 +17,7 @@ export const cacheField = field.object(
   'Reuses answers. One that sets a cookie is never reused.',
   {
     key: field.text(
-      'Requests for which this is equal, on one host, share an answer. It must hold all that names the caller.',
+      'Requests to one host with the same key share an answer. It must include everything that identifies the caller.',
     ),
     seconds: field.map(
       'A status, or `any`, to how long its answers are kept.',

@@ -21,7 +21,7 @@ export const schema = field.object(
       ['ENFORCING', 'PERMISSIVE'],
       { default: 'ENFORCING' },
     ),
-    permissions: field.texts('What to ask about, each as `resource`, `resource#scope` or `#scope`.', {
+    permissions: field.texts('The permissions to ask about, each as `resource`, `resource#scope` or `#scope`.', {
       uniqueItems: true,
       default: [],
     }),

@@ -26,7 +26,7 @@ const rule = field.object(
 
 export const schema = field.object('The rules.', {
   request: field.list('The rules, applied in order.', rule, { default: [] }),
-  max_body_size: field.integer('If there are rules for the body, one of more bytes is not logged.', {
+  max_body_size: field.integer('If there are rules for the body, a body of more bytes than this is not logged.', {
     minimum: 1,
     default: 1_048_576,
   }),

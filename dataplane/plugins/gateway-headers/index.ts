@@ -25,7 +25,7 @@ const MAX_PROXIES = 100;
 const LOOPED = jsonReply(508, { error_msg: `508 Loop Detected: the request has passed over ${MAX_PROXIES} proxies` });
 
 const schema = field.object('What changes on the way to the backend, and on the way back.', {
-  request_id: field.boolean('Gives a request that has no `X-Request-ID` one, before other plugins run.'),
+  request_id: field.boolean('Adds `X-Request-ID` to a request that lacks it, before other plugins run.'),
   request: headerValues(
     'Headers for the backend, set once access is granted. Values may hold variables; an empty one removes the header.',
   ),

@@ -28,7 +28,7 @@ const client = {
   client_id: field.text("The gateway's client id."),
   client_secret: field.text('Its secret. Not needed to verify JWTs, with a private key, or with PKCE alone.'),
   token_endpoint_auth_method: field.choice(
-    'How the gateway proves itself to the token endpoint. If the provider lacks it, the first that it offers.',
+    'How the gateway authenticates to the token endpoint. If the provider lacks it, the first that it offers.',
     AUTH_METHODS,
     { default: 'client_secret_basic' },
   ),
@@ -81,7 +81,7 @@ const claims = {
   ),
   claim_validator: field.object("Rules for a bearer token's claims; 401 otherwise.", {
     issuer: field.object('The issuer.', {
-      valid_issuers: field.texts('Those that are trusted. By default, the one in the discovery document.'),
+      valid_issuers: field.texts('The trusted issuers. By default, the one in the discovery document.'),
     }),
     audience: field.object('The audience. It is not checked unless this says so.', {
       claim: field.text('The claim that holds it.', { default: 'aud' }),
@@ -94,7 +94,7 @@ const claims = {
 const browser = {
   session: sessionSchema,
   unauth_action: field.choice(
-    'What a request without a session meets: the login, a 401, or the backend.',
+    'Whether a request without a session is sent to log in, gets a 401, or passes to the backend.',
     ['auth', 'deny', 'pass'],
     {
       default: 'auth',
@@ -115,7 +115,7 @@ const browser = {
     enabled: off('Sends the parameters to the provider directly, not through the browser.'),
     endpoint: field.httpUrl('Where they are sent. By default, as discovered.'),
     endpoint_auth_method: field.choice(
-      'How the gateway proves itself there. By default, as to the token endpoint.',
+      'How the gateway authenticates there. By default, as to the token endpoint.',
       AUTH_METHODS,
     ),
   }),
