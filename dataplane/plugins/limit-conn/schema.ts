@@ -5,7 +5,9 @@ export const LONGEST_LEASE_SECONDS = 30;
 
 const amounts = {
   conn: field.positiveOrTemplate('How many may be under way without delay. May hold variables.'),
-  burst: field.positiveOrTemplate('How many more are allowed at once, after a delay. May hold variables.', { minimum: 0 }),
+  burst: field.positiveOrTemplate('How many more are allowed at once, after a delay. May hold variables.', {
+    minimum: 0,
+  }),
 };
 
 const rule = field.object(

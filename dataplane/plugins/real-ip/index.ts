@@ -23,10 +23,15 @@ function compile({ source, trusted_addresses: trusted, recursive }: Config, comp
 const schema = field.object(
   'Where the address is, and who may give it.',
   {
-    source: field.text('The variable that holds the address, such as `http_x_forwarded_for`. In a list, the last one is used.'),
-    trusted_addresses: field.texts('The proxies that are trusted to send it, as addresses or CIDR blocks; any when absent.', {
-      minItems: 1,
-    }),
+    source: field.text(
+      'The variable that holds the address, such as `http_x_forwarded_for`. In a list, the last one is used.',
+    ),
+    trusted_addresses: field.texts(
+      'The proxies that are trusted to send it, as addresses or CIDR blocks; any when absent.',
+      {
+        minItems: 1,
+      },
+    ),
     recursive: field.boolean('Takes the last address of the list that is not a trusted one.', { default: false }),
   },
   { required: ['source'] },
