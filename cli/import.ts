@@ -10,6 +10,7 @@ import { optional, parseFlags, repeatable, toggle, UsageError, type ValueType, w
 import { readPrivateKeys } from './import/key-files.ts';
 import { describeOutcomes } from './import/text.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
+import { ROUTER_FLAGS } from './router-flags.ts';
 import { outputFormat, printResult, writeLines } from './terminal.ts';
 
 const label: ValueType<Label> = {
@@ -39,6 +40,7 @@ deletes nothing, and changes nothing when it is run again. The exit code is 1 if
     output: { ...withDefault(outputFormat, 'text', 'The form of the report'), short: 'o' },
     ...clientTlsFlags('from'),
     ...clientTlsFlags('to'),
+    ...ROUTER_FLAGS,
     ...PLUGIN_MODULE_FLAGS,
   },
   examples: [
@@ -65,6 +67,7 @@ export async function run(args: string[]): Promise<number> {
     keys: readPrivateKeys(flags['private-keys']),
     skippedLabels: flags['skip-label'],
     dryRun,
+    router: flags.router,
     onProgress: (line) => writeLines(process.stderr, [line]),
   });
   await printResult(flags.output, { dryRun, objects: outcomes }, () => describeOutcomes(outcomes, dryRun));

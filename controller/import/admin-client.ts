@@ -47,7 +47,10 @@ export class AdminClient {
       text = await response.body.text();
     } catch (error) {
       const cause = error instanceof AggregateError ? (error.errors[0] as unknown) : error;
-      throw new Error(`cannot reach ${this.origin}: ${systemReason(cause)}`, { cause: error });
+      // Under TLS 1.3, a server that wants a client certificate just closes the connection.
+      const wasClosed = /^(?:UND_ERR_SOCKET|ECONNRESET)$/.test(String((cause as NodeJS.ErrnoException).code));
+      const hint = wasClosed ? '; it may want https, or a client certificate that it trusts' : '';
+      throw new Error(`cannot reach ${this.origin}: ${systemReason(cause)}${hint}`, { cause: error });
     }
     if (status === 401) throw new Error(`${this.origin} wants an admin key; put the right one in ${keyName}`);
     const body = parseJson(text) as Json | undefined;

@@ -1,4 +1,6 @@
-import type { ObjectRef } from '../admin/objects/object.ts';
+import { misleadingUris, type RouterMode } from '../../dataplane/index.ts';
+import { warningsOfObject } from '../admin/objects/check.ts';
+import type { ApisixObject, ObjectRef } from '../admin/objects/object.ts';
 
 export const RESULTS = ['created', 'updated', 'unchanged', 'skipped', 'needs-key', 'refused'] as const;
 
@@ -11,6 +13,12 @@ export interface Outcome extends ObjectRef {
 
 export function isLeftBehind({ result }: Outcome): boolean {
   return result === 'needs-key' || result === 'refused';
+}
+
+/** What the Admin API would say of a valid object, for when it is not written there. */
+export function foreseenWarnings(object: ApisixObject, router: RouterMode | undefined): string[] {
+  const misleading = object.kind === 'routes' ? misleadingUris(object.value, router) : [];
+  return [...misleading, ...warningsOfObject(object)].map(({ message }) => message);
 }
 
 export function needsKey({ kind, id }: ObjectRef, fields: string[]): Outcome {

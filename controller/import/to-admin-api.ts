@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isJsonObject, type JsonObject, keyOfChange, referencesOf } from '../../dataplane/index.ts';
+import { isJsonObject, type JsonObject, keyOfChange, referencesOf, type RouterMode } from '../../dataplane/index.ts';
 import { type ApisixObject, changeOf, NOUNS, type ObjectKind } from '../admin/objects/object.ts';
 import { withoutPrivateKeys } from '../admin/objects/redact.ts';
 import { type AdminClient, collectionOf, pathOf } from './admin-client.ts';
-import { isLeftBehind, needsKey, type Outcome } from './outcome.ts';
+import { foreseenWarnings, isLeftBehind, needsKey, type Outcome } from './outcome.ts';
 import type { PrivateKeys } from './private-keys.ts';
 import { type ListedObject, readObjects } from './read-objects.ts';
 import { isStandIn, standInFor } from './stand-in.ts';
@@ -13,6 +13,8 @@ const PROGRESS_STEP = 100;
 export interface CopyOptions {
   keys: PrivateKeys;
   dryRun: boolean;
+  /** The mode by which paths are judged in a dry run or for a file. */
+  router?: RouterMode;
   onProgress(text: string): void;
 }
 
@@ -93,7 +95,9 @@ class Copier {
     if (this.#options.dryRun) {
       const errors = await this.#validate(object);
       if (errors.length === 0) errors.push(...this.#missingReferences(object));
-      return errors.length > 0 ? refused(...errors) : { kind, id, result, notes: [] };
+      return errors.length > 0
+        ? refused(...errors)
+        : { kind, id, result, notes: foreseenWarnings(object, this.#options.router) };
     }
     const answer = await this.#target.call('PUT', pathOf(object), object.value);
     if (answer.status !== 200 && answer.status !== 201) return refused(answer.reason);

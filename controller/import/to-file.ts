@@ -1,17 +1,18 @@
 import { readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { dump } from 'js-yaml';
-import { type JsonObject, systemReason } from '../../dataplane/index.ts';
-import { errorsOfObject, warningsOfObject } from '../admin/objects/check.ts';
+import { type JsonObject, type RouterMode, systemReason } from '../../dataplane/index.ts';
+import { errorsOfObject } from '../admin/objects/check.ts';
 import type { ApisixObject } from '../admin/objects/object.ts';
 import { collectionOf } from './admin-client.ts';
-import { needsKey, type Outcome } from './outcome.ts';
+import { foreseenWarnings, needsKey, type Outcome } from './outcome.ts';
 import type { PrivateKeys } from './private-keys.ts';
 
 export interface FileOptions {
   keys: PrivateKeys;
   dryRun: boolean;
   overwrite: boolean;
+  router?: RouterMode;
 }
 
 /** Writes an apisix.yaml. Objects that Sluice refuses are in it too, to be mended there; until then they fail closed. */
@@ -31,7 +32,7 @@ export async function copyToFile(objects: ApisixObject[], path: string, options:
     const { kind, id, missing } = object;
     if (missing.length > 0) return needsKey(object, missing);
     const errors = errorsOfObject(object);
-    const notes = (errors.length > 0 ? errors : warningsOfObject(object)).map(({ message }) => message);
+    const notes = errors.length > 0 ? errors.map(({ message }) => message) : foreseenWarnings(object, options.router);
     return { kind, id, result: errors.length > 0 ? 'refused' : result, notes };
   });
 }

@@ -133,6 +133,14 @@ test('reads a release that lists no metadata and has no credentials, and can lea
   });
 });
 
+test("a dry run warns of a path that needs another router's mode", async () => {
+  const apisix = await startApisixAdmin({ 'routes/1': { uri: '/users/:id', plugins: { 'key-auth': {} } } });
+  const [from, to] = [accessTo(apisix.url, APISIX_KEY), accessTo((await startAdminGateway()).origin, ADMIN_KEY)];
+  const options = { from, to, keys: new PrivateKeys(), skippedLabels: [], dryRun: true, onProgress: () => {} };
+  expect(await importObjects(options)).toMatchObject([{ notes: [expect.stringContaining('matched as plain text')] }]);
+  expect(await importObjects({ ...options, router: 'radixtree_uri_with_parameter' })).toMatchObject([{ notes: [] }]);
+});
+
 test.each([
   [401, {}, /wants an admin key; put the right one in THE_KEY/],
   [403, '<html>', /answered GET secrets with 403/],

@@ -33,6 +33,9 @@ test('a write needs a client certificate and a key, and renewed files are used w
     201,
   );
   await admin.close();
+  const anonymous = new AdminClient({ origin, key: ADMIN_KEY, keyName: '', tls: { ca: ca.cert } });
+  await expect(anonymous.call('GET', 'routes')).rejects.toThrow(/certificate/);
+  await anonymous.close();
   expect(await ask('/')).toBe('backend');
   expect(
     (await askGateway(origin, { url: `${proxy}/` }, undefined, { SLUICE_ADMIN_KEY: ADMIN_KEY }, tls)).route?.id,
