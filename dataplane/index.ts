@@ -23,6 +23,7 @@ export { findPlugin, isAuthentication, listPlugins } from './plugins/catalogue.t
 export { DISCOVERED_PREFIX, parseKubernetesService } from './model/discovery.ts';
 export type { UpstreamHealth } from './model/health.ts';
 export { BUCKETS_MS, type RequestCounts, addCounts, emptyCounts, isRequestCounts } from './model/request-counts.ts';
+export * from './model/route-traffic.ts';
 export { CONSUMER_LIMITS, RATE_LIMITS, selects } from './model/consumer-trust.ts';
 export { mayAccessHost } from './model/host-access.ts';
 export { mayRunLua } from './model/lua-access.ts';

@@ -42,6 +42,7 @@ export class LocalDataPlanes {
       explain: async (request) => (await seat.host).explain(request),
       health: async () => (await seat.host).health(),
       traffic: async () => (await seat.host).traffic(),
+      routeTraffic: async (question) => (await seat.host).routeTraffic(question),
       push: async (push) => (await seat.host).push({ ...push, changes: push.changes.map((each) => this.#bind(each)) }),
     };
     publisher.setTargets(new Map([['local', target]]));

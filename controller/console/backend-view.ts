@@ -1,6 +1,14 @@
-import type { Backend, ConfigKind, Reference, UpstreamConfig, UpstreamHealth } from '../../dataplane/index.ts';
+import {
+  BACKEND_PREFIX,
+  keyOfChange,
+  type Backend,
+  type ConfigKind,
+  type Reference,
+  type UpstreamConfig,
+  type UpstreamHealth,
+} from '../../dataplane/index.ts';
 import type { Facts } from './facts.ts';
-import { labelOfAddress, labelOfObject } from './labels.ts';
+import { INLINE_UPSTREAM, labelOfAddress, labelOfObject } from './labels.ts';
 import type { BackendView, NodeView } from './views.ts';
 
 const MAX_NODES = 12;
@@ -23,7 +31,7 @@ export function backendsOf({ kind, id, value }: Holder, facts: Facts): BackendVi
   }
   if (value.upstream_id !== undefined) return [namedBackend(String(value.upstream_id), facts)];
   if (value.upstream === undefined) return [];
-  return [upstreamBackend(value.upstream.name ?? 'inline upstream', value.upstream, facts.health(kind, id))];
+  return [upstreamBackend(value.upstream.name ?? INLINE_UPSTREAM, value.upstream, { kind, id }, facts)];
 }
 
 /** Unhealthy ones first. */
@@ -42,21 +50,29 @@ function namedBackend(id: string, facts: Facts): BackendView {
   if (upstream === undefined) return brokenBackend(name, `${name} does not exist`);
   const refusal = facts.refusal('upstreams', id);
   if (refusal !== undefined) return brokenBackend(name, `The data plane refused ${name}: ${refusal}`);
-  return upstreamBackend(name, upstream, facts.health('upstreams', id));
+  return upstreamBackend(name, upstream, { kind: 'upstreams', id }, facts);
 }
 
 function brokenBackend(name: string, trouble: string): BackendView {
   return { name, state: 'broken', share: 1, nodes: [], nodeCount: 0, trouble };
 }
 
-function upstreamBackend(name: string, upstream: UpstreamConfig, health: UpstreamHealth | undefined): BackendView {
+function upstreamBackend(
+  name: string,
+  upstream: UpstreamConfig,
+  holder: Omit<Holder, 'value'>,
+  facts: Facts,
+): BackendView {
+  const key = BACKEND_PREFIX + keyOfChange(holder);
+  const health = facts.health(holder.kind, holder.id);
   const isChecked = health !== undefined && health.nodes.length > 0;
   const nodes = isChecked ? checkedNodesOf(health) : configuredNodesOf(upstream);
   const discovery = upstream.discovery_type && `${upstream.discovery_type} ${upstream.service_name ?? ''}`;
-  if (nodes.length === 0 && !discovery) return brokenBackend(name, `${name} has no ready endpoint`);
+  if (nodes.length === 0 && !discovery) return { ...brokenBackend(name, `${name} has no ready endpoint`), key };
 
   const failing = nodes.filter((node) => node.health === 'unhealthy').length;
   return {
+    key,
     name,
     state: failing === 0 ? 'healthy' : failing < nodes.length ? 'degraded' : 'broken',
     share: 1,

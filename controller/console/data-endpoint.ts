@@ -1,5 +1,6 @@
 import { type AdminRequest, ApiError, type Endpoint, requireMethod } from '../admin/http/endpoint.ts';
 import type { GatewayWatch } from './gateway-watch.ts';
+import type { Role } from './matches.ts';
 import type { Range } from './paging.ts';
 import { STATES } from './route-index.ts';
 import type { ConsoleState } from './state.ts';
@@ -12,12 +13,13 @@ const MAX_SEARCH_LENGTH = 256;
 
 /** The page's data. `current` throws an ApiError while this process has none to show. */
 export function dataEndpoint(current: () => ConsoleState): Endpoint {
-  function read({ segments, query }: AdminRequest): Promise<object> {
+  function read({ segments, query, role }: AdminRequest): Promise<object> {
     const part = segments.join('/');
     if (part === 'overview') return overviewOf(current(), query);
-    if (part === 'routes') return routesOf(current(), query);
+    if (part === 'routes') return routesOf(current(), query, role === 'admin' ? role : 'viewer');
+    if (part === 'failures') return watchOf(current(), query.get('gateway')).traffic.failures(rangeOf(query));
     if (part === 'problems') return current().problems(rangeOf(query));
-    throw new ApiError(404, 'the console reads overview, routes and problems');
+    throw new ApiError(404, 'the console reads overview, routes, problems and failures');
   }
   return {
     path: '/v1/console',
@@ -35,14 +37,12 @@ async function overviewOf(state: ConsoleState, query: URLSearchParams): Promise<
   return { now: Date.now(), windowMs: WINDOW_MS, gateways, gateway: watch?.view() };
 }
 
-async function routesOf(state: ConsoleState, query: URLSearchParams): Promise<RoutePage> {
+function routesOf(state: ConsoleState, query: URLSearchParams, role: Role): Promise<RoutePage> {
   const search = query.get('search') ?? '';
   if (search.length > MAX_SEARCH_LENGTH) throw new ApiError(400, `search is over ${MAX_SEARCH_LENGTH} characters`);
   const wanted = STATES.find((each) => each === query.get('state'));
   if (query.get('state') && !wanted) throw new ApiError(400, `state must be one of ${STATES.join(', ')}`);
-  const watch = watchOf(state, query.get('gateway'));
-  await watch.refresh();
-  return watch.routes.find({ search, state: wanted, ...rangeOf(query) });
+  return state.routes(watchOf(state, query.get('gateway')), { search, state: wanted, ...rangeOf(query) }, role);
 }
 
 function watchOf(state: ConsoleState, gateway: string | null): GatewayWatch {

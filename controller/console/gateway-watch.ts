@@ -4,11 +4,11 @@ import {
   keyOfChange,
   warningAt,
   type Change,
-  type ConfigKind,
   type Listener,
   type PluginSet,
   type Problem,
   type Refusal,
+  type Subject,
   type UpstreamHealth,
 } from '../../dataplane/index.ts';
 import type { Publisher } from '../publish/publisher.ts';
@@ -18,16 +18,18 @@ import type { DataPlaneState, GatewayKey } from '../translate/contract.ts';
 import { checkedNodesOf } from './backend-view.ts';
 import { conditionsOf } from './conditions.ts';
 import { type Facts, GLOBAL_RULES } from './facts.ts';
-import { labelOfListener, labelOfObject } from './labels.ts';
-import { type BySeverity, bySeverity } from './resource-problems.ts';
+import { labelOfListener, labelOfObject, refOfKey } from './labels.ts';
+import { type BySeverity, bySeverity, type FoundProblem } from './resource-problems.ts';
 import { RouteIndex } from './route-index.ts';
+import { RouteTraffic } from './route-traffic.ts';
 import { Sampler } from './sampler.ts';
-import type { GatewayView, ProblemView } from './views.ts';
+import type { GatewayView } from './views.ts';
 
 /** Follows one Gateway's config and data planes. */
 export class GatewayWatch {
   readonly routes: RouteIndex;
   readonly sampler: Sampler;
+  readonly traffic: RouteTraffic;
   readonly #name: GatewayKey;
   readonly #publisher: Publisher;
   readonly #facts: Facts;
@@ -45,10 +47,12 @@ export class GatewayWatch {
       get: (kind, id) => publisher.config.get(kind, id),
       refusal: (kind, id) => this.#refusals.get(keyOfChange({ kind, id }))?.reason,
       health: (kind, id) => this.#health.get(keyOfChange({ kind, id })),
+      failing: (key) => this.traffic.failing(key),
       globalRules: () => [...this.#globalRules.values()],
       report,
     };
     this.routes = new RouteIndex(this.#facts);
+    this.traffic = new RouteTraffic(publisher, (key) => this.routes.touch(key));
     this.sampler = new Sampler(publisher, (upstreams) => this.#takeHealth(upstreams));
     this.#takeChanges(publisher.config.list());
     publisher.onApplied((changes) => this.#takeChanges(changes));
@@ -57,7 +61,7 @@ export class GatewayWatch {
 
   /** Call before reading: what the data planes report is followed only while someone looks. */
   async refresh(): Promise<void> {
-    await this.sampler.watch();
+    await Promise.all([this.sampler.watch(), this.traffic.refresh()]);
     if (!this.#isRefusalsStale) return;
     this.#isRefusalsStale = false;
     const refusals = new Map(this.#publisher.refusals().map((refusal) => [keyOfChange(refusal), refusal]));
@@ -87,29 +91,36 @@ export class GatewayWatch {
 
   /** What the data planes report, as opposed to translation. */
   problems(): BySeverity {
-    return (this.#problems ??= bySeverity(this.#findProblems()));
+    const { errors, warnings } = (this.#problems ??= bySeverity(this.#findProblems()));
+    const ofTraffic = bySeverity(this.traffic.problems().map((problem) => ({ ...problem, gateway: this.#name })));
+    return { errors: [...ofTraffic.errors, ...errors], warnings: [...ofTraffic.warnings, ...warnings] };
   }
 
-  #findProblems(): ProblemView[] {
-    const problems: ProblemView[] = [];
-    const add = (subject: string, problem: Problem): void => {
-      problems.push({ ...problemToJson(problem), subject, gateway: this.#name });
+  get config(): Publisher['config'] {
+    return this.#publisher.config;
+  }
+
+  #findProblems(): FoundProblem[] {
+    const problems: FoundProblem[] = [];
+    const add = (subject: string, problem: Problem, about?: Subject): void => {
+      problems.push({ ...problemToJson(problem), subject, gateway: this.#name, about });
     };
     for (const [pod, { error }] of this.#publisher.targets()) {
       if (error) add(`Pod ${pod}`, errorAt('Unreachable', '', error));
     }
     for (const refusal of this.#refusals.values()) {
       const value = this.#facts.get(refusal.kind, refusal.id);
-      add(labelOfObject(refusal, value), errorAt('RefusedByDataPlane', value?.origin?.field ?? '', refusal.reason));
+      const problem = errorAt('RefusedByDataPlane', value?.origin?.field ?? '', refusal.reason);
+      add(labelOfObject(refusal, value), problem, { ...refusal, origin: value?.origin });
     }
     for (const [key, health] of this.#health) {
       const failing = checkedNodesOf(health).filter((node) => node.health === 'unhealthy');
       if (failing[0] === undefined) continue;
-      const [kind, ...rest] = key.split('/');
-      const ref = { kind: kind as ConfigKind, id: rest.join('/') };
+      const ref = refOfKey(key);
+      const value = this.#facts.get(ref.kind, ref.id);
       const message = `Health checks fail at ${failing.length} of ${health.nodes.length} endpoints, such as ${failing[0].address}`;
       const problemAt = failing.length < health.nodes.length ? warningAt : errorAt;
-      add(labelOfObject(ref, this.#facts.get(ref.kind, ref.id)), problemAt('Unhealthy', '', message));
+      add(labelOfObject(ref, value), problemAt('Unhealthy', '', message), { ...ref, origin: value?.origin });
     }
     return problems;
   }

@@ -2,6 +2,14 @@ import type { Change, Listener, Origin } from '../../dataplane/index.ts';
 import { refOfOrigin } from '../resource.ts';
 import { nameOfResource } from '../status/summary.ts';
 
+export const INLINE_UPSTREAM = 'inline upstream';
+
+/** The reverse of `keyOfChange`. */
+export function refOfKey(key: string): Pick<Change, 'kind' | 'id'> {
+  const [kind, ...rest] = key.split('/');
+  return { kind: kind as Change['kind'], id: rest.join('/') };
+}
+
 /** Names a config object as its author knows it: by its resource, or else by its name and id. */
 export function labelOfObject(
   { kind, id }: Pick<Change, 'kind' | 'id'>,

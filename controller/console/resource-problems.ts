@@ -1,16 +1,21 @@
-import { compareText, errorAt, errorsIn, warningAt } from '../../dataplane/index.ts';
+import { compareText, errorAt, errorsIn, type Subject, warningAt } from '../../dataplane/index.ts';
 import { keyOf } from '../resource.ts';
 import { isExplainedBy, nameOfResource, problemToJson } from '../status/summary.ts';
 import type { Report } from '../translate/contract.ts';
 import { conditionsOf } from './conditions.ts';
 import type { ProblemView } from './views.ts';
 
-export interface BySeverity {
-  errors: ProblemView[];
-  warnings: ProblemView[];
+/** A problem with the object that has it. Its line is looked up when it is shown, since an edit above moves that. */
+export interface FoundProblem extends ProblemView {
+  about?: Subject;
 }
 
-export function bySeverity(problems: ProblemView[]): BySeverity {
+export interface BySeverity {
+  errors: FoundProblem[];
+  warnings: FoundProblem[];
+}
+
+export function bySeverity(problems: FoundProblem[]): BySeverity {
   return {
     errors: problems.filter(({ severity }) => severity === 'error'),
     warnings: problems.filter(({ severity }) => severity === 'warning'),
@@ -19,7 +24,7 @@ export function bySeverity(problems: ProblemView[]): BySeverity {
 
 /** What translation finds wrong, sorted only when it has changed. */
 export class ResourceProblems {
-  readonly #byResource = new Map<string, ProblemView[]>();
+  readonly #byResource = new Map<string, FoundProblem[]>();
   #sorted: BySeverity | undefined;
 
   take(report: Report): void {
@@ -38,12 +43,21 @@ export class ResourceProblems {
 }
 
 /** A condition such as Programmed can fail with nothing in the resource to mend, and so with no Problem. */
-function problemsOf({ ref, status, problems, gateways }: Report): ProblemView[] {
+function problemsOf({ ref, status, problems, gateways }: Report): FoundProblem[] {
   const subject = nameOfResource(ref);
   const gateway = gateways.length === 1 ? gateways[0] : undefined;
-  const views = problems.map((problem) => ({ ...problemToJson(problem), subject, gateway }));
+  const about = (field: string): Subject => ({ kind: 'routes', id: '', origin: { source: 'file', ...ref, field } });
+  const views = problems.map((problem) => ({
+    ...problemToJson(problem),
+    subject,
+    gateway,
+    about: about(problem.path),
+  }));
   const failed = conditionsOf(status).find(({ isGood }) => !isGood);
   if (failed === undefined || errorsIn(problems).length > 0 || isExplainedBy(problems, failed)) return views;
   const problemAt = failed.reason === 'Pending' ? warningAt : errorAt;
-  return [{ ...problemToJson(problemAt(failed.reason, '', failed.message)), subject, gateway }, ...views];
+  return [
+    { ...problemToJson(problemAt(failed.reason, '', failed.message)), subject, gateway, about: about('') },
+    ...views,
+  ];
 }

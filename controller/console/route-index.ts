@@ -55,7 +55,7 @@ export class RouteIndex {
     for (const { key, ref } of this.#readers.get(topic) ?? []) this.#stale.set(key, ref);
   }
 
-  find({ search, state, ...range }: RouteQuery): RoutePage {
+  find({ search, state, ...range }: RouteQuery): Omit<RoutePage, 'coverage'> {
     for (const [key, ref] of this.#stale) this.#refresh(key, ref);
     this.#stale.clear();
     const shelves = this.#matching(search.toLowerCase().split(/\s+/).filter(Boolean));
@@ -148,6 +148,8 @@ function recording(facts: Facts, topics: Set<string>): Facts {
     get: (kind, id) => noted(keyOfChange({ kind, id }), facts.get(kind, id)),
     refusal: (kind, id) => noted(keyOfChange({ kind, id }), facts.refusal(kind, id)),
     health: (kind, id) => noted(keyOfChange({ kind, id }), facts.health(kind, id)),
+    // Only a route's own traffic decides its state, and the route is a topic already.
+    failing: (key) => facts.failing(key),
     globalRules: () => noted(GLOBAL_RULES, facts.globalRules()),
     report: (ref) => noted(keyOf(ref), facts.report(ref)),
   };

@@ -5,18 +5,21 @@ import {
   type ConfigKind,
   type Fault,
   type JsonObject,
+  type Origin,
   type PluginConfigs,
   type Reference,
   type Route,
   type StreamRoute,
 } from '../../dataplane/index.ts';
+import { filterNamesOf } from '../explain/filter-names.ts';
 import { refOfOrigin } from '../resource.ts';
 import type { Problem } from '../translate/contract.ts';
 import { backendsOf } from './backend-view.ts';
 import { conditionsOf } from './conditions.ts';
 import type { Facts } from './facts.ts';
 import { labelOfListener, labelOfObject } from './labels.ts';
-import type { PluginView, RouteView } from './views.ts';
+import { describeMatches } from './matches.ts';
+import type { BackendView, PluginView, RouteView } from './views.ts';
 
 export interface RouteRef {
   kind: 'routes' | 'stream_routes';
@@ -24,7 +27,7 @@ export interface RouteRef {
 }
 
 type AnyRoute = Route & Omit<StreamRoute, 'backends'>;
-type PluginSource = [PluginView['level'], PluginConfigs | undefined];
+type PluginSource = [PluginView['level'], PluginConfigs | undefined, Origin?];
 
 /** Undefined when there is no such route. Fields are picked one by one, so that no secret can come along. */
 export function viewOfRoute(ref: RouteRef, facts: Facts): RouteView | undefined {
@@ -65,8 +68,12 @@ export function viewOfRoute(ref: RouteRef, facts: Facts): RouteView | undefined 
   const resource = refOfOrigin(route.origin);
   const report = resource && facts.report(resource);
   const found = [...failures, ...closed, ...used.flatMap(({ trouble }) => trouble ?? [])];
-  const troubles = [...new Set([...found, ...untoldProblems(report?.problems ?? [], route.origin?.field, found)])];
+  const told = [...new Set([...found, ...untoldProblems(report?.problems ?? [], route.origin?.field, found)])];
+  const failing = facts.failing(keyOfChange(ref));
+  // A route that cannot be served fails its requests for the reason already given.
+  const troubles = failing && failures.length === 0 ? [failing.trouble, ...told] : told;
   const isBroken =
+    failing?.state === 'broken' ||
     failures.length > 0 ||
     (closed.length > 0 && closed.length === listeners.length) ||
     (used.length > 0 && used.every(({ state }) => state === 'broken'));
@@ -85,14 +92,20 @@ export function viewOfRoute(ref: RouteRef, facts: Facts): RouteView | undefined 
       ...pluginsOf(
         ['service', service?.plugins],
         ['plugin_config', pluginConfig?.plugins],
-        ['route', { ...route.optional_plugins, ...route.plugins }],
+        ['route', { ...route.optional_plugins, ...route.plugins }, route.origin],
       ),
-      ...pluginsOf(...(route.backends ?? []).map(({ plugins }): PluginSource => ['backend', plugins])),
+      ...pluginsOf(...(route.backends ?? []).map(({ plugins }): PluginSource => ['backend', plugins, route.origin])),
     ],
-    backends,
+    backends: backends.map((backend) => withTrafficState(backend, facts)),
     troubles,
     conditions: conditionsOf(report?.status),
   };
+}
+
+/** It leaves the route's state alone, since the requests that fail on a shared backend may all be another route's. */
+function withTrafficState(backend: BackendView, facts: Facts): BackendView {
+  const failing = backend.key === undefined ? undefined : facts.failing(backend.key);
+  return failing === undefined || backend.state === 'broken' ? backend : { ...backend, ...failing };
 }
 
 function failuresOf(kind: ConfigKind, id: string, { fault }: { fault?: Fault }, facts: Facts, label: string): string[] {
@@ -112,30 +125,33 @@ function untoldProblems(problems: Problem[], rule: string | undefined, told: str
 function matchOf(
   route: AnyRoute,
   serviceHosts: string[] = [],
-): Pick<RouteView, 'hosts' | 'paths' | 'methods' | 'otherMatches'> {
+): Pick<RouteView, 'hosts' | 'paths' | 'methods' | 'matches' | 'otherMatches'> {
   const hosts = [route.host, route.hosts, route.sni, route.snis].flatMap((each) => each ?? []);
   const paths = (route.paths ?? []).map(({ type, value }) => {
     if (type === 'prefix') return `${value.replace(/\/$/, '')}/*`;
     return type === 'regex' ? `~ ${value}` : value;
   });
-  const others = [route.remote_addr, route.remote_addrs, route.server_addr, route.filter_func].filter(Boolean);
+  const matches = describeMatches(route, 'viewer');
   return {
     hosts: hosts.length > 0 ? hosts : serviceHosts,
     paths: [route.uri, route.uris, paths].flatMap((each) => each ?? []),
     methods: route.methods ?? [],
-    otherMatches: (route.vars?.length ?? 0) + others.length,
+    matches,
+    otherMatches: matches.length,
   };
 }
 
 /** By priority. Of two sources that name a plugin, the later counts. */
 function pluginsOf(...sources: PluginSource[]): PluginView[] {
-  const byName = new Map<string, { view: PluginView; priority: number }>();
-  for (const [level, plugins = {}] of sources) {
+  const byName = new Map<string, { views: PluginView[]; priority: number }>();
+  for (const [level, plugins = {}, origin] of sources) {
     for (const [name, config] of Object.entries(plugins)) {
       const meta = config?.['_meta'] as JsonObject | undefined;
       const priority = Number(meta?.['priority'] ?? findPlugin(name)?.priority ?? 0);
-      byName.set(name, { view: { name, level, isDisabled: meta?.['disable'] === true }, priority });
+      const isDisabled = meta?.['disable'] === true;
+      const names = filterNamesOf(name, config, origin) ?? [name];
+      byName.set(name, { views: names.map((each) => ({ name: each, level, isDisabled })), priority });
     }
   }
-  return [...byName.values()].sort((left, right) => right.priority - left.priority).map(({ view }) => view);
+  return [...byName.values()].sort((left, right) => right.priority - left.priority).flatMap(({ views }) => views);
 }

@@ -65,7 +65,7 @@ export class Sampler {
 }
 
 /** Undefined for a pod that fails or is slow, which the page shows as a lack of figures. */
-function promptly<Answer>(answer: Promise<Answer> | undefined): Promise<Answer | undefined> | undefined {
+export function promptly<Answer>(answer: Promise<Answer> | undefined): Promise<Answer | undefined> | undefined {
   return answer && Promise.race([answer.catch(() => undefined), delay(TIMEOUT_MS, undefined, { ref: false })]);
 }
 

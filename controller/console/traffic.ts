@@ -57,7 +57,7 @@ function ratesBetween(earlier: Reading, { counts, time }: Reading): RequestCount
 }
 
 /** Interpolates within a bucket, as Prometheus does. */
-function quantile(byBucket: number[], share: number): number | undefined {
+export function quantile(byBucket: number[], share: number): number | undefined {
   let remaining = sum(byBucket) * share;
   for (const [index, count] of byBucket.entries()) {
     const [lower, upper] = [BUCKETS_MS[index - 1] ?? 0, BUCKETS_MS[index]!];
@@ -68,6 +68,6 @@ function quantile(byBucket: number[], share: number): number | undefined {
   return undefined;
 }
 
-function sum(numbers: number[]): number {
+export function sum(numbers: number[]): number {
   return numbers.reduce((total, each) => total + each, 0);
 }

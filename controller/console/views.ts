@@ -1,5 +1,7 @@
 /** What the console's endpoints send and its page reads. Any text may be a user's; none is a plugin's config. */
 
+import type { RecentFailure, TrafficSummary } from '../../dataplane/model/explanation.ts';
+
 export type State = 'broken' | 'degraded' | 'healthy';
 
 export interface Page<Item> {
@@ -28,11 +30,15 @@ export interface ProblemView {
   reason: string;
   field?: string;
   message: string;
+  /** Known only where config is read from files. */
+  file?: string;
+  line?: number;
   /** Absent when it concerns none, or several. */
   gateway?: string;
 }
 
 export interface PluginView {
+  /** That of a plugin, or of a filter such as URLRewrite. */
   name: string;
   level: 'global' | 'route' | 'plugin_config' | 'service' | 'backend';
   isDisabled: boolean;
@@ -44,6 +50,8 @@ export interface NodeView {
 }
 
 export interface BackendView {
+  /** Names it in the data plane's counters. Absent when it cannot take requests. */
+  key?: string;
   name: string;
   state: State;
   /** Its part of the route's requests, from 0 to 1. */
@@ -56,12 +64,16 @@ export interface BackendView {
   /** What gives the nodes, when they are discovered. */
   discovery?: string;
   trouble?: string;
+  /** From all routes. Absent without requests. */
+  traffic?: TrafficSummary;
 }
 
 export interface RouteView {
   key: string;
   subject: string;
   field?: string;
+  file?: string;
+  line?: number;
   state: State;
   isDisabled: boolean;
   isStream: boolean;
@@ -70,18 +82,36 @@ export interface RouteView {
   hosts: string[];
   paths: string[];
   methods: string[];
-  /** Matches on headers and the like are only counted, as one may compare with a token. */
+  /** The matches on headers and the like, in words. A value that may be a credential is hidden. */
+  matches: string[];
+  /** How many of those there are. */
   otherMatches: number;
   plugins: PluginView[];
   backends: BackendView[];
   /** Why it is not healthy. */
   troubles: string[];
   conditions: ConditionView[];
+  /** Absent without requests. */
+  traffic?: TrafficSummary;
+}
+
+/** How complete the figures of routes and backends are. */
+export interface Coverage {
+  pods: number;
+  /** Those that gave figures. A data plane of 0.1.0 has none. */
+  podsCounted: number;
+  /** More routes have traffic than a data plane counts, so a route without figures may have some. */
+  isFull: boolean;
+}
+
+export interface FailurePage extends Page<RecentFailure> {
+  coverage: Coverage;
 }
 
 export interface RoutePage extends Page<RouteView> {
   /** Among the routes that match the search. */
   counts: Record<State, number>;
+  coverage: Coverage;
 }
 
 export interface PodView {

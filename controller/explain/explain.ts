@@ -10,6 +10,7 @@ import type { FileSet } from '../sources/files/file-set.ts';
 import { locateSubject } from '../sources/files/subjects.ts';
 import type { GatewayKey } from '../translate/contract.ts';
 import type { Translator } from '../translate/translator.ts';
+import { nameFilters } from './filter-names.ts';
 import { tracePluginConfigs } from './plugin-configs.ts';
 import { findRefused } from './refused.ts';
 
@@ -28,6 +29,8 @@ export interface Surroundings {
   gateways(): ReadonlyMap<GatewayKey, ExplainableGateway>;
   translated?(): Translated;
   files?(): FileSet | undefined;
+  /** Adds how the route and its backends have fared lately. */
+  addTraffic?(explanation: Explanation, gateway: GatewayKey): Promise<void> | undefined;
 }
 
 export class GatewayChoiceError extends Error {}
@@ -57,10 +60,14 @@ export async function explainRequest(
   const files = surroundings.files?.();
   const translated = surroundings.translated?.();
   const route = config.find(({ kind, id }) => kind === 'routes' && id === best.route?.id)?.value;
-  if (route !== undefined) tracePluginConfigs(best, route as Route, (ref) => translated?.resource(ref));
+  if (route !== undefined) {
+    tracePluginConfigs(best, route as Route, (ref) => translated?.resource(ref));
+    nameFilters(best, route as Route);
+  }
   best.nearMisses.unshift(...findRefused(best, translated?.troubled() ?? [], config, files ? 'file' : 'kubernetes'));
   if (files !== undefined)
     for (const subject of subjectsOf(best)) Object.assign(subject, locateSubject(files, subject));
+  await surroundings.addTraffic?.(best, best.gateway);
   return best;
 }
 

@@ -12,6 +12,10 @@ import {
   type PushTarget,
   type RequestCounts,
   TRAFFIC_PATH,
+  isTrafficReport,
+  ROUTE_TRAFFIC_PATH,
+  type TrafficQuestion,
+  type TrafficReport,
   type UpstreamHealth,
 } from '../../dataplane/index.ts';
 
@@ -56,6 +60,12 @@ export class HttpPushTarget implements PushTarget {
     const { status, answer } = await this.#ask(TRAFFIC_PATH);
     if (status === 200 && isRequestCounts(answer)) return answer;
     throw new Error(`${this.#origin} answered ${status} without its request counts`);
+  }
+
+  async routeTraffic(question: TrafficQuestion): Promise<TrafficReport> {
+    const { status, answer } = await this.#ask(ROUTE_TRAFFIC_PATH, question);
+    if (status === 200 && isTrafficReport(answer)) return answer;
+    throw new Error(`${this.#origin} answered ${status} without the traffic of its routes`);
   }
 
   async health(): Promise<UpstreamHealth[]> {

@@ -7,6 +7,8 @@ import {
   type PushTarget,
   type Refusal,
   type RequestCounts,
+  type TrafficQuestion,
+  type TrafficReport,
   type UpstreamHealth,
   distinctRefusals,
 } from '../../dataplane/index.ts';
@@ -153,6 +155,12 @@ export class Publisher {
   traffic(name: string): Promise<RequestCounts> | undefined {
     const link = this.#links.get(name);
     return link?.state.version === undefined || link.state.error ? undefined : link.target.traffic?.();
+  }
+
+  /** The last minute of one data plane's routes and backends; undefined unless it is in sync. */
+  routeTraffic(name: string, question: TrafficQuestion): Promise<TrafficReport> | undefined {
+    const link = this.#links.get(name);
+    return link?.state.version === undefined || link.state.error ? undefined : link.target.routeTraffic?.(question);
   }
 
   /** Calls `listener` when a target comes or goes, or its state changes. Returns a function that stops that. */

@@ -6,6 +6,8 @@ import {
   type PushResult,
   type PushTarget,
   type RequestCounts,
+  type TrafficQuestion,
+  type TrafficReport,
   type UpstreamHealth,
 } from '../../dataplane/index.ts';
 import { HttpPushTarget, TokenRefused } from './http-target.ts';
@@ -55,6 +57,10 @@ export class TlsPushTarget implements PushTarget {
 
   async traffic(): Promise<RequestCounts> {
     return this.#reached().traffic();
+  }
+
+  async routeTraffic(question: TrafficQuestion): Promise<TrafficReport> {
+    return this.#reached().routeTraffic(question);
   }
 
   async health(): Promise<UpstreamHealth[]> {

@@ -3,7 +3,15 @@ import { type IncomingMessage, type OutgoingHttpHeaders, type RequestListener, c
 import { createServer as createTlsServer } from 'node:https';
 import type { Logger } from 'pino';
 import { ConfigError, messageOf } from '../model/error.ts';
-import { EXPLAIN_PATH, HEALTH_PATH, PUSH_PATH, type PushTarget, TRAFFIC_PATH } from '../model/push.ts';
+import {
+  EXPLAIN_PATH,
+  HEALTH_PATH,
+  PUSH_PATH,
+  type PushTarget,
+  ROUTE_TRAFFIC_PATH,
+  TRAFFIC_PATH,
+} from '../model/push.ts';
+import { isTrafficQuestion } from '../model/route-traffic.ts';
 import { readExplainRequest } from '../serve/explain/request.ts';
 import type { PushCredentials } from './push-credentials.ts';
 import { MalformedPush, readPush } from './read-push.ts';
@@ -52,11 +60,11 @@ async function readBody(request: IncomingMessage, limit: number): Promise<string
   return length <= limit ? Buffer.concat(chunks).toString() : undefined;
 }
 
-async function explain(request: IncomingMessage, target: PushTarget): Promise<Answer> {
+async function answerQuestion(request: IncomingMessage, ask: (question: unknown) => Promise<object>): Promise<Answer> {
   try {
     const text = await readBody(request, MAX_QUESTION_BYTES);
     if (text === undefined) return refuse(413, `the request is over ${MAX_QUESTION_BYTES} bytes`);
-    return { status: 200, body: await target.explain!(readExplainRequest(JSON.parse(text))) };
+    return { status: 200, body: await ask(JSON.parse(text)) };
   } catch (error) {
     return refuse(error instanceof ConfigError || error instanceof SyntaxError ? 400 : 503, messageOf(error));
   }
@@ -79,7 +87,15 @@ export async function startControlServer(options: ControlServerOptions): Promise
         (error: unknown) => refuse(503, messageOf(error)),
       );
     }
-    if (request.url === EXPLAIN_PATH && target.explain) return explain(request, target);
+    if (request.url === EXPLAIN_PATH && target.explain) {
+      return answerQuestion(request, (question) => target.explain!(readExplainRequest(question)));
+    }
+    if (request.url === ROUTE_TRAFFIC_PATH && target.routeTraffic) {
+      return answerQuestion(request, (question) => {
+        if (isTrafficQuestion(question)) return target.routeTraffic!(question);
+        throw new ConfigError('must list routes and backends', 'keys');
+      });
+    }
     if (request.url !== PUSH_PATH) return refuse(404, `config is pushed to ${PUSH_PATH}`);
     if (request.method !== 'POST') return refuse(405, 'config is pushed with POST', { allow: 'POST' });
     try {

@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { addCounts, emptyCounts, type RequestCounts } from '../model/request-counts.ts';
+import { mergeTrafficReports, type TrafficQuestion, type TrafficReport } from '../model/route-traffic.ts';
 import { collectMetrics, type MetricFamily, singleMetric } from '../sdk/metrics.ts';
 import { VERSION } from '../sdk/version.ts';
 import { requestMetrics } from './request-metrics.ts';
@@ -62,6 +63,13 @@ export class HostMetrics {
     const answers = this.#workers.askEach('takeCounts', undefined);
     await waitForWorkers(answers.map(async (answer) => addCounts(this.#requests, await answer)));
     return structuredClone(this.#requests);
+  }
+
+  async routeTraffic(question: TrafficQuestion): Promise<TrafficReport> {
+    const reports: TrafficReport[] = [];
+    const answers = this.#workers.askEach('routeTraffic', question);
+    await waitForWorkers(answers.map(async (answer) => void reports.push(await answer)));
+    return mergeTrafficReports(reports);
   }
 
   /** What may be summed with the same of other data planes in this process. */

@@ -135,6 +135,10 @@ export class DataPlaneHost implements PushTarget {
     return this.#metrics.requests();
   }
 
+  routeTraffic(question: InputOf<'routeTraffic'>): Promise<AnswerOf<'routeTraffic'>> {
+    return this.#metrics.routeTraffic(question);
+  }
+
   askAll<Name extends Question>(question: Name, input: InputOf<Name>): Promise<AnswerOf<Name>[]> {
     return Promise.all(this.#workers.askEach(question, input));
   }

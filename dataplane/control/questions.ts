@@ -1,6 +1,7 @@
 import cluster from 'node:cluster';
 import type { ExplainRequest } from '../model/explanation.ts';
 import type { Change } from '../model/model.ts';
+import type { TrafficQuestion } from '../model/route-traffic.ts';
 import { processMetrics } from './host-metrics.ts';
 import type { Worker } from './worker.ts';
 
@@ -12,6 +13,7 @@ const QUESTIONS = {
   explain: (worker: Worker, request: ExplainRequest) => worker.dataPlane.explain(request),
   health: (worker: Worker) => worker.dataPlane.runtime.health(),
   portOf: (worker: Worker, listenerId: string) => worker.dataPlane.portOf(listenerId),
+  routeTraffic: (worker: Worker, question: TrafficQuestion) => worker.meter.report(question, Date.now()),
   takeCounts: (worker: Worker) => worker.takeCounts(),
   takeMetrics: async (worker: Worker) => {
     // The main process reports on itself.

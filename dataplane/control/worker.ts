@@ -2,16 +2,18 @@ import type { Logger } from 'pino';
 import type { Change, Refusal } from '../model/model.ts';
 import { countRequest, emptyCounts, type RequestCounts } from '../model/request-counts.ts';
 import type { Settings } from '../model/settings.ts';
-import type { Exchange } from '../sdk/exchange.ts';
+import type { LiveExchange } from '../proxy/exchange/exchange.ts';
 import { registerMetrics } from '../sdk/metrics.ts';
 import { Turns } from '../sdk/turns.ts';
 import { DataPlane } from '../serve/dataplane.ts';
 import { AccessLog } from './access-log.ts';
 import { memoryMetrics } from './memory-metrics.ts';
+import { TrafficMeter } from './traffic-meter.ts';
 
 /** One data plane with its counters and access log, in the main process or in a worker process. */
 export class Worker {
   readonly dataPlane: DataPlane;
+  readonly meter = new TrafficMeter();
   readonly #accessLog: AccessLog | undefined;
   readonly #turns = new Turns();
   #counts = emptyCounts();
@@ -20,7 +22,12 @@ export class Worker {
     this.#accessLog = settings.accessLog === undefined ? undefined : new AccessLog(writeAccessLog);
     // Registering one collector again adds nothing, which suits data planes that share a process and its budget.
     registerMetrics(memoryMetrics);
-    this.dataPlane = new DataPlane(settings, log, (exchange) => this.#observe(exchange));
+    this.dataPlane = new DataPlane(
+      settings,
+      log,
+      (exchange) => this.#observe(exchange),
+      (stream) => this.meter.record(stream, Date.now()),
+    );
   }
 
   apply(changes: Change[]): Promise<Refusal[]> {
@@ -41,8 +48,10 @@ export class Worker {
     this.#accessLog?.flush();
   }
 
-  #observe(exchange: Exchange): void {
-    const milliseconds = Math.max(Date.now() - exchange.startedAt, 0);
+  #observe(exchange: LiveExchange): void {
+    const now = Date.now();
+    const milliseconds = Math.max(now - exchange.startedAt, 0);
+    this.meter.record(exchange, now);
     countRequest(this.#counts, exchange.response?.status ?? 0, milliseconds);
     this.#accessLog?.record(exchange, milliseconds);
   }

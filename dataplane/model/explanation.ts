@@ -28,10 +28,44 @@ export interface ExplainedListener extends Subject {
   hostname?: string;
 }
 
+/** The last minute of a route or a backend, over all pods. */
+export interface TrafficSummary {
+  requests: number;
+  /** 5xx, and responses that broke off. */
+  errors: number;
+  clientErrors: number;
+  /** Requests a second. */
+  rate: number;
+  /** In milliseconds. */
+  p50?: number;
+  p99?: number;
+}
+
+/** A request that a running gateway failed or refused. It holds no query, header or body. */
+export interface RecentFailure {
+  /** Of the latest, in milliseconds since 1970. */
+  time: number;
+  /** How many requests like it have failed. */
+  count: number;
+  /** Both are empty for a TCP or UDP stream. */
+  method: string;
+  url: string;
+  status: number;
+  /** By the names that their authors know. */
+  route?: string;
+  backend?: string;
+  endpoint?: string;
+  /** The plugin or filter that answered in the backend's place. */
+  plugin?: string;
+  cause: string;
+}
+
 export interface ExplainedRoute extends Subject {
   /** The host and the path of the route that the request matched, as written. No host means any. */
   host?: string;
   path: string;
+  /** From a running gateway, when there were requests. */
+  traffic?: TrafficSummary;
 }
 
 export interface NearMiss extends Subject {
@@ -41,6 +75,8 @@ export interface NearMiss extends Subject {
 
 export interface ExplainedPlugin {
   name: string;
+  /** The filters that the user wrote, such as URLRewrite, when the plugin was made from those. */
+  filters?: string[];
   level: 'global' | 'route' | 'service' | 'plugin_config' | 'backend';
   from: Subject;
   priority: number;
@@ -70,6 +106,8 @@ export interface ExplainedBackend {
   discovery?: string;
   plugins: ExplainedPlugin[];
   fault?: Fault;
+  /** From a running gateway, when there were requests, on any route. */
+  traffic?: TrafficSummary;
 }
 
 /** What a request would meet. Every text in it may be a user's. */
@@ -92,4 +130,6 @@ export interface Explanation {
   /** How many more there are. */
   omittedNearMisses: number;
   notes: string[];
+  /** From a running gateway: those of the route, or without one those that matched none. The newest come first. */
+  recentFailures?: RecentFailure[];
 }

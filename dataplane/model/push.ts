@@ -2,10 +2,12 @@ import type { ExplainRequest, Explanation } from './explanation.ts';
 import type { UpstreamHealth } from './health.ts';
 import type { Change, Refusal } from './model.ts';
 import type { RequestCounts } from './request-counts.ts';
+import type { TrafficQuestion, TrafficReport } from './route-traffic.ts';
 
 /** Raised only for a change that the previous release's data plane could not read. */
 export const PUSH_FORMAT = 1;
 export const TRAFFIC_PATH = '/traffic';
+export const ROUTE_TRAFFIC_PATH = '/route-traffic';
 export const PUSH_PATH = '/config';
 export const EXPLAIN_PATH = '/explain';
 export const HEALTH_PATH = '/upstream-health';
@@ -35,6 +37,8 @@ export interface PushTarget {
   push(push: Push): Promise<PushResult>;
   /** The requests that it has served since it started. */
   traffic?(): Promise<RequestCounts>;
+  /** The last minute of its routes and backends. A data plane of 0.1.0 rejects the question. */
+  routeTraffic?(question: TrafficQuestion): Promise<TrafficReport>;
   /** What its health checks say of each upstream that has them. */
   health?(): Promise<UpstreamHealth[]>;
   explain?(request: ExplainRequest): Promise<Explanation>;

@@ -17,15 +17,15 @@ export class DataPlane {
   readonly #secrets: SecretResolver;
   readonly #settings: Settings;
 
-  /** `observer` sees each request as it ends. */
-  constructor(settings: Settings, log: Logger, observer?: Observer) {
+  /** `observer` sees each request as it ends, and `streamObserver` each TCP, TLS or UDP stream. */
+  constructor(settings: Settings, log: Logger, observer?: Observer, streamObserver?: Observer) {
     this.#settings = settings;
     memoryBudget.limit = settings.maxBufferedTotalBytes;
     this.#secrets = new SecretResolver(settings, log, (changes) => this.#serve(changes));
     this.runtime = new Runtime(settings, log, this.#secrets.redact);
     this.#listeners = new Listeners({
       http: new Pipeline(this.runtime, settings, log, observer),
-      streams: new Pipeline(this.runtime.streamRoutes, settings, log, undefined, forwardStream),
+      streams: new Pipeline(this.runtime.streamRoutes, settings, log, streamObserver, forwardStream),
       ssls: this.runtime.ssls,
       settings,
       log,

@@ -28,8 +28,8 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
   config: UpstreamConfig | undefined;
   timeouts = DEFAULT_TIMEOUTS;
   retries = 0;
-  /** Where it stands in the config, such as `upstreams/1` or `routes/1`. */
-  readonly #name: string;
+  counter: LiveUpstream['counter'];
+  readonly name: string;
   readonly #network: Network;
   #endpoints: readonly HeldEndpoint[] = NONE;
   #usable: readonly HeldEndpoint[] = NONE;
@@ -41,7 +41,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
 
   constructor(id: string | undefined, name: string, network: Network) {
     this.id = id;
-    this.#name = name;
+    this.name = name;
     this.#network = network;
   }
 
@@ -163,7 +163,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
 
   #followOutliers(config: UpstreamConfig | undefined, endpoints: readonly Endpoint[]): void {
     if (config?.outlier_detection === true && config.checks === undefined && endpoints.length > 1) {
-      this.#outliers ??= new OutlierDetector(this.#name, this.#network.log, () => this.addressesChanged());
+      this.#outliers ??= new OutlierDetector(this.name, this.#network.log, () => this.addressesChanged());
       this.#outliers.follow(endpoints);
     } else {
       this.#outliers?.follow(NONE);
@@ -173,7 +173,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
 
   #followHealth(settings: WatchSettings | undefined, endpoints: readonly Endpoint[]): void {
     if (settings === undefined) return this.#stopHealthChecks();
-    this.#health ??= this.#network.health.open(this.#name, () => this.addressesChanged());
+    this.#health ??= this.#network.health.open(this.name, () => this.addressesChanged());
     this.#health.follow(settings, endpoints);
   }
 
@@ -184,7 +184,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
 
   /** For what a user's balancer throws, or a registry lists, while there is no caller to tell. */
   #logFailure(error: unknown): void {
-    this.#network.log.error({ upstream: this.#name, reason: messageOf(error) }, 'cannot update an upstream');
+    this.#network.log.error({ upstream: this.name, reason: messageOf(error) }, 'cannot update an upstream');
   }
 
   #releaseAll(endpoints: readonly HeldEndpoint[]): void {

@@ -1,7 +1,8 @@
 import type { Explanation, Subject } from '../../../dataplane/model/explanation.ts';
 import { call, Refused } from './api.ts';
 import { button, byId, type Child, element } from './dom.ts';
-import { percent } from './format.ts';
+import { clock, percent } from './format.ts';
+import { trafficFigures } from './traffic-figures.ts';
 import { factList, mark, nodeLine, quiet, type Tone } from './widgets.ts';
 
 const output = byId('explanation');
@@ -15,6 +16,17 @@ export function setUpExplain(currentGateway: () => string): void {
     const result = await explain(currentGateway());
     if (turn === latest) output.replaceChildren(...result);
   });
+}
+
+/** Explains a request of which only the method and the URL are known. */
+export function explainUrl(method: string, address: string): void {
+  const methods = byId<HTMLSelectElement>('explain-method');
+  if (![...methods.options].some(({ value }) => value === method)) methods.add(new Option(method));
+  methods.value = method;
+  url.value = address;
+  byId<HTMLTextAreaElement>('explain-headers').value = '';
+  byId<HTMLFormElement>('explain').requestSubmit();
+  url.focus();
 }
 
 export function clearExplanation(): void {
@@ -40,11 +52,17 @@ async function explain(gateway: string): Promise<HTMLElement[]> {
   };
   try {
     const explanation = await call<Explanation>('explain', { gateway }, request);
-    const tone = explanation.fault === undefined ? 'healthy' : explanation.route ? 'broken' : 'degraded';
-    return [verdict(tone, explanation.summary), factsOf(explanation)];
+    return [verdict(toneOf(explanation), explanation.summary), factsOf(explanation)];
   } catch (error) {
     return [verdict('broken', error instanceof Refused ? error.message : 'Sluice did not answer.')];
   }
+}
+
+function toneOf({ fault, route }: Explanation): Tone {
+  if (fault !== undefined) return route ? 'broken' : 'degraded';
+  const { errors = 0, requests = 0 } = route?.traffic ?? {};
+  if (errors === 0) return 'healthy';
+  return errors > requests / 2 ? 'broken' : 'degraded';
 }
 
 function verdict(tone: Tone, text: string): HTMLElement {
@@ -63,6 +81,7 @@ function factsOf({
   nearMisses,
   omittedNearMisses,
   notes,
+  recentFailures = [],
 }: Explanation): HTMLElement {
   const matched: Child[][] = [];
   if (listener) matched.push([quiet('Listener '), `${listener.protocol} ${listener.hostname ?? ''}:${listener.port}`]);
@@ -71,24 +90,37 @@ function factsOf({
       [quiet('Route '), labelOf(route)],
       [quiet('By '), element('code', '', `${route.host ?? ''} ${route.path}`)],
     );
+  if (route?.traffic) matched.push([trafficFigures(route.traffic)]);
   return element(
     'div',
     'facts',
     factList('Match', matched),
     factList(
       'Plugins, in order',
-      plugins.map(({ name, from, note }) => [name, quiet(` from ${labelOf(from)}${note ? `: ${note}` : ''}`)]),
+      plugins.map(({ name, filters, from, note }) => [
+        filters?.join(', ') ?? name,
+        quiet(` from ${labelOf(from)}${note ? `: ${note}` : ''}`),
+      ]),
     ),
     factList(
       'Backends',
-      backends.flatMap(({ share, upstream, fault, nodes, plugins: own }) => [
+      backends.flatMap(({ share, upstream, fault, nodes, plugins: own, traffic }) => [
         [
           element('strong', '', percent(share)),
           upstream && ` ${labelOf(upstream)}`,
           fault && element('span', 'broken', ` answers ${fault.status}: ${fault.reason}`),
-          own.length > 0 && quiet(` with ${own.map(({ name }) => name).join(', ')}`),
+          own.length > 0 && quiet(` with ${own.flatMap(({ name, filters }) => filters ?? name).join(', ')}`),
+          traffic && trafficFigures(traffic),
         ],
         ...nodes.map(nodeLine),
+      ]),
+    ),
+    factList(
+      'Failed requests',
+      recentFailures.map(({ time, status, method, url: address, cause }) => [
+        quiet(`${clock(time)} `),
+        element('code', '', `${status} ${method} ${address}`),
+        quiet(` ${cause}`),
       ]),
     ),
     factList('Near misses', [

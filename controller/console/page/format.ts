@@ -25,6 +25,11 @@ export function clock(time: number): string {
   return new Date(time).toLocaleTimeString('en-GB');
 }
 
+/** Such as `shop.yaml:12`. Empty when the config is not from a file. */
+export function fileAndLine({ file, line }: { file?: string; line?: number }): string {
+  return [file, line].filter(Boolean).join(':');
+}
+
 /** The first few, and how many are left out. */
 export function abridged(texts: string[], most: number): string {
   const shown = texts.slice(0, most).join(', ');

@@ -1,8 +1,9 @@
-import type { Overview, Page, ProblemView, RoutePage } from '../views.ts';
+import type { FailurePage, Overview, Page, ProblemView, RoutePage } from '../views.ts';
 import { Refused, call, hasKey, setKey } from './api.ts';
 import { showFailure, showLive, showSignIn } from './connection.ts';
 import { byId } from './dom.ts';
 import { clearExplanation, setUpExplain } from './explain-panel.ts';
+import { FAILURES_PER_PAGE, drawFailures } from './failures-panel.ts';
 import { drawGateway } from './gateway-panel.ts';
 import { type Place, readPlace, writePlace } from './place.ts';
 import { PROBLEMS_PER_PAGE, drawProblems } from './problems-panel.ts';
@@ -38,14 +39,20 @@ async function poll(): Promise<void> {
       call<Page<ProblemView>>('console/problems', { offset: place.problemsOffset, limit: PROBLEMS_PER_PAGE }),
     ]);
     const query = { search: place.search, state: place.state, offset: place.offset, limit: ROUTES_PER_PAGE };
-    const routes =
-      overview.gateway && (await call<RoutePage>('console/routes', { ...query, gateway: overview.gateway.name }));
+    const gateway = overview.gateway?.name;
+    const [routes, failures] = gateway
+      ? await Promise.all([
+          call<RoutePage>('console/routes', { ...query, gateway }),
+          call<FailurePage>('console/failures', { gateway, offset: place.failuresOffset, limit: FAILURES_PER_PAGE }),
+        ])
+      : [];
     if (turn !== ownTurn) return;
     showLive();
     drawGateway(overview);
     drawTraffic(overview);
     drawProblems(problems, overview.gateways.length > 1, navigate);
     if (routes) drawRoutes(routes, place, navigate);
+    if (failures) drawFailures(failures, navigate);
     document.title = problems.total > 0 ? `(${problems.total}) Sluice` : 'Sluice';
   } catch (error) {
     if (turn !== ownTurn) return;
@@ -80,7 +87,9 @@ byId('sign-out').addEventListener('click', () => {
   location.reload();
 });
 search.addEventListener('input', () => navigate({ search: search.value, offset: 0 }, TYPING_PAUSE_MS));
-gatewayChoice.addEventListener('change', () => navigate({ gateway: gatewayChoice.value, offset: 0 }));
+gatewayChoice.addEventListener('change', () =>
+  navigate({ gateway: gatewayChoice.value, offset: 0, failuresOffset: 0 }),
+);
 addEventListener('hashchange', () => navigate(readPlace()));
 document.addEventListener('visibilitychange', () => pollIn(0));
 document.addEventListener('keydown', (event) => {

@@ -5,6 +5,7 @@ export interface Place {
   state: string;
   offset: number;
   problemsOffset: number;
+  failuresOffset: number;
 }
 
 export type Navigate = (change: Partial<Place>) => void;
@@ -18,6 +19,7 @@ export function readPlace(): Place {
     state: /^(broken|degraded|healthy)$/.exec(fields.get('state') ?? '')?.[0] ?? '',
     offset: count('offset'),
     problemsOffset: count('problemsOffset'),
+    failuresOffset: count('failuresOffset'),
   };
 }
 

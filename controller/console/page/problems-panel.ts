@@ -1,5 +1,6 @@
 import type { Page, ProblemView } from '../views.ts';
 import { button, byId, draw, element } from './dom.ts';
+import { fileAndLine } from './format.ts';
 import type { Navigate } from './place.ts';
 import { chip, drawPager, empty, mark, quiet } from './widgets.ts';
 
@@ -40,6 +41,7 @@ function rowOf(problem: ProblemView, index: number, namesGateway: boolean, navig
       chip(tone, reason),
       field !== undefined && element('code', 'quiet', field),
       message,
+      problem.file !== undefined && element('code', 'quiet place', fileAndLine(problem)),
       namesGateway && gateway !== undefined && quiet(` on ${gateway}`),
     ),
   );

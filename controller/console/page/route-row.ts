@@ -1,9 +1,11 @@
 import type { BackendView, PluginView, RouteView } from '../views.ts';
 import { type Child, element, withAttributes } from './dom.ts';
-import { abridged, counted, percent } from './format.ts';
+import { abridged, counted, fileAndLine, percent } from './format.ts';
+import { trafficFigures } from './traffic-figures.ts';
 import { chip, conditionText, factList, mark, nodeLine, quiet } from './widgets.ts';
 
 const SHOWN_BACKENDS = 4;
+const SHOWN_MATCHES = 4;
 const SHOWN_TROUBLES = 2;
 
 /** The keys of the rows that the user has opened. */
@@ -41,7 +43,7 @@ function stage(content: Child): HTMLElement {
 }
 
 function routeBox(route: RouteView): HTMLElement {
-  const { subject, field, state, isDisabled, isStream, methods, hosts, paths, otherMatches } = route;
+  const { subject, field, state, isDisabled, isStream, methods, hosts, paths, matches, traffic } = route;
   const match = [abridged(methods, 3), abridged(hosts, 2), abridged(paths, 2)].filter(Boolean).join(' ');
   return element(
     'div',
@@ -55,7 +57,9 @@ function routeBox(route: RouteView): HTMLElement {
       isDisabled && chip('quiet', 'disabled'),
     ),
     element('code', '', match || (isStream ? 'every connection' : 'every request')),
-    otherMatches > 0 && chip('quiet', `+${counted(otherMatches, 'match', 'matches')}`),
+    ...matches.slice(0, SHOWN_MATCHES).map((text) => element('code', 'match', text)),
+    matches.length > SHOWN_MATCHES && quiet(`and ${matches.length - SHOWN_MATCHES} more`),
+    traffic && trafficFigures(traffic),
   );
 }
 
@@ -69,14 +73,20 @@ function originOf(level: PluginView['level']): string {
 }
 
 function backendBox(backend: BackendView, isShared: boolean): HTMLElement {
-  const { name, state, share, healthyCount } = backend;
+  const { name, state, share, healthyCount, traffic, trouble } = backend;
+  const isUntried = state === 'healthy' && healthyCount === undefined && traffic === undefined;
   return element(
     'div',
-    `box backend is-${state}`,
-    state === 'healthy' && healthyCount === undefined ? mark('quiet', 'no health checks') : mark(state),
-    isShared && element('strong', '', percent(share)),
-    element('span', '', name),
-    quiet(endpointsOf(backend)),
+    `box is-${state}`,
+    element(
+      'div',
+      'backend',
+      isUntried ? mark('quiet', 'no health checks and no requests') : mark(state, trouble),
+      isShared && element('strong', '', percent(share)),
+      element('span', '', name),
+      quiet(endpointsOf(backend)),
+    ),
+    traffic && trafficFigures(traffic),
   );
 }
 
@@ -86,18 +96,17 @@ function endpointsOf({ nodeCount, healthyCount, discovery }: BackendView): strin
   return nodeCount > 0 ? counted(nodeCount, 'endpoint') : '';
 }
 
-function factsOf({
-  key,
-  methods,
-  hosts,
-  paths,
-  listeners,
-  conditions,
-  plugins,
-  backends,
-  troubles,
-}: RouteView): HTMLElement {
-  const match = Object.entries({ Id: [key], Listeners: listeners, Methods: methods, Hosts: hosts, Paths: paths });
+function factsOf(route: RouteView): HTMLElement {
+  const { key, methods, hosts, paths, matches, listeners, conditions, plugins, backends, troubles } = route;
+  const match = Object.entries({
+    Id: [key],
+    File: route.file === undefined ? [] : [fileAndLine(route)],
+    Listeners: listeners,
+    Methods: methods,
+    Hosts: hosts,
+    Paths: paths,
+    Matches: matches,
+  });
   return element(
     'div',
     'facts',
@@ -120,19 +129,20 @@ function factsOf({
       ]),
     ),
     factList(
-      'Plugins',
+      'Filters and plugins',
       plugins.map(({ name, level, isDisabled }) => [
         name,
         quiet(` ${originOf(level)}${isDisabled ? ', disabled' : ''}`),
       ]),
     ),
-    ...backends.map(({ name, nodes, nodeCount, discovery }) =>
+    ...backends.map(({ name, nodes, nodeCount, discovery, trouble }) =>
       factList(
         'Endpoints',
         nodes.length === 0 && !discovery
           ? []
           : [
               [name, discovery !== undefined && quiet(` through ${discovery}`)],
+              ...(trouble === undefined ? [] : [[element('span', 'broken', trouble)]]),
               ...nodes.map(nodeLine),
               ...(nodeCount > nodes.length ? [[quiet(`and ${nodeCount - nodes.length} more`)]] : []),
             ],

@@ -3,6 +3,7 @@ import { button, byId, draw, withAttributes } from './dom.ts';
 import { whole } from './format.ts';
 import type { Navigate, Place } from './place.ts';
 import { routeRow } from './route-row.ts';
+import { describeCoverage } from './traffic-figures.ts';
 import { drawPager, empty, mark, quiet } from './widgets.ts';
 
 export const ROUTES_PER_PAGE = 25;
@@ -25,6 +26,7 @@ export function drawRoutes(page: RoutePage, { search, state }: Place, navigate: 
       return withAttributes(filter, { 'aria-pressed': value === state });
     }),
   );
+  byId('routes-coverage').textContent = describeCoverage(page.coverage);
   drawPager(byId('routes-pager'), page, ROUTES_PER_PAGE, (offset) => navigate({ offset }));
   draw(byId('routes'), [items, search, state], () => {
     if (items.length > 0) return items.map(routeRow);

@@ -1,4 +1,5 @@
 import type { Fault } from '../../model/model.ts';
+import type { Counted } from '../../model/traffic-counter.ts';
 import type { Exchange, Identity, MatchedRoute, UpstreamHandle } from '../../sdk/exchange.ts';
 import type { Handlers } from '../../sdk/plugin.ts';
 
@@ -26,7 +27,7 @@ export interface CompiledBackend {
   readonly chain: Chain;
 }
 
-export interface CompiledRoute extends MatchedRoute {
+export interface CompiledRoute extends MatchedRoute, Counted {
   /** The route's own, or one found while compiling it: a missing service, a plugin that could not be made. */
   readonly fault: Fault | undefined;
   readonly websocket: boolean;

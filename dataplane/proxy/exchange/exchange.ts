@@ -21,6 +21,7 @@ import { RequestState } from './request-state.ts';
 
 /** nginx's code for a client that left before it was answered. It is only ever logged. */
 const CLIENT_LEFT = 499;
+export const CLIENT_LEFT_FAILURE = 'the client left';
 
 /** Where a response's body comes from. */
 export interface Producer {
@@ -47,6 +48,8 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   bytesSent = 0;
   bodyBytesSent = 0;
   failure: string | undefined = undefined;
+  /** The plugin that answered in the backend's place, or that threw. */
+  answeredBy: string | undefined = undefined;
   finished = false;
   producer: Producer | undefined = undefined;
   globalChain = EMPTY_CHAIN;
@@ -126,6 +129,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     if (this.finished) return;
     if (error instanceof BodyRefusedError) return this.onRequestError(error.status, error.message);
     this.#host.onPluginError(this, plugin, error);
+    this.answeredBy = plugin;
     this.fail(PLUGIN_FAILED, `plugin ${plugin} failed`);
   }
 
@@ -237,7 +241,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
 
   onClientGone(): void {
     if (this.finished) return;
-    if (this.response?.status !== 101) this.failure ??= 'the client left';
+    if (this.response?.status !== 101) this.failure ??= CLIENT_LEFT_FAILURE;
     this.response ??= { status: CLIENT_LEFT, headers: new HeaderList(), bodyLength: 0, source: 'gateway' };
     this.#finish();
   }

@@ -43,7 +43,7 @@ const MAX_PROXIES = 100;
 const LOOPED = `the request has passed more than ${MAX_PROXIES} proxies, so it is probably in a loop`;
 export const MISSING_UPSTREAM: Fault = { status: 500, reason: "the route's upstream is missing or was refused" };
 
-export type Observer = (exchange: Exchange) => void;
+export type Observer = (exchange: LiveExchange) => void;
 
 /** Sends an exchange that has passed every plugin to its upstream. */
 export type Forward = (exchange: LiveExchange, upstream: LiveUpstream) => void;
@@ -119,7 +119,7 @@ export class Pipeline implements ExchangeHost {
           const outcome = step.run(exchange);
           if (!outcome) continue;
           if (outcome instanceof Promise) return this.#suspend(exchange, outcome, stage, steps, index);
-          return this.#conclude(exchange, outcome, stage);
+          return this.#conclude(exchange, outcome, stage, plugin);
         }
       }
       plugin = 'proxy';
@@ -130,8 +130,11 @@ export class Pipeline implements ExchangeHost {
     }
   }
 
-  #conclude(exchange: LiveExchange, reply: Reply, stage: number): void {
-    if (reply !== REROUTE) return exchange.reply(checkReply(reply));
+  #conclude(exchange: LiveExchange, reply: Reply, stage: number, plugin: string): void {
+    if (reply !== REROUTE) {
+      exchange.answeredBy = plugin;
+      return exchange.reply(checkReply(reply));
+    }
     // Later, plugins would have taken seats and quotas that only the old route's log phase gives back.
     if (stage !== ROUTE_REWRITE) throw new Error("only the rewrite phase of a route's own plugin may reroute");
     matchAgain(exchange, this.#routing, () => this.#advance(exchange, ROUTE_REWRITE, undefined, 0));
@@ -140,7 +143,7 @@ export class Pipeline implements ExchangeHost {
   #suspend(exchange: LiveExchange, outcome: Promise<Reply | void>, stage: number, steps: Steps, index: number): void {
     outcome
       .then((reply) => {
-        if (reply) this.#conclude(exchange, reply, stage);
+        if (reply) this.#conclude(exchange, reply, stage, steps[index]!.plugin);
         else if (exchange.response === undefined) this.#advance(exchange, stage, steps, index + 1);
       })
       .catch((error: unknown) => exchange.failInPlugin(steps[index]!.plugin, error));

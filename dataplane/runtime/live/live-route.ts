@@ -35,6 +35,7 @@ export class LiveRoute implements CompiledRoute {
   readonly destination: Destination | undefined;
   /** Its own plugins over its plugin config's and its service's. */
   readonly instances: Instances;
+  counter: CompiledRoute['counter'];
   readonly #ownInstances: Instances;
   readonly #ownDestination: Destination | undefined;
   /** Set when these are the cause of `fault`. */
@@ -49,6 +50,7 @@ export class LiveRoute implements CompiledRoute {
     const { service_id: serviceId, plugin_config_id: pluginConfigId } = config;
     const owner = { kind: 'routes', id: config.id, origin: config.origin } as const;
     this.config = config;
+    this.counter = previous?.counter;
     this.#sources = sources;
     this.#ownInstances = updateInstances(previous && previous.#ownInstances, pluginsOf(config), owner, environment);
     this.#ownDestination = updateDestination(previous && previous.#ownDestination, config, environment);

@@ -24,6 +24,7 @@ type AddressTest = ((address: string) => boolean) | undefined;
 
 /** One version of a stream route. */
 class LiveStreamRoute implements CompiledRoute {
+  counter: CompiledRoute['counter'];
   readonly config: StreamRoute;
   readonly service: Service | undefined;
   readonly fault: Fault | undefined;

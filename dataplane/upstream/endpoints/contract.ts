@@ -1,4 +1,5 @@
 import type { Timeouts, UpstreamConfig } from '../../model/model.ts';
+import type { Counted } from '../../model/traffic-counter.ts';
 import type { AttemptOutcome, BalancerEndpoint } from '../../sdk/balancer.ts';
 import type { Exchange, UpstreamHandle } from '../../sdk/exchange.ts';
 import type { Transport } from '../connections/transport.ts';
@@ -12,7 +13,9 @@ export interface Endpoint extends BalancerEndpoint {
 }
 
 /** An upstream's runtime state. The same object serves across changes to its config. */
-export interface LiveUpstream extends UpstreamHandle {
+export interface LiveUpstream extends UpstreamHandle, Counted {
+  /** Where it stands in the config, such as `upstreams/1` or `routes/1`. */
+  readonly name: string;
   readonly config: UpstreamConfig | undefined;
   /** The config's timeouts, or the defaults. */
   readonly timeouts: Timeouts;
