@@ -4,8 +4,8 @@ import type { AdminTls } from '../controller/admin/http/tls.ts';
 import type { EtcdAccess } from '../controller/admin/store/etcd-client.ts';
 import type { EtcdTls } from '../controller/admin/store/etcd-connector.ts';
 import type { RouterMode } from '../dataplane/index.ts';
-import { fileContent, hostPort, text } from './flag-values.ts';
-import { type FlagValues, UsageError, type ValueType, optional, repeatable } from './flags.ts';
+import { fileContent, listenAddress, text } from './flag-values.ts';
+import { grouped, type FlagValues, UsageError, type ValueType, optional, repeatable } from './flags.ts';
 
 const DEFAULT_ETCD_PREFIX = '/sluice';
 
@@ -27,8 +27,8 @@ const renewableFile: ValueType<string> = {
   },
 };
 
-export const ADMIN_FLAGS = {
-  'admin-listen': optional(hostPort, 'Serve the Admin API here; its key is SLUICE_ADMIN_KEY, or else is generated'),
+export const ADMIN_FLAGS = grouped('Admin API and console', {
+  'admin-listen': optional(listenAddress('--admin-listen'), 'Serve the Admin API here; its key is SLUICE_ADMIN_KEY, or else is generated'),
   'admin-tls-cert': optional(renewableFile, 'Serve the admin port over HTTPS, with this certificate'),
   'admin-tls-key': optional(renewableFile, 'Its private key'),
   'admin-client-ca': optional(renewableFile, "The admin port's clients must show a certificate of these authorities"),
@@ -39,7 +39,7 @@ export const ADMIN_FLAGS = {
   'etcd-ca': optional(renewableFile, "The authorities that sign etcd's certificate"),
   'etcd-cert': optional(renewableFile, 'A client certificate for etcd'),
   'etcd-key': optional(renewableFile, 'Its private key'),
-};
+});
 
 type AdminFlags = FlagValues<typeof ADMIN_FLAGS> & { router?: RouterMode };
 

@@ -6,20 +6,22 @@ import { parseFlags, toggle, UsageError } from './flags.ts';
 import { printResult } from './terminal.ts';
 
 const COMMAND_LINE = {
-  usage: 'sluice check -f FILE|DIR|- ... [FLAGS]',
+  usage: 'sluice check [FLAGS] FILE|DIR|- ...',
   description: `Prints the conditions that each resource would get, and each problem with its file, line and field.
 It needs no cluster and sends nothing. The exit code is 1 if anything would be refused.`,
   flags: { ...FILE_FLAGS, strict: toggle('Exit with 1 on a warning too') },
+  maxPositionals: Infinity,
   examples: [
-    'sluice check -f manifests/',
-    'helm template shop ./chart | sluice check -f - -f gateway.yaml',
-    'sluice check -f apisix.yaml -f config.yaml --output json',
+    'sluice check manifests/',
+    'helm template shop ./chart | sluice check - gateway.yaml',
+    'sluice check apisix.yaml config.yaml --output json',
   ],
 };
 
 export async function run(args: string[]): Promise<number> {
-  const { flags } = parseFlags(COMMAND_LINE, args);
-  if (flags.file.length === 0) throw new UsageError('name the files to check with -f');
+  const { flags, positionals } = parseFlags(COMMAND_LINE, args);
+  flags.file.push(...positionals);
+  if (flags.file.length === 0) throw new UsageError('name the files or folders to check');
   const files = await readFiles(flags);
   const result = await checkFiles(files, {
     ...translationOptionsOf(flags, IMPLICIT_PORT),

@@ -3,8 +3,9 @@ import { parseSettings, type DataPlaneSettings } from '../controller/provision/s
 import type { DataPlaneDescription } from '../controller/reconciler/gateway-channel.ts';
 import { DEFAULT_CONTROLLER_NAME, type GatewayKey, type TranslateOptions } from '../controller/translate/contract.ts';
 import { ADMIN_FLAGS } from './admin-flags.ts';
-import { duration, fileContent, hostPort, text, matching } from './flag-values.ts';
+import { duration, fileContent, listenAddress, text, matching } from './flag-values.ts';
 import {
+  grouped,
   type FlagValues,
   type ValueType,
   UsageError,
@@ -60,23 +61,40 @@ const FLAGS = {
   'controller-name': withDefault(controllerName, DEFAULT_CONTROLLER_NAME, 'Serve the classes that name this'),
   'watch-namespace': repeatable(namespace, 'Read only this namespace, in place of all'),
   'default-gateway': optional(gatewayKey, 'Serves an IngressClass that points to no Gateway'),
-  lease: optional(leaseKey, 'Work only while holding this Lease, so that there can be several replicas'),
-  'lease-duration': withDefault(secondOrMore, '15s', 'How long a silent leader keeps the Lease'),
-  provision: optional(settingsFile, 'Give each Gateway a data plane, made from the settings in this file'),
-  'renew-credentials-after': withDefault(secondOrMore, '24h', "When those data planes' credentials are replaced"),
-  'remove-dataplanes': toggle('Delete every data plane made under the controller name, release its classes, and exit'),
-  'remove-class': repeatable(text('NAME'), 'With --remove-dataplanes, also delete this GatewayClass'),
-  dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
-  ...TOKEN_FLAGS,
+  ...grouped('Leader election', {
+    lease: optional(leaseKey, 'Work only while holding this Lease, so that there can be several replicas'),
+    'lease-duration': withDefault(secondOrMore, '15s', 'How long a silent leader keeps the Lease'),
+  }),
+  ...grouped('Data planes', {
+    provision: optional(settingsFile, 'Give each Gateway a data plane, made from the settings in this file'),
+    'renew-credentials-after': withDefault(secondOrMore, '24h', "When those data planes' credentials are replaced"),
+    'remove-dataplanes': toggle(
+      'Delete every data plane made under the controller name, release its classes, and exit',
+    ),
+    'remove-class': repeatable(text('NAME'), 'With --remove-dataplanes, also delete this GatewayClass'),
+    dataplane: repeatable(dataPlane, "The control address of one of a Gateway's data planes"),
+    ...TOKEN_FLAGS,
+  }),
   ...HOST_ACCESS_FLAGS,
   ...REFERENCE_GRANT_FLAGS,
   ...PLUGIN_MODULE_FLAGS,
   ...ADMIN_FLAGS,
-  'admin-gateway': optional(gatewayKey, 'The Gateway that the Admin API feeds; without it, only the console is served'),
-  'webhook-listen': optional(hostPort, 'Serve the validating webhook here'),
-  'viewer-key-secret': optional(secretKey, "A Secret that keeps the console's key, and is given one if it has none"),
-  'webhook-service': optional(serviceKey, "The webhook's Service; a Secret of that name keeps its certificate"),
-  'status-listen': withDefault(hostPort, '127.0.0.1:9093', 'Where /healthz, /readyz and /metrics are served'),
+  ...grouped('Admin API and console', {
+    'admin-gateway': optional(
+      gatewayKey,
+      'The Gateway that the Admin API feeds; without it, only the console is served',
+    ),
+    'viewer-key-secret': optional(secretKey, "A Secret that keeps the console's key, and is given one if it has none"),
+  }),
+  ...grouped('Webhook', {
+    'webhook-listen': optional(listenAddress('--webhook-listen'), 'Serve the validating webhook here'),
+    'webhook-service': optional(serviceKey, "The webhook's Service; a Secret of that name keeps its certificate"),
+  }),
+  'status-listen': withDefault(
+    listenAddress('--status-listen'),
+    '127.0.0.1:9093',
+    'Where /healthz, /readyz and /metrics are served',
+  ),
 };
 
 export type ControllerFlags = FlagValues<typeof FLAGS>;

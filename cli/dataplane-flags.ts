@@ -1,7 +1,7 @@
 import { DEFAULT_SETTINGS, type Settings } from '../dataplane/model/settings.ts';
 import { defaultMemoryBudget } from '../dataplane/wire/memory/default-limit.ts';
-import { aboveZero, duration, hostPort, integer, size, text } from './flag-values.ts';
-import { type FlagValues, optional, repeatable, type ValueType, withDefault } from './flags.ts';
+import { aboveZero, duration, hostPort, listenAddress, integer, size, text } from './flag-values.ts';
+import { grouped, type FlagValues, optional, repeatable, type ValueType, withDefault } from './flags.ts';
 import { PLUGIN_MODULE_FLAGS } from './plugin-module-flags.ts';
 import { REAL_IP_FLAGS, realIpSettingsOf } from './real-ip-flags.ts';
 import { ROUTER_FLAGS } from './router-flags.ts';
@@ -25,37 +25,45 @@ const limit = aboveZero(size);
 
 /** The flags of every command that serves traffic. */
 export const DATA_PLANE_FLAGS = {
-  'status-listen': withDefault(hostPort, '127.0.0.1:9091', 'Where /healthz, /readyz and /metrics are served'),
+  'status-listen': withDefault(
+    listenAddress('--status-listen'),
+    '127.0.0.1:9091',
+    'Where /healthz, /readyz and /metrics are served',
+  ),
   workers: withDefault(integer(1, 256), '1', 'Processes that serve traffic'),
   resolve: repeatable(resolution, 'Send a Service or host name to another address'),
   ...PLUGIN_MODULE_FLAGS,
   'access-log': optional(text('FILE'), 'Append a JSON line for each request; - is standard output'),
   ...REAL_IP_FLAGS,
   ...ROUTER_FLAGS,
-  'max-head-size': withDefault(limit, `${DEFAULT_SETTINGS.maxHeadBytes / 1024}k`, 'The largest request head'),
-  'max-buffered-body-size': withDefault(
-    limit,
-    `${DEFAULT_SETTINGS.maxBufferedBodyBytes / 1024 ** 2}m`,
-    'The largest request body that a plugin or a condition may read',
-  ),
-  'max-buffered-total-size': optional(
-    limit,
-    "The most that one worker holds for requests and responses; by default it follows the cgroup's memory limit",
-  ),
-  'head-timeout': withDefault(timeout, `${DEFAULT_SETTINGS.headTimeoutMs / 1000}s`, 'Time to send a request head'),
-  'client-timeout': withDefault(
-    timeout,
-    `${DEFAULT_SETTINGS.clientTimeoutMs / 1000}s`,
-    'How long a client may stall a request or response body',
-  ),
-  'keep-alive-timeout': withDefault(
-    timeout,
-    `${DEFAULT_SETTINGS.keepAliveTimeoutMs / 1000}s`,
-    'How long an idle client connection is kept',
-  ),
+  ...grouped('Limits and timeouts', {
+    'max-head-size': withDefault(limit, `${DEFAULT_SETTINGS.maxHeadBytes / 1024}k`, 'The largest request head'),
+    'max-buffered-body-size': withDefault(
+      limit,
+      `${DEFAULT_SETTINGS.maxBufferedBodyBytes / 1024 ** 2}m`,
+      'The largest request body that a plugin or a condition may read',
+    ),
+    'max-buffered-total-size': optional(
+      limit,
+      "The most that one worker holds for requests and responses; by default it follows the cgroup's memory limit",
+    ),
+    'head-timeout': withDefault(timeout, `${DEFAULT_SETTINGS.headTimeoutMs / 1000}s`, 'Time to send a request head'),
+    'client-timeout': withDefault(
+      timeout,
+      `${DEFAULT_SETTINGS.clientTimeoutMs / 1000}s`,
+      'How long a client may stall a request or response body',
+    ),
+    'keep-alive-timeout': withDefault(
+      timeout,
+      `${DEFAULT_SETTINGS.keepAliveTimeoutMs / 1000}s`,
+      'How long an idle client connection is kept',
+    ),
+  }),
   ...UPSTREAM_FLAGS,
-  'drain-delay': withDefault(duration, '0s', 'After SIGTERM, how long new connections are still accepted'),
-  'drain-timeout': withDefault(duration, '25s', 'After that, how long requests in flight may take'),
+  ...grouped('Shutting down', {
+    'drain-delay': withDefault(duration, '0s', 'After SIGTERM, how long new connections are still accepted'),
+    'drain-timeout': withDefault(duration, '25s', 'After that, how long requests in flight may take'),
+  }),
 };
 
 export interface DataPlaneOptions {

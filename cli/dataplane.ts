@@ -4,7 +4,7 @@ import { followCredentials, readCredentials } from '../dataplane/control/push-cr
 import { outliveStrayRejections } from '../dataplane/control/stray-rejections.ts';
 import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
-import { aboveZero, hostPort, size, text } from './flag-values.ts';
+import { aboveZero, listenAddress, size, text } from './flag-values.ts';
 import { optional, parseFlags, UsageError, withDefault } from './flags.ts';
 import { createLogger } from './logging.ts';
 import { pushTokenOf, TOKEN_FLAGS } from './push-token.ts';
@@ -16,7 +16,7 @@ const COMMAND_LINE = {
   description: `Serves traffic with the config that a controller pushes, listeners included.
 It needs the controller's token, from SLUICE_PUSH_TOKEN, --token-file or --credentials-dir.`,
   flags: {
-    'control-listen': withDefault(hostPort, '127.0.0.1:9092', 'Where config is pushed'),
+    'control-listen': withDefault(listenAddress('--control-listen'), '127.0.0.1:9092', 'Where config is pushed'),
     ...TOKEN_FLAGS,
     'credentials-dir': optional(text('DIR'), 'Take pushes over TLS, with token, tls.crt and tls.key from here'),
     'config-cache': optional(text('FILE'), 'Keep the config here, secrets included, and serve it at the next start'),

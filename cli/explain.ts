@@ -13,7 +13,7 @@ import { LISTENER_FLAGS, listenersOf } from './run/extra-listeners.ts';
 import { printResult } from './terminal.ts';
 
 const COMMAND_LINE = {
-  usage: 'sluice explain (-f FILE|DIR|- ... | --admin URL) [FLAGS] URL',
+  usage: 'sluice explain [FLAGS] (FILE|DIR|- ... | --admin URL) URL',
   description: `Shows the listener, route, plugins and backends that a request would meet, and why other routes lose.
 The request is never sent, and no plugin runs.`,
   flags: {
@@ -25,7 +25,7 @@ The request is never sent, and no plugin runs.`,
     'https-listen': LISTENER_FLAGS['https-listen'],
     ...REAL_IP_FLAGS,
   },
-  maxPositionals: 1,
+  maxPositionals: Infinity,
   examples: [
     'sluice explain -f manifests/ http://shop.example/cart',
     "sluice explain -f manifests/ -X PUT -H 'X-Canary: yes' http://shop.example/cart",
@@ -35,7 +35,11 @@ The request is never sent, and no plugin runs.`,
 
 export async function run(args: string[]): Promise<number> {
   const { flags, positionals } = parseFlags(COMMAND_LINE, args);
-  const request = requestOf(positionals[0], flags);
+  const request = requestOf(positionals.at(-1), flags);
+  const files = positionals.slice(0, -1);
+  const surplus = files.find((each) => /^https?:\/\//.test(each));
+  if (surplus !== undefined) throw new UsageError('give one URL, as the last argument');
+  flags.file.push(...files);
   if ((flags.admin === undefined) === (flags.file.length === 0)) {
     throw new UsageError('give either files with -f, or a running gateway with --admin');
   }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
+import type { ListenAddress } from '../dataplane/control/serve.ts';
 import { systemReason } from '../dataplane/model/error.ts';
 import type { ValueType } from './flags.ts';
 
@@ -38,6 +39,20 @@ export const hostPort: ValueType<{ host: string; port: number }> = {
     return { host, port: Number(port) };
   },
 };
+
+/** `:PORT` is that port on every IPv4 address. The result names `flag`, for the error when the port is taken. */
+export function listenAddress(flag: string): ValueType<ListenAddress> {
+  return {
+    placeholder: '[HOST]:PORT',
+    parse(given) {
+      try {
+        return { ...hostPort.parse(given.replace(/^:(?=\d+$)/, '0.0.0.0:')), flag };
+      } catch {
+        throw expected('HOST:PORT or :PORT, such as 127.0.0.1:9080', given);
+      }
+    },
+  };
+}
 
 export const addressRange: ValueType<string> = {
   placeholder: 'CIDR',

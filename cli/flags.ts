@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import { messageOf } from '../dataplane/model/error.ts';
+import { nearestName } from '../dataplane/model/nearest-name.ts';
 
 /** A mistake on the command line. It is shown as one line, and the exit code is 2. */
 export class UsageError extends Error {}
@@ -19,6 +20,8 @@ export interface Flag<Value> {
   /** Absent for a flag that takes no value. */
   placeholder?: string;
   short?: string;
+  /** The heading that it stands under in help. */
+  group?: string;
   repeatable?: boolean;
   /** Gets the text of each use of the flag. */
   read(given: string[]): Value;
@@ -66,6 +69,11 @@ export function toggle(description: string): Flag<boolean> {
   return { description, read: (given) => given.length > 0 };
 }
 
+/** Puts flags under a heading in help. Those that have one already keep it. */
+export function grouped<Of extends Flags>(group: string, flags: Of): Of {
+  return Object.fromEntries(Object.entries(flags).map(([name, flag]) => [name, { group, ...flag }])) as Of;
+}
+
 /** Throws a UsageError for a mistake, and a HelpRequest for `--help`. */
 export function parseFlags<Of extends Flags>(
   command: CommandLine<Of>,
@@ -76,10 +84,10 @@ export function parseFlags<Of extends Flags>(
   if (options.some(({ name }) => name === 'help')) throw new HelpRequest(helpOf(command));
 
   const given = new Map<string, string[]>(Object.keys(command.flags).map((name) => [name, []]));
-  for (const { name, rawName, value, inlineValue } of options) {
+  for (const { name, rawName, value, inlineValue, index } of options) {
     const uses = given.get(name);
     const flag = command.flags[name];
-    if (uses === undefined || flag === undefined) throw new UsageError(`unknown flag ${rawName}`);
+    if (uses === undefined || flag === undefined) throw unknownFlag(command.flags, rawName, args[index]!);
     if (flag.placeholder === undefined) {
       if (value !== undefined) throw new UsageError(`${rawName} takes no value`);
     } else if (value === undefined || (!inlineValue && /^--?[a-z]/.test(value))) {
@@ -103,6 +111,16 @@ export function parseFlags<Of extends Flags>(
   return { flags: Object.fromEntries(values) as FlagValues<Of>, positionals };
 }
 
+/** `argument` is the whole word, since `-listen` arrives here as `-l`. */
+function unknownFlag(flags: Flags, rawName: string, argument: string): UsageError {
+  const written = rawName.startsWith('--') ? rawName : argument.replace(/=.*/s, '');
+  const name = written.replace(/^-+/, '');
+  const known = [...Object.keys(flags), 'help'];
+  const completions = name.length > 2 ? known.filter((each) => each.startsWith(name)) : [];
+  const meant = name.length > 1 ? (completions[0] ?? nearestName(name, known)) : undefined;
+  return new UsageError(`unknown flag ${written}${meant === undefined ? '' : `; did you mean --${meant}?`}`);
+}
+
 /** Not strict, because parseArgs's own messages run to several lines. */
 function tokenise(flags: Flags, args: string[]): NonNullable<ReturnType<typeof parseArgs>['tokens']> {
   const options: Record<string, { type: 'string' | 'boolean'; short?: string }> = {
@@ -115,14 +133,16 @@ function tokenise(flags: Flags, args: string[]): NonNullable<ReturnType<typeof p
 }
 
 function helpOf({ usage, description, flags, examples }: CommandLine<Flags>): string {
-  const rows = Object.entries(flags).map(([name, flag]): [string, string] => [
-    [flag.short && `-${flag.short},`, `--${name}`, flag.placeholder].filter(Boolean).join(' '),
-    flag.description,
-  ]);
+  const groups = new Map<string, [string, string][]>([['Flags', []]]);
+  for (const [name, flag] of Object.entries({ ...flags, help: { ...toggle('Show this help'), short: 'h' } })) {
+    const { group = 'Flags', short, placeholder } = flag as Flag<unknown>;
+    const spelling = [short && `-${short},`, `--${name}`, placeholder].filter(Boolean).join(' ');
+    groups.set(group, [...(groups.get(group) ?? []), [spelling, flag.description]]);
+  }
   return [
     description,
     `Usage: ${usage}`,
-    `Flags:\n${formatColumns([...rows, ['-h, --help', 'Show this help']])}`,
+    ...Array.from(groups, ([group, rows]) => `${group}:\n${formatColumns(rows)}`),
     `Examples:\n${examples.map((example) => `  ${example}`).join('\n')}`,
   ].join('\n\n');
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { messageOf } from '../dataplane/model/error.ts';
+import { nearestName } from '../dataplane/model/nearest-name.ts';
 import { VERSION } from '../dataplane/sdk/version.ts';
 import { formatColumns, HelpRequest, UsageError } from './flags.ts';
 import { printable } from './terminal.ts';
@@ -33,7 +34,7 @@ ${formatColumns([
 
 Examples:
   sluice run -f examples/
-  sluice check -f examples/
+  sluice check examples/
   sluice explain -f examples/ http://localhost/
   sluice dataplane --help
 
@@ -45,7 +46,9 @@ async function dispatch([name, ...args]: string[]): Promise<number> {
   if (name === undefined || name === 'help' || name === '--help' || name === '-h') throw new HelpRequest(HELP);
   if (name === '--version' || name === 'version') throw new HelpRequest(`sluice ${VERSION}`);
   if (!COMMANDS.has(name)) {
-    throw new UsageError(`unknown command ${JSON.stringify(name)}; choose from ${[...COMMANDS.keys()].join(', ')}`);
+    const meant = nearestName(name, COMMANDS.keys());
+    const advice = meant ? `did you mean ${meant}?` : `choose from ${[...COMMANDS.keys()].join(', ')}`;
+    throw new UsageError(`unknown command ${JSON.stringify(name)}; ${advice}`);
   }
   const command = (await import(`./${name}.js`)) as Command;
   return command.run(args);

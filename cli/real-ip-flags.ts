@@ -1,6 +1,6 @@
 import { DEFAULT_SETTINGS, type Settings } from '../dataplane/model/settings.ts';
 import { addressRange, integer } from './flag-values.ts';
-import { type FlagValues, optional, repeatable, type ValueType } from './flags.ts';
+import { grouped, type FlagValues, optional, repeatable, type ValueType } from './flags.ts';
 
 const headerName: ValueType<string> = {
   placeholder: 'NAME',
@@ -16,7 +16,7 @@ const portOrAll: ValueType<number | 'all'> = {
 };
 
 /** What is believed of the proxies in front. A Gateway's own `realIp` replaces all but the first. */
-export const REAL_IP_FLAGS = {
+export const REAL_IP_FLAGS = grouped("The client's address behind a proxy", {
   'trusted-address': repeatable(addressRange, 'A peer whose X-Forwarded-Proto, -Host and -Port are passed on'),
   'real-ip-from': repeatable(
     addressRange,
@@ -24,7 +24,7 @@ export const REAL_IP_FLAGS = {
   ),
   'real-ip-header': optional(headerName, 'Where it does: X-Forwarded-For, Forwarded or another; by default X-Real-IP'),
   'proxy-protocol': repeatable(portOrAll, 'A port on which it names the client with the PROXY protocol instead'),
-};
+});
 
 export function realIpSettingsOf(
   flags: FlagValues<typeof REAL_IP_FLAGS>,

@@ -2,7 +2,7 @@ import { outliveStrayRejections } from '../dataplane/control/stray-rejections.ts
 import { loadPluginModules } from '../dataplane/runtime/modules/load.ts';
 import { ADMIN_FLAGS, adminOptionsOf } from './admin-flags.ts';
 import { DATA_PLANE_FLAGS, dataPlaneOptionsOf } from './dataplane-flags.ts';
-import { hostPort, text } from './flag-values.ts';
+import { listenAddress, text } from './flag-values.ts';
 import { parseFlags, repeatable, withDefault } from './flags.ts';
 import { INGRESS_NGINX_FLAGS, ingressNginxOptionsOf } from './ingress-nginx-flags.ts';
 import { createLogger } from './logging.ts';
@@ -13,12 +13,16 @@ import { writeLines } from './terminal.ts';
 import { CONTROLLER_NAME_FLAGS, HOST_FLAGS, SNIPPET_FLAGS } from './translate-flags.ts';
 
 const COMMAND_LINE = {
-  usage: 'sluice run [-f FILE|DIR]... [FLAGS]',
+  usage: 'sluice run [FLAGS] [FILE|DIR]...',
   description: `Serves manifests from files, with no cluster, and prints each resource's conditions as they change.
 A Gateway and an IngressClass named apisix serve every namespace, unless the files define their own.`,
   flags: {
     file: { ...repeatable(text('FILE|DIR'), 'Manifests, ADC files or apisix.yaml, reloaded on change'), short: 'f' },
-    listen: withDefault(hostPort, '127.0.0.1:9080', "The implicit Gateway's listener; other Gateways bind its host"),
+    listen: withDefault(
+      listenAddress('--listen'),
+      '127.0.0.1:9080',
+      "The implicit Gateway's listener; other Gateways bind its host",
+    ),
     ...LISTENER_FLAGS,
     ...CONTROLLER_NAME_FLAGS,
     ...HOST_FLAGS,
@@ -27,15 +31,16 @@ A Gateway and an IngressClass named apisix serve every namespace, unless the fil
     ...ADMIN_FLAGS,
     ...DATA_PLANE_FLAGS,
   },
+  maxPositionals: Infinity,
   examples: [
     'sluice run -f routes.yaml --resolve shop:80=127.0.0.1:3000',
-    'sluice run -f manifests/ --listen 0.0.0.0:8080 --workers 4 --access-log -',
+    'sluice run -f manifests/ --listen :8080 --workers 4 --access-log -',
     'sluice run --admin-listen 127.0.0.1:9180',
   ],
 };
 
 export async function run(args: string[]): Promise<number> {
-  const { flags } = parseFlags(COMMAND_LINE, args);
+  const { flags, positionals } = parseFlags(COMMAND_LINE, args);
   await loadPluginModules(flags['plugin-module']);
   const log = createLogger();
   outliveStrayRejections(log);
@@ -44,7 +49,7 @@ export async function run(args: string[]): Promise<number> {
   process.stdout.on('error', () => {});
 
   const standalone = await startStandalone({
-    paths: flags.file,
+    paths: [...flags.file, ...positionals],
     listen: flags.listen,
     listeners: listenersOf(flags),
     controllerName: flags['controller-name'],

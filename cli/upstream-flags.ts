@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { DEFAULT_SETTINGS, type Settings } from '../dataplane/model/settings.ts';
 import { aboveZero, duration, hostPort } from './flag-values.ts';
-import { type FlagValues, repeatable, type ValueType, withDefault } from './flags.ts';
+import { grouped, type FlagValues, repeatable, type ValueType, withDefault } from './flags.ts';
 
 const dnsServer: ValueType<string> = {
   placeholder: 'IP:PORT',
@@ -31,18 +31,18 @@ const namespaceOrAll: ValueType<string> = {
 };
 
 /** The controller and the data plane each hold to it. */
-export const HOST_ACCESS_FLAGS = {
+export const HOST_ACCESS_FLAGS = grouped('What namespaces may do', {
   'allow-host-access': repeatable(
     namespaceOrAll,
     "A namespace that may use $env://, $secret:// and the data plane's files; * is all",
   ),
   'allow-lua': repeatable(namespaceOrAll, 'A namespace whose plugins may hold Lua; * is all'),
-};
+});
 
 const { discovery, secretRefreshMs } = DEFAULT_SETTINGS;
 
 /** Where a data plane finds nodes and secrets. */
-export const UPSTREAM_FLAGS = {
+export const UPSTREAM_FLAGS = grouped('Service discovery and secrets', {
   'discovery-dns': repeatable(dnsServer, "A server for dns discovery, in place of the system's"),
   'discovery-eureka': repeatable(eurekaServer, 'A server for eureka discovery'),
   'discovery-interval': withDefault(
@@ -55,7 +55,7 @@ export const UPSTREAM_FLAGS = {
     `${secretRefreshMs / 1000}s`,
     'How often a secret is read from Vault again',
   ),
-};
+});
 
 export function upstreamSettingsOf(
   flags: FlagValues<typeof UPSTREAM_FLAGS>,

@@ -1,6 +1,6 @@
 import { type ExplainRequest, messageOf, readExplainRequest } from '../../dataplane/index.ts';
 import { fileContent, text } from '../flag-values.ts';
-import { type FlagValues, optional, repeatable, UsageError, type ValueType } from '../flags.ts';
+import { grouped, type FlagValues, optional, repeatable, UsageError, type ValueType } from '../flags.ts';
 
 const header: ValueType<[name: string, value: string]> = {
   placeholder: "'NAME: VALUE'",
@@ -18,12 +18,12 @@ const data: ValueType<string> = {
 };
 
 /** As curl has them. */
-export const REQUEST_FLAGS = {
+export const REQUEST_FLAGS = grouped('The request', {
   request: { ...optional(text('METHOD'), 'The method (default GET, or POST with -d)'), short: 'X' },
   header: { ...repeatable(header, 'A request header'), short: 'H' },
   data: { ...repeatable(data, 'The request body; several are joined with &'), short: 'd' },
   client: optional(text('IP'), "The client's address (default 127.0.0.1)"),
-};
+});
 
 export function requestOf(url: string | undefined, flags: FlagValues<typeof REQUEST_FLAGS>): ExplainRequest {
   if (url === undefined) throw new UsageError('give the URL of the request');

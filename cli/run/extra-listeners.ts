@@ -1,18 +1,21 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
 import type { Change, Listener } from '../../dataplane/index.ts';
-import { hostPort } from '../flag-values.ts';
-import { repeatable } from '../flags.ts';
+import { listenAddress } from '../flag-values.ts';
+import { grouped, repeatable } from '../flags.ts';
 import type { GatewaylessSource } from './apisix-gateway.ts';
 
-export const LISTENER_FLAGS = {
+export const LISTENER_FLAGS = grouped('More listeners', {
   'https-listen': repeatable(
-    hostPort,
+    listenAddress('--https-listen'),
     'Also serves routes over TLS, with the certificates of Ingresses, ApisixTls and ssls',
   ),
-  'tls-listen': repeatable(hostPort, 'Serves stream routes over TLS, with the certificates of the ssls'),
-  'tcp-listen': repeatable(hostPort, 'Serves stream routes over TCP'),
-  'udp-listen': repeatable(hostPort, 'Serves stream routes over UDP'),
-};
+  'tls-listen': repeatable(
+    listenAddress('--tls-listen'),
+    'Serves stream routes over TLS, with the certificates of the ssls',
+  ),
+  'tcp-listen': repeatable(listenAddress('--tcp-listen'), 'Serves stream routes over TCP'),
+  'udp-listen': repeatable(listenAddress('--udp-listen'), 'Serves stream routes over UDP'),
+});
 
 type ListenerFlags = Record<keyof typeof LISTENER_FLAGS, { host: string; port: number }[]>;
 

@@ -11,7 +11,14 @@ interface Seat {
   gateway?: GatewayKey;
 }
 
-export type ListenerState = { gateway: GatewayKey; protocol: string; address: string; port?: number; refusal?: string };
+export type ListenerState = {
+  gateway: GatewayKey;
+  protocol: string;
+  address: string;
+  wantedPort: number;
+  port?: number;
+  refusal?: string;
+};
 
 /**
  * Gives each Gateway a data plane of its own, as in a cluster, so that the routes of one never show in another.
@@ -65,6 +72,7 @@ export class LocalDataPlanes {
           gateway,
           protocol: value.protocol,
           address: value.address ?? this.#addressOf(id),
+          wantedPort: value.port,
           port,
           refusal,
         });

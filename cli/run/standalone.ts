@@ -20,6 +20,7 @@ import { FileObjects } from './file-objects.ts';
 import { type ListenerState, LocalDataPlanes } from './local-data-planes.ts';
 import { PolicyWarnings } from './policy-warnings.ts';
 import { ReportPrinter } from './report-printer.ts';
+import { ResolveWarnings } from './resolve-warnings.ts';
 
 export interface StandaloneOptions {
   paths: string[];
@@ -48,6 +49,9 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   const extraListeners = new ExtraListeners(options.listeners ?? []);
   const implicitOptions = { controllerName, port: listen.port, listeners: options.listeners };
   const policyWarnings = new PolicyWarnings(warn);
+  const resolveWarnings = new ResolveWarnings(dataPlane.settings.resolve, (line) =>
+    isLive ? warn(line) : firstWarnings.push(line),
+  );
   const source: FileSource = new FileSource({
     paths,
     onObjects(objects) {
@@ -71,6 +75,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   let isLive = false;
   /** Held back at the start, so that a port in use is one line and not also the conditions that follow from it. */
   let firstReports: string[] = [];
+  const firstWarnings: string[] = [];
   const status = await startStatusServer({
     listen: statusListen,
     log,
@@ -95,6 +100,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     otherSources: () => apisixGateway.sourceNames,
     onGatewayAdded(gateway, publisher) {
       consoleState?.add(gateway, publisher);
+      resolveWarnings.follow(publisher);
       apisixGateway.add(gateway, publisher);
       dataPlanes.attach(gateway, publisher);
       const type = isIP(listen.host) ? 'IPAddress' : 'Hostname';
@@ -129,9 +135,11 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     const listeners = await dataPlanes.listeners();
     // With no valid listener, the conditions are what says why.
     if (listeners.length === 0) print(firstReports);
-    const serving = describeListeners(listeners);
+    const serving = describeListeners(listeners, listen.port);
     const adminLines = admin && consoleState ? await admin.listen(consoleEndpoints(() => consoleState)) : [];
     isLive = true;
+    for (const line of firstWarnings) warn(line);
+    resolveWarnings.reportUnused();
     print([...firstReports, `Health and metrics are on ${status.url}`, ...adminLines, ...serving]);
   } catch (error) {
     await stop();
@@ -140,10 +148,16 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   return { stop };
 }
 
-function describeListeners(listeners: ListenerState[]): string[] {
+function describeListeners(listeners: ListenerState[], listenPort: number): string[] {
   const open = listeners.filter(({ refusal }) => refusal === undefined);
   if (open.length === 0) {
-    throw new Error(`no listener is open: ${listeners[0]?.refusal ?? 'no Gateway of Sluice has a valid one'}`);
+    const [first] = listeners;
+    if (first === undefined) throw new Error('no listener is open: no Gateway of Sluice has a valid one');
+    const advice =
+      first.wantedPort === listenPort
+        ? 'choose another address with --listen'
+        : `the port is that of Gateway ${first.gateway}`;
+    throw new Error(`no listener is open: ${first.refusal}; ${advice}`);
   }
   const lines = open.map(
     ({ gateway, protocol, address, port }) =>

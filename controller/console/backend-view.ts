@@ -84,7 +84,7 @@ function upstreamBackend(
   };
 }
 
-function configuredNodesOf({ nodes = [] }: UpstreamConfig): NodeView[] {
+export function configuredNodesOf({ nodes = [] }: UpstreamConfig): NodeView[] {
   const addresses = Array.isArray(nodes)
     ? nodes.map(({ host, port }) => labelOfAddress(host, port))
     : Object.keys(nodes);

@@ -1,4 +1,5 @@
 /** Turns a data plane's record of a failure into the names and words that a user knows. */
+import { isIP } from 'node:net';
 import {
   BACKEND_PREFIX,
   type FailedRequest,
@@ -6,8 +7,10 @@ import {
   NO_ROUTE,
   type RecentFailure,
   type TrafficFigures,
+  type UpstreamConfig,
 } from '../../dataplane/index.ts';
 import { nameOfRefuser } from '../explain/filter-names.ts';
+import { configuredNodesOf } from './backend-view.ts';
 import type { Facts } from './facts.ts';
 import { INLINE_UPSTREAM, labelOfObject, refOfKey } from './labels.ts';
 import { sum } from './traffic.ts';
@@ -19,8 +22,6 @@ const SYSTEM_ERRORS = new Map([
   ['ECONNRESET', 'connection reset'],
   ['EHOSTUNREACH', 'host unreachable'],
   ['ENETUNREACH', 'network unreachable'],
-  ['ENOTFOUND', 'its name is not in DNS'],
-  ['EAI_AGAIN', 'DNS does not answer'],
 ]);
 
 export function viewOfFailure(failure: FailedRequest, config: Config): RecentFailure {
@@ -28,7 +29,7 @@ export function viewOfFailure(failure: FailedRequest, config: Config): RecentFai
   return { time, count, method, url, status, ...describeCause(failure, config) };
 }
 
-/** Such as `3 of 3 requests failed in the last minute: the backend answered 500 (Service shop/cart at 10.0.0.7:80)`. */
+/** Such as `3 of 3 requests failed in the last minute: the backend answered 500; upstream 1 at 10.0.0.7:80`. */
 export function describeFailing({ requests, errors, lastError }: TrafficFigures, config: Config): string {
   const [failed, all] = [errors, requests].map((counts) => sum(counts).toLocaleString('en'));
   const share = `${failed} of ${all} ${all === '1' ? 'request' : 'requests'} failed in the last minute`;
@@ -51,15 +52,32 @@ function describeCause(
     backend: failure.backend && labelOfBackend(failure.backend, config),
     endpoint: failure.endpoint,
     plugin,
-    cause:
-      plugin && failure.cause === `a plugin answered ${failure.status}`
-        ? `${plugin} answered ${failure.status}`
-        : failure.cause.replace(/\((E[A-Z_]+)\)/, explainCode),
+    cause: plugin ? `${plugin} ${failure.cause}` : (unresolvedName(failure, config) ?? explainCodes(failure.cause)),
   };
 }
 
-function explainCode(whole: string, code: string): string {
-  return SYSTEM_ERRORS.has(code) ? `(${SYSTEM_ERRORS.get(code)}, ${code})` : whole;
+/** An upstream that lists host names, and has no endpoint to try, has no address for any of them. */
+function unresolvedName({ backend, endpoint, status }: FailureCause, config: Config): string | undefined {
+  if (backend === undefined || endpoint !== undefined || status !== 503) return undefined;
+  const ref = refOfKey(backend.slice(BACKEND_PREFIX.length));
+  const holder = isUpstreamHolder(ref.kind) ? config.get(ref.kind, ref.id) : undefined;
+  const upstream: UpstreamConfig | undefined = holder && ('upstream' in holder ? holder.upstream : holder);
+  const [address] = configuredNodesOf(upstream ?? {}).map((node) => node.address);
+  if (address === undefined || upstream?.discovery_type !== undefined) return undefined;
+  const host = address.replace(/:\d+$/, '');
+  if (host.startsWith('[') || isIP(host)) return undefined;
+  const needsResolve = holder?.origin?.source === 'file' && host.endsWith('.svc');
+  return `the name ${host} has no address in DNS${needsResolve ? ` (add --resolve ${address}=HOST:PORT)` : ''}`;
+}
+
+export function isUpstreamHolder(kind: string): kind is 'upstreams' | 'routes' | 'stream_routes' | 'services' {
+  return ['upstreams', 'routes', 'stream_routes', 'services'].includes(kind);
+}
+
+function explainCodes(cause: string): string {
+  return cause.replace(/\((E[A-Z_]+)\)/, (whole, code: string) =>
+    SYSTEM_ERRORS.has(code) ? `(${SYSTEM_ERRORS.get(code)}, ${code})` : whole,
+  );
 }
 
 function labelOfBackend(key: string, config: Config): string {

@@ -6,7 +6,7 @@ export type Role = 'admin' | 'viewer';
 type Matching = Pick<Route, 'origin' | 'vars' | 'remote_addr' | 'remote_addrs' | 'filter_func'> &
   Pick<StreamRoute, 'server_addr'>;
 
-const CREDENTIAL_NAME = /auth|credential|jwt|key|passw|secret|sess|sid$|sig|token|^http_cookie$/i;
+const CREDENTIAL_NAME = /auth|credential|hmac|jwt|key|passw|secret|sess|sid$|sig|token|verif|^http_cookie$/i;
 const TOKEN_VALUE = /(?=[\w+/=-]*\d)(?=[\w+/=-]*[a-z])[\w+/=-]{20,}/i;
 const LOGICAL_OPERATOR = /^(!?)(and|or)$/i;
 const MAX_VALUE_LENGTH = 80;

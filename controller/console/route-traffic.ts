@@ -1,7 +1,9 @@
 import {
   BACKEND_PREFIX,
+  compareText,
   errorAt,
   type Explanation,
+  type FailedRequest,
   keyOfChange,
   MAX_TRAFFIC_KEYS,
   mergeTrafficReports,
@@ -15,7 +17,7 @@ import {
 import type { Publisher } from '../publish/publisher.ts';
 import { problemToJson } from '../status/summary.ts';
 import type { Failing } from './facts.ts';
-import { describeFailing, viewOfFailure } from './failure-view.ts';
+import { describeFailing, isUpstreamHolder, viewOfFailure } from './failure-view.ts';
 import { labelOfObject, refOfKey } from './labels.ts';
 import { pageOf, type Range } from './paging.ts';
 import type { FoundProblem } from './resource-problems.ts';
@@ -25,6 +27,7 @@ import type { Coverage, FailurePage } from './views.ts';
 
 /** One poll of the page reads the states three times, and several pages may be open. */
 const FRESH_FOR_MS = 500;
+const ONGOING_MS = 10_000;
 const FAILURES_EXPLAINED = 10;
 const CODE = 'FailingRequests';
 
@@ -83,6 +86,10 @@ export class RouteTraffic {
 
   async failures(range: Range): Promise<FailurePage> {
     const { failures, coverage } = await this.#ask({ keys: [], failures: 'all' });
+    // Failures that go on would otherwise trade places at each poll, under the user's pointer.
+    const ongoingSince = Date.now() - ONGOING_MS;
+    const timeOf = ({ time }: FailedRequest): number => Math.min(time, ongoingSince);
+    failures.sort((a, b) => timeOf(b) - timeOf(a) || b.status - a.status || compareText(a.url, b.url));
     const page = pageOf([failures], range);
     return { ...page, items: page.items.map((each) => viewOfFailure(each, this.#publisher.config)), coverage };
   }
@@ -124,7 +131,7 @@ export class RouteTraffic {
   /** Undefined for what has been deleted since, and for a route whose fault is a problem already. */
   #problemOf(key: string): FoundProblem | undefined {
     const ref = refOfKey(key.startsWith(BACKEND_PREFIX) ? key.slice(BACKEND_PREFIX.length) : key);
-    if (!['routes', 'stream_routes', 'services', 'upstreams'].includes(ref.kind)) return undefined;
+    if (!isUpstreamHolder(ref.kind)) return undefined;
     const value = this.#publisher.config.get(ref.kind, ref.id);
     if (value === undefined || ('fault' in value && value.fault !== undefined)) return undefined;
     const { state, trouble } = this.failing(key)!;

@@ -8,9 +8,10 @@ const BROKEN_SHARE = 0.6;
 const DEGRADED_SHARE = 0.01;
 const FEWEST_LATEST = 5;
 
-export function summaryOf({ requests, errors, clientErrors, rate, byBucket }: TrafficFigures): TrafficSummary {
+export function summaryOf(figures: TrafficFigures): TrafficSummary {
+  const { requests, errors, clientErrors, rate, byBucket } = figures;
   const [p50, p99] = [quantile(byBucket, 0.5), quantile(byBucket, 0.99)];
-  return { requests: sum(requests), errors: sum(errors), clientErrors, rate, p50, p99 };
+  return { state: stateOf(figures), requests: sum(requests), errors: sum(errors), clientErrors, rate, p50, p99 };
 }
 
 /** Broken goes by the latest requests, so that an outage and its end both show within seconds. */

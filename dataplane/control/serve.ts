@@ -9,6 +9,8 @@ import { joinHostPort } from '../model/host-port.ts';
 export interface ListenAddress {
   host: string;
   port: number;
+  /** The command-line flag that sets it, such as `--status-listen`. */
+  flag?: string;
 }
 
 export interface RunningServer {
@@ -29,7 +31,8 @@ export async function serve(
     await once(server.listen(listen.host === '::' ? { port: listen.port } : listen), 'listening');
   } catch (error) {
     const address = joinHostPort(listen.host, listen.port);
-    throw new Error(`cannot listen for ${purpose} on ${address}: ${systemReason(error)}`, { cause: error });
+    const advice = listen.flag === undefined ? '' : `; choose another address with ${listen.flag}`;
+    throw new Error(`cannot listen for ${purpose} on ${address}: ${systemReason(error)}${advice}`, { cause: error });
   }
   server.on('error', (error) => log.error({ err: error }, `cannot accept a connection for ${purpose}`));
   const { port } = server.address() as AddressInfo;

@@ -44,7 +44,7 @@ export class TrafficMeter {
     const isError = status >= 500 || hasBrokenOff;
     const attempt = attempts.length > 0 ? attempts[attempts.length - 1] : undefined;
     // A request that a plugin answered says nothing of the backend, unlike one for which the backend had no endpoint.
-    const isBackends = attempt !== undefined || (hasBrokenOff && exchange.answeredBy === undefined);
+    const isBackends = attempt !== undefined || (hasBrokenOff && lacksEndpoint(exchange));
     const upstream = isBackends ? (exchange.upstream as LiveUpstream | undefined) : undefined;
 
     const room = isError ? this.#maxCounters : this.#maxForAny;
@@ -66,7 +66,9 @@ export class TrafficMeter {
     if (isError) ofRoute?.markError(cause);
     else ofRoute?.markClientError();
     const backendStatus = attempt?.status ?? 0;
-    if (hasBrokenOff || backendStatus >= 500) ofBackend?.markError(cause);
+    // A plugin that throws on a good response makes the gateway answer, which is no error of the backend's.
+    const isBackendsBreak = hasBrokenOff && (attempt === undefined || exchange.response?.source === 'upstream');
+    if (isBackendsBreak || backendStatus >= 500) ofBackend?.markError(cause);
     else if (backendStatus >= 400) ofBackend?.markClientError();
   }
 
@@ -106,6 +108,10 @@ export class TrafficMeter {
   }
 }
 
+function lacksEndpoint({ upstream, response }: LiveExchange): boolean {
+  return response?.status === 503 && (upstream as LiveUpstream | undefined)?.endpoints.length === 0;
+}
+
 function routeKeyOf({ route, connection }: LiveExchange): string {
   if (route === undefined) return NO_ROUTE;
   return `${connection.stream === undefined ? 'routes' : 'stream_routes'}/${route.config.id}`;
@@ -125,8 +131,8 @@ function causeOf(exchange: LiveExchange, upstream: LiveUpstream | undefined, tim
 
 /** Never the body of the response, which may repeat what the client sent. */
 function reasonOf({ failure, answeredBy, route, response, attempts }: LiveExchange): string {
+  if (answeredBy !== undefined) return failure === undefined ? `answered ${response?.status}` : `failed: ${failure}`;
   if (failure !== undefined) return failure;
-  if (answeredBy !== undefined) return `a plugin answered ${response?.status}`;
   if (route === undefined) return 'no route matches';
   const attempt = attempts.at(-1);
   return attempt ? `the backend answered ${attempt.status}` : `the gateway answered ${response?.status}`;

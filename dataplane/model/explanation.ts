@@ -30,6 +30,8 @@ export interface ExplainedListener extends Subject {
 
 /** The last minute of a route or a backend, over all pods. */
 export interface TrafficSummary {
+  /** As far as the requests tell. */
+  state: 'broken' | 'degraded' | 'healthy';
   requests: number;
   /** 5xx, and responses that broke off. */
   errors: number;

@@ -17,6 +17,7 @@ export interface FailureCause {
   /** When it last happened, in milliseconds since 1970. */
   time: number;
   status: number;
+  /** With `plugin`, it follows that name: `answered 401`. */
   cause: string;
   /** The key of the route, or NO_ROUTE. */
   route: string;
@@ -77,7 +78,15 @@ export function mergeTrafficReports(reports: readonly TrafficReport[]): TrafficR
   }
   const failures = new Map<string, FailedRequest>();
   for (const each of reports.flatMap((report) => report.failures).sort((left, right) => right.time - left.time)) {
-    const kind = JSON.stringify([each.route, each.method, each.url, each.status, each.cause, each.backend]);
+    const kind = JSON.stringify([
+      each.route,
+      each.method,
+      each.url,
+      each.status,
+      each.cause,
+      each.plugin,
+      each.backend,
+    ]);
     const newer = failures.get(kind);
     failures.set(kind, newer === undefined ? each : { ...newer, count: newer.count + each.count });
   }

@@ -4,7 +4,7 @@ import { runSluice, startSluice } from '../support/process.ts';
 const MISSPELT = 'apiVersion: v1\nkind: Service\nmetadata: {name: a}\nspec:\n  "prts\\e[2J\\x9b": []\n';
 
 async function checkInput(input: string | Buffer, ...flags: string[]) {
-  const sluice = startSluice(['check', '-f', '-', ...flags]);
+  const sluice = startSluice(['check', '-', ...flags]);
   sluice.child.stdin.end(input);
   return { code: await sluice.exited, stdout: sluice.stdout(), stderr: sluice.stderr() };
 }

@@ -23,7 +23,7 @@ test('a port in use is one line', async () => {
   const args = ['dataplane', '--control-listen', address, '--status-listen', '127.0.0.1:0'];
   expect(await runSluice(args, { env })).toMatchObject({
     code: 1,
-    stderr: `sluice dataplane: cannot listen for config pushes on ${address}: address already in use\n`,
+    stderr: `sluice dataplane: cannot listen for config pushes on ${address}: address already in use; choose another address with --control-listen\n`,
   });
 });
 

@@ -39,7 +39,13 @@ test('each flag reaches its setting', () => {
 });
 
 test.each([
-  ['--wrokers 2', 'unknown flag --wrokers'],
+  ['--wrokers 2', 'unknown flag --wrokers; did you mean --workers?'],
+  ['-workers=2', 'unknown flag -workers; did you mean --workers?'],
+  ['--status x', 'unknown flag --status; did you mean --status-listen?'],
+  ['--colour', /^unknown flag --colour$/],
+  ['-z', /^unknown flag -z$/],
+  ['--status-listen :70000', '--status-listen: expected HOST:PORT or :PORT, such as 127.0.0.1:9080, not ":70000"'],
+  ['--resolve a:80=:80', '--resolve: expected HOST:PORT'],
   ['--workers', '--workers needs a value: N'],
   ['--access-log --workers 2', '--access-log needs a value: FILE'],
   ['--workers 1 --workers 2', '--workers is given twice'],
@@ -55,6 +61,16 @@ test.each([
   ['stray', 'unexpected argument "stray"'],
 ])('refuses %s', (line, message) => {
   expect(() => optionsOf(line)).toThrow(message);
+});
+
+test('a port alone is that port on every address', () => {
+  expect(optionsOf('--status-listen :8080').statusListen).toMatchObject({ host: '0.0.0.0', port: 8080 });
+});
+
+test('help puts related flags under a heading', () => {
+  expect(() => optionsOf('-h')).toThrow(
+    /\nFlags:\n(  .*\n)*  -h, --help[^]*\nShutting down:\n  --drain-delay .*\n  --drain-timeout .*\n\n/,
+  );
 });
 
 test('help wins over a mistake, and shows defaults and examples', () => {

@@ -13,4 +13,5 @@ test('an unknown command is one line and exit code 2', async () => {
     code: 2,
     stderr: expect.stringMatching(/^sluice: unknown command "serve"; choose from run, .*\n$/),
   });
+  expect((await runSluice(['chekc'])).stderr).toContain('did you mean check?');
 });

@@ -60,9 +60,7 @@ async function explain(gateway: string): Promise<HTMLElement[]> {
 
 function toneOf({ fault, route }: Explanation): Tone {
   if (fault !== undefined) return route ? 'broken' : 'degraded';
-  const { errors = 0, requests = 0 } = route?.traffic ?? {};
-  if (errors === 0) return 'healthy';
-  return errors > requests / 2 ? 'broken' : 'degraded';
+  return route?.traffic?.state ?? 'healthy';
 }
 
 function verdict(tone: Tone, text: string): HTMLElement {

@@ -33,7 +33,7 @@ function rowOf({ time, count, method, url, status, route, backend, endpoint, cau
       count > 1 && quiet(` ×${whole(count)}`),
     ),
     route === undefined ? quiet('no route') : element('span', '', route),
-    element('div', '', cause, where !== '' && quiet(` ${where}`)),
+    element('div', '', cause, where !== '' && element('span', 'quiet where', where)),
     url !== '' && withAttributes(explain, { title: `Explain ${method} ${url}` }),
   );
 }

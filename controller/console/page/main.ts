@@ -100,6 +100,13 @@ document.addEventListener('keydown', (event) => {
   byId(id).focus();
 });
 
+// The demo's link brings its key in the fragment, which a browser never sends. It leaves the address bar at once.
+const linkedKey = new URLSearchParams(location.hash.slice(1)).get('key');
+if (linkedKey) {
+  setKey(linkedKey);
+  writePlace(place);
+}
+
 setUpTheme(byId('theme'));
 setUpExplain(() => gatewayChoice.value);
 search.value = place.search;

@@ -48,7 +48,7 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
   bytesSent = 0;
   bodyBytesSent = 0;
   failure: string | undefined = undefined;
-  /** The plugin that answered in the backend's place, or that threw. */
+  /** The plugin that answered in the backend's place. */
   answeredBy: string | undefined = undefined;
   finished = false;
   producer: Producer | undefined = undefined;
@@ -129,7 +129,6 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
     if (this.finished) return;
     if (error instanceof BodyRefusedError) return this.onRequestError(error.status, error.message);
     this.#host.onPluginError(this, plugin, error);
-    this.answeredBy = plugin;
     this.fail(PLUGIN_FAILED, `plugin ${plugin} failed`);
   }
 

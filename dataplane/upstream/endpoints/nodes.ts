@@ -20,11 +20,16 @@ function defaultPortOf({ scheme = 'http' }: UpstreamConfig): number | undefined 
 
 /** `overrides` maps a lower-case `name:port` to the `host:port` dialled in its place. */
 export function dialAddress(host: string, port: number, overrides: ReadonlyMap<string, string>): HostPort {
-  const override = spellingsOf(host.toLowerCase())
-    .map((name) => overrides.get(joinHostPort(name, port)))
+  const override = overrideNamesOf(host, port)
+    .map((name) => overrides.get(name))
     .find(Boolean);
   const elsewhere = override === undefined ? undefined : splitHostPort(override);
   return { host: elsewhere?.host ?? host, port: elsewhere?.port ?? port };
+}
+
+/** The keys under which an override would apply to this address, most specific first. */
+export function overrideNamesOf(host: string, port: number): string[] {
+  return spellingsOf(host.toLowerCase()).map((name) => joinHostPort(name, port));
 }
 
 /** The nodes that take traffic. */
