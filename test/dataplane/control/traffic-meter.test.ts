@@ -67,7 +67,11 @@ test('a response that breaks off is an error, and a client that leaves during on
   const [meter, route] = [new TrafficMeter(), routeNamed('1')];
   const sent = { upstream: { name: 'upstreams/u' }, attempts: [{ address: 'a:1', status: 200, duration: 1 }] };
   record(meter, route, 200, START, { ...sent, failure: 'the client left' });
-  record(meter, route, 200, START, { ...sent, response: { status: 200, source: 'upstream' }, failure: 'the backend closed the connection' });
+  record(meter, route, 200, START, {
+    ...sent,
+    response: { status: 200, source: 'upstream' },
+    failure: 'the backend closed the connection',
+  });
   record(meter, route, 503, START, { upstream: sent.upstream, answeredBy: 'limit-count' });
   const { figures } = meter.report({ keys: ['routes/1', 'backend:upstreams/u'] }, START);
   expect(figures.map(({ requests, errors }) => `${sum(errors)} of ${sum(requests)}`)).toEqual(['2 of 3', '1 of 2']);
