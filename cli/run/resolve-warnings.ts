@@ -1,5 +1,5 @@
 import type { Publisher } from '../../controller/publish/publisher.ts';
-import type { Change, Json, UpstreamConfig } from '../../dataplane/index.ts';
+import { type Change, type Json, nearestName, type UpstreamConfig } from '../../dataplane/index.ts';
 import { type HostPort, joinHostPort, splitHostPort } from '../../dataplane/model/host-port.ts';
 import { overrideNamesOf, readNodes } from '../../dataplane/upstream/endpoints/nodes.ts';
 
@@ -30,8 +30,8 @@ export class ResolveWarnings {
   /** Call once the config is complete. */
   reportUnused(): void {
     for (const name of this.#unused) {
-      const host = splitHostPort(name).host;
-      const near = [...this.#named].find((each) => each.split('.')[0] === host.split('.')[0]);
+      const byService = new Map(Array.from(this.#named, (address) => [address.split('.')[0]!, address]));
+      const near = byService.get(nearestName(name.split(/[.:]/)[0]!, byService.keys()) ?? '');
       this.#warn(`warning: --resolve ${name} matches no backend in the config${near ? `; did you mean ${near}?` : ''}`);
     }
   }

@@ -22,6 +22,8 @@ import { PolicyWarnings } from './policy-warnings.ts';
 import { ReportPrinter } from './report-printer.ts';
 import { ResolveWarnings } from './resolve-warnings.ts';
 
+const LISTEN_ADVICE = 'choose another address with --listen';
+
 export interface StandaloneOptions {
   paths: string[];
   listen: { host: string; port: number };
@@ -136,6 +138,8 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     // With no valid listener, the conditions are what says why.
     if (listeners.length === 0) print(firstReports);
     const serving = describeListeners(listeners, listen.port);
+    const taken = listeners.find(({ wantedPort, refusal }) => wantedPort === listen.port && refusal !== undefined);
+    if (taken !== undefined) warn(`warning: ${taken.refusal}; ${LISTEN_ADVICE}`);
     const adminLines = admin && consoleState ? await admin.listen(consoleEndpoints(() => consoleState)) : [];
     isLive = true;
     for (const line of firstWarnings) warn(line);
@@ -155,7 +159,7 @@ function describeListeners(listeners: ListenerState[], listenPort: number): stri
     if (first === undefined) throw new Error('no listener is open: no Gateway of Sluice has a valid one');
     const advice =
       first.wantedPort === listenPort
-        ? 'choose another address with --listen'
+        ? LISTEN_ADVICE
         : `the port is that of Gateway ${first.gateway}`;
     throw new Error(`no listener is open: ${first.refusal}; ${advice}`);
   }
