@@ -28,7 +28,10 @@ const renewableFile: ValueType<string> = {
 };
 
 export const ADMIN_FLAGS = grouped('Admin API and console', {
-  'admin-listen': optional(listenAddress('--admin-listen'), 'Serve the Admin API here; its key is SLUICE_ADMIN_KEY, or else is generated'),
+  'admin-listen': optional(
+    listenAddress('--admin-listen'),
+    'Serve the Admin API here; its key is SLUICE_ADMIN_KEY, or else is generated',
+  ),
   'admin-tls-cert': optional(renewableFile, 'Serve the admin port over HTTPS, with this certificate'),
   'admin-tls-key': optional(renewableFile, 'Its private key'),
   'admin-client-ca': optional(renewableFile, "The admin port's clients must show a certificate of these authorities"),

@@ -1,5 +1,5 @@
 import { DEFAULT_ROUTER_MODE, ROUTER_MODES, type RouterMode } from '../dataplane/model/router-mode.ts';
-import { type ValueType, withDefault } from './flags.ts';
+import { grouped, type ValueType, withDefault } from './flags.ts';
 
 const routerMode: ValueType<RouterMode> = {
   placeholder: 'MODE',
@@ -11,10 +11,10 @@ const routerMode: ValueType<RouterMode> = {
 };
 
 /** A data plane routes by it. The other commands need it to judge paths as the data plane will. */
-export const ROUTER_FLAGS = {
+export const ROUTER_FLAGS = grouped('As in APISIX', {
   router: withDefault(
     routerMode,
     DEFAULT_ROUTER_MODE,
     'radixtree_uri ranks paths before hosts; radixtree_uri_with_parameter also reads /users/:id',
   ),
-};
+});

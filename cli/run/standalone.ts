@@ -157,10 +157,7 @@ function describeListeners(listeners: ListenerState[], listenPort: number): stri
   if (open.length === 0) {
     const [first] = listeners;
     if (first === undefined) throw new Error('no listener is open: no Gateway of Sluice has a valid one');
-    const advice =
-      first.wantedPort === listenPort
-        ? LISTEN_ADVICE
-        : `the port is that of Gateway ${first.gateway}`;
+    const advice = first.wantedPort === listenPort ? LISTEN_ADVICE : `the port is that of Gateway ${first.gateway}`;
     throw new Error(`no listener is open: ${first.refusal}; ${advice}`);
   }
   const lines = open.map(

@@ -62,7 +62,8 @@ export class TrafficCounter {
     const numbers = this.#numbers;
     const steps = Math.min(to - from, SLICES);
     for (let start = REQUESTS; start < LATENCIES; start += SLICES) {
-      for (let age = SLICES - 1; age >= 0; age--) numbers[start + age] = age < steps ? 0 : numbers[start + age - steps]!;
+      for (let age = SLICES - 1; age >= 0; age--)
+        numbers[start + age] = age < steps ? 0 : numbers[start + age - steps]!;
     }
     const halves = Math.floor(to / HALF) - Math.floor(from / HALF);
     if (halves === 1) numbers.copyWithin(OLDER_LATENCIES, LATENCIES).fill(0, LATENCIES, OLDER_LATENCIES);
