@@ -26,7 +26,7 @@ test('the commands and the link that the demo prints show what it says they do',
 
   const [check, explain] = await Promise.all(output.match(/^ +node .*/gm).map((line) => promisify(exec)(line)));
   expect(check.stdout).toMatch(/Checked \d+ resources/);
-  expect(explain.stdout).toContain('Service default/canary');
+  expect(explain.stdout).toContain('1. traffic-split');
 
   const browser = await launchBrowser();
   onTestFinished(() => browser.close());

@@ -37,7 +37,7 @@ Try these in another terminal:
 
   # Check the manifests, and ask which route, plugins and backend a request would meet
   ${sluiceCommand} check ${folder}
-  ${sluiceCommand} explain ${folder} ${url}/shop -H 'X-Tester: yes'
+  ${sluiceCommand} explain ${folder} ${url}/shop
 
 The console shows each route's traffic and the requests that failed: ${consoleUrl}
 Edit a file in ${folder}/ and the change is live when you save it. Ctrl-C stops the demo.`;
