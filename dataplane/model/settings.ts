@@ -1,4 +1,4 @@
-import type { RouterMode } from './router-mode.ts';
+import { DEFAULT_ROUTER_MODE, type RouterMode } from './router-mode.ts';
 
 export interface DiscoverySettings {
   /** The system's when there are none. */
@@ -55,6 +55,7 @@ export interface Settings {
 
 export const DEFAULT_SETTINGS: Settings = {
   resolve: {},
+  router: DEFAULT_ROUTER_MODE,
   trustedAddresses: [],
   realIpFrom: ['127.0.0.1'],
   proxyProtocolPorts: [],
