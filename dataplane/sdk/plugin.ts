@@ -20,6 +20,11 @@ export interface Handlers {
   access?: RequestHandler;
   /** Runs once every access check has passed: the place for a plugin that fetches the response itself. */
   beforeProxy?: RequestHandler;
+  /**
+   * Sees each reply of status 400 or more that a plugin or the gateway gives, whichever ran first. Return one with other
+   * headers or another body to send in its place; the status stays.
+   */
+  errorFilter?: (exchange: Exchange, reply: Reply) => Reply | void;
   /** Sees the head of every response, the gateway's own too. */
   headerFilter?: (exchange: Exchange, response: ResponseHead) => void;
   /**

@@ -16,6 +16,7 @@ export const EMPTY_CHAIN: Chain = {
   rewrite: [],
   access: [],
   beforeProxy: [],
+  errorFilter: [],
   headerFilter: [],
   bodyFilter: [],
   log: [],

@@ -15,6 +15,7 @@ import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
 import { type BodyFilter, BodyFilters, checkFilter, checkHead } from './body-filters.ts';
 import { type Chain, EMPTY_CHAIN } from './chain.ts';
 import type { Downstream, DownstreamEvents } from './downstream.ts';
+import { filterError } from './error-filters.ts';
 import { errorReply, PLUGIN_FAILED } from './replies.ts';
 import { bodyOf, discard, relay, sendAndAwaitClient } from './reply-body.ts';
 import { RequestState } from './request-state.ts';
@@ -97,6 +98,9 @@ export class LiveExchange extends RequestState implements Exchange, DownstreamEv
       for (const transform of transformers) reply = transform(this, reply);
     }
     const { status } = reply;
+    if (status >= 400 && this.response === undefined) {
+      reply = filterError(this, reply, (plugin, error) => this.#host.onPluginError(this, plugin, error));
+    }
     const body = bodyOf(reply);
     if (this.response !== undefined) return discard(body);
     const headers =

@@ -25,6 +25,7 @@ export function buildChain(instances: Iterable<PluginInstance>): Chain {
     rewrite: stepsOf('rewrite'),
     access: stepsOf('access'),
     beforeProxy: stepsOf('beforeProxy'),
+    errorFilter: stepsOf('errorFilter'),
     headerFilter: stepsOf('headerFilter'),
     bodyFilter: stepsOf('bodyFilter'),
     log: stepsOf('log'),

@@ -1,7 +1,7 @@
 import { typoOf } from '../../model/typo.ts';
 import type { Handlers } from '../../sdk/plugin.ts';
 
-export const PHASES = ['rewrite', 'access', 'beforeProxy', 'headerFilter', 'bodyFilter', 'log'];
+export const PHASES = ['rewrite', 'access', 'beforeProxy', 'errorFilter', 'headerFilter', 'bodyFilter', 'log'];
 
 /** Throws unless `created`, the result of a plugin's `create`, is handlers. Anything else would guard nothing. */
 export function checkHandlers(created: unknown): Handlers {

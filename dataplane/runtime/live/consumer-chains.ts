@@ -56,6 +56,7 @@ export class ConsumerChains {
       rewrite: isLate ? [...added.rewrite, ...added.access.map(({ plugin, run }) => ({ plugin, run }))] : added.rewrite,
       access: [...own.access, ...added.access],
       beforeProxy: [...own.beforeProxy, ...added.beforeProxy],
+      errorFilter: [...own.errorFilter, ...added.errorFilter],
       headerFilter: [...own.headerFilter, ...added.headerFilter],
       bodyFilter: [...own.bodyFilter, ...added.bodyFilter],
       log: [...own.log, ...added.log],

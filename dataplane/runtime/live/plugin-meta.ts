@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Json } from '../../model/model.ts';
-import { type Exchange, type Reply, type ResponseHead, Slot } from '../../sdk/exchange.ts';
+import { type Exchange, type Reply, Slot } from '../../sdk/exchange.ts';
 import type { Handlers, RequestHandler } from '../../sdk/plugin.ts';
 import { HeaderList } from '../../wire/message/headers.ts';
 
@@ -37,7 +37,8 @@ export function wrapHandlers(handlers: Handlers, { filter, errorResponse, needsB
   }
   // By the response phases the body has streamed away, so a plugin with no earlier handler still needs it kept.
   if ((needsBody || filter?.needsBody) && Object.keys(wrapped).length === 0) wrapped.access = withBody(() => {});
-  const { headerFilter, bodyFilter, log } = handlers;
+  const { errorFilter, headerFilter, bodyFilter, log } = handlers;
+  if (errorFilter) wrapped.errorFilter = responseOnlyIf(applies, errorFilter);
   if (headerFilter) wrapped.headerFilter = responseOnlyIf(applies, headerFilter);
   if (bodyFilter) wrapped.bodyFilter = responseOnlyIf(applies, bodyFilter);
   if (log) wrapped.log = applies ? onlyIf(applies, log) : log;
@@ -60,10 +61,10 @@ function onlyIf<Result>(applies: Test, handler: (exchange: Exchange) => Result):
   return (exchange) => (applies(exchange) ? handler(exchange) : undefined);
 }
 
-function responseOnlyIf<Result>(
+function responseOnlyIf<Response, Result>(
   applies: Test | undefined,
-  handler: (exchange: Exchange, response: ResponseHead) => Result,
-): (exchange: Exchange, response: ResponseHead) => Result | void {
+  handler: (exchange: Exchange, response: Response) => Result,
+): (exchange: Exchange, response: Response) => Result | void {
   if (applies === undefined) return handler;
   return (exchange, response) => (applies(exchange) ? handler(exchange, response) : undefined);
 }
