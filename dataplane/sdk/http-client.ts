@@ -7,12 +7,13 @@ import { MemoryAccount } from '../wire/memory/budget.ts';
 import { HeaderList } from '../wire/message/headers.ts';
 import { processResolver } from './dns/process-resolver.ts';
 import { preload } from './preload.ts';
+import { openTunnel } from './proxy-tunnel.ts';
 import { MAX_TIMER_MS } from './timers.ts';
 
 /** Where connections to a host and port go, once the operator's `--resolve` is applied. */
 export type Dial = (host: string, port: number) => { host: string; port: number };
 
-/** All but `maxResponseBytes` are named as in plugins' configs, so that a config can be passed as it is. */
+/** All but the last two are named as in plugins' configs, so that a config can be passed as it is. */
 export interface HttpClientOptions {
   /** Milliseconds for a whole `request`, and for each wait within a `stream`. 3000 by default. */
   timeout?: number;
@@ -26,6 +27,8 @@ export interface HttpClientOptions {
   keepalive_timeout?: number;
   /** The largest body that `request` takes. 1 MiB by default. */
   maxResponseBytes?: number;
+  /** An HTTP proxy that every connection is tunnelled through. It may hold a user and password. */
+  proxyUrl?: URL;
 }
 
 export interface HttpRequest {
@@ -172,6 +175,17 @@ export class HttpClient {
       keepAliveTimeout: idleMs,
       keepAliveMaxTimeout: idleMs,
       connect: (target, connected) => {
+        const { proxyUrl } = this.#options;
+        // A config that is passed as it is could hold anything under that name.
+        if (proxyUrl instanceof URL) {
+          return void openTunnel(proxyUrl, target, this.#dial, this.#timeout).then(
+            (httpSocket) =>
+              target.protocol === 'https:'
+                ? connector({ ...target, httpSocket }, connected)
+                : connected(null, httpSocket),
+            (error: Error) => connected(error, null),
+          );
+        }
         const { host, port } = this.#dial(target.hostname, portOf(target));
         connector({ ...target, hostname: host, port: String(port) }, (...outcome) => {
           const address = outcome[1]?.remoteAddress;
