@@ -12,6 +12,9 @@ export interface Session {
 const DIGEST_LENGTH = 16;
 const TOKEN = /^(([\w-]{16})\.([0-9a-z]{1,10})\.([0-9a-z]{1,10}))\.([\w-]{16})$/;
 
+/** Whether `text` has the form of a token, whoever made it. */
+export const isToken = (text: string): boolean => TOKEN.test(text);
+
 /** Tokens hold all that there is to a session, so any pod with the same secret honours them. */
 export class SessionTokens {
   readonly #config: SessionPersistence;

@@ -5,9 +5,12 @@ import { type Exchange, type ResponseHead, Slot } from '../../sdk/exchange.ts';
 import type { Endpoint } from '../../upstream/endpoints/contract.ts';
 import { PINNED_ENDPOINT } from '../../upstream/managed-upstream.ts';
 import type { Destination } from './destination.ts';
-import { type Session, SessionTokens } from './session-tokens.ts';
+import { isToken, type Session, SessionTokens } from './session-tokens.ts';
 
 const SESSION = new Slot<Session>();
+/** The backend's own value of the session's header, such as an MCP session's id. It travels behind the token. */
+const OWN_VALUE = new Slot<string>();
+const SEPARATOR = '~';
 
 interface Sticky {
   readonly destination: Destination;
@@ -49,7 +52,7 @@ export class Sessions {
   /** The backend of the request's session, whatever its weight; undefined without one, or if its endpoint is gone. */
   resume(exchange: Exchange): CompiledBackend | undefined {
     const { type, name } = this.#config;
-    const token = type === 'cookie' ? getCookie(exchange, name) : exchange.headers.get(name.toLowerCase());
+    const token = type === 'cookie' ? getCookie(exchange, name) : takeToken(exchange, name);
     const session = this.#tokens.read(token, exchange.startedAt);
     if (session === undefined) return undefined;
     for (const sticky of this.#sticky.values()) {
@@ -85,8 +88,15 @@ export class Sessions {
     if (kept !== undefined && idle === undefined && type === 'cookie') return;
     const now = exchange.startedAt;
     const session = { ...(kept ?? { pin: this.#tokens.pinOf(backend, address), startedAt: now }), seenAt: now };
-    if (type === 'header') response.headers.set(name, this.#tokens.write(session));
+    if (type === 'header') response.headers.set(name, this.#headerOf(session, exchange, response));
     else response.headers.append('Set-Cookie', this.#cookieOf(session, exchange));
+  }
+
+  #headerOf(session: Session, exchange: Exchange, { headers }: ResponseHead): string {
+    const token = this.#tokens.write(session);
+    const own = headers.get(this.#config.name.toLowerCase()) ?? exchange.get(OWN_VALUE);
+    // A backend may just repeat the token that it was sent.
+    return own === undefined || isToken(own) ? token : token + SEPARATOR + own;
   }
 
   #cookieOf(session: Session, { scheme }: Exchange): string {
@@ -101,4 +111,14 @@ export class Sessions {
     // Browsers drop a SameSite=None cookie that is not Secure.
     return (cookie.secure ?? (scheme === 'https' || sameSite === 'None')) ? `${line}; Secure` : line;
   }
+}
+
+/** Gives the token in the header, and leaves the backend its own value there, if the header has one. */
+function takeToken(exchange: Exchange, name: string): string | undefined {
+  const value = exchange.headers.get(name.toLowerCase()) ?? '';
+  const end = value.indexOf(SEPARATOR);
+  if (end === -1 || !isToken(value.slice(0, end))) return value;
+  exchange.headers.set(name, value.slice(end + 1));
+  exchange.set(OWN_VALUE, value.slice(end + 1));
+  return value.slice(0, end);
 }
