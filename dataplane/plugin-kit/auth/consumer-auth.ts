@@ -30,12 +30,11 @@ export function realmField(realm: string): DefaultedSchema<string> {
 
 type Remover = (exchange: Exchange) => void;
 
-/** For a plugin that sends a request with a body on to a third party. A caller may have passed several methods. */
+/** For a plugin that sends a request on to a third party. A caller may have passed several methods. */
 export const CREDENTIAL_REMOVERS = new Slot<readonly Remover[]>();
 
 export function noteCredential(exchange: Exchange, remove: Remover): void {
-  if (exchange.bodyLength === 0) return;
-  exchange.set(CREDENTIAL_REMOVERS, [...(exchange.get(CREDENTIAL_REMOVERS) ?? []), remove]);
+  exchange.set(CREDENTIAL_REMOVERS, exchange.get(CREDENTIAL_REMOVERS)?.concat(remove) ?? [remove]);
 }
 
 /** Who the caller is, or the message of the 401. */
