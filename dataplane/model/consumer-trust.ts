@@ -10,6 +10,7 @@ export const RATE_LIMITS: readonly string[] = ['limit-count', 'limit-req', 'limi
  */
 export const CONSUMER_LIMITS: ReadonlySet<string> = new Set([
   ...RATE_LIMITS,
+  'ai-model-restriction',
   'client-control',
   'ip-restriction',
   'consumer-restriction',

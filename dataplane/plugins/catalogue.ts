@@ -2,6 +2,7 @@ import type { AnyPlugin } from '../sdk/index.ts';
 import { accessLog } from './access-log/index.ts';
 import { acl } from './acl/index.ts';
 import { addressRules } from './address-rules/index.ts';
+import { aiModelRestriction } from './ai-model-restriction/index.ts';
 import { aiPromptDecorator } from './ai-prompt-decorator/index.ts';
 import { aiPromptGuard } from './ai-prompt-guard/index.ts';
 import { aiPromptTemplate } from './ai-prompt-template/index.ts';
@@ -102,6 +103,7 @@ export const BUILT_IN_PLUGINS: readonly AnyPlugin[] = [
   accessLog,
   acl,
   addressRules,
+  aiModelRestriction,
   aiPromptDecorator,
   aiPromptGuard,
   aiPromptTemplate,

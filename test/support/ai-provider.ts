@@ -55,7 +55,9 @@ export async function startProvider(answer = json(completion({ content: 'Hi' }))
       const text = Buffer.concat(await request.toArray()).toString();
       const { url, method, headers, socket } = request;
       const body = text.startsWith('{') ? JSON.parse(text) : undefined;
-      const call = { url, method, headers, socket, text, body, response };
+      // Not enumerable, so that a failed assertion does not print them.
+      const live = { socket: { value: socket }, response: { value: response } };
+      const call = Object.defineProperties({ url, method, headers, text, body }, live);
       calls.push(call);
       answer(response, call);
     },

@@ -2,7 +2,6 @@ import { performance } from 'node:perf_hooks';
 import {
   type Attempt,
   type Exchange,
-  isJsonObject,
   type Json,
   type JsonObject,
   portOf,
@@ -10,15 +9,16 @@ import {
 } from '../../sdk/index.ts';
 import { LOG_FIELDS } from '../logging/default-entry.ts';
 import { llmCallStarted } from './active-calls.ts';
-import type { PreparedCall } from './instance.ts';
+import type { ErrorDetail } from './errors.ts';
+import type { ModelInstance, PreparedCall } from './instance.ts';
 import { listOf, objectOf, stringOf } from './json.ts';
-import type { Reading, Tokens } from './protocols/protocol.ts';
+import type { Protocol, Reading, Tokens } from './protocols/protocol.ts';
 import type { AiRequest } from './request.ts';
 import type { CallConfig } from './schema.ts';
+import { UsageMeter } from './usage-meter.ts';
 
 const MAX_LOGGED_TEXT = 256 * 1024;
-const MAX_USAGE_FIELDS = 64;
-const CHARACTERS_PER_TOKEN = 4;
+const MAX_NAME_LENGTH = 256;
 
 const TOKEN_VARIABLES = Object.entries({
   llm_prompt_tokens: 'prompt',
@@ -32,10 +32,26 @@ const SUMMARY_VARIABLES = [
   ['request_model', 'request_llm_model'],
   ['duration', 'llm_time_to_first_token'],
   ['upstream_response_time', 'apisix_upstream_response_time'],
-  ...['llm_model', 'llm_stream', 'llm_tool_count', 'llm_has_tool_calls', 'llm_end_user_id']
+  ...['llm_model', 'llm_stream', 'llm_tool_count', 'llm_has_tool_calls', 'llm_end_user_id', 'llm_usage_estimated']
     .concat(TOKEN_VARIABLES.map(([name]) => name))
     .map((name) => [name.slice('llm_'.length), name] as const),
 ] as const;
+
+const nameOf = (value: Json | undefined): string | undefined => stringOf(value).slice(0, MAX_NAME_LENGTH) || undefined;
+
+/** What one call to a model cost. */
+export interface TokenSpend {
+  /** The name of the instance that was called. */
+  instance: string;
+  tokens: Tokens;
+  /** The provider's `usage`, with the same counts under OpenAI's and Anthropic's names beside its own. */
+  usage: JsonObject;
+}
+
+/** The cost of each of the request's calls so far. One that its provider refused costs nothing, and is left out. */
+export function tokenSpendOf(exchange: Exchange): TokenSpend[] {
+  return exchange.attempts.flatMap((attempt) => (attempt instanceof CallRecord ? (attempt.spent() ?? []) : []));
+}
 
 /**
  * What is known of one call to a provider. It keeps the request's variables current as the answer comes, since the
@@ -43,33 +59,43 @@ const SUMMARY_VARIABLES = [
  */
 export class CallRecord implements Attempt {
   readonly instance: string;
+  readonly provider: string;
+  readonly model: string;
   readonly address: string;
+  readonly request: AiRequest;
+  /** In the provider's words. */
+  readonly outcome: { id?: string; model?: string; finishReason?: string; errorType?: string } = {};
   status = 0;
   duration = 0;
+  hasOutput = false;
   readonly #variables: Map<string, VariableValue>;
-  readonly #request: AiRequest;
-  readonly #call: PreparedCall;
+  readonly #protocol: Protocol;
+  readonly #isStreamed: boolean;
   readonly #keepsText: boolean;
   readonly #startedAt = performance.now();
-  #usage: JsonObject = {};
+  readonly #meter: UsageMeter;
+  readonly #canCost: boolean;
+  #isCharged = false;
   #text = '';
-  #outputLength = 0;
-  #hasOutput = false;
-  #isFinal = false;
 
   constructor(
     exchange: Exchange,
     request: AiRequest,
-    instance: string,
+    instance: ModelInstance,
     call: PreparedCall,
     logging: CallConfig['logging'],
   ) {
-    this.instance = instance;
+    this.instance = instance.name;
+    this.provider = instance.config.provider;
+    this.model = call.model;
     this.address = `${call.url.hostname}:${portOf(call.url)}`;
+    this.request = request;
     this.#variables = exchange.variables;
-    this.#request = request;
-    this.#call = call;
+    this.#protocol = call.protocol;
+    this.#isStreamed = call.isStreamed;
     this.#keepsText = logging?.payloads === true;
+    this.#meter = new UsageMeter(call.protocol, request);
+    this.#canCost = request.operation === 'infer' && request.rawBody?.length !== 0;
     exchange.attempts = [...exchange.attempts, this];
     this.#describeRequest();
     llmCallStarted(exchange);
@@ -87,58 +113,68 @@ export class CallRecord implements Attempt {
     this.#variables.set('apisix_upstream_response_time', this.duration);
   }
 
+  /** From here on the provider may bill the call, even if nobody waits for its answer. */
+  markSent(): void {
+    this.#isCharged = this.#canCost;
+    this.#publishTokens();
+  }
+
+  /** The provider refused the call or never got it, so it costs nothing unless there was output. */
+  fail({ type }: Partial<ErrorDetail> = {}): void {
+    this.outcome.errorType = nameOf(type);
+    this.#isCharged &&= this.hasOutput;
+    this.#publishTokens();
+  }
+
   readAnswer(answer: JsonObject): void {
-    this.#add({ ...this.#call.protocol.readAnswer(answer), isFinal: true });
+    this.#add(answer, { ...this.#protocol.readAnswer(answer), isFinal: true });
     this.#variables.set('llm_time_to_first_token', this.elapsedMs);
   }
 
   readEvent(event: JsonObject): void {
-    this.#add(this.#call.protocol.readEvent(event));
+    this.#add(objectOf(event.message ?? event.response ?? event), this.#protocol.readEvent(event));
   }
 
-  /** What the call cost. A stream without its final usage is estimated, or leaving just before the end would be free. */
-  spent(): { tokens: Tokens; usage: JsonObject } {
-    const told = this.#call.protocol.countTokens(this.#usage);
-    if (this.#isFinal || !this.#hasOutput) return { tokens: told, usage: this.#usage };
-    const { protocol, body } = this.#request;
-    const promptLength = protocol.messages(body).reduce((sum, { content }) => sum + content.length, 0);
-    const prompt = told.prompt || Math.ceil(promptLength / CHARACTERS_PER_TOKEN);
-    const completion = Math.max(told.completion, Math.ceil(this.#outputLength / CHARACTERS_PER_TOKEN));
-    const tokens = { ...told, prompt, completion, total: prompt + completion };
-    return { tokens, usage: { ...this.#usage, ...this.#call.protocol.usageOf(tokens) } };
+  spent(): TokenSpend | undefined {
+    if (!this.#isCharged) return undefined;
+    return { instance: this.instance, tokens: this.#meter.tokens, usage: this.#meter.usage };
   }
 
-  #add({ usage, text = '', otherOutput = '', callsTool, isFinal }: Reading): void {
+  #add({ id, model }: JsonObject, reading: Reading): void {
+    const { text = '', otherOutput = '', callsTool, finishReason } = reading;
     const variables = this.#variables;
-    if (!this.#hasOutput && (text !== '' || otherOutput !== '' || callsTool)) {
-      this.#hasOutput = true;
+    this.outcome.id ??= nameOf(id);
+    this.outcome.model ??= nameOf(model);
+    this.outcome.finishReason ??= nameOf(finishReason);
+    if (!this.hasOutput && (text !== '' || otherOutput !== '' || callsTool)) {
+      this.hasOutput = true;
       variables.set('llm_time_to_first_token', this.elapsedMs);
     }
-    this.#outputLength += text.length + otherOutput.length;
-    this.#isFinal ||= isFinal === true;
     if (callsTool) variables.set('llm_has_tool_calls', true);
     if (this.#keepsText && text !== '' && this.#text.length < MAX_LOGGED_TEXT) {
       this.#text += text.slice(0, MAX_LOGGED_TEXT - this.#text.length);
       variables.set('llm_response_text', this.#text);
     }
-    if (!isJsonObject(usage)) return;
-    const fields = [...Object.entries(this.#usage), ...Object.entries(usage).filter(([, value]) => value !== null)];
-    this.#usage = Object.fromEntries(fields.slice(-MAX_USAGE_FIELDS));
-    const tokens = this.#call.protocol.countTokens(this.#usage);
-    for (const [name, kind] of TOKEN_VARIABLES) variables.set(name, tokens[kind] ?? 0);
+    this.#meter.add(reading);
+    this.#publishTokens();
+  }
+
+  #publishTokens(): void {
+    const tokens = this.#isCharged ? this.#meter.tokens : undefined;
+    for (const [name, kind] of TOKEN_VARIABLES) this.#variables.set(name, tokens && (tokens[kind] ?? 0));
+    this.#variables.set('llm_usage_estimated', tokens && this.#meter.isEstimated);
   }
 
   #describeRequest(): void {
-    const { body } = this.#request;
-    const { model, isStreamed } = this.#call;
+    const { body, model: asked } = this.request;
     const variables = this.#variables;
     for (const [, name] of SUMMARY_VARIABLES) variables.delete(name);
     variables.delete('llm_response_text');
     variables
-      .set('request_type', isStreamed ? 'ai_stream' : 'ai_chat')
-      .set('request_llm_model', stringOf(body.model) || undefined)
-      .set('llm_model', model || undefined)
-      .set('llm_stream', isStreamed)
+      .set('request_type', this.#isStreamed ? 'ai_stream' : 'ai_chat')
+      .set('request_llm_model', asked || undefined)
+      .set('llm_model', this.model || undefined)
+      .set('llm_stream', this.#isStreamed)
       .set('llm_tool_count', listOf(body.tools ?? objectOf(body.toolConfig).tools).length)
       .set('llm_has_tool_calls', false)
       .set(
@@ -152,16 +188,18 @@ export class CallRecord implements Attempt {
 
   /** `toJSON` puts off the reading until a logger writes its entry. */
   #offerToLoggers(exchange: Exchange, { summaries, payloads }: NonNullable<CallConfig['logging']>): void {
-    const { body } = this.#request;
+    const { body } = this.request;
     const summary = (): object =>
       Object.fromEntries(SUMMARY_VARIABLES.map(([key, name]) => [key, this.#variables.get(name)]));
-    const messages: Json | undefined = body.messages ?? body.input;
+    const messages: Json | undefined = body.messages ?? body.input ?? body.prompt;
+    const response = { toJSON: () => ({ content: this.#text }) };
     exchange.set(LOG_FIELDS, {
       ...exchange.get(LOG_FIELDS),
       ...(summaries && { llm_summary: { toJSON: summary } }),
       ...(payloads && {
-        llm_request: { messages, stream: this.#call.isStreamed },
-        llm_response: { toJSON: () => ({ content: this.#text }) },
+        llm_request: { messages, stream: this.#isStreamed },
+        llm_response: response,
+        llm_response_text: response,
       }),
     });
   }

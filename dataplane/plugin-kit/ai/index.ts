@@ -1,30 +1,40 @@
-/** For plugins that handle calls to language models: protocols, providers, conversions and quotas. */
-export { CALL_RECORDER, type CallRecorder } from './active-calls.ts';
-export { CallRecord } from './call-record.ts';
-export { Caller, failureReply } from './caller.ts';
+/** For plugins that handle calls to language models. */
+
+// Reading and changing a client's request.
+export type { Operation } from './api-paths.ts';
 export { writeExactJson } from './exact-json.ts';
-export { checkEndpoint, checkInstance, Instance } from './instance.ts';
 export { countOf, listOf, objectOf, objectsOf, valueAt } from './json.ts';
-export { passthrough } from './protocols/passthrough.ts';
-export type { Message } from './protocols/protocol.ts';
-export { PROVIDERS } from './providers/index.ts';
-export type { InstanceConfig } from './providers/provider.ts';
-export { proxyHandlers } from './proxy-handlers.ts';
-export { type Quota, QUOTAS, refusalByQuota } from './quota.ts';
+export type { Message as PromptMessage, ProtocolName, Tokens as TokenCounts } from './protocols/protocol.ts';
 export {
   type AiRequest,
   type BodyLimit,
   bodyLimitField,
-  NOT_AN_OBJECT,
+  INVALID_BODY_MESSAGE,
+  isPromptless,
   readAiRequest,
-  replaceBody,
+  replaceJsonBody,
 } from './request.ts';
+export { promptMessageSchema } from './schema.ts';
+
+// Refusing, limiting and observing calls.
+export { ACTIVE_CALL_RECORDER, type ActiveCallRecorder } from './active-calls.ts';
+export { type TokenSpend, tokenSpendOf } from './call-record.ts';
+export { aiErrorReply } from './errors.ts';
+export { restrictModels } from './model-rules.ts';
+export { namePattern as modelPatternSchema } from './patterns.ts';
+export { addQuotaCheck, type QuotaCheck } from './quota.ts';
+export { genAiAttributes } from './trace-attributes.ts';
+
+// Answering from providers.
+export { checkInstance, ModelInstance } from './instance.ts';
+export type { CallResult } from './provider-client.ts';
+export type { InstanceConfig } from './providers/provider.ts';
+export { aiProxyHandlers, type Dispatch } from './proxy-handlers.ts';
 export {
+  apiKeyFields,
   type CallConfig,
   callFields,
-  INSTANCE_SECRETS,
+  INSTANCE_HOST_FIELDS,
+  INSTANCE_SECRET_FIELDS,
   instanceFields,
-  KEY_SECRETS,
-  keyFields,
-  messageSchema,
 } from './schema.ts';

@@ -1,22 +1,23 @@
 import { ConfigError, type Exchange, type HeaderList, isSecretReference, type JsonObject } from '../../sdk/index.ts';
 import { checkUrl } from '../auth/service.ts';
-import { anthropicOverChat } from './conversions/anthropic.ts';
-import type { Conversion } from './conversions/conversion.ts';
+import type { Conversion, Target } from './conversions/conversion.ts';
+import { fitRequest } from './conversions/fit.ts';
+import { CONVERTERS } from './conversions/index.ts';
+import { authorizerOf, checkCredentials } from './credentials/index.ts';
 import { writeExactJson } from './exact-json.ts';
 import { forwardedHeaders, forwardQuery, hideCredential } from './forwarding.ts';
-import { merged, stringOf } from './json.ts';
-import { anthropicMessages } from './protocols/anthropic-messages.ts';
-import { bedrockConverse } from './protocols/bedrock-converse.ts';
-import { openaiChat } from './protocols/openai-chat.ts';
-import { passthrough } from './protocols/passthrough.ts';
-import type { Protocol } from './protocols/protocol.ts';
-import { awsSigner } from './providers/aws-signature.ts';
-import { googleAuthorizer, readServiceAccount } from './providers/google-token.ts';
+import { countOf, merged, objectOf, stringOf } from './json.ts';
+import { applyOptions, limitFieldOf } from './options.ts';
+import { matchesAny } from './patterns.ts';
+import { PROTOCOLS } from './protocols/index.ts';
+import type { Protocol, ProtocolName } from './protocols/protocol.ts';
+import { ProviderPaths } from './provider-url.ts';
 import { PROVIDERS } from './providers/index.ts';
-import type { Authorizer, InstanceConfig, Provider, ProviderRequest } from './providers/provider.ts';
+import type { Authorizer, InstanceConfig, PathContext, Provider, ProviderRequest } from './providers/provider.ts';
 import type { AiRequest } from './request.ts';
 
-const LIMIT_FIELDS = ['max_tokens', 'max_completion_tokens'];
+/** Anthropic's models need a limit, which other protocols leave to the provider. Every one of them allows this much. */
+const DEFAULT_MAX_TOKENS = 4096;
 
 /** A client's request, made ready for one instance. */
 export interface PreparedCall extends ProviderRequest {
@@ -27,99 +28,168 @@ export interface PreparedCall extends ProviderRequest {
   isStreamed: boolean;
 }
 
+/** Throws a ConfigError for what the schema of `instanceFields` cannot catch. */
 export function checkInstance(config: InstanceConfig): void {
   const provider = PROVIDERS[config.provider]!;
-  const { aws, gcp } = config.auth;
   const endpoint = config.override?.endpoint;
-  if (endpoint !== undefined) checkEndpoint(endpoint, 'override.endpoint');
-  else if (!provider.host) throw new ConfigError(`is required for ${config.provider}`, 'override.endpoint');
-  if (aws && config.provider !== 'bedrock') throw new ConfigError('is only for the provider bedrock', 'auth.aws');
-  if (aws && gcp) throw new ConfigError('cannot go with auth.aws', 'auth.gcp');
-  if (gcp && !isSecretReference(gcp.service_account_json)) readServiceAccount(gcp.service_account_json);
+  if (endpoint === undefined && !provider.host) {
+    throw new ConfigError(`is required for ${config.provider}`, 'override.endpoint');
+  }
+  if (!isSecretReference(endpoint)) checkUrl('override.endpoint', endpoint);
+  if (!isSecretReference(config.egress_proxy?.url)) checkUrl('egress_proxy.url', config.egress_proxy?.url);
+  if (config.model_aliases !== undefined && config.options?.model !== undefined) {
+    throw new ConfigError(
+      'cannot go with options.model, which replaces every name; list them in models',
+      'model_aliases',
+    );
+  }
+  checkCredentials(config);
   provider.check?.(config);
 }
 
-export function checkEndpoint(endpoint: string, field: string): void {
-  if (!isSecretReference(endpoint)) checkUrl(field, endpoint);
-}
-
-/** One model at one provider. */
-export class Instance {
+/** One model, or several, at one provider. */
+export class ModelInstance {
   readonly name: string;
   readonly config: InstanceConfig;
   readonly endpoint: URL;
+  /** The egress proxy, with its login. */
+  readonly proxyUrl: URL | undefined;
   readonly authorize: Authorizer | undefined;
   readonly #provider: Provider;
+  readonly #paths: ProviderPaths;
+  readonly #aliases: Map<string, string>;
 
   constructor(name: string, config: InstanceConfig) {
     this.name = name;
     this.config = config;
     this.#provider = PROVIDERS[config.provider]!;
     this.endpoint = new URL(config.override?.endpoint ?? `https://${this.#provider.host!(config)}`);
-    const { aws, gcp } = config.auth;
-    this.authorize = aws ? awsSigner(aws, config.provider_conf!.region!) : gcp && googleAuthorizer(gcp);
+    this.#paths = new ProviderPaths(this.#provider, this.endpoint);
+    this.#aliases = new Map(Object.entries(config.model_aliases ?? {}));
+    this.authorize = authorizerOf(config);
+    if (config.egress_proxy === undefined) return;
+    const { url, username = '', password = '' } = config.egress_proxy;
+    this.proxyUrl = new URL(url);
+    this.proxyUrl.username = encodeURIComponent(username);
+    this.proxyUrl.password = encodeURIComponent(password.trim());
   }
 
-  /** What to speak to the provider for a client of `protocol`; undefined if it cannot serve one. */
-  protocolFor(protocol: Protocol): Protocol | undefined {
-    const { paths } = this.#provider;
-    if (protocol === passthrough || protocol.name in paths) return protocol;
-    return protocol === anthropicMessages && openaiChat.name in paths ? openaiChat : undefined;
+  /** Whether a client may ask it for `model`. */
+  serves(model: string): boolean {
+    const { models, model_aliases: aliases, options } = this.config;
+    if (models === undefined && aliases === undefined) return true;
+    return model === '' ? options?.model !== undefined : this.#aliases.has(model) || matchesAny(models ?? [], model);
+  }
+
+  /** The names that its config offers to clients. */
+  get namedModels(): string[] {
+    const { models, options } = this.config;
+    const names = models ?? (options?.model === undefined ? [] : [options.model]);
+    return [...names.filter((name) => !name.endsWith('*')), ...this.#aliases.keys()];
+  }
+
+  /** Whether it serves models that only its provider can list. */
+  get hasUnnamedModels(): boolean {
+    const { models, model_aliases: aliases, options } = this.config;
+    return options?.model === undefined && (models?.some((name) => name.endsWith('*')) ?? aliases === undefined);
+  }
+
+  /** The name that the provider is asked for when a client asks for `model`. */
+  providerModel(model: string): string {
+    return this.config.options?.model ?? this.#aliases.get(model) ?? model;
+  }
+
+  /** Whether the provider has the request's API, itself or through a conversion. */
+  offers(request: AiRequest): boolean {
+    if (request.operation === 'list-models') return this.#paths.models !== undefined;
+    const protocol = this.#protocolFor(request);
+    if (request.operation === 'infer' || protocol === undefined) return protocol !== undefined;
+    // A name that has no place in a path must not throw here.
+    const context = { config: this.config, protocol, model: 'any', isStreamed: false };
+    return protocol === request.protocol.name && this.#paths.countTokens(context, request) !== undefined;
+  }
+
+  /** The URL of one of the provider's APIs, with the key if that goes in the query. */
+  urlOf(protocol: ProtocolName, model: string): URL {
+    return this.#urlAt(this.#paths.infer({ config: this.config, protocol, model, isStreamed: false }));
   }
 
   /** Throws a BadAiRequest. */
-  prepare(exchange: Exchange, request: AiRequest): PreparedCall {
-    const provider = this.#provider;
-    const protocol = this.protocolFor(request.protocol)!;
-    // Providers refuse a body with both names, so the one that the options use is kept to.
-    const inOptions = LIMIT_FIELDS.find((name) => this.config.options?.[name] !== undefined);
-    const limitField = inOptions ?? provider.limitField ?? 'max_tokens';
+  prepare(exchange: Exchange, request: AiRequest, headerNames?: readonly string[]): PreparedCall {
+    const protocol = PROTOCOLS[this.#protocolFor(request)!];
     const isConverted = protocol !== request.protocol;
-    let conversion = isConverted ? anthropicOverChat(request.body, limitField) : undefined;
-    const given = conversion?.request ?? {
-      ...(protocol === bedrockConverse && fieldsInPath(exchange.path)),
-      ...request.body,
-    };
-    let body = this.#applyConfig(given, protocol, limitField);
-    const model = stringOf(body.model);
-    const isStreamed = body.stream === true;
-    // Without this a stream tells no usage, and a client could opt out of its quota.
-    if (isStreamed && protocol === openaiChat) body = merged(body, { stream_options: { include_usage: true } });
-
     hideCredential(exchange);
-    const url = this.#urlFor(exchange, protocol, model, isStreamed);
-    const ownForm = provider.convert?.(protocol.name, body);
-    conversion ??= ownForm;
-    body = ownForm?.request ?? provider.trimBody?.(body, url) ?? body;
-    const method = protocol === passthrough ? exchange.method : 'POST';
-    const headers = this.#headersFor(exchange, isConverted);
+    const headers = this.#headersFor(exchange, protocol.name, headerNames);
+    const method = protocol.name === 'passthrough' ? exchange.method : 'POST';
+    if (request.rawBody !== undefined) return { ...this.#prepareRaw(exchange, request, headers), method, protocol };
+
+    const target: Target = {
+      model: this.providerModel(request.model),
+      dialect: this.#provider.dialect ?? {},
+      limitField: limitFieldOf(this.config, this.#provider, this.endpoint),
+    };
+    const given = {
+      ...request.body,
+      ...(target.model !== '' && { model: target.model }),
+      ...(request.isStreamed && { stream: true }),
+    };
+    const converted = isConverted ? CONVERTERS[request.protocol.name]![protocol.name]!(given, target) : undefined;
+    const counts = request.operation === 'count-tokens';
+    let body = counts ? given : applyOptions(this.config, converted?.request ?? given, protocol, target.limitField);
+    if (isConverted && protocol.name === 'anthropic-messages') body = withOutputLimit(body);
+    const model = stringOf(body.model);
+    const isStreamed = body.stream === true && !counts;
+    body = fitRequest(protocol.name, body, { ...target, model });
+    // Without this a stream tells no usage, and a client could opt out of its quota.
+    if (isStreamed && (protocol.name === 'openai-chat' || protocol.name === 'openai-completions')) {
+      body = merged(body, { stream_options: { include_usage: true } });
+    }
+
+    const context = { config: this.config, protocol: protocol.name, model, isStreamed, countsTokens: counts };
+    const url = this.#urlFor(exchange, request, context);
+    const ownForm = this.#provider.convert?.(protocol.name, body);
+    body = ownForm?.request ?? this.#provider.finishBody?.(body, url, context) ?? body;
+    const conversion = converted ?? ownForm;
     return { url, method, headers, body: writeExactJson(body), protocol, conversion, model, isStreamed };
   }
 
-  #applyConfig(given: JsonObject, protocol: Protocol, limitField: string): JsonObject {
-    const { options, override } = this.config;
-    const maxTokens = override?.llm_options?.max_tokens;
-    let body = { ...given, ...options };
-    if (maxTokens !== undefined) body = protocol.limitOutput(body, maxTokens, limitField);
-    const patch = override?.request_body?.[protocol.name];
-    if (patch === undefined) return body;
-    return override?.request_body_force_override ? merged(body, patch) : merged(patch, body);
+  #prepareRaw(exchange: Exchange, request: AiRequest, headers: HeaderList): Omit<PreparedCall, 'method' | 'protocol'> {
+    const { rawBody, operation, model } = request;
+    const type = exchange.headers.get('content-type');
+    if (type === undefined || rawBody!.length === 0) headers.delete('content-type');
+    else headers.set('Content-Type', type);
+    const url =
+      operation === 'list-models'
+        ? this.#urlAt(this.#paths.models!)
+        : this.#urlAt(this.#paths.passthrough(exchange, request), exchange);
+    // Anthropic lists twenty models unless it is asked for more.
+    if (operation === 'list-models' && this.config.provider === 'anthropic') url.searchParams.set('limit', '1000');
+    const body = rawBody!.length === 0 ? undefined : rawBody;
+    return { url, headers, body, conversion: undefined, model, isStreamed: false };
   }
 
-  #urlFor(exchange: Exchange, protocol: Protocol, model: string, isStreamed: boolean): URL {
+  #protocolFor({ protocol: { name }, model }: AiRequest): ProtocolName | undefined {
+    const spoken = this.#provider.protocols(this.providerModel(model), this.endpoint);
+    if (name === 'passthrough' || spoken.includes(name)) return name;
+    return (Object.keys(CONVERTERS[name] ?? {}) as ProtocolName[]).find((other) => spoken.includes(other));
+  }
+
+  #urlFor(exchange: Exchange, request: AiRequest, context: PathContext): URL {
+    if (context.protocol === 'passthrough') return this.#urlAt(this.#paths.passthrough(exchange, request), exchange);
+    return this.#urlAt(context.countsTokens ? this.#paths.countTokens(context, request)! : this.#paths.infer(context));
+  }
+
+  /** With `client`, its query goes along. */
+  #urlAt(path: string, client?: Exchange): URL {
     const url = new URL(this.endpoint);
-    if (url.pathname === '/') {
-      const path = this.#provider.paths[protocol.name] ?? exchange.upstreamPath;
-      url.pathname = typeof path === 'string' ? path : path({ config: this.config, model, isStreamed });
-    }
-    if (protocol === passthrough) forwardQuery(exchange, url);
+    url.pathname = path;
+    if (client !== undefined) forwardQuery(client, url);
     for (const [name, value] of Object.entries(this.config.auth.query ?? {})) url.searchParams.set(name, value);
     return url;
   }
 
-  #headersFor(exchange: Exchange, isConverted: boolean): HeaderList {
-    const headers = forwardedHeaders(exchange);
-    if (isConverted) for (const name of ['anthropic-version', 'anthropic-beta']) headers.delete(name);
+  #headersFor(exchange: Exchange, protocol: ProtocolName, names: readonly string[] | undefined): HeaderList {
+    const headers = forwardedHeaders(exchange, protocol, names);
     for (const [name, value] of Object.entries(this.#provider.headers ?? {})) {
       if (!headers.has(name)) headers.set(name, value);
     }
@@ -131,8 +201,7 @@ export class Instance {
   }
 }
 
-/** AWS's own clients put the model, and the wish for a stream, in the path. */
-function fieldsInPath(path: string): JsonObject {
-  const model = /\/model\/(.+)\/converse(?:-stream)?$/.exec(path)?.[1];
-  return { ...(model !== undefined && { model }), ...(path.endsWith('-stream') && { stream: true }) };
+function withOutputLimit(body: JsonObject): JsonObject {
+  const budget = countOf(objectOf(body.thinking).budget_tokens);
+  return { max_tokens: DEFAULT_MAX_TOKENS + budget, ...body };
 }

@@ -22,6 +22,10 @@ export function withoutAbsent(fields: Record<string, Maybe>): JsonObject {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined && value !== null));
 }
 
+export function without(object: JsonObject, ...names: string[]): JsonObject {
+  return Object.fromEntries(Object.entries(object).filter(([name]) => !names.includes(name)));
+}
+
 /** Objects merge at every depth; in anything else, lists too, `winner` stands. Changes neither. */
 export function merged(base: JsonObject, winner: JsonObject): JsonObject {
   const fields = Object.entries(winner).map(([key, value]): [string, Maybe] => {

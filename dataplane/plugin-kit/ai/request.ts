@@ -8,19 +8,24 @@ import {
   parseJsonWithin,
   Slot,
 } from '../../sdk/index.ts';
+import { type Api, apiAt, type Operation, protocolOfBody } from './api-paths.ts';
 import { parseExactJson, writeExactJson } from './exact-json.ts';
-import { anthropicMessages } from './protocols/anthropic-messages.ts';
-import { bedrockConverse } from './protocols/bedrock-converse.ts';
-import { openaiChat } from './protocols/openai-chat.ts';
-import { openaiEmbeddings } from './protocols/openai-embeddings.ts';
-import { openaiResponses } from './protocols/openai-responses.ts';
-import { passthrough } from './protocols/passthrough.ts';
+import { stringOf } from './json.ts';
+import { PROTOCOLS } from './protocols/index.ts';
 import type { Protocol } from './protocols/protocol.ts';
 
 export interface AiRequest {
   readonly protocol: Protocol;
+  readonly operation: Operation;
   /** Shared between plugins: do not change it. */
   readonly body: JsonObject;
+  /** The model that the client names, in the body or the path; empty if none. */
+  readonly model: string;
+  readonly isStreamed: boolean;
+  /** The path of a known API without its base and version, such as `/audio/speech`. */
+  readonly apiPath: string | undefined;
+  /** In place of `body`, for an upload or a call without a body. */
+  readonly rawBody?: Buffer;
 }
 
 export const bodyLimitField = {
@@ -32,10 +37,8 @@ export const bodyLimitField = {
 
 export type BodyLimit = InferFields<typeof bodyLimitField>;
 
-export const NOT_AN_OBJECT = 'the request body must be a JSON object that is not empty';
+export const INVALID_BODY_MESSAGE = 'the request body must be a JSON object that is not empty';
 
-/** Those that a path tells apart come before those that only a body does. */
-const DETECTION_ORDER = [bedrockConverse, anthropicMessages, openaiResponses, openaiChat, openaiEmbeddings];
 /** A request may be parsed twice for its long numbers, converted, and written out. */
 const PARSING = { parse: parseExactJson, copies: 4 };
 const PARSED = new Slot<{ source: Buffer; body: JsonObject }>();
@@ -48,10 +51,30 @@ export async function readAiRequest(exchange: Exchange, config: BodyLimit): Prom
   const body = earlier?.source === source ? earlier.body : parseJsonWithin(exchange.memory, source, PARSING);
   if (!isJsonObject(body) || Object.keys(body).length === 0) return undefined;
   exchange.set(PARSED, { source, body });
-  return { body, protocol: DETECTION_ORDER.find((protocol) => protocol.matches(exchange.path, body)) ?? passthrough };
+  const api = apiOf(exchange, body);
+  return {
+    protocol: PROTOCOLS[api?.protocol ?? protocolOfBody(body)],
+    operation: api?.operation ?? 'infer',
+    body,
+    model: stringOf(body.model) || (api?.model ?? ''),
+    isStreamed: body.stream === true || api?.isStreamed === true,
+    apiPath: api?.ending,
+  };
 }
 
-export function replaceBody(exchange: Exchange, body: JsonObject): void {
+/** A route's own `/ai/completions` may well take chats, and no such body is valid as a text completion. */
+function apiOf({ method, path }: Exchange, body: JsonObject): Api | undefined {
+  const api = apiAt(method, path);
+  const isChat = Array.isArray(body.messages) && body.prompt === undefined && !path.includes('/v1/completions');
+  return api?.protocol === 'openai-completions' && isChat ? undefined : api;
+}
+
+/** Whether the request is for a known API, and has no body there by its nature, as one for the list of models. */
+export function isPromptless({ method, path, body, bodyLength }: Exchange): boolean {
+  return (body?.length ?? bodyLength) === 0 && apiAt(method, path)?.protocol === 'passthrough';
+}
+
+export function replaceJsonBody(exchange: Exchange, body: JsonObject): void {
   const source = Buffer.from(writeExactJson(body));
   exchange.setBody(source);
   exchange.headers.set('Content-Type', 'application/json');

@@ -1,18 +1,24 @@
 /** The fields that the AI plugins share. */
 import { field, type InferFields } from '../../sdk/index.ts';
+import { namePattern } from './patterns.ts';
 import { PROTOCOL_NAMES } from './protocols/protocol.ts';
 import { PROVIDERS } from './providers/index.ts';
 import { bodyLimitField } from './request.ts';
 
-export const KEY_SECRETS = ['auth.header.*', 'auth.query.*'];
-export const INSTANCE_SECRETS = [
-  ...KEY_SECRETS,
+/** For a plugin's `secretFields`. */
+export const INSTANCE_SECRET_FIELDS = [
+  'auth.header.*',
+  'auth.query.*',
+  'egress_proxy.password',
   'auth.aws.secret_access_key',
   'auth.aws.session_token',
   'auth.gcp.service_account_json',
 ];
 
-export const keyFields = {
+/** For a plugin's `hostFields`. */
+export const INSTANCE_HOST_FIELDS = ['auth.workload_identity'];
+
+export const apiKeyFields = {
   header: field.map('Headers to send, such as `Authorization`.', field.string(), {
     propertyNames: field.headerName('The name of a header.'),
   }),
@@ -20,7 +26,11 @@ export const keyFields = {
 };
 
 const auth = field.closedObject("The gateway's credentials at the provider.", {
-  ...keyFields,
+  ...apiKeyFields,
+  workload_identity: field.choice(
+    "Uses the identity that this cloud gives the gateway's pod. A namespace needs host access for it.",
+    ['aws', 'gcp', 'azure'],
+  ),
   aws: field.object(
     'Signs requests to Bedrock.',
     {
@@ -41,7 +51,9 @@ const auth = field.closedObject("The gateway's credentials at the provider.", {
 });
 
 const override = field.object('Changes to the request that the provider gets.', {
-  endpoint: field.httpUrl("In place of the provider's own URL. Without a path, the protocol's usual path is added."),
+  endpoint: field.httpUrl(
+    "In place of the provider's own URL. A host, a base URL such as `/v1`, or the URL of one API.",
+  ),
   llm_options: field.closedObject("Options that are put in each protocol's own words.", {
     max_tokens: field.integer("The most tokens of output, in place of the client's limit.", { minimum: 1 }),
   }),
@@ -67,6 +79,23 @@ export const instanceFields = {
     { additionalProperties: true },
   ),
   override,
+  models: field.list('The models that clients may ask it for. Without this and `model_aliases`, any.', namePattern, {
+    minItems: 1,
+  }),
+  model_aliases: field.map(
+    "Further names that clients may ask it for, each with the provider's name for the model.",
+    field.text(),
+    { minProperties: 1 },
+  ),
+  egress_proxy: field.closedObject(
+    'An HTTP proxy through which the provider is reached, by CONNECT.',
+    {
+      url: field.httpUrl("The proxy's URL."),
+      username: field.text('The name for Basic authentication there.'),
+      password: field.text('Its password.'),
+    },
+    { required: ['url'], dependencies: { password: ['username'] } },
+  ),
 };
 
 export const callFields = {
@@ -82,6 +111,20 @@ export const callFields = {
     minimum: 1,
   }),
   ...bodyLimitField,
+  heartbeat_interval_ms: field.integer('Milliseconds of silence after which a streaming client gets a keep-alive.', {
+    minimum: 10,
+  }),
+  passthrough_paths: field.list(
+    "Other APIs of the provider that clients may call with the gateway's key, such as `/v1/audio/*`.",
+    field.string('A path. A `*` at its end stands for any rest.', {
+      pattern: '^/[^*]*\\*?$',
+      expected: 'a path that starts with /, with a * only at its end',
+    }),
+  ),
+  forward_headers: field.list(
+    "The only headers of the client's that the provider gets, beside those of its API. Credentials never pass.",
+    namePattern,
+  ),
   streaming_flush_interval_ms: field.integer('Milliseconds over which small events are gathered into one write.', {
     minimum: 0,
     default: 10,
@@ -92,13 +135,16 @@ export const callFields = {
   ssl_verify: field.boolean("Checks the provider's certificate.", { default: true }),
   logging: field.object("What is added to every logger's entry.", {
     summaries: field.boolean('Adds `llm_summary`: the model, the tokens and the times.', { default: false }),
-    payloads: field.boolean('Adds `llm_request` and `llm_response`: the prompt and the answer.', { default: false }),
+    payloads: field.boolean(
+      'Adds the prompt as `llm_request`, and the answer as `llm_response_text` and `llm_response`.',
+      { default: false },
+    ),
   }),
 };
 
 export type CallConfig = InferFields<typeof callFields>;
 
-export const messageSchema = field.object(
+export const promptMessageSchema = field.object(
   'A message.',
   { role: field.choice('Who says it.', ['system', 'user', 'assistant']), content: field.text('Its text.') },
   { required: ['role', 'content'] },

@@ -1,4 +1,11 @@
-import { bodyLimitField, messageSchema, NOT_AN_OBJECT, readAiRequest, replaceBody } from '../../plugin-kit/ai/index.ts';
+import {
+  bodyLimitField,
+  promptMessageSchema,
+  INVALID_BODY_MESSAGE,
+  isPromptless,
+  readAiRequest,
+  replaceJsonBody,
+} from '../../plugin-kit/ai/index.ts';
 import { definePlugin, field, jsonReply } from '../../sdk/index.ts';
 
 export const aiPromptDecorator = definePlugin({
@@ -8,8 +15,8 @@ export const aiPromptDecorator = definePlugin({
   schema: field.object(
     'The messages to add.',
     {
-      prepend: field.list("Messages before the client's.", messageSchema),
-      append: field.list("Messages after the client's.", messageSchema),
+      prepend: field.list("Messages before the client's.", promptMessageSchema),
+      append: field.list("Messages after the client's.", promptMessageSchema),
       ...bodyLimitField,
     },
     field.atLeastOne('prepend', 'append'),
@@ -18,10 +25,11 @@ export const aiPromptDecorator = definePlugin({
     const { prepend = [], append = [] } = config;
     return {
       async rewrite(exchange) {
+        if (isPromptless(exchange)) return undefined;
         const request = await readAiRequest(exchange, config);
-        if (request === undefined) return jsonReply(400, { message: NOT_AN_OBJECT });
+        if (request === undefined) return jsonReply(400, { message: INVALID_BODY_MESSAGE });
         const decorated = request.protocol.decorate(request.body, prepend, append);
-        return decorated === request.body ? undefined : replaceBody(exchange, decorated);
+        return decorated === request.body ? undefined : replaceJsonBody(exchange, decorated);
       },
     };
   },

@@ -1,4 +1,4 @@
-import { bodyLimitField, passthrough, readAiRequest } from '../../plugin-kit/ai/index.ts';
+import { bodyLimitField, isPromptless, readAiRequest } from '../../plugin-kit/ai/index.ts';
 import { compileEach, throttledWarning } from '../../plugin-kit/handlers/index.ts';
 import { compileRegex, definePlugin, field, type Infer, jsonReply, type Regex } from '../../sdk/index.ts';
 
@@ -34,13 +34,15 @@ export const aiPromptGuard = definePlugin({
     return {
       async access(exchange) {
         const request = await readAiRequest(exchange, config);
-        if (request === undefined || request.protocol === passthrough) {
+        if (request === undefined && isPromptless(exchange)) return undefined;
+        const messages = request?.protocol.messages(request.body) ?? [];
+        if (request === undefined || (request.protocol.name === 'passthrough' && messages.length === 0)) {
           if (config.fail_mode === 'warn') warn('it is in no known protocol');
           return config.fail_mode === 'error' ? UNRECOGNISED : undefined;
         }
-        const { protocol, body } = request;
+        const { protocol } = request;
         // By role first, or an assistant's message at the end would hide the user's.
-        const ofRole = protocol.messages(body).filter(({ role }) => config.match_all_roles || role === 'user');
+        const ofRole = messages.filter(({ role }) => config.match_all_roles || role === 'user');
         const read = protocol.hasTurns && !config.match_all_conversation_history ? ofRole.slice(-1) : ofRole;
         if (read.length === 0) return undefined;
         const text = read.map(({ content }) => content).join(' ');

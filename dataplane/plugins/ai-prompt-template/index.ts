@@ -1,10 +1,11 @@
 import {
   bodyLimitField,
-  messageSchema,
-  NOT_AN_OBJECT,
+  promptMessageSchema,
+  INVALID_BODY_MESSAGE,
+  isPromptless,
   objectOf,
   readAiRequest,
-  replaceBody,
+  replaceJsonBody,
 } from '../../plugin-kit/ai/index.ts';
 import { compileEach } from '../../plugin-kit/handlers/index.ts';
 import { ConfigError, definePlugin, field, type Infer, jsonReply, withinField } from '../../sdk/index.ts';
@@ -16,7 +17,7 @@ const entry = field.object(
     name: field.text('What a request gives as `template_name`.'),
     template: field.object(
       "The body to send, with any further fields. `{{ name }}` in a text stands for that field of the client's body.",
-      { model: field.text('The model.'), messages: field.list('The messages.', messageSchema, { minItems: 1 }) },
+      { model: field.text('The model.'), messages: field.list('The messages.', promptMessageSchema, { minItems: 1 }) },
       { additionalProperties: true },
     ),
   },
@@ -41,13 +42,14 @@ export const aiPromptTemplate = definePlugin({
     const templates = compileTemplates(config);
     return {
       async rewrite(exchange) {
+        if (isPromptless(exchange)) return undefined;
         const request = await readAiRequest(exchange, config);
-        if (request === undefined) return jsonReply(400, { message: NOT_AN_OBJECT });
+        if (request === undefined) return jsonReply(400, { message: INVALID_BODY_MESSAGE });
         const name = request.body.template_name;
         if (typeof name !== 'string') return jsonReply(400, { message: 'template name is missing in request.' });
         const render = templates.get(name);
         if (render === undefined) return jsonReply(400, { message: `template: ${name} not configured.` });
-        return replaceBody(exchange, objectOf(render(request.body, exchange.memory)));
+        return replaceJsonBody(exchange, objectOf(render(request.body, exchange.memory)));
       },
     };
   },

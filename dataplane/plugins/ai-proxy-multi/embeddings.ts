@@ -1,4 +1,4 @@
-import { countOf, listOf, objectOf, objectsOf, PROVIDERS } from '../../plugin-kit/ai/index.ts';
+import { countOf, listOf, ModelInstance, objectOf, objectsOf } from '../../plugin-kit/ai/index.ts';
 import { parseBoundedJson, type PluginContext } from '../../sdk/index.ts';
 import type { EmbeddingsConfig } from './schema.ts';
 
@@ -8,11 +8,10 @@ const MAX_ANSWER_BYTES = 64 * 1024 * 1024;
 export type Embed = (texts: string[], signal?: AbortSignal) => Promise<Float32Array[]>;
 
 export function compileEmbedder(config: EmbeddingsConfig, context: PluginContext): Embed {
-  const http = context.http({ ...config, maxResponseBytes: MAX_ANSWER_BYTES });
-  const provider = PROVIDERS[config.provider]!;
-  const url = new URL(config.endpoint ?? `https://${provider.host!(config)}`);
-  if (url.pathname === '/') url.pathname = provider.paths['openai-embeddings'] as string;
-  for (const [name, value] of Object.entries(config.auth.query ?? {})) url.searchParams.set(name, value);
+  const override = { endpoint: config.endpoint, request_body_force_override: false };
+  const instance = new ModelInstance('embeddings', { ...config, override });
+  const http = context.http({ ...config, proxyUrl: instance.proxyUrl, maxResponseBytes: MAX_ANSWER_BYTES });
+  const url = instance.urlOf('openai-embeddings', config.model);
   const keys = Object.entries(config.auth.header ?? {}).map(([name, value]) => [name, value.trim()] as const);
   const headers = { 'Content-Type': 'application/json', ...Object.fromEntries(keys) };
 

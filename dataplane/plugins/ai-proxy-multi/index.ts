@@ -1,12 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import {
-  Caller,
+  aiErrorReply,
+  aiProxyHandlers,
   checkInstance,
-  failureReply,
-  INSTANCE_SECRETS,
-  KEY_SECRETS,
-  proxyHandlers,
-  refusalByQuota,
+  INSTANCE_HOST_FIELDS,
+  INSTANCE_SECRET_FIELDS,
 } from '../../plugin-kit/ai/index.ts';
 import { compileEach } from '../../plugin-kit/handlers/index.ts';
 import {
@@ -28,16 +26,19 @@ export const aiProxyMulti = definePlugin({
   priority: 1041,
   description: 'Answers from one of several language models, and falls back to another when it must.',
   schema,
-  secretFields: [
-    ...INSTANCE_SECRETS.map((path) => `instances.*.${path}`),
-    ...KEY_SECRETS.map((path) => `semantic_opts.embeddings.${path}`),
-  ],
+  secretFields: ['instances.*', 'semantic_opts.embeddings'].flatMap((owner) =>
+    INSTANCE_SECRET_FIELDS.map((path) => `${owner}.${path}`),
+  ),
+  hostFields: INSTANCE_HOST_FIELDS.map((path) => `instances.*.${path}`),
   check(config) {
     const { instances, balancer } = config;
     compileEach('instances', instances, (instance, index) => {
       const first = instances.findIndex(({ name }) => name === instance.name);
       if (first < index) throw new ConfigError(`is the same as that of instances[${first}]`, 'name');
       checkInstance(instance);
+      if (instance.checks && instance.egress_proxy) {
+        throw new ConfigError('cannot go with egress_proxy, since probes do not pass through it', 'checks');
+      }
       if (instance.checks) withinField('checks', () => checkHealthChecks(instance.checks!));
     });
     if (balancer?.algorithm === 'chash') withinField('balancer', () => compileHashKey(balancer));
@@ -46,7 +47,6 @@ export const aiProxyMulti = definePlugin({
   create(config, context) {
     const members = config.instances.map((instance) => new Member(instance, context));
     const balancer = balancerOf(members, config, context);
-    const caller = new Caller(config, context);
     const { max_retries: maxRetries = Infinity, retry_on_failure_within_ms: patienceMs = Infinity } = config;
     const cases = [config.fallback_strategy].flat();
     const passesSpent = cases.includes('rate_limiting') || cases.includes('instance_health_and_rate_limiting');
@@ -55,29 +55,41 @@ export const aiProxyMulti = definePlugin({
       (status >= 500 && cases.includes('http_5xx')) ||
       config.fallback_http_statuses?.includes(status) === true;
 
-    return proxyHandlers(config, members, async (exchange, request, able) => {
+    const fallsBackOnErrors = fallsBackOn(429) || fallsBackOn(500) || config.fallback_http_statuses !== undefined;
+
+    return aiProxyHandlers(config, context, members, async ({ exchange, request, instances, checkQuota, call }) => {
       const choose = await balancer(exchange, request);
-      let left = able;
+      const isRested = (member: Member): boolean => !member.rests.isResting(member.providerModel(request.model));
+      let left = instances;
       let calls = 0;
       let failure: Reply | undefined;
       let refusal: Reply | undefined;
+      let misfit: Reply | undefined;
       while (calls <= maxRetries && !exchange.signal.aborted) {
-        // An instance that fails its probes is still better than none.
-        const member = choose(left.filter(({ isHealthy }) => isHealthy)) ?? choose(left);
+        // An instance that asked for a rest, or fails its probes, is still better than none.
+        const healthy = left.filter(({ isHealthy }) => isHealthy);
+        const member = choose(healthy.filter(isRested)) ?? choose(healthy) ?? choose(left);
         if (member === undefined) break;
         left = left.filter((other) => other !== member);
-        refusal = await refusalByQuota(exchange, member.name);
-        if (refusal !== undefined) {
+        const spent = await checkQuota(member);
+        if (spent !== undefined) {
+          refusal = spent;
           if (passesSpent || calls > 0) continue;
           break;
         }
         const startedAt = performance.now();
-        const reply = await caller.call(exchange, request, member);
+        const hasFallback = fallsBackOnErrors && left.length > 0 && calls < maxRetries;
+        const { reply, wasSent } = await call(member, { hasFallback });
+        if (!wasSent) {
+          misfit = reply;
+          continue;
+        }
+        if (request.operation === 'infer') member.rests.note(member.providerModel(request.model), reply);
         if (!fallsBackOn(reply.status) || performance.now() - startedAt > patienceMs) return reply;
         failure = reply;
         calls++;
       }
-      return failure ?? refusal ?? failureReply(request, 503, 'no instance can take this request');
+      return failure ?? refusal ?? misfit ?? aiErrorReply(exchange, 503, 'no instance can take this request');
     });
   },
 });

@@ -1,11 +1,13 @@
-import { Instance } from '../../plugin-kit/ai/index.ts';
+import { ModelInstance } from '../../plugin-kit/ai/index.ts';
 import { joinQueries, splitTarget } from '../../plugin-kit/messages/index.ts';
 import { type HealthCheck, type HealthChecks, type PluginContext, portOf } from '../../sdk/index.ts';
+import { Rests } from './rests.ts';
 import type { MemberConfig } from './schema.ts';
 
 /** An instance that is one of several. */
-export class Member extends Instance {
+export class Member extends ModelInstance {
   declare readonly config: MemberConfig;
+  readonly rests = new Rests();
   readonly #health: HealthCheck | undefined;
 
   constructor(config: MemberConfig, context: PluginContext) {

@@ -1,4 +1,4 @@
-import { callFields, instanceFields, keyFields } from '../../plugin-kit/ai/index.ts';
+import { apiKeyFields, callFields, instanceFields } from '../../plugin-kit/ai/index.ts';
 import { field, type HealthChecks, healthChecksSchema, type Infer, type TypedSchema } from '../../sdk/index.ts';
 
 const similarity = { minimum: -1, maximum: 1 };
@@ -32,7 +32,8 @@ const embeddings = field.object(
     provider: field.choice('Who serves it.', ['openai', 'azure-openai']),
     model: field.text('Its name.'),
     endpoint: field.httpUrl("In place of OpenAI's URL. Required for azure-openai."),
-    auth: field.closedObject("The gateway's credentials there.", keyFields),
+    auth: field.closedObject("The gateway's credentials there.", apiKeyFields),
+    egress_proxy: instanceFields.egress_proxy,
     timeout: field.integer('Milliseconds to wait for it.', { minimum: 1, maximum: 600_000, default: 3000 }),
     ssl_verify: field.boolean('Checks its certificate.', { default: true }),
   },

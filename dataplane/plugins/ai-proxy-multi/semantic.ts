@@ -1,7 +1,8 @@
 /** Chooses the instance whose examples are nearest in meaning to the user's last message. */
-import { type AiRequest, checkEndpoint } from '../../plugin-kit/ai/index.ts';
+import type { AiRequest } from '../../plugin-kit/ai/index.ts';
+import { checkUrl } from '../../plugin-kit/auth/index.ts';
 import { throttledWarning } from '../../plugin-kit/handlers/index.ts';
-import { ConfigError, type Exchange, messageOf, type PluginContext } from '../../sdk/index.ts';
+import { ConfigError, type Exchange, isSecretReference, messageOf, type PluginContext } from '../../sdk/index.ts';
 import type { Balancer } from './balancers.ts';
 import { compileEmbedder, dotProduct } from './embeddings.ts';
 import type { Member } from './member.ts';
@@ -15,8 +16,10 @@ export function checkSemantic({ semantic_opts: options, instances }: MultiConfig
     throw new ConfigError('is required when balancer.algorithm is "semantic"', 'semantic_opts');
   const { fallback, embeddings } = options;
   const field = 'semantic_opts.embeddings.endpoint';
-  if (embeddings.endpoint !== undefined) checkEndpoint(embeddings.endpoint, field);
-  else if (embeddings.provider === 'azure-openai') throw new ConfigError('is required for azure-openai', field);
+  if (!isSecretReference(embeddings.endpoint)) checkUrl(field, embeddings.endpoint);
+  if (embeddings.endpoint === undefined && embeddings.provider === 'azure-openai') {
+    throw new ConfigError('is required for azure-openai', field);
+  }
   if (fallback !== undefined && !instances.some(({ name }) => name === fallback)) {
     throw new ConfigError('must be the name of an instance', 'semantic_opts.fallback');
   }
@@ -58,8 +61,11 @@ export function semanticBalancer(members: Member[], options: SemanticConfig, con
     });
     const suited = scores.filter(([{ config }, value]) => value >= (config.threshold ?? options.threshold));
     const order = [...suited.map(([member]) => member), fallback];
+    // The model that the client names may be served only by instances that the prompt does not suit.
+    const isElsewhere = !order.some((member) => member.serves(request.model));
+    const stray = (candidates: Member[]): Member | undefined => (isElsewhere ? candidates[0] : undefined);
     return (candidates) => {
-      const chosen = order.find((member) => candidates.includes(member));
+      const chosen = order.find((member) => candidates.includes(member)) ?? stray(candidates);
       if (options.debugging && chosen !== undefined) {
         exchange.setResponseHeader('X-AI-Semantic-Picked-Instance', chosen.name);
         exchange.setResponseHeader(

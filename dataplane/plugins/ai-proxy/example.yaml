@@ -1,4 +1,4 @@
-notes: The route needs no upstream. [AI gateway](../../guides/ai-gateway.md) describes the protocols, providers, limits and variables.
+notes: The route needs no upstream. [AI gateway](../../guides/ai-gateway.md) shows a whole route. Add authentication, or anyone can spend the key.
 shows: The gateway picks the model and sends its own key in place of the client's.
 route:
   plugins:

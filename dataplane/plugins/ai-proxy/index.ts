@@ -1,12 +1,11 @@
 import {
-  Caller,
+  aiProxyHandlers,
   callFields,
   checkInstance,
-  Instance,
-  INSTANCE_SECRETS,
+  INSTANCE_HOST_FIELDS,
+  INSTANCE_SECRET_FIELDS,
   instanceFields,
-  proxyHandlers,
-  refusalByQuota,
+  ModelInstance,
 } from '../../plugin-kit/ai/index.ts';
 import { definePlugin, field } from '../../sdk/index.ts';
 
@@ -15,17 +14,17 @@ export const aiProxy = definePlugin({
   priority: 1040,
   description: "Answers from a language model's provider, with the gateway's credentials.",
   schema: field.object(
-    'One model, and how it is called.',
+    'One provider, and how it is called.',
     { ...instanceFields, ...callFields },
     { required: ['provider', 'auth'] },
   ),
-  secretFields: INSTANCE_SECRETS,
+  secretFields: INSTANCE_SECRET_FIELDS,
+  hostFields: INSTANCE_HOST_FIELDS,
   check: checkInstance,
   create(config, context) {
-    const instance = new Instance(`ai-proxy-${config.provider}`, config);
-    const caller = new Caller(config, context);
-    return proxyHandlers(config, [instance], async (exchange, request) => {
-      return (await refusalByQuota(exchange, instance.name)) ?? caller.call(exchange, request, instance);
+    const instance = new ModelInstance(`ai-proxy-${config.provider}`, config);
+    return aiProxyHandlers(config, context, [instance], async ({ checkQuota, call }) => {
+      return (await checkQuota(instance)) ?? (await call(instance)).reply;
     });
   },
 });

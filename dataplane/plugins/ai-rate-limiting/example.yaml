@@ -1,11 +1,13 @@
 notes: |
   A request passes while any of its quota is left, and is charged when its answer ends, so the last answers of a window
-  may overspend. A stream that ends before the provider tells its usage is charged one token for every four characters.
+  may overspend. Whatever the provider does not count is [estimated](../ai-usage.md#what-a-call-costs). A refusal has
+  `Retry-After`.
   The headers show the quota as it was before the request. The one instance of ai-proxy is named `ai-proxy-PROVIDER`.
 
   `cost_expr` has `+ - * / % ^`, brackets, and `abs`, `ceil`, `exp`, `floor`, `log`, `max`, `min`, `pow` and `sqrt`, with
   or without `math.`. A name reads that field of the provider's `usage`, or 0; `.` or `__` descends, as in
-  `prompt_tokens - 0.9 * prompt_tokens_details.cached_tokens`. The result is rounded, and a negative one costs nothing.
+  `prompt_tokens - 0.9 * prompt_tokens_details.cached_tokens`. OpenAI's and Anthropic's names for the counts work with
+  every provider. The result is rounded. A negative one costs nothing, and one that is no number costs the total tokens.
 shows: Each team may spend 100 tokens a minute.
 route:
   plugins:

@@ -1,4 +1,4 @@
-import { CallRecord, type Quota, QUOTAS } from '../../plugin-kit/ai/index.ts';
+import { addQuotaCheck, type QuotaCheck, type TokenSpend, tokenSpendOf } from '../../plugin-kit/ai/index.ts';
 import { throttledWarning } from '../../plugin-kit/handlers/index.ts';
 import {
   type Claim,
@@ -6,9 +6,8 @@ import {
   counterStoreFor,
   POLICY_SECRETS,
   redisOptionsOf,
-  rejectionOf,
 } from '../../plugin-kit/limits/index.ts';
-import { definePlugin, messageOf, Slot, withinField } from '../../sdk/index.ts';
+import { definePlugin, jsonReply, messageOf, type Reply, Slot, withinField } from '../../sdk/index.ts';
 import { compileCostExpression } from './cost-expression.ts';
 import { compileLimits } from './limits.ts';
 import { schema, type TokenLimitConfig } from './schema.ts';
@@ -30,13 +29,12 @@ export const aiRateLimiting = definePlugin({
     const store = counterStoreFor(config, context);
     const limitsFor = compileLimits(config, context, context.scope);
     const costOf = compileCost(config);
-    const rejection = rejectionOf(config);
     const fail = compileFailure('ai-rate-limiting', config, context);
     const warn = throttledWarning(context, 'ai-rate-limiting could not charge a call');
     // Kept from the check, since the headers that a key was read from may be gone by the end.
     const admitted = new Slot<{ instance: string | undefined; claim: Claim }[]>();
 
-    const quota: Quota = async (exchange, instance) => {
+    const quota: QuotaCheck = async (exchange, instance) => {
       const limits = limitsFor(exchange, instance);
       if (instance === undefined && config.rules && limits.length === 0)
         return fail('the request has the key of no rule');
@@ -52,7 +50,7 @@ export const aiRateLimiting = definePlugin({
             exchange.setResponseHeader(header('Remaining'), String(remaining));
             exchange.setResponseHeader(header('Reset'), String(reset));
           }
-          if (!allowed) return rejection;
+          if (!allowed) return rejectionOf(config, reset);
           exchange.get(admitted)!.push({ instance, claim });
         } catch (error) {
           const failure = fail(messageOf(error));
@@ -62,20 +60,22 @@ export const aiRateLimiting = definePlugin({
       return undefined;
     };
 
-    async function charge(claim: Claim, call: CallRecord): Promise<void> {
-      const cost = Math.round(costOf(call));
-      if (!Number.isSafeInteger(cost)) throw new Error(`its cost came to ${cost}`);
+    async function charge(claim: Claim, spend: TokenSpend): Promise<void> {
+      let cost = Math.round(costOf(spend));
+      if (!Number.isSafeInteger(cost)) {
+        warn(`cost_expr came to ${cost}, so its total tokens are charged`);
+        cost = spend.tokens.total;
+      }
       if (cost > 0) await store({ ...claim, cost, mode: 'charge' });
     }
 
     return {
       access(exchange) {
         exchange.set(admitted, []);
-        exchange.set(QUOTAS, [...(exchange.get(QUOTAS) ?? []), quota]);
+        addQuotaCheck(exchange, quota);
       },
       log(exchange) {
-        for (const call of exchange.attempts) {
-          if (!(call instanceof CallRecord)) continue;
+        for (const call of tokenSpendOf(exchange)) {
           for (const { instance = call.instance, claim } of exchange.get(admitted) ?? []) {
             if (instance === call.instance) charge(claim, call).catch((error: unknown) => warn(messageOf(error)));
           }
@@ -85,11 +85,14 @@ export const aiRateLimiting = definePlugin({
   },
 });
 
-function compileCost({ limit_strategy: strategy, cost_expr: source }: TokenLimitConfig): (call: CallRecord) => number {
-  if (strategy !== 'expression') return (call) => call.spent().tokens[COUNTED[strategy]];
+function rejectionOf({ rejected_code: status, rejected_msg: message }: TokenLimitConfig, reset: number): Reply {
+  const seconds = String(Math.max(Math.ceil(reset), 1));
+  const text = message ?? `the token quota is spent; it is renewed in ${seconds} s`;
+  return jsonReply(status, { error_msg: text }, { 'Retry-After': seconds });
+}
+
+function compileCost({ limit_strategy: strategy, cost_expr: source }: TokenLimitConfig): (spend: TokenSpend) => number {
+  if (strategy !== 'expression') return ({ tokens }) => tokens[COUNTED[strategy]];
   const evaluate = withinField('cost_expr', () => compileCostExpression(source!));
-  return (call) => {
-    const { usage } = call.spent();
-    return Object.keys(usage).length === 0 ? 0 : evaluate(usage);
-  };
+  return ({ usage }) => evaluate(usage);
 }

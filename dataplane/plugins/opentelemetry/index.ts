@@ -1,4 +1,5 @@
 import type { Span } from '@opentelemetry/api';
+import { genAiAttributes } from '../../plugin-kit/ai/index.ts';
 import { compileEach } from '../../plugin-kit/handlers/index.ts';
 import { type Compiler, ConfigError, definePlugin, type Exchange, readWithSchema, Slot } from '../../sdk/index.ts';
 import { type Config, type Metadata, metadataSchema, schema, tracesUrl } from './schema.ts';
@@ -41,6 +42,7 @@ export const opentelemetry = definePlugin({
       log(exchange) {
         const span = exchange.get(spanSlot);
         if (span === undefined) return;
+        span.setAttributes(genAiAttributes(exchange));
         addAttributes(span, exchange);
         tracer!.end(span, exchange);
       },

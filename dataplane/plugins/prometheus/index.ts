@@ -1,4 +1,4 @@
-import { CALL_RECORDER } from '../../plugin-kit/ai/index.ts';
+import { ACTIVE_CALL_RECORDER } from '../../plugin-kit/ai/index.ts';
 import { definePlugin, type Exchange, field } from '../../sdk/index.ts';
 import { expose } from './collector.ts';
 import { FAMILIES } from './families.ts';
@@ -35,12 +35,12 @@ export const prometheus = definePlugin({
     context.onDispose(expose(recorder));
     // One recorder counts a request, where the plugin is both global and on its route.
     // Global rules run first, so the route's own instance has the last word. A refused request skips `rewrite`.
-    const claim = (exchange: Exchange): void => exchange.set(CALL_RECORDER, recorder);
+    const claim = (exchange: Exchange): void => exchange.set(ACTIVE_CALL_RECORDER, recorder);
     return {
       rewrite: claim,
       headerFilter: claim,
       log(exchange) {
-        const claimant = exchange.get(CALL_RECORDER);
+        const claimant = exchange.get(ACTIVE_CALL_RECORDER);
         if (claimant === undefined) claim(exchange);
         else if (claimant !== recorder) return;
         recorder.record(exchange);

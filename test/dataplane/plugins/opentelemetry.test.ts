@@ -1,5 +1,6 @@
 import protobuf from 'protobufjs';
 import { expect, test } from 'vitest';
+import { CHAT, startProvider } from '../../support/ai-provider.ts';
 import { closedAddress, startBackend } from '../../support/backend.ts';
 import { put, routeTo, startGateway } from '../../support/gateway.ts';
 
@@ -112,4 +113,23 @@ test('at shutdown a waiting batch gets its last try at once', async () => {
   await gateway.request('/');
   await expect.poll(() => refusals).toEqual([]);
   expect(await gateway.exported()).toHaveLength(1);
+});
+
+test('describes a call to a model under the gen_ai conventions, without its prompt', async () => {
+  const { config } = await startProvider();
+  const plugins = { opentelemetry: { sampler: { name: 'always_on' } }, 'ai-proxy': { ...config, provider: 'gemini' } };
+  const gateway = await startTraced({}, {}, { plugins });
+  await gateway.request('/v1/messages', { method: 'POST', body: JSON.stringify({ ...CHAT, max_tokens: 50 }) });
+  const [{ attributes }] = await gateway.exported();
+  expect(attributes).toMatchObject({
+    'gen_ai.operation.name': 'chat',
+    'gen_ai.provider.name': 'gcp.gemini',
+    'gen_ai.request.model': 'asked',
+    'gen_ai.request.max_tokens': 50,
+    'gen_ai.response.id': 'c1',
+    'gen_ai.response.model': 'm',
+    'gen_ai.usage.input_tokens': 7,
+    'gen_ai.usage.output_tokens': 3,
+  });
+  expect(JSON.stringify(attributes)).not.toContain('Hello');
 });

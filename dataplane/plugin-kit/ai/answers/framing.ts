@@ -1,4 +1,5 @@
 /** Cuts a stream into whole events, so that one is read, and passed on or held back, as a whole. */
+import { CHECKSUM_BYTES, PRELUDE_BYTES } from './aws-events.ts';
 
 /** The largest events repeat a whole answer, images included. */
 export const MAX_EVENT_BYTES = 16 * 1024 * 1024;
@@ -83,9 +84,6 @@ export class ServerSentEvents implements Framing {
   }
 }
 
-const PRELUDE_BYTES = 12;
-const CHECKSUM_BYTES = 4;
-
 /** AWS's event stream: each message starts with its whole length and that of its headers. Clients check the sums. */
 export class AwsEventStream implements Framing {
   readonly pending = new PendingBytes();
@@ -102,8 +100,13 @@ export class AwsEventStream implements Framing {
     return events;
   }
 
+  /** False for what is left of a stream that was cut. */
+  isWhole(event: Buffer): boolean {
+    return lengthOfWhole(event) !== undefined;
+  }
+
   dataOf(event: Buffer): string {
-    if (event.length < PRELUDE_BYTES) return '';
+    if (!this.isWhole(event)) return '';
     return event.toString('utf8', PRELUDE_BYTES + event.readUInt32BE(4), event.length - CHECKSUM_BYTES);
   }
 }

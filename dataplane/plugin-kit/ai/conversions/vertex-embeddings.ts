@@ -14,9 +14,7 @@ export function embeddingsOverPredict(body: JsonObject): Conversion {
       ...(typeof dimensions === 'number' && { parameters: { outputDimensionality: dimensions } }),
     },
     readsConverted: true,
-    answer(answer, status): JsonObject {
-      if (typeof answer === 'string') return { error: { message: answer } };
-      if (status >= 300) return answer;
+    answer(answer): JsonObject {
       const embeddings = objectsOf(answer.predictions).map((prediction) => objectOf(prediction.embeddings));
       const tokens = embeddings.reduce((sum, { statistics }) => sum + countOf(objectOf(statistics).token_count), 0);
       const data = embeddings.map(({ values }, index) => ({

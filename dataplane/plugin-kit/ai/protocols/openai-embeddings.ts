@@ -1,12 +1,10 @@
 import { openaiChat } from './openai-chat.ts';
-import type { Protocol } from './protocol.ts';
+import { type Protocol, userTextsOf } from './protocol.ts';
 
 export const openaiEmbeddings: Protocol = {
   name: 'openai-embeddings',
   hasTurns: false,
-  matches: (_path, body) => body.input !== undefined,
-  messages: ({ input }) =>
-    [input].flat().flatMap((content) => (typeof content === 'string' ? { role: 'user', content } : [])),
+  messages: ({ input }) => userTextsOf(input),
   decorate: (body) => body,
   limitOutput: (body) => body,
   readAnswer: ({ usage }) => ({ usage }),

@@ -1,6 +1,6 @@
 import { isJsonObject, type Json } from '../../../sdk/index.ts';
 import { countOf, listOf, objectOf, objectsOf, stringOf } from '../json.ts';
-import { type Message, messagesOf, type Protocol, textOf } from './protocol.ts';
+import { type Message, messagesOf, type Protocol, textOf, tokensOf } from './protocol.ts';
 
 const isToolCall = (item: Json | undefined): boolean => stringOf(objectOf(item).type).endsWith('_call');
 const contentOf = ({ content }: Message): string => content;
@@ -20,7 +20,6 @@ function turnsOf(input: Json | undefined): Json[] {
 export const openaiResponses: Protocol = {
   name: 'openai-responses',
   hasTurns: false,
-  matches: (path, body) => path.endsWith('/v1/responses') && body.input !== undefined,
   messages: (body) => messagesOf(body.instructions, turnsOf(body.input)),
   decorate(body, prepend, append) {
     const instructions = [...prepend.map(contentOf), stringOf(body.instructions)].filter(Boolean).join('\n');
@@ -37,6 +36,9 @@ export const openaiResponses: Protocol = {
       objectsOf(output).filter(({ type }) => type === 'message'),
       '',
     ),
+    otherOutput: objectsOf(output)
+      .map((item) => stringOf(item.arguments))
+      .join(''),
     callsTool: listOf(output).some(isToolCall),
   }),
   readEvent({ type, delta, item, response }) {
@@ -46,12 +48,8 @@ export const openaiResponses: Protocol = {
     return { usage, otherOutput: stringOf(delta), callsTool, isFinal: isJsonObject(usage) };
   },
   countTokens(usage) {
-    const prompt = countOf(usage.input_tokens);
-    const completion = countOf(usage.output_tokens);
     return {
-      prompt,
-      completion,
-      total: countOf(usage.total_tokens) || prompt + completion,
+      ...tokensOf(countOf(usage.input_tokens), countOf(usage.output_tokens), countOf(usage.total_tokens)),
       cacheRead: countOf(objectOf(usage.input_tokens_details).cached_tokens),
       reasoning: countOf(objectOf(usage.output_tokens_details).reasoning_tokens),
     };

@@ -3,6 +3,7 @@ import { listOf, objectsOf, stringOf } from '../json.ts';
 
 export const PROTOCOL_NAMES = [
   'openai-chat',
+  'openai-completions',
   'openai-responses',
   'openai-embeddings',
   'anthropic-messages',
@@ -13,8 +14,11 @@ export type ProtocolName = (typeof PROTOCOL_NAMES)[number];
 
 export type Message = { role: string; content: string };
 
+/** One definition for every provider. */
 export interface Tokens {
+  /** All input, also what was read from a cache or written to one. */
   prompt: number;
+  /** All output, reasoning too. */
   completion: number;
   total: number;
   cacheRead?: number;
@@ -32,6 +36,7 @@ export interface Reading {
   callsTool?: boolean;
   /** The usage is the final one. */
   isFinal?: boolean;
+  finishReason?: Json;
 }
 
 /** One way of talking to a model. No method changes its arguments. */
@@ -39,7 +44,6 @@ export interface Protocol {
   readonly name: ProtocolName;
   /** False where the input has no "last message" that stands for the rest. */
   readonly hasTurns: boolean;
-  matches(path: string, body: JsonObject): boolean;
   /** The request's text, instructions first. */
   messages(body: JsonObject): Message[];
   decorate(body: JsonObject, prepend: Message[], append: Message[]): JsonObject;
@@ -50,6 +54,13 @@ export interface Protocol {
   countTokens(usage: JsonObject): Tokens;
   /** The reverse of `countTokens`. */
   usageOf(tokens: Tokens): JsonObject;
+}
+
+/** Some providers count reasoning only in the total, and some tell nothing but a total. */
+export function tokensOf(prompt: number, completion: number, total: number): Tokens {
+  const input = prompt || Math.max(total - completion, 0);
+  const output = Math.max(completion, total - input);
+  return { prompt: input, completion: output, total: total || input + output };
 }
 
 /** The text of a message's content, which is text or a list of parts. A tool's result holds parts of its own. */
@@ -71,6 +82,11 @@ export function messagesOf(instructions: Json | undefined, turns: Json | undefin
     ...(system === '' ? [] : [{ role: 'system', content: system }]),
     ...objectsOf(turns).map(({ role, content }) => ({ role: stringOf(role) || 'user', content: textOf(content) })),
   ];
+}
+
+/** For input that is a text or a list of texts. */
+export function userTextsOf(input: Json | undefined): Message[] {
+  return [input].flat().flatMap((content) => (typeof content === 'string' ? { role: 'user', content } : []));
 }
 
 /** For protocols that keep system prompts in `system`, apart from the turns. */

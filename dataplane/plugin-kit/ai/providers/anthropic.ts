@@ -2,6 +2,8 @@ import type { Provider } from './provider.ts';
 
 export const anthropic: Provider = {
   host: () => 'api.anthropic.com',
-  paths: { 'anthropic-messages': '/v1/messages', 'openai-chat': '/v1/chat/completions' },
+  base: '/v1',
+  protocols: () => ['anthropic-messages', 'openai-chat'],
+  countsTokens: ['anthropic-messages'],
   headers: { 'anthropic-version': '2023-06-01' },
 };

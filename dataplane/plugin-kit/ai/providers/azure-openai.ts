@@ -1,13 +1,15 @@
+import { without } from '../json.ts';
+import { openai } from './openai.ts';
 import type { Provider } from './provider.ts';
 
 export const azureOpenai: Provider = {
-  paths: {
-    'openai-chat': '/openai/v1/chat/completions',
-    'openai-responses': '/openai/v1/responses',
-    'openai-embeddings': '/openai/v1/embeddings',
+  base: '/openai/v1',
+  protocols: openai.protocols,
+  dialect: openai.dialect,
+  // Reasoning models refuse the old name, and API versions from before them the new one.
+  limitField({ searchParams }) {
+    const version = /^\d{4}-\d\d/.exec(searchParams.get('api-version') ?? '')?.[0];
+    return version !== undefined && version < '2024-09' ? 'max_tokens' : 'max_completion_tokens';
   },
-  trimBody(body, url) {
-    const { model: _model, ...rest } = body;
-    return url.pathname.includes('/deployments/') ? rest : body;
-  },
+  finishBody: (body, url) => (url.pathname.includes('/deployments/') ? without(body, 'model') : body),
 };

@@ -2,5 +2,7 @@ import type { Provider } from './provider.ts';
 
 export const deepseek: Provider = {
   host: () => 'api.deepseek.com',
-  paths: { 'openai-chat': '/chat/completions' },
+  base: '',
+  protocols: () => ['openai-chat'],
+  dialect: { maxStopSequences: 16, earlierReasoning: 'required', hasExtraEffort: true, lacksJsonSchema: true },
 };

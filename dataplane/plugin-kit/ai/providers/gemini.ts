@@ -2,6 +2,8 @@ import type { Provider } from './provider.ts';
 
 export const gemini: Provider = {
   host: () => 'generativelanguage.googleapis.com',
-  paths: { 'openai-chat': '/v1beta/openai/chat/completions', 'openai-embeddings': '/v1beta/openai/embeddings' },
-  limitField: 'max_completion_tokens',
+  base: '/v1beta/openai',
+  protocols: () => ['openai-chat', 'openai-embeddings'],
+  limitField: () => 'max_completion_tokens',
+  dialect: { maxStopSequences: 5, earlierReasoning: 'refused', signsToolCalls: true },
 };

@@ -1,4 +1,4 @@
 import { openai } from './openai.ts';
 import type { Provider } from './provider.ts';
 
-export const openaiCompatible: Provider = { paths: openai.paths };
+export const openaiCompatible: Provider = { base: '/v1', protocols: openai.protocols };

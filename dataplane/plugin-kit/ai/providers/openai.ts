@@ -2,10 +2,15 @@ import type { Provider } from './provider.ts';
 
 export const openai: Provider = {
   host: () => 'api.openai.com',
-  paths: {
-    'openai-chat': '/v1/chat/completions',
-    'openai-responses': '/v1/responses',
-    'openai-embeddings': '/v1/embeddings',
+  base: '/v1',
+  protocols: () => ['openai-chat', 'openai-completions', 'openai-responses', 'openai-embeddings'],
+  countsTokens: ['openai-responses'],
+  limitField: () => 'max_completion_tokens',
+  dialect: {
+    maxStopSequences: 4,
+    maxCallIdLength: 40,
+    earlierReasoning: 'refused',
+    hasExtraEffort: true,
+    strictNeedsAllProperties: true,
   },
-  limitField: 'max_completion_tokens',
 };

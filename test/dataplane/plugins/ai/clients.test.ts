@@ -1,10 +1,7 @@
-import Anthropic from '@anthropic-ai/sdk';
-import OpenAI from 'openai';
 import { describe, expect, test } from 'vitest';
+import { anthropic, openai } from '../../../support/ai-clients.ts';
 import { CHAT, chunk, completion, DONE, json, sse, startAiProxy, stream, USAGE } from '../../../support/ai-provider.ts';
 
-const openai = ({ url }) => new OpenAI({ baseURL: `${url}/v1`, apiKey: 'client-key', maxRetries: 0 });
-const anthropic = ({ url }) => new Anthropic({ baseURL: url, apiKey: 'client-key', authToken: null, maxRetries: 0 });
 const counted = (prompt, output) => ({
   llm_prompt_tokens: prompt,
   llm_completion_tokens: output,
@@ -105,7 +102,7 @@ describe("Anthropic's client", () => {
     expect(await anthropic(gateway).messages.create(MESSAGE)).toEqual(message);
     expect(await anthropic(gateway).messages.stream(MESSAGE).finalText()).toBe('Hi');
     expect(gateway.calls[0]).toMatchObject({ url: '/v1/messages', headers: { 'x-api-key': 'own' }, body: MESSAGE });
-    expect(await gateway.variables(1)).toMatchObject({ ...counted(9, 6), llm_cache_read_input_tokens: 5 });
+    expect(await gateway.variables(1)).toMatchObject({ ...counted(14, 6), llm_cache_read_input_tokens: 5 });
   });
 
   test('uses tools at an OpenAI provider', async () => {

@@ -1,7 +1,7 @@
 import { createHash, createHmac, generateKeyPairSync } from 'node:crypto';
 import { CompactEncrypt, jwtVerify } from 'jose';
 import { expect, test } from 'vitest';
-import { Instance } from '../../../../dataplane/plugin-kit/ai/instance.ts';
+import { ModelInstance } from '../../../../dataplane/plugin-kit/ai/instance.ts';
 import { readAiRequest } from '../../../../dataplane/plugin-kit/ai/request.ts';
 import { HeaderList } from '../../../../dataplane/sdk/index.ts';
 import { CHAT, completion, json, startAiProxy, startAiRoute, startProvider } from '../../../support/ai-provider.ts';
@@ -13,6 +13,7 @@ import { refusalOf } from '../../../support/plugin-route.ts';
 async function prepare(config, path = '/', body: object = CHAT) {
   const readBody = async () => Buffer.from(JSON.stringify(body));
   const exchange = {
+    method: 'POST',
     path,
     query: '',
     headers: new HeaderList(),
@@ -21,7 +22,7 @@ async function prepare(config, path = '/', body: object = CHAT) {
     get() {},
     set() {},
   };
-  const call = new Instance('one', { auth: {}, ...config }).prepare(exchange, await readAiRequest(exchange, {}));
+  const call = new ModelInstance('one', { auth: {}, ...config }).prepare(exchange, await readAiRequest(exchange, {}));
   return { url: call.url.href, body: JSON.parse(call.body) };
 }
 
@@ -117,7 +118,7 @@ test("the client's credentials stay behind, and the provider's account stays hid
   const gateway = await startAiRoute(
     {
       'key-auth': { header: 'X-Pass', query: 'pass' },
-      'ai-proxy': { ...provider.config, auth: { query: { k: 'own' } } },
+      'ai-proxy': { ...provider.config, auth: { query: { k: 'own' } }, passthrough_paths: ['/v1/images'] },
     },
     { changes: [put('consumers', { id: 'c', username: 'c', plugins: { 'key-auth': { key: 'private' } } })] },
   );

@@ -40,6 +40,7 @@ test("a stream's usage and first token reach the metrics and a global logger", a
     llm_summary: { model: 'asked', prompt_tokens: 7, completion_tokens: 3, total_tokens: 10, stream: true },
     llm_request: { messages: CHAT.messages },
     llm_response: { content: 'Hi!' },
+    llm_response_text: { content: 'Hi!' },
   });
   // The empty first event is no token, and the last is not the first.
   expect(entry.llm_summary.duration).toBeGreaterThanOrEqual(35);
