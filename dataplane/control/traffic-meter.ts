@@ -18,6 +18,8 @@ const MAX_COUNTERS = 20_000;
 /** The last tenth is kept for routes and backends with errors, so that busy healthy ones cannot hide them. */
 const SHARE_FOR_ANY = 0.9;
 const MAX_CAUSE_LENGTH = 300;
+/** A backend that hangs makes no 5xx if clients give up first, so a client that waited this long counts as an error. */
+const LONG_WAIT_MS = 3000;
 
 /**
  * Counts one worker's requests by route and by backend. A route or backend gets a counter at its first request and
@@ -41,8 +43,9 @@ export class TrafficMeter {
     const { route, attempts, failure } = exchange;
     const status = exchange.response?.status ?? 0;
     const hasBrokenOff = failure !== undefined && failure !== CLIENT_LEFT_FAILURE && !isClientError(status);
-    const isError = status >= 500 || hasBrokenOff;
     const attempt = attempts.length > 0 ? attempts[attempts.length - 1] : undefined;
+    const hasHung = failure === CLIENT_LEFT_FAILURE && attempt?.status === 0 && attempt.duration >= LONG_WAIT_MS;
+    const isError = status >= 500 || hasBrokenOff || hasHung;
     // A request that a plugin answered says nothing of the backend, unlike one for which the backend had no endpoint.
     const isBackends = attempt !== undefined || (hasBrokenOff && lacksEndpoint(exchange));
     const upstream = isBackends ? (exchange.upstream as LiveUpstream | undefined) : undefined;
@@ -68,7 +71,7 @@ export class TrafficMeter {
     const backendStatus = attempt?.status ?? 0;
     // A plugin that throws on a good response makes the gateway answer, which is no error of the backend's.
     const isBackendsBreak = hasBrokenOff && (attempt === undefined || exchange.response?.source === 'upstream');
-    if (isBackendsBreak || backendStatus >= 500) ofBackend?.markError(cause);
+    if (isBackendsBreak || hasHung || backendStatus >= 500) ofBackend?.markError(cause);
     else if (backendStatus >= 400) ofBackend?.markClientError();
   }
 
@@ -132,8 +135,9 @@ function causeOf(exchange: LiveExchange, upstream: LiveUpstream | undefined, tim
 /** Never the body of the response, which may repeat what the client sent. */
 function reasonOf({ failure, answeredBy, route, response, attempts }: LiveExchange): string {
   if (answeredBy !== undefined) return failure === undefined ? `answered ${response?.status}` : `failed: ${failure}`;
+  const attempt = attempts.at(-1);
+  if (failure === CLIENT_LEFT_FAILURE && attempt?.status === 0) return `${failure} before the backend answered`;
   if (failure !== undefined) return failure;
   if (route === undefined) return 'no route matches';
-  const attempt = attempts.at(-1);
   return attempt ? `the backend answered ${attempt.status}` : `the gateway answered ${response?.status}`;
 }

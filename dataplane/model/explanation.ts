@@ -33,7 +33,7 @@ export interface TrafficSummary {
   /** As far as the requests tell. */
   state: 'broken' | 'degraded' | 'healthy';
   requests: number;
-  /** 5xx, and responses that broke off. */
+  /** 5xx, responses that broke off, and backends that hung until the client left. */
   errors: number;
   clientErrors: number;
   /** Requests a second. */

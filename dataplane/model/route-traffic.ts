@@ -39,7 +39,7 @@ export interface FailedRequest extends FailureCause {
 
 export interface TrafficFigures {
   key: string;
-  /** For each slice of the minute, the newest first. An error is a 5xx, or a response that broke off. */
+  /** For each slice of the minute, the newest first. An error is a 5xx, a response that broke off, or a backend that hung. */
   requests: number[];
   errors: number[];
   clientErrors: number;

@@ -77,6 +77,20 @@ test('a response that breaks off is an error, and a client that leaves during on
   expect(figures.map(({ requests, errors }) => `${sum(errors)} of ${sum(requests)}`)).toEqual(['2 of 3', '1 of 2']);
 });
 
+test('a client that gives up is an error only after a long wait for the backend', () => {
+  const [meter, route] = [new TrafficMeter(), routeNamed('1')];
+  for (const duration of [50, 4000]) {
+    const attempts = [{ address: 'a:1', status: 0, duration }];
+    record(meter, route, 499, START, { upstream: { name: 'upstreams/u' }, attempts, failure: 'the client left' });
+  }
+  const { figures } = meter.report({ keys: ['routes/1', 'backend:upstreams/u'] }, START);
+  expect(figures.map(({ errors }) => sum(errors))).toEqual([1, 1]);
+  expect(figures[0]).toMatchObject({
+    clientErrors: 1,
+    lastError: { cause: 'the client left before the backend answered' },
+  });
+});
+
 test('the reports of workers add up, and one that is malformed is not taken for a report', () => {
   const reports = [500, 500, 200].map((status, index) => {
     const meter = new TrafficMeter();
