@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { JsonObject, Origin } from '../../../model/model.ts';
 import { conformingCopy } from '../../../model/schema-walk.ts';
 import { compileValidator } from '../../../plugin-kit/json-schema/index.ts';
+import { isAuthentication } from '../../../plugins/catalogue.ts';
 import { EXTERNAL_USER } from '../../../sdk/caller.ts';
 import type { Identity } from '../../../sdk/exchange.ts';
 import { identify } from '../../../sdk/identity.ts';
@@ -37,8 +38,10 @@ function visibleTo({ namespace }: Place, object: { origin?: Origin }): Record<st
 }
 
 function consumerOf(place: Place, { consumer, credential }: Identity): Record<string, LuaValue> {
+  const plugins = Object.entries((visibleTo(place, credential ?? consumer).plugins ?? {}) as JsonObject);
   return {
     ...visibleTo(place, consumer),
+    auth_conf: plugins.find(([name]) => isAuthentication(name))?.[1],
     consumer_name: consumer.username,
     credential_id: credential?.id,
     custom_id: consumer.labels?.custom_id,

@@ -3,6 +3,7 @@ import { messageOf } from '../../../model/error.ts';
 import type { JsonObject } from '../../../model/model.ts';
 import type { HttpClient, HttpRequest } from '../../../sdk/http-client.ts';
 import { MAX_TIMER_MS } from '../../../sdk/timers.ts';
+import { MemoryAccount } from '../../../wire/memory/budget.ts';
 import { checkMayWait, type HostFunctions, type Owner, type Results } from '../task.ts';
 
 const MAX_RESPONSE_BYTES = 8 * 1024 * 1024;
@@ -24,6 +25,8 @@ function clientOf(owner: Owner, verifies: boolean): HttpClient {
 }
 
 async function send(client: HttpClient, url: string, request: HttpRequest, timeout: number): Promise<Results> {
+  const memory = new MemoryAccount();
+  memory.reserve(url.length + (request.body?.length ?? 0));
   const stop = new AbortController();
   const cancel = (): void => stop.abort();
   const timer = setTimeout(cancel, Math.min(timeout, MAX_TIMER_MS)).unref();
@@ -35,6 +38,7 @@ async function send(client: HttpClient, url: string, request: HttpRequest, timeo
     const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
     return [undefined, stop.signal.aborted ? 'timeout' : reason];
   } finally {
+    memory.close();
     clearTimeout(timer);
     request.signal?.removeEventListener('abort', cancel);
   }

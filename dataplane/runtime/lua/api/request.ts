@@ -2,20 +2,23 @@
 import { encodePath } from '../../../plugin-kit/messages/index.ts';
 import type { HeaderList } from '../../../wire/message/headers.ts';
 import type { Stack } from '../stack.ts';
-import { exchangeOf, type HostFunctions, mayWait } from '../task.ts';
+import { exchangeOf, type HostFunctions, mayWait, type Task } from '../task.ts';
 
 const MAX_HEADERS = 1000;
 const MAX_HEADER_BYTES = 65_536;
+const UNCOUNTED_BYTES = 256;
 /** The gateway writes these from the body that it sends. */
 const FRAMING = /^(?:content-length|transfer-encoding)$/i;
 
 /** A header's values: none for nil, and several for a list. */
-export function headerValuesAt(stack: Stack, at: number): string[] {
+export function headerValuesAt(stack: Stack, at: number, task: Task): string[] {
   if (stack.isNil(at)) return [];
   const type = stack.typeOf(at);
   const values = type === 'table' || type === 'boolean' ? [stack.json(at)].flat() : [stack.text(at)];
   const texts = values.flatMap((value) => (typeof value === 'object' ? [] : String(value)));
   if (texts.some((text) => text.length > MAX_HEADER_BYTES)) throw new Error('the header is too large');
+  const length = texts.reduce((total, text) => total + text.length, 0);
+  if (length > UNCOUNTED_BYTES) exchangeOf(task).memory.reserve(length);
   return texts;
 }
 
@@ -35,7 +38,7 @@ export const REQUEST_FUNCTIONS: HostFunctions = {
   request_headers: (_stack, task) => [exchangeOf(task).headers.toObject()],
   request_header: (stack, task) => [exchangeOf(task).headers.get(stack.text(1))],
   set_request_header(stack, task) {
-    const values = headerValuesAt(stack, 2).filter((value) => value !== '');
+    const values = headerValuesAt(stack, 2, task).filter((value) => value !== '');
     writeHeader(exchangeOf(task).headers, stack.text(1), values, stack.boolean(3));
   },
   set_method(stack, task) {

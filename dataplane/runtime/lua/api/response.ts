@@ -62,7 +62,7 @@ export const RESPONSE_FUNCTIONS: HostFunctions = {
   },
   set_response_header(stack, task) {
     if (task.phase === 'body_filter' || task.phase === 'log') return;
-    writeHeader(headersOf(exchangeOf(task)), stack.text(1), headerValuesAt(stack, 2), stack.boolean(3));
+    writeHeader(headersOf(exchangeOf(task)), stack.text(1), headerValuesAt(stack, 2, task), stack.boolean(3));
   },
   write(stack, task) {
     const exchange = exchangeOf(task);

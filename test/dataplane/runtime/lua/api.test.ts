@@ -17,6 +17,7 @@ const EXPRESSIONS = {
   'ctx.matched_route.value.labels.zone, ctx.curr_req_matched._path, ctx.route_id == ctx.var.route_id': 'eu /* true',
   '10 / 2 .. "", 2 ^ 10, 7 / 2, ("%d|%5.1f|%s"):format(3.7, 2.25, 1.5), 1e15': '5 1024 3.5 3|  2.2|1.5 1e+15',
   'unpack({ 1 }), table.getn({ 1, 2 }), math.pow(2, 3), loadstring("return 4")(), #table.new(4, 0)': '1 2 8 4 0',
+  '("abcde"):sub(1, 5 / 2), ("x"):rep(2.5), ("abc"):sub(-1)': 'ab xx c',
   'setfenv(function() return x end, { x = 7 })(), require("table.nkeys")({ a = 1, 2 })': '7 2',
   'bit.band(0xff, 0x0f), bit.lshift(1, 31), bit.tohex(-1), bit.arshift(-8, 1)': '15 -2147483648 ffffffff -4',
   'os.date("!%Y-%m-%dT%H:%M:%SZ %j", 86400 * 40), os.time({ year = 1970, month = 1, day = 2, hour = 0 })':
@@ -144,14 +145,16 @@ test('Lua sees the consumer and the claims that jwt-auth found', async () => {
   const secret = 'a-secret-of-thirty-two-characters';
   const { request, apply } = await startPluginRoute({
     'jwt-auth': { store_in_ctx: true },
-    ...serverless('return 200, ctx.consumer.username .. ctx.consumer.labels.tier .. ctx.jwt_auth_payload.sub'),
+    ...serverless(
+      'return 200, ctx.consumer.username .. ctx.consumer.labels.tier .. ctx.jwt_auth_payload.sub .. ctx.consumer.auth_conf.key',
+    ),
   });
   const plugins = { 'jwt-auth': { key: 'k', secret } };
   await apply(put('consumers', { id: 'ann', username: 'ann', labels: { tier: '-gold-' }, plugins }));
   const token = await new SignJWT({ key: 'k', sub: '7' })
     .setProtectedHeader({ alg: 'HS256' })
     .sign(Buffer.from(secret));
-  expect((await request('/', { headers: { Authorization: token } })).text).toBe('ann-gold-7');
+  expect((await request('/', { headers: { Authorization: token } })).text).toBe('ann-gold-7k');
 });
 
 test('resty.jwt verifies signatures and expiry, and takes no public key as a secret', async () => {

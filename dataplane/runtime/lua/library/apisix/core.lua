@@ -9,6 +9,10 @@ end
 
 core.utils = { sleep = ngx.sleep, uri_safe_encode = function(path) return (path:gsub("[^/]+", ngx.escape_uri)) end }
 
+-- In APISIX these only log advice on a plugin's config.
+function core.utils.check_https() end
+function core.utils.check_tls_bool() end
+
 function core.utils.resolve_var(template, variables)
   if not template then return template, nil, 0 end
   local resolved = 0

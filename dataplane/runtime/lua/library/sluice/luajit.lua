@@ -62,6 +62,12 @@ function string.format(pattern, ...)
   return format(pattern, ...)
 end
 
+-- It does the same to a position or a count, as in text:sub(1, #text / 2).
+local sub, rep, modf, to_integer = string.sub, string.rep, math.modf, math.tointeger
+local function whole(number) return math_type(number) == "float" and to_integer((modf(number))) or number end
+function string.sub(text, from, to) return sub(text, whole(from), whole(to)) end
+function string.rep(text, count, separator) return rep(text, whole(count), separator) end
+
 local function environment_slot(call)
   if type(call) ~= "function" then call = debug.getinfo((call or 1) + 2, "f").func end
   if debug.getinfo(call, "S").short_src:find("^%[") then return call end
