@@ -86,3 +86,11 @@ test("exit-transformer changes the gateway's 404 and 502, and leaves a backend's
   const { request } = await startPluginRoute(plugins, {}, (_request, response) => response.writeHead(500).end('own'));
   expect(await request('/')).toMatchObject({ status: 500, text: 'own' });
 });
+
+test('body-transformer takes a body of a megabyte within the limits of one request', async () => {
+  const items = Array.from({ length: 20_000 }, (_, id) => ({ id, name: `item number ${id}`, tags: ['a', 'b'] }));
+  const template = '{% for _, item in ipairs(items) do %}{{item.name}};{% end %}';
+  const { request } = await startPluginRoute({ 'body-transformer': { request: { template } } });
+  const options = { method: 'POST', headers: { 'Content-Type': JSON_TYPE }, body: JSON.stringify({ items }) };
+  expect((await request('/', options)).json.body).toBe(items.map(({ name }) => `${name};`).join(''));
+});

@@ -18,7 +18,8 @@ end })`;
 export const CONTROL_FUNCTIONS: HostFunctions = {
   task: (_stack, task) => task.call,
   finish(stack, task) {
-    task.results = Array.from({ length: stack.count }, (_, index) => stack.result(index + 1));
+    task.results = [];
+    for (let at = 1; at <= stack.count; at++) task.results.push(stack.result(at));
   },
   fail(stack, task) {
     task.failure ??= new Error(stack.text(1).slice(0, MAX_MESSAGE_LENGTH));

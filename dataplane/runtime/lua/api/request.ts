@@ -1,4 +1,5 @@
 /** Reads and changes the request. */
+import type { Json } from '../../../model/model.ts';
 import { encodePath } from '../../../plugin-kit/messages/index.ts';
 import type { HeaderList } from '../../../wire/message/headers.ts';
 import type { Stack } from '../stack.ts';
@@ -14,12 +15,15 @@ const FRAMING = /^(?:content-length|transfer-encoding)$/i;
 export function headerValuesAt(stack: Stack, at: number, task: Task): string[] {
   if (stack.isNil(at)) return [];
   const type = stack.typeOf(at);
-  const values = type === 'table' || type === 'boolean' ? [stack.json(at)].flat() : [stack.text(at)];
-  const texts = values.flatMap((value) => (typeof value === 'object' ? [] : String(value)));
+  const texts = type === 'table' || type === 'boolean' ? textsOf(stack.json(at)) : [stack.text(at)];
   if (texts.some((text) => text.length > MAX_HEADER_BYTES)) throw new Error('the header is too large');
   const length = texts.reduce((total, text) => total + text.length, 0);
   if (length > UNCOUNTED_BYTES) exchangeOf(task).memory.reserve(length);
   return texts;
+}
+
+function textsOf(values: Json): string[] {
+  return [values].flat().flatMap((value) => (typeof value === 'object' ? [] : String(value)));
 }
 
 export function writeHeader(headers: HeaderList, name: string, values: readonly string[], adds: boolean): void {

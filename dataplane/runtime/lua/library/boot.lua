@@ -103,7 +103,10 @@ ngx = runtime.library("ngx")
 local operations = runtime.library("sluice.operations")
 
 local function perform(name, ...) return operations[name](...) end
-local function task() host.finish(perform(host.task())) end
+local function finish(...)
+  if select("#", ...) > 0 then host.finish(...) end
+end
+local function task() finish(perform(host.task())) end
 
 local function describe(thread, problem)
   local text = type(problem) == "string" and problem or "raised an error that is a " .. type(problem)
