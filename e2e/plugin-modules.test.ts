@@ -14,7 +14,7 @@ beforeAll(async () => {
   };
   const single = { replicas: 1 };
   installation = await startClusterWithSluice({
-    values: { pluginModules, allowLua: ['default'], controller: single, dataplane: single },
+    values: { pluginModules, allowLua: ['ingress-apisix'], controller: single, dataplane: single },
   });
 });
 
