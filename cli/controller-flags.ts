@@ -162,6 +162,7 @@ export function translateOptionsOf(flags: ControllerFlags): TranslateOptions {
     defaultGateway: flags['default-gateway'],
     requireReferenceGrants: flags['require-reference-grants'],
     exclusiveHosts: flags['exclusive-hosts'],
+    router: flags.router,
     disableSnippets: flags['disable-snippets'],
     ingressNginx: ingressNginxOptionsOf(flags),
     hostAccess: flags['allow-host-access'],

@@ -47,7 +47,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
   const { paths, listen, controllerName, dataPlane, log, print, warn } = options;
   // Loaded only when asked for, as the store is a native module.
   const admin = options.admin && (await (await import('../admin/service.ts')).openAdminService(options.admin, log));
-  const fileObjects = new FileObjects({ print, warn });
+  const fileObjects = new FileObjects({ print, warn }, dataPlane.settings.router);
   const extraListeners = new ExtraListeners(options.listeners ?? []);
   const implicitOptions = { controllerName, port: listen.port, listeners: options.listeners };
   const policyWarnings = new PolicyWarnings(warn);
@@ -93,6 +93,7 @@ export async function startStandalone(options: StandaloneOptions): Promise<{ sto
     translate: {
       controllerName,
       exclusiveHosts: options.exclusiveHosts,
+      router: dataPlane.settings.router,
       disableSnippets: options.disableSnippets,
       ingressNginx: options.ingressNginx,
       ...FILE_TRANSLATION,

@@ -1,4 +1,4 @@
-import type { Change, Listener, RouterMode } from '../../dataplane/index.ts';
+import type { Change, Listener } from '../../dataplane/index.ts';
 import type { Translated } from '../explain/explain.ts';
 import { keyOf, refOf, type Resource } from '../resource.ts';
 import type { FileSet } from '../sources/files/file-set.ts';
@@ -15,9 +15,8 @@ import { checkSchema } from './schemas.ts';
 
 export interface FileTranslationOptions extends Pick<
   TranslateOptions,
-  'controllerName' | 'requireReferenceGrants' | 'exclusiveHosts' | 'disableSnippets' | 'ingressNginx'
+  'controllerName' | 'requireReferenceGrants' | 'exclusiveHosts' | 'disableSnippets' | 'router' | 'ingressNginx'
 > {
-  router?: RouterMode;
   /** Of the implicit Gateway's listener. */
   port: number;
   /** Further ones. When absent, one for HTTPS, as the chart's Gateway has. */

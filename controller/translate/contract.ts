@@ -1,4 +1,4 @@
-import type { Change, Problem } from '../../dataplane/index.ts';
+import type { Change, Problem, RouterMode } from '../../dataplane/index.ts';
 import type { Resource, ResourceRef } from '../resource.ts';
 
 export type { Problem };
@@ -43,6 +43,8 @@ export interface TranslateOptions {
   exclusiveHosts?: boolean;
   /** An Ingress with one of ingress-nginx's snippets fails closed. */
   disableSnippets?: boolean;
+  /** That of the data planes. It only decides which paths get a warning. */
+  router?: RouterMode;
 }
 
 /** What ingress-nginx's flags of the same names say. Each name is `namespace/name`. */

@@ -1,9 +1,9 @@
-import { describeProblems, misspeltRouteVariables } from '../../../dataplane/index.ts';
+import { describeProblems, misleadingUris, misspeltRouteVariables } from '../../../dataplane/index.ts';
 import type { Problem } from '../contract.ts';
 import type { KindTranslator } from '../engine/index.ts';
 import { addToAccepted } from './amend-status.ts';
 
-/** Warns of misspelt variables in the conditions of whatever routes `translator` yields, from any field or policy. */
+/** Warns of misspelt variables and misleading paths in whatever routes `translator` yields, from any field or policy. */
 export function withVariableWarnings(translator: KindTranslator): KindTranslator {
   return {
     ...translator,
@@ -13,7 +13,11 @@ export function withVariableWarnings(translator: KindTranslator): KindTranslator
       for (const { change } of output.objects) {
         if (change.kind !== 'routes') continue;
         const path = change.value!.origin?.field ?? '';
-        for (const { problem } of misspeltRouteVariables(change.value!)) {
+        const slips = [
+          ...misspeltRouteVariables(change.value!),
+          ...misleadingUris(change.value!, scope.options.router),
+        ];
+        for (const { problem } of slips) {
           warnings.set(`${path} ${problem.message}`, { ...problem, path, severity: 'warning' });
         }
       }

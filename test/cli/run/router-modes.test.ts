@@ -154,4 +154,14 @@ spec:
     '/d/*/admin': 'backend',
   });
   expect(lines.join('\n')).toMatch(/apisix.yaml:2: warning: .*:id in \/users\/:id is matched as plain text/);
+  expect(lines.join('\n')).toContain(':id in /orders/:id is matched as plain text');
+
+  const resolve = { 'shop:80': backend.address };
+  const withParameters = await startAdminGateway({
+    paths: [folder.root],
+    resolve,
+    router: 'radixtree_uri_with_parameter',
+  });
+  await expectRoutes(withParameters.ask, { '/orders/7': 'backend', '/users/7': 401 });
+  expect(withParameters.lines.join('\n')).not.toContain(':id');
 });
