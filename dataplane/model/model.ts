@@ -99,7 +99,10 @@ export interface Backend {
   weight: number;
   upstream_id?: string;
   fault?: Fault;
-  /** Run only for requests sent to this backend, after the route's own. */
+  /**
+   * Run only for requests sent to this backend, after the route's own. Beside a fault, even an empty map says that the
+   * backend has plugins that cannot run, so that nothing answers in its place.
+   */
   plugins?: PluginConfigs;
 }
 

@@ -59,7 +59,9 @@ export function translateAction(place: RulePlace, spec: unknown, field: string):
     const { weight = 1 } = ref;
     const obstacles = [...filters.invalid, ...filters.unresolved].concat(resolved.problem ?? []);
     if (weight === 0) return [];
-    if (obstacles.length > 0) return [{ weight, fault: faultOf(obstacles) }];
+    // Its filters may be guards, so the data plane must know that there are some.
+    if (obstacles.length > 0)
+      return [{ weight, fault: faultOf(obstacles), ...(Boolean(ref.filters?.length) && { plugins: {} }) }];
     return [{ weight, upstream_id: resolved.upstreamId, ...(filters.plugins && { plugins: filters.plugins }) }];
   });
 

@@ -25,6 +25,8 @@ export const EMPTY_CHAIN: Chain = {
 export interface CompiledBackend {
   readonly upstream: UpstreamHandle | undefined;
   readonly fault: Fault | undefined;
+  /** With a fault, its plugins do not run. They may be guards, so then no other plugin may answer in its place. */
+  readonly hasPlugins?: boolean;
   readonly chain: Chain;
 }
 

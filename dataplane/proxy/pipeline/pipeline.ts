@@ -174,7 +174,7 @@ function enter(exchange: LiveExchange, stage: number): Steps | undefined {
       const backend = exchange.upstream === undefined ? route!.pickBackend(exchange) : undefined;
       if (backend === undefined) return NO_STEPS;
       exchange.backendFault = backend.fault;
-      if (backend.fault !== undefined) return NO_STEPS;
+      if (backend.fault !== undefined) return backend.hasPlugins ? void refuse(exchange, backend.fault) : NO_STEPS;
       exchange.upstream = backend.upstream;
       exchange.backendChain = backend.chain;
       return backend.chain.rewrite;

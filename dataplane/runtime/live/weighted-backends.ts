@@ -37,7 +37,7 @@ export class WeightedBackends {
       if (found !== undefined) this.problems.push(found.reason);
       const fault = backend.fault ?? found;
       const chain = fault === undefined ? buildChain(instances.values()) : EMPTY_CHAIN;
-      return { upstream, fault, chain, weight: backend.weight, instances };
+      return { upstream, fault, hasPlugins: backend.plugins !== undefined, chain, weight: backend.weight, instances };
     });
     previous?.release(environment, backends.length);
     this.#turns =

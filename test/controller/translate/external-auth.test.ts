@@ -15,7 +15,7 @@ const approve = (_request, response) =>
   response.setHeader('X-User', 'ada').setHeader('X-Role', 'admin').setHeader('Content-Type', 'text/plain').end('yes');
 
 /** Serves one rule, and records what the authorization service and the backend were asked. */
-async function serve(rule, decide = approve) {
+async function serve(rule, decide = approve, resources = []) {
   const questions = [];
   const served = [];
   const recorder = (list, answer) => async (incoming, response) => {
@@ -34,6 +34,7 @@ async function serve(rule, decide = approve) {
       service('shop/auth'),
       slice('shop/auth-1', 'auth', ['127.0.0.1'], auth.port),
       route('shop/guarded', [{ backendRefs: [web], ...rule }]),
+      ...resources,
     ]),
   );
   const onLoopback = (change) =>
@@ -116,3 +117,49 @@ test.each([{ protocol: 'GRPC' }, { backendRef: { name: 'auth', namespace: 'bank'
     expect(served).toEqual([]);
   },
 );
+
+const aiProxy = ({ url }) => ({
+  provider: 'openai-compatible',
+  auth: { header: { Authorization: 'k' } },
+  override: { endpoint: url },
+});
+const CHAT = {
+  method: 'POST',
+  headers: { 'content-type': 'application/json' },
+  body: JSON.stringify({ model: 'm', messages: [{ role: 'user', content: 'hello' }] }),
+};
+
+test.each([
+  ['is only missing', { name: 'web', port: 81 }, 200],
+  [
+    'has a guard that cannot be made',
+    { ...web, filters: [externalAuth({ backendRef: { name: 'auth', namespace: 'bank', port: 80 } })] },
+    500,
+  ],
+  ['is missing, and has a guard', { name: 'web', port: 81, filters: [externalAuth()] }, 500],
+])('where the backendRef %s, a rule with ai-proxy answers as it may', async (_name, backendRef, status) => {
+  const provider = await startBackend();
+  const config = aiProxy(provider);
+  const pluginConfig = {
+    apiVersion: 'apisix.apache.org/v1alpha1',
+    kind: 'PluginConfig',
+    metadata: { namespace: 'shop', name: 'ai' },
+    spec: { plugins: [{ name: 'ai-proxy', config }] },
+  };
+  const filters = [
+    { type: 'ExtensionRef', extensionRef: { group: 'apisix.apache.org', kind: 'PluginConfig', name: 'ai' } },
+  ];
+  const { send } = await serve({ filters, backendRefs: [backendRef] }, approve, [pluginConfig]);
+  const answer = await send('/', CHAT);
+  expect([answer.status, provider.connections]).toEqual([status, status === 200 ? 1 : 0]);
+});
+
+test('ai-proxy does not answer for a backend whose guard the data plane cannot make', async () => {
+  const provider = await startBackend();
+  const config = aiProxy(provider);
+  const backends = [{ weight: 1, upstream_id: 'any', plugins: { 'key-auth': { header: '$env://NEVER_SET' } } }];
+  const value = { id: 'ai', uri: '/*', plugins: { 'ai-proxy': config }, backends };
+  const served = await startGateway([{ kind: 'routes', id: 'ai', value }]);
+  const answer = await served.request('/', CHAT);
+  expect([answer.status, provider.connections]).toEqual([500, 0]);
+});
