@@ -42,4 +42,5 @@ export { compareText } from './model/compare-text.ts';
 export { startTimer } from './sdk/timers.ts';
 export * as field from './model/field.ts';
 export type { Infer, InferFields, TypedSchema } from './model/typed-schema.ts';
+export { udpPluginProblem } from './runtime/validation/transport-checks.ts';
 export { leftOutWarning, placeholderFor } from './runtime/validation/absent-plugins.ts';

@@ -221,3 +221,45 @@ test('run says of an Ingress whether it is served', async () => {
     'Ingress shop/store: served',
   ]);
 });
+
+describe.each([
+  ['TCP', []],
+  ['UDP', ['InvalidSpec']],
+])('the plugin proxy-protocol on %s', (protocol, codes) => {
+  const plugins = [{ name: 'proxy-protocol' }];
+  const backend = resource('v1', 'Service', 'db', { spec: { ports: [{ port: 53, protocol }] } });
+
+  test('of an ApisixRoute', async () => {
+    const rule = {
+      name: 'db',
+      protocol,
+      match: { ingressPort: 5353 },
+      backend: { serviceName: 'db', servicePort: 53 },
+      plugins,
+    };
+    expect(await check([backend, v2('ApisixRoute', 'db', { stream: [rule] })])).toEqual(codes);
+  });
+
+  test('of an L4RoutePolicy', () => {
+    const [group, kind] = ['gateway.networking.k8s.io', `${protocol}Route`];
+    const listeners = [{ name: 'db', protocol, port: 5353 }];
+    const { reports } = newTranslator().update(
+      putEvents([
+        ...base,
+        backend,
+        resource(`${group}/v1`, 'Gateway', 'own', { spec: { gatewayClassName: 'sluice', listeners } }),
+        resource(`${group}/v1alpha2`, kind, 'db', {
+          spec: { parentRefs: [{ name: 'own' }], rules: [{ backendRefs: [{ name: 'db', port: 53 }] }] },
+        }),
+        resource('apisix.apache.org/v1alpha1', 'L4RoutePolicy', 'db', {
+          spec: { targetRefs: [{ group, kind, name: 'db' }], plugins },
+        }),
+      ]),
+    );
+    const reportOf = (wanted) => reports.find(({ ref }) => ref.kind === wanted);
+    const { problems, status } = reportOf('L4RoutePolicy');
+    expect(codesOf(problems)).toEqual(codes);
+    expect(status.ancestors[0].conditions[0].status).toBe(protocol === 'UDP' ? 'False' : 'True');
+    expect(JSON.stringify(reportOf(kind).problems).includes('not on UDP')).toBe(protocol === 'UDP');
+  });
+});

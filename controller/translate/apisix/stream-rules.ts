@@ -5,7 +5,7 @@ import { errorAt, faultOf } from '../conditions.ts';
 import type { Problem } from '../contract.ts';
 import { claim } from '../core/claims.ts';
 import { configId, originOf, seniorityOf } from '../engine/index.ts';
-import { resolveStreamPlugins } from '../plugins/stream-plugins.ts';
+import { resolveStreamPlugins, udpProblems } from '../plugins/stream-plugins.ts';
 import { findStreamListeners } from './listeners.ts';
 import { invalidAt } from './ownership.ts';
 import { checkStreamMatch, checkStreamRule, type StreamMatch } from './route-spec.ts';
@@ -84,6 +84,7 @@ function behaviourOf(context: RuleContext, unchecked: unknown, known: Problem[])
   const { plugins, warnings = [] } = resolved;
   output.report(...warnings);
   const problems = [...known, ...resolved.problems];
+  if (rule.protocol === 'UDP') problems.push(...udpProblems(plugins, `${field}.plugins`));
   const target = findService(context, rule.backend, `${field}.backend`, rule.protocol);
   if ('problem' in target) return failClosed([...problems, target.problem]);
   if (problems.length > 0) return failClosed(problems);

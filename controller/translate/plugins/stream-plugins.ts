@@ -1,5 +1,6 @@
-import { validateObject } from '../../../dataplane/index.ts';
+import { type PluginConfigs, udpPluginProblem, validateObject } from '../../../dataplane/index.ts';
 import { errorAt } from '../conditions.ts';
+import type { Problem } from '../contract.ts';
 import type { Scope } from '../engine/index.ts';
 import { type ResolvedPlugins, resolvePlugins } from './plugin-entries.ts';
 
@@ -17,4 +18,11 @@ export function resolveStreamPlugins(
     ),
   );
   return { ...resolved, problems: [...resolved.problems, ...unfit] };
+}
+
+/** Why these plugins cannot stand on a UDP route. */
+export function udpProblems(plugins: PluginConfigs, field: string): Problem[] {
+  const error = udpPluginProblem(plugins);
+  if (error === undefined) return [];
+  return [errorAt('InvalidSpec', field, `plugin ${error.problem.path.replace(/^plugins\./, '')}: ${error.reason}`)];
 }

@@ -5,7 +5,7 @@ import { describeProblems, errorAt, faultOf, warningAt } from '../conditions.ts'
 import type { GatewayKey, Problem } from '../contract.ts';
 import { defineQuery, readSpec, type Output, type Scope } from '../engine/index.ts';
 import type { ResolvedPlugins } from '../plugins/plugin-entries.ts';
-import { resolveStreamPlugins } from '../plugins/stream-plugins.ts';
+import { resolveStreamPlugins, udpProblems } from '../plugins/stream-plugins.ts';
 import { defineShape } from '../shape.ts';
 import { isTargetRefList, noteTarget, policiesByRoute, routePolicyTranslator, targetKey } from './route-targets.ts';
 
@@ -29,10 +29,23 @@ const winnerOn = defineQuery(
     scope.find(byRoute, targetKey(namespace, kind, name))[0]?.metadata.name,
 );
 
+/** What keeps a policy from one kind of route, while it may still serve its other targets. */
+function misfitsOf(scope: Scope, namespace: string, name: string, kind: string, field: string): Problem[] {
+  if (kind !== 'UDPRoute') return [];
+  return udpProblems(readPolicy(scope, namespace, name).plugins, field).map((problem) => ({
+    ...problem,
+    reason: 'Invalid',
+  }));
+}
+
 /** Why a TCPRoute, UDPRoute or TLSRoute turns its clients away, for its own report. */
 export function l4PolicyProblems(scope: Scope, { kind, metadata: { namespace = '', name } }: Resource): Problem[] {
   const winner = winnerOn(scope, namespace, kind, name);
-  const problems = winner === undefined ? [] : readPolicy(scope, namespace, winner).problems;
+  if (winner === undefined) return [];
+  const problems = [
+    ...readPolicy(scope, namespace, winner).problems,
+    ...misfitsOf(scope, namespace, winner, kind, 'spec.plugins'),
+  ];
   if (problems.length === 0) return [];
   return [errorAt('InvalidPolicy', '', `${KIND} ${namespace}/${winner} is invalid (${describeProblems(problems)})`)];
 }
@@ -65,7 +78,8 @@ export const l4RoutePolicyKind = routePolicyTranslator({
     const winner = winnerOn(scope, namespace, target.kind, target.name);
     if (winner !== name)
       return [errorAt('Conflicted', field, `${KIND} ${namespace}/${winner} is older and has the same target`)];
-    if (!target.sectionName) return [];
+    const misfits = misfitsOf(scope, namespace, name, target.kind, field);
+    if (misfits.length > 0 || !target.sectionName) return misfits;
     return [warningAt('Ignored', `${field}.sectionName`, 'the policy applies to the whole route')];
   },
 });

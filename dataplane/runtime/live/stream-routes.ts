@@ -10,7 +10,7 @@ import {
 import type { Exchange } from '../../sdk/exchange.ts';
 import { compileIpMatcher } from '../../sdk/ip.ts';
 import { carries } from '../../upstream/connections/schemes.ts';
-import { streamPluginProblem } from '../validation/transport-checks.ts';
+import { streamPluginProblem, udpPluginProblem } from '../validation/transport-checks.ts';
 import { buildChain, faultFrom } from './chains.ts';
 import { Dependants } from './dependants.ts';
 import { type Destination, schemeProblemOf, updateDestination } from './destination.ts';
@@ -104,7 +104,9 @@ class LiveStreamRoute implements CompiledRoute {
   problems(): (string | undefined)[] {
     if (this.config.fault !== undefined) return [];
     const schemes = this.destinations.map((each) => schemeProblemOf(each, 'stream_routes'));
-    return [this.fault?.reason, ...(this.#backends?.problems ?? [this.#destination?.fault?.reason]), ...schemes];
+    const isUdp = this.destinations.some(({ upstream }) => upstream?.config?.scheme === 'udp');
+    const unfit = isUdp ? udpPluginProblem({ ...this.service?.plugins, ...this.config.plugins })?.message : undefined;
+    return [this.fault?.reason, ...(this.#backends?.problems ?? [this.#destination?.fault?.reason]), ...schemes, unfit];
   }
 
   pickBackend(): CompiledBackend | undefined {

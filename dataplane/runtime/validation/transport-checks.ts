@@ -51,7 +51,8 @@ export function checkStreamRoute(route: StreamRoute): void {
   if (!carries('tcp', scheme) && !carries('udp', scheme)) {
     throw new ConfigError('must be tcp, tls or udp on a stream route', 'upstream.scheme');
   }
-  const problem = streamPluginProblem(route.plugins ?? {});
+  const { plugins = {} } = route;
+  const problem = streamPluginProblem(plugins) ?? (scheme === 'udp' ? udpPluginProblem(plugins) : undefined);
   if (problem !== undefined) throw problem;
 }
 
@@ -59,10 +60,19 @@ export function checkStreamRoute(route: StreamRoute): void {
 export function streamPluginProblem(plugins: PluginConfigs): ConfigError | undefined {
   for (const [name, config] of Object.entries(plugins)) {
     const plugin = findPlugin(name);
-    const isDisabled = isJsonObject(config) && isJsonObject(config._meta) && config._meta.disable === true;
-    if (plugin !== undefined && !plugin.stream && !isDisabled) {
+    if (plugin !== undefined && !plugin.stream && !isDisabled(config)) {
       return new ConfigError('works only on HTTP, not on a stream route', `plugins.${name}`);
     }
   }
   return undefined;
+}
+
+/** Names the enabled plugin that needs a connection, which UDP does not have. */
+export function udpPluginProblem({ 'proxy-protocol': config }: PluginConfigs): ConfigError | undefined {
+  if (config === undefined || isDisabled(config)) return undefined;
+  return new ConfigError('works only on TCP and TLS, not on UDP', 'plugins.proxy-protocol');
+}
+
+function isDisabled(config: unknown): boolean {
+  return isJsonObject(config) && isJsonObject(config._meta) && config._meta.disable === true;
 }

@@ -186,4 +186,17 @@ describe('the PROXY protocol', () => {
     expect(JSON.stringify(logs)).toContain('ECONNREFUSED');
     expect(validateObject('routes', { id: 'r', uri: '/', plugins })[0].message).toContain('only on stream routes');
   });
+
+  it('cannot be passed on to a UDP backend', async () => {
+    const plugins = { 'proxy-protocol': {} };
+    const upstream = { scheme: 'udp', nodes: { [await closedAddress()]: 1 } };
+    expect(validateObject('stream_routes', { id: 'r', plugins, upstream })[0].message).toContain('not on UDP');
+    const { apply } = await startGatewayWith([
+      listener('tcp', 'TCP', PROXIED),
+      put('upstreams', { id: 'u', ...upstream }),
+    ]);
+    expect(JSON.stringify(await apply(put('stream_routes', { id: 'r', plugins, upstream_id: 'u' })))).toContain(
+      'not on UDP',
+    );
+  });
 });
