@@ -10,6 +10,7 @@ import { withoutSecrets } from '../../model/secret-references.ts';
 import type { Settings } from '../../model/settings.ts';
 import { Turns } from '../../sdk/turns.ts';
 import { Refusals } from '../live/refusals.ts';
+import { withoutLeftOutConfig } from '../validation/absent-plugins.ts';
 import { checkSsl } from '../validation/transport-checks.ts';
 import { SecretSources } from './sources.ts';
 
@@ -51,8 +52,9 @@ export class SecretResolver {
   }
 
   /** Resolves once the changes are served, with their secrets read afresh. */
-  apply(changes: readonly Change[]): Promise<void> {
+  apply(given: readonly Change[]): Promise<void> {
     return this.#turns.take(async () => {
+      const changes = given.map(withoutUnreadConfig);
       const plain = changes.filter((change) => !this.#track(change));
       const managers = changes.filter(({ kind }) => kind === 'secrets');
       for (const change of managers) this.#setManager(change);
@@ -155,4 +157,9 @@ export class SecretResolver {
 
 function referencesOf(holders: Iterable<Holder>): string[] {
   return [...holders].flatMap(({ isAllowed, references }) => (isAllowed ? references : []));
+}
+
+function withoutUnreadConfig(change: Change): Change {
+  const value = withoutLeftOutConfig(change.kind, change.value);
+  return value === change.value ? change : ({ ...change, value } as Change);
 }

@@ -1,6 +1,8 @@
 /** The plugins of APISIX that Sluice does not have, unless a module adds one of that name. */
 import { ConfigError } from '../../model/error.ts';
 import * as field from '../../model/field.ts';
+import { isJsonObject } from '../../model/json.ts';
+import type { ConfigKind } from '../../model/model.ts';
 import { findPlugin } from '../../plugins/catalogue.ts';
 import type { AnyPlugin } from '../../sdk/plugin.ts';
 
@@ -95,4 +97,29 @@ export function placeholderFor(name: string): AnyPlugin | undefined {
 /** The warning for a plugin that is left out, at the field `name`. */
 export function leftOutWarning(name: string): ConfigError | undefined {
   return absentPlugin(name)?.observes ? absenceOf(name)!.at(name) : undefined;
+}
+
+/**
+ * The object with an empty config for each plugin that is left out, or the same object if it has none. Nothing reads
+ * such a config, so its references must be neither resolved nor missed.
+ */
+export function withoutLeftOutConfig<Value>(kind: ConfigKind, value: Value): Value {
+  if (!isJsonObject(value)) return value;
+  if (kind === 'plugin_metadata') return isLeftOut(String(value.id)) ? { ...value, config: {} } : value;
+  const { plugins, backends } = value;
+  const changed: Record<string, unknown> = {};
+  if (isJsonObject(plugins) && Object.keys(plugins).some(isLeftOut)) {
+    changed.plugins = Object.fromEntries(
+      Object.entries(plugins).map(([name, config]) => [name, isLeftOut(name) ? {} : config]),
+    );
+  }
+  if (Array.isArray(backends)) {
+    const emptied = backends.map((backend) => withoutLeftOutConfig(kind, backend));
+    if (emptied.some((backend, index) => backend !== backends[index])) changed.backends = emptied;
+  }
+  return Object.keys(changed).length === 0 ? value : { ...value, ...changed };
+}
+
+function isLeftOut(name: string): boolean {
+  return ABSENT_PLUGINS.get(name)?.observes === true && findPlugin(name) === undefined;
 }

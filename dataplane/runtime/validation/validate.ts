@@ -12,6 +12,7 @@ import { parseProto } from '../../plugin-kit/grpc/index.ts';
 import { checkMatch } from '../router/conditions.ts';
 import { readCredentialConfig, readPluginMetadata } from './plugin-config.ts';
 import { checkRouteScript, checkScript } from './script-check.ts';
+import { withoutLeftOutConfig } from './absent-plugins.ts';
 import { checkListener, checkRouteScheme, checkSsl, checkStreamRoute } from './transport-checks.ts';
 import { checkUpstream } from './upstream-check.ts';
 import { validatePlugins } from './validate-plugins.ts';
@@ -43,8 +44,9 @@ export function validateObject(kind: ConfigKind, input: unknown, dialect: Dialec
   );
   if (refused.length > 0) return refused.map(([name, reason]) => new ConfigError(reason, name));
 
-  const { value, errors } = applySchema<object>(schemaOf(kind, dialect), input);
+  const { value: read, errors } = applySchema<object>(schemaOf(kind, dialect), input);
   if (errors.length > 0) return errors;
+  const value = withoutLeftOutConfig(kind, read);
 
   const malformed = secretReferencesOf(kind, value).flatMap(({ field, text }) =>
     errorsOf(() => withinField(field, () => parseReference(text))),

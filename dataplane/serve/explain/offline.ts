@@ -6,6 +6,7 @@ import { keyOfChange } from '../../model/push.ts';
 import { replaceReferencesOf } from '../../model/reference-sites.ts';
 import type { RouterMode } from '../../model/router-mode.ts';
 import { findReferences } from '../../model/secret-references.ts';
+import { withoutLeftOutConfig } from '../../runtime/validation/absent-plugins.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../../model/settings.ts';
 import { Runtime } from '../../runtime/live/runtime.ts';
 import { referencesOf } from '../../runtime/validation/references.ts';
@@ -93,7 +94,7 @@ class OfflineDataPlane {
   }
 
   #withoutReferences({ kind, id, value }: Change): Change {
-    const plain = replaceReferencesOf(kind, withoutSecretTls(value), ({ text }) => {
+    const plain = replaceReferencesOf(kind, withoutLeftOutConfig(kind, withoutSecretTls(value)), ({ text }) => {
       this.#guessed.add(keyOfChange({ kind, id }));
       return createHash('sha256').update(text).digest('hex');
     });
