@@ -1,7 +1,11 @@
+import type { Agent } from 'undici';
 import { parseJson } from '../model/json.ts';
+import { MAX_RESPONSE_HEAD_BYTES } from '../wire/http1/response-head.ts';
 
 const TIMEOUT_MS = 3000;
 const MAX_BODY_BYTES = 16 * 1024 * 1024;
+
+let dispatcher: Agent | undefined;
 
 export interface JsonAnswer {
   status: number;
@@ -13,8 +17,10 @@ export interface JsonAnswer {
 
 /** A bounded GET, for the registries and secret stores that the operator names. `body` is undefined unless it is JSON. */
 export async function fetchJson(url: string, headers: Record<string, string> = {}): Promise<JsonAnswer> {
-  const { request } = await import('undici');
-  const response = await request(url, {
+  const undici = await import('undici');
+  dispatcher ??= new undici.Agent({ maxHeaderSize: MAX_RESPONSE_HEAD_BYTES });
+  const response = await undici.request(url, {
+    dispatcher,
     headers: { accept: 'application/json', ...headers },
     signal: AbortSignal.timeout(TIMEOUT_MS),
   });

@@ -72,6 +72,7 @@ export { withoutVariables } from './expr/template.ts';
 export * from './balancer.ts';
 export { ConsistentHash, type HashEntry } from './consistent-hash.ts';
 export { compileHashKey } from './hash-key.ts';
+export { MAX_RESPONSE_HEAD_BYTES } from '../wire/http1/response-head.ts';
 export { isSecretReference } from '../model/secret-references.ts';
 export { type MetricFamily, registerMetrics } from './metrics.ts';
 export { VERSION } from './version.ts';

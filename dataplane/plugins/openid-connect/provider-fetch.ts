@@ -1,5 +1,5 @@
-import type { ProxyAgent } from 'undici';
-import { type HttpClient, type PluginContext, portOf } from '../../sdk/index.ts';
+import type { Pool, ProxyAgent } from 'undici';
+import { type HttpClient, MAX_RESPONSE_HEAD_BYTES, type PluginContext, portOf } from '../../sdk/index.ts';
 import type { Config } from './config.ts';
 
 export type Fetch = HttpClient['fetch'];
@@ -25,12 +25,20 @@ export function providerFetch(config: Config, context: PluginContext): Fetch {
 
     const undici = await import('undici');
     if (!agents.has(name)) {
+      // The agent does not hand its own limits on to the connections to the proxy.
+      const factory = (origin: string | URL, options: object): Pool =>
+        new undici.Pool(origin, {
+          ...options,
+          maxHeaderSize: MAX_RESPONSE_HEAD_BYTES,
+          maxResponseSize: MAX_RESPONSE_BYTES,
+        });
       const agent = new undici.ProxyAgent({
         uri: dialled(proxy, context),
         token: proxies[`${name}_authorization`],
         proxyTunnel: false,
         requestTls: { rejectUnauthorized: config.ssl_verify },
-        maxResponseSize: MAX_RESPONSE_BYTES,
+        factory,
+        clientFactory: factory,
       });
       agents.set(name, agent);
     }

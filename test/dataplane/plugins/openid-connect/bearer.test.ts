@@ -129,13 +129,14 @@ describe('openid-connect with bearer tokens', () => {
     expect(provider.calls.at(-1).headers.authorization).toBeUndefined();
   });
 
-  it('reaches the provider through a proxy', async () => {
+  it("reaches the provider through a proxy, whose answers may have as large a head as a backend's", async () => {
     const { call, provider, route, plugins } = await start();
     const seen = [];
     const proxy = await startBackend({
       handler(request, response) {
         const { pathname } = new URL(request.url);
         seen.push([pathname, request.headers['proxy-authorization']]);
+        response.setHeader('X-Trace', 'a'.repeat(40_000));
         const onward = http.request(provider.url + pathname, { method: request.method, headers: request.headers });
         request
           .pipe(onward)

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
+import { fetchJson } from '../../../../dataplane/sdk/fetch-json.ts';
 import { idleLimitOf } from '../../../../dataplane/wire/http1/response-head.ts';
 import { startBackend, startRawBackend } from '../../../support/backend.ts';
 import { connect, sendRaw } from '../../../support/client.ts';
@@ -141,6 +142,14 @@ describe('a response', () => {
     client.send('GET / HTTP/1.1\r\nHost: a\r\n\r\n');
     expect(await client.until(/ok$/)).not.toMatch(/keep-alive/i);
     await expect.poll(() => backend.sockets.size, { timeout: 10_000 }).toBe(0);
+  });
+
+  test('of a registry or a secret store may have as large a head as that of a backend, and no larger', async () => {
+    const { url } = await startBackend({
+      handler: (request, response) => response.setHeader('X-Trace', 'a'.repeat(Number(request.url.slice(1)))).end('1'),
+    });
+    expect((await fetchJson(`${url}/40000`)).body).toBe(1);
+    await expect(fetchJson(`${url}/70000`)).rejects.toThrow(/overflow/i);
   });
 
   test('of an auth service may have as large a head as that of a backend', async () => {
