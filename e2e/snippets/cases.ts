@@ -452,6 +452,12 @@ const OTHERS: Case[] = [
     ],
   },
   {
+    title: 'a response that is slowed arrives whole',
+    server: 'limit_rate 4k;',
+    configuration: 'limit_rate_after 1k;',
+    requests: ok('/', `/?text=${'x'.repeat(3000)}`),
+  },
+  {
     title: 'directives that change nothing',
     server: `client_header_buffer_size 4k; client_header_timeout 60s; large_client_header_buffers 4 16k; underscores_in_headers on;`,
     configuration: `server_tokens off; access_log off; log_not_found off; log_subrequest off; rewrite_log off; sendfile on;

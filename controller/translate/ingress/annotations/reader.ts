@@ -24,6 +24,7 @@ export class Reader {
   readonly scope: Scope;
   readonly namespace: string;
   readonly ingressName: string;
+  readonly #annotations: object;
   readonly #family: Family;
   readonly #settings: Settings;
   /** Plugin name to the annotation that made it. */
@@ -36,6 +37,7 @@ export class Reader {
     this.scope = scope;
     this.namespace = ingress.metadata.namespace ?? '';
     this.ingressName = ingress.metadata.name;
+    this.#annotations = ingress.metadata.annotations ?? {};
     this.#family = family;
     this.#settings = settings;
     this.#makers = makers;
@@ -59,6 +61,11 @@ export class Reader {
 
   has(name: string): boolean {
     return this.#given.has(name);
+  }
+
+  /** Whether the Ingress has this annotation of another family with the same prefix. */
+  hasOther(name: string): boolean {
+    return this.#family.prefix + name in this.#annotations;
   }
 
   /** Undefined when it is absent, or malformed, which is reported. */

@@ -62,10 +62,13 @@ export interface NginxConfig {
 function readKeys(scope: Scope, data: Record<string, string>): NginxConfig {
   const keys = new KeyReader(data);
   const headers = readHeaderKeys(scope, keys);
+  const size = keys.read('upstream-keepalive-connections', integer(0));
+  const requests = keys.read('upstream-keepalive-requests', integer(1));
   const pool = {
-    size: keys.read('upstream-keepalive-connections', integer(1)),
+    size: size || undefined,
     idle_timeout: keys.read('upstream-keepalive-timeout', duration),
-    requests: keys.read('upstream-keepalive-requests', integer(1)),
+    // In ingress-nginx, a size of 0 turns keep-alive off.
+    requests: size === 0 ? 1 : requests,
   };
   const annotations = [...ANNOTATION_OF_KEY].map(([key, name]) => [name, keys.verbatim(key)]);
   const config = {

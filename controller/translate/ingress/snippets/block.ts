@@ -41,6 +41,9 @@ export interface Options {
   sendTimeout?: number;
   readTimeout?: number;
   maxBodySize?: number;
+  /** Bytes a second, or 0 for no limit. */
+  rate?: number;
+  rateAfter?: number;
   requestBuffering?: boolean;
   responseBuffering?: boolean;
   defaultType?: string;

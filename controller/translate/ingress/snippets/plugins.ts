@@ -51,6 +51,7 @@ export function applySite(route: Partial<Route>, site: Site): Partial<Route> {
   addTo(plugins, 'response-headers', { rules });
   addTo(plugins, 'body-substitution', substitution(site.blocks, options));
   if (options.maxBodySize !== undefined) plugins['client-control'] = { max_body_size: options.maxBodySize };
+  limitRate(plugins, options);
   const replacements: JsonObject = Object.assign({}, ...site.blocks.map((block) => block.replacements));
   if (Object.keys(replacements).length > 0)
     plugins['gateway-headers'] = { ...plugins['gateway-headers'], ...replacements };
@@ -70,6 +71,14 @@ function addTo(plugins: PluginConfigs, name: string, config: JsonObject, isNeede
     merged[key] = Array.isArray(earlier) && Array.isArray(value) ? [...earlier, ...value] : value;
   }
   plugins[name] = merged;
+}
+
+/** Each of the two directives replaces its own part of what the annotations ask for. */
+function limitRate(plugins: PluginConfigs, options: Options): void {
+  const earlier = plugins['limit-rate'];
+  const { rate = earlier?.rate, rateAfter: after = earlier?.after ?? 0 } = options;
+  if (rate) plugins['limit-rate'] = { rate, after };
+  else delete plugins['limit-rate'];
 }
 
 function rewriteRules(site: Site, options: Options): JsonObject {

@@ -30,7 +30,7 @@ const LEVEL_NAMES: Record<Level, string> = {
 const REASONS: [RegExp, string][] = [
   [/^(?:root|alias|include|try_files|index|error_log|auth_basic_user_file)$|certificate/, 'a snippet reaches no file'],
   [/lua/, 'a snippet runs no Lua'],
-  [/^limit_(?:req|conn|rate)/, 'use the annotations limit-rps, limit-connections and limit-rate'],
+  [/^limit_(?:req|conn)/, 'use the annotations limit-rps and limit-connections'],
 ];
 
 export interface ReadSnippet {

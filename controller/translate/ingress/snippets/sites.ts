@@ -1,6 +1,7 @@
 /** Which blocks bear on a request, by the kind of location that it ends in. */
 import type { JsonObject, Route } from '../../../../dataplane/index.ts';
 import { NGINX_PREFIX } from '../annotations/family.ts';
+import { size } from '../annotations/values.ts';
 import { useBackend } from '../backends.ts';
 import type { IngressContext } from '../context.ts';
 import { escapeRegex } from '../patterns.ts';
@@ -47,6 +48,7 @@ const OVERRULING: [keyof Options, string][] = [
   ['sendTimeout', 'proxy-send-timeout'],
   ['readTimeout', 'proxy-read-timeout'],
   ['maxBodySize', 'proxy-body-size'],
+  ['rate', 'limit-rate'],
   ['requestBuffering', 'proxy-request-buffering'],
   ['responseBuffering', 'proxy-buffering'],
 ];
@@ -139,6 +141,9 @@ function inheritedByPath({ context, route, server, isForeign, warn }: Setting): 
   const { annotations = {} } = context.ingress.metadata;
   const options = { ...server.options };
   for (const [option, name] of OVERRULING) if (NGINX_PREFIX + name in annotations) delete options[option];
+  // Also without the annotation limit-rate, since a snippet may set the rate.
+  const rateAfter = size.parse(`${annotations[`${NGINX_PREFIX}limit-rate-after`]}k`);
+  if (rateAfter) options.rateAfter = rateAfter;
   // ingress-nginx has `proxy_set_header` in every path's location, so none is inherited.
   const inherited = { ...server, options, upstream: [] };
   if (!isForeign) return inherited;

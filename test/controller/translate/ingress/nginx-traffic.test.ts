@@ -146,3 +146,67 @@ test('rewrite-target leaves the rest of the path as it came', async () => {
   );
   expect((await request('/mq/api/queues/%2F/jobs')).json.url).toBe('/api/queues/%2F/jobs');
 });
+
+test('the session-cookie annotations shape the cookie', async () => {
+  const parts = { name: 'pod', path: '/shop', domain: 'shop.test', samesite: 'Strict', secure: true, expires: 90 };
+  const named = Object.fromEntries(Object.entries(parts).map(([part, value]) => [`session-cookie-${part}`, value]));
+  const { request } = await serve(ingress('store', nginx({ affinity: 'cookie', ...named })));
+  const [pair, ...attributes] = (await request('/')).headers['set-cookie'][0].split('; ');
+  expect(pair).toMatch(/^pod=/);
+  expect(attributes.sort()).toEqual([
+    'Domain=shop.test',
+    'HttpOnly',
+    'Max-Age=90',
+    'Path=/shop',
+    'SameSite=Strict',
+    'Secure',
+  ]);
+});
+
+test('the cors annotations shape the answers', async () => {
+  const { request } = await serve(
+    ingress(
+      'store',
+      nginx({
+        'enable-cors': true,
+        'cors-allow-origin': 'https://app.test',
+        'cors-allow-methods': 'PUT',
+        'cors-allow-headers': 'X-In',
+        'cors-expose-headers': 'X-Out',
+        'cors-allow-credentials': false,
+        'cors-max-age': 7,
+      }),
+    ),
+  );
+  const Origin = 'https://app.test';
+  const { headers } = await request('/', { Origin, 'Access-Control-Request-Method': 'PUT' }, { method: 'OPTIONS' });
+  expect(headers).toMatchObject({
+    'access-control-allow-methods': 'PUT',
+    'access-control-allow-headers': 'X-In',
+    'access-control-max-age': '7',
+  });
+  expect(headers).not.toHaveProperty('access-control-allow-credentials');
+  expect((await request('/', { Origin })).headers['access-control-expose-headers']).toBe('X-Out');
+});
+
+test.each([
+  [{ 'temporal-redirect': 'https://new.test/' }, 302],
+  [{ 'temporal-redirect': 'https://new.test/', 'temporal-redirect-code': 307 }, 307],
+  [{ 'permanent-redirect': 'https://new.test/', 'permanent-redirect-code': 308 }, 308],
+])('%j redirects with %i', async (annotations, status) => {
+  const { request } = await serve(ingress('store', nginx(annotations)));
+  expect(await request('/')).toMatchObject({ status, headers: { location: 'https://new.test/' } });
+});
+
+test('canary-by-header-value names the value, and canary-weight-total the whole', async () => {
+  const rules = {
+    canary: true,
+    'canary-by-header': 'X-Try',
+    'canary-by-header-value': 'yes',
+    'canary-weight': 1,
+    'canary-weight-total': 2,
+  };
+  const { answer, answers } = await serve(ingress('main'), ingress('canary', nginx(rules), [['/', 'green']]));
+  expect([await answer('/', { 'X-Try': 'yes' }), await answer('/', { 'X-Try': 'yes' })]).toEqual(['green', 'green']);
+  expect((await answers('/', '/', '/', '/')).sort()).toEqual(['blue', 'blue', 'green', 'green']);
+});

@@ -100,9 +100,11 @@ export const speed: Family = {
   names: ['limit-rate', 'limit-rate-after'],
   apply(reader) {
     const rate = reader.read('limit-rate', integer(0));
-    if (rate === undefined) return;
+    // A snippet may set the rate.
+    if (rate === undefined && !['configuration-snippet', 'server-snippet'].some((name) => reader.hasOther(name)))
+      return;
     const after = reader.read('limit-rate-after', integer(0)) ?? 0;
-    if (rate > 0) reader.plugin('limit-rate', 'limit-rate', { rate: rate * KIB, after: after * KIB });
+    if (rate) reader.plugin('limit-rate', 'limit-rate', { rate: rate * KIB, after: after * KIB });
   },
 };
 

@@ -108,6 +108,8 @@ export const OPTIONS: Record<string, Definition> = {
   grpc_send_timeout: option('sendTimeout', timeout),
   grpc_read_timeout: option('readTimeout', timeout),
   client_max_body_size: option('maxBodySize', size, WITH_AUTH),
+  limit_rate: option('rate', size),
+  limit_rate_after: option('rateAfter', size),
   proxy_request_buffering: option('requestBuffering', onOrOff, WITH_AUTH),
   proxy_buffering: option('responseBuffering', onOrOff, WITH_AUTH),
   proxy_method: option('authMethod', token, ['auth']),
