@@ -92,6 +92,9 @@ describe('once installed', () => {
     expect(
       JSON.parse(await ask(leader, '/v1/explain', { method: 'POST', body: '{"url":"http://a.test/"}' })).fault.status,
     ).toBe(404);
+    const { gateway } = JSON.parse(await ask(leader, '/v1/console/overview'));
+    const failures = JSON.parse(await ask(leader, `/v1/console/failures?gateway=${gateway.name}`));
+    expect(failures.coverage).toMatchObject({ pods: 2, podsCounted: 2 });
     expect(JSON.parse(await ask(standby, '/v1/console/overview')).command).toMatch(
       `port-forward pod/${holderIdentity} 9180`,
     );
