@@ -103,7 +103,8 @@ export function branchesOf(context: IngressContext, path: IngressPath, stable: T
   if (cookie !== undefined) branches.push(...byWord('cookie', `cookie_${cookie}`));
   const backends = [
     { weight: total - weight, ...stable },
-    { weight, ...trial },
+    // Its fault may be a guard that cannot be honoured, so no plugin of the main Ingress may answer in its place.
+    { weight, ...trial, ...(trial.fault && { plugins: {} }) },
   ];
   const { proxy_upstream_name: label } = locationOf(canary.ingress.metadata, canary.path.backend);
   const id = trial.upstream_id;

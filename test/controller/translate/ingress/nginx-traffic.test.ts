@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { startBackend } from '../../../support/backend.ts';
-import { ingress, nginx, serve, service } from './cluster.ts';
+import { apisix, ingress, nginx, serve, service } from './cluster.ts';
 
 const SPECIFIC = 'ImplementationSpecific';
 
@@ -209,4 +209,28 @@ test('canary-by-header-value names the value, and canary-weight-total the whole'
   const { answer, answers } = await serve(ingress('main'), ingress('canary', nginx(rules), [['/', 'green']]));
   expect([await answer('/', { 'X-Try': 'yes' }), await answer('/', { 'X-Try': 'yes' })]).toEqual(['green', 'green']);
   expect((await answers('/', '/', '/', '/')).sort()).toEqual(['blue', 'blue', 'green', 'green']);
+});
+
+test("the main Ingress's ai-proxy does not answer the share of a canary whose guard is not honoured", async () => {
+  const { url } = await startBackend({ name: 'provider' });
+  const config = {
+    provider: 'openai-compatible',
+    auth: { header: { Authorization: 'k' } },
+    override: { endpoint: url },
+  };
+  const { answer } = await serve(
+    {
+      apiVersion: 'apisix.apache.org/v2',
+      kind: 'ApisixPluginConfig',
+      metadata: { namespace: 'shop', name: 'ai' },
+      spec: { ingressClassName: 'apisix', plugins: [{ name: 'ai-proxy', config }] },
+    },
+    ingress('main', apisix({ 'plugin-config-name': 'ai' })),
+    ingress('canary', nginx({ canary: true, 'canary-weight': 50, 'whitelist-source-range': '10.0.0.0/8' }), [
+      ['/', 'green'],
+    ]),
+  );
+  const body = JSON.stringify({ model: 'm', messages: [{ role: 'user', content: 'hello' }] });
+  const chat = () => answer('/', { 'Content-Type': 'application/json' }, { method: 'POST', body });
+  expect([await chat(), await chat()].sort()).toEqual([500, 'provider']);
 });
