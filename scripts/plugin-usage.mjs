@@ -44,20 +44,22 @@ function withKubernetesNames(plugins, consumers) {
   );
 }
 
-function httpRouteWith(rule, parent) {
+function httpRouteWith(rule, parent, name = 'shop') {
   const rules = [{ ...rule, backendRefs: [{ name: 'shop', port: 80 }] }];
-  return resource(`${GATEWAY_API}/v1`, 'HTTPRoute', { name: 'shop' }, { parentRefs: [parent], rules });
+  return resource(`${GATEWAY_API}/v1`, 'HTTPRoute', { name }, { parentRefs: [parent], rules });
 }
 
-function httpRouteOf(name, { uri = '/*' }, plugins, parent) {
+function httpRouteOf(name, { uri = '/*' }, plugins, parent, routeName) {
   const path = uri.endsWith('*')
     ? { type: 'PathPrefix', value: uri.replace(/\/?\*$/, '') || '/' }
     : { type: 'Exact', value: uri };
+  const matches = uri === '/*' ? undefined : [{ path }];
+  if (plugins.length === 0) return [httpRouteWith({ matches }, parent, routeName)];
   const rule = {
-    matches: uri === '/*' ? undefined : [{ path }],
+    matches,
     filters: [{ type: 'ExtensionRef', extensionRef: { group: APISIX, kind: 'PluginConfig', name } }],
   };
-  return [resource(`${APISIX}/v1alpha1`, 'PluginConfig', { name }, { plugins }), httpRouteWith(rule, parent)];
+  return [resource(`${APISIX}/v1alpha1`, 'PluginConfig', { name }, { plugins }), httpRouteWith(rule, parent, routeName)];
 }
 
 /** An HTTPRoute cannot name addresses, so a route with an upstream of its own becomes an ApisixRoute. */
@@ -100,7 +102,11 @@ export function manifestsOf(name, example) {
   const plugins = entriesOf(withKubernetesNames(route.plugins ?? {}, consumers));
   const gateway = gatewayOf(example);
   const parent = gateway.at(-1)?.metadata ?? CHARTS_GATEWAY;
-  const parts = [...gateway, ...consumers.map((consumer) => consumerOf(consumer, parent))];
+  const others = (example.other_routes ?? []).flatMap((other) => {
+    const otherName = other.uri.slice(1);
+    return httpRouteOf(otherName, other, entriesOf(other.plugins ?? {}), parent, otherName);
+  });
+  const parts = [...gateway, ...consumers.map((consumer) => consumerOf(consumer, parent)), ...others];
   if (stream) return [...parts, ...tcpRouteOf(name, plugins, parent)];
   if (example.gateway_api_rule) return [...parts, httpRouteWith(example.gateway_api_rule, parent)];
   if (plugins.length === 0) return parts;
