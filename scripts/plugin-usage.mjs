@@ -59,7 +59,10 @@ function httpRouteOf(name, { uri = '/*' }, plugins, parent, routeName) {
     matches,
     filters: [{ type: 'ExtensionRef', extensionRef: { group: APISIX, kind: 'PluginConfig', name } }],
   };
-  return [resource(`${APISIX}/v1alpha1`, 'PluginConfig', { name }, { plugins }), httpRouteWith(rule, parent, routeName)];
+  return [
+    resource(`${APISIX}/v1alpha1`, 'PluginConfig', { name }, { plugins }),
+    httpRouteWith(rule, parent, routeName),
+  ];
 }
 
 /** An HTTPRoute cannot name addresses, so a route with an upstream of its own becomes an ApisixRoute. */
