@@ -67,7 +67,7 @@ spec:
                         properties:
                           paths:
                             type: array
-                            description: Exact paths, or prefixes when they end in *.
+                            description: Exact paths. A * takes any text, at the end or as a segment within the path.
                             items: {type: string}
                           hosts:
                             type: array
