@@ -73,9 +73,9 @@ export class RedisConnection {
     return (this.#client = client);
   }
 
-  /** ioredis drops the answer to a failed login, and reports that of the command after it. */
+  /** ioredis reports the answer to a failed login or that of the command after it, by how the two arrive. */
   #explain(error: Error): Error {
-    const isRefused = this.#options.password !== undefined && error.message.startsWith('NOAUTH');
+    const isRefused = this.#options.password !== undefined && /^(?:WRONGPASS|NOAUTH)\b/.test(error.message);
     return isRefused ? new Error('the user or password was refused') : error;
   }
 
