@@ -1,9 +1,10 @@
 import type { Socket } from 'node:net';
 import { PROXY_HEADER_VERSION } from '../../plugins/proxy-protocol/index.ts';
-import { splice } from '../../proxy/forwarding/tunnel.ts';
+import { spliceSockets } from '../../proxy/forwarding/tunnel.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { startTimer } from '../../sdk/timers.ts';
 import { writeProxyHeader } from '../../wire/proxy-protocol/header.ts';
+import type { Outbox } from '../../wire/socket/outbox.ts';
 import { connectionInfo } from '../connections/connection-info.ts';
 import type { ClientConnection, Connections } from '../connections/connections.ts';
 import type { Attempts } from './attempts.ts';
@@ -16,6 +17,7 @@ export class TcpConnection extends StreamClient implements ClientConnection {
   readonly #socket: Socket;
   /** The backend's socket until it is open; after that the two close each other. */
   #dialling: Socket | undefined;
+  #outbox: Outbox | undefined;
 
   constructor(socket: Socket, connections: Connections) {
     super({ ...connectionInfo(socket), stream: 'tcp' });
@@ -34,7 +36,7 @@ export class TcpConnection extends StreamClient implements ClientConnection {
   }
 
   get bytesSent(): number {
-    return this.#socket.bytesWritten ?? 0;
+    return this.#outbox?.flushed ?? 0;
   }
 
   /** Nothing tells when an unknown protocol is at rest, so it has all of the grace period. */
@@ -69,7 +71,7 @@ export class TcpConnection extends StreamClient implements ClientConnection {
       if (this.#socket.destroyed) return void backend.destroy();
       this.#dialling = undefined;
       attempts.onConnected();
-      splice(this.#socket, backend, attempts.idleMs(DEFAULT_IDLE_MS));
+      this.#outbox = spliceSockets(this.#socket, backend, attempts.idleMs(DEFAULT_IDLE_MS));
     });
   }
 }

@@ -6,6 +6,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { descriptorOf } from '../../../../dataplane/wire/node-internals/direct-writer.ts';
 import { Inbox } from '../../../../dataplane/wire/node-internals/inbox.ts';
 import { Outbox } from '../../../../dataplane/wire/socket/outbox.ts';
+import { Relay } from '../../../../dataplane/wire/socket/relay.ts';
 import { startRawBackend } from '../../../support/backend.ts';
 import { makeCertificate } from '../../../support/certificates.ts';
 import { seeded } from '../../../support/seeded.ts';
@@ -165,4 +166,16 @@ it("keeps no slab of Node's buffer pool alive for each small write that a peer l
   }
   const waiting = own.writableBuffer.slice(-100).map(({ chunk }) => chunk.buffer?.byteLength ?? chunk.length);
   expect(waiting).toEqual(Array(100).fill('an answer'.length));
+});
+
+overEach('relays %s whole to a slow reader, and holds the sender back meanwhile', async (_, start) => {
+  const connect = await start();
+  const [source, sink] = [await connect(), await connect()];
+  const body = Buffer.alloc(20_000_000, 'a body of some length;');
+  const relay = new Relay(source.own, sink.own, () => {});
+  source.peer.end(body);
+  await expect.poll(() => source.own.isPaused()).toBe(true);
+  expect(sink.own.writableLength).toBeLessThan(1_000_000);
+  expect(Buffer.concat(await sink.peer.toArray()).equals(body)).toBe(true);
+  expect(relay.outbox.flushed).toBe(body.length);
 });
