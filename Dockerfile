@@ -18,7 +18,8 @@ FROM node:24-slim
 LABEL org.opencontainers.image.title="Sluice"
 ENV NODE_ENV=production
 # A share of the container's memory limit. Node's default gives up with half of it unused.
-ENV NODE_OPTIONS=--max-old-space-size-percentage=75
+# Left alone, the young generation grows past 100 MB during a large push, and serves requests no faster for it.
+ENV NODE_OPTIONS="--max-old-space-size-percentage=75 --max-semi-space-size=8"
 WORKDIR /app
 COPY --from=dependencies /app/node_modules node_modules
 COPY package.json ./
