@@ -5,7 +5,7 @@ import { openWebSocket } from '../protocols/websocket.mjs';
 import websocket from './websocket.mjs';
 
 /** A proxy needs two descriptors for each, and a common hard limit is 20,000. */
-const SOCKETS = 9000;
+const SOCKETS = 8000;
 const AT_ONCE = 100;
 
 async function openAndGreet(url) {
@@ -18,7 +18,7 @@ async function openAndGreet(url) {
 export default {
   ...websocket,
   description: `the memory that ${SOCKETS} idle WebSockets take`,
-  connections: SOCKETS * 2 + 1000,
+  connections: SOCKETS * 2 + 3000,
   async run(context) {
     const results = [];
     for (const { name, pid, url } of await startProxies(context)) {
