@@ -15,7 +15,8 @@ export default defineConfig({
     testTimeout: 30_000,
     hookTimeout: 30_000,
     expect: { poll: { timeout: 15_000, interval: 20 }, requireAssertions: true },
-    maxWorkers: 2,
+    // More than the two cores of a small machine, since many tests wait for a socket or a child process.
+    maxWorkers: 4,
     coverage: { include: ['{cli,controller,dataplane}/**/*.ts'], reporter: ['text-summary', 'html'] },
     // Importing the source anew takes longer than most files' tests, so files share a process unless they cannot.
     projects: [
