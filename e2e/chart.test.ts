@@ -1,9 +1,10 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { selectorOfController } from '../controller/provision/identity.ts';
 import { parseSettings } from '../controller/provision/settings.ts';
+import { guideBlock } from './support/guides.ts';
 import { CHART } from './support/helm.ts';
 import { runProgram, scratchFolder, tool } from './support/programs.ts';
 
@@ -73,4 +74,17 @@ test('the checkout and the package both carry every CRD', async () => {
     const objects = await render('sluice', chart, '--include-crds');
     expect(objects.filter(({ kind }) => kind === 'CustomResourceDefinition')).toHaveLength(readdirSync('crds').length);
   }
+});
+
+test("the sizing guide's values size the data plane, and Prometheus accepts its alerts", async () => {
+  const flags = guideBlock('sizing', 'The data plane').match(/--set \S+/g);
+  const objects = await render('sluice', CHART, ...flags.flatMap((flag) => flag.split(' ')));
+  expect(parseSettings(objects.find(({ data }) => data?.['dataplane.yaml']).data['dataplane.yaml'])).toMatchObject({
+    replicas: 5,
+    resources: { requests: { memory: '512Mi' }, limits: { memory: '512Mi' } },
+  });
+
+  const rules = join(scratchFolder('alerts'), 'rules.yaml');
+  writeFileSync(rules, guideBlock('sizing', 'Alerts'));
+  expect(await runProgram(['promtool', 'check', 'rules', rules])).toMatch(/SUCCESS: [1-9]\d* rules found/);
 });
