@@ -103,6 +103,8 @@ test.each(['SIGKILL', 'SIGSTOP'] as const)(
     for (const master of masters) {
       await master.waitUntil(async () => String(await master.call('cluster', 'nodes')).includes('slave'));
     }
+    // The replica hears of the other masters from its own. Until it has, it could hold no election without that one.
+    await replica.waitUntil(async () => String(await replica.call('cluster', 'info')).includes('cluster_state:ok'));
     const limit = { ...LIMIT, redis_timeout: 1000, ...clusterAt(...masters.map(({ port }) => `127.0.0.1:${port}`)) };
     const gateway = await startGateway([
       routeTo((await startBackend()).address, { plugins: { 'limit-count': limit } }),
