@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { fieldLines } from '../../wire/http1/fields.ts';
+import { joinFields } from '../../wire/http1/field-lines.ts';
 import { statusLine } from '../../wire/http1/response-head.ts';
 import { upgradeLines } from '../../wire/http1/upgrade.ts';
 import type { HeaderList } from '../../wire/message/headers.ts';
@@ -60,7 +60,7 @@ export function openTunnel(
   const client = exchange.switchProtocols(headers);
   if (client === undefined) return void backend.destroy();
   client.write(
-    `${statusLine(101, reason)}${upgradeLines(protocol)}${fieldLines(exchange.response!.headers)}\r\n`,
+    `${statusLine(101, reason)}${upgradeLines(protocol)}${joinFields(exchange.response!.headers, true)}\r\n\r\n`,
     'latin1',
   );
   splice(client, backend, idleMs);

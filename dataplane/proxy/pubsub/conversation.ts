@@ -5,7 +5,7 @@ import { type WebSocket, WebSocketServer } from 'ws';
 import { messageOf } from '../../model/error.ts';
 import type { Exchange } from '../../sdk/exchange.ts';
 import { PubSubError, type PubSubSession } from '../../sdk/pubsub.ts';
-import { fieldLines } from '../../wire/http1/fields.ts';
+import { fieldLines } from '../../wire/http1/field-lines.ts';
 import type { Codec, Command } from './codec.ts';
 
 export { Codec } from './codec.ts';

@@ -225,14 +225,15 @@ export class Http1Connection implements Downstream, ClientConnection, InboxOwner
   }
 
   #readHead(input: Buffer): void {
-    const text = this.#heads.read(input, this.#offset, this.#end);
+    const lines = this.#heads.read(input, this.#offset, this.#end);
     this.#offset = this.#heads.offset;
-    if (text === undefined) return;
+    if (lines === undefined) return;
+    const { text } = lines;
     if (text === HTTP2_PREFACE && this.#outbox.accepted === 0) return this.#switchToHttp2();
     this.#timingHead = false;
     this.#received = text.length;
     this.#sentBefore = this.#outbox.accepted;
-    const request = (this.#request = parseRequestHead(text));
+    const request = (this.#request = parseRequestHead(lines));
     this.#body.begin(request.bodyLength);
     this.#bodyWanted = false;
     this.#owesContinue = request.expectsContinue;

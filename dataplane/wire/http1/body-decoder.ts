@@ -1,6 +1,7 @@
 import type { HeaderList } from '../message/headers.ts';
 import { ProtocolError } from '../message/protocol-error.ts';
 import { FieldSection, type Side } from './fields.ts';
+import { HeadLines } from './head-lines.ts';
 
 export const CHUNKED = -1;
 export const UNTIL_CLOSE = -2;
@@ -14,6 +15,8 @@ const LOOSE_SIZE_LINE = /^0*([0-9A-Fa-f]{1,13})[ \t]*(?:;[^\r\n]*)?\r\n$/;
 const MAX_LINE_BYTES = 4096;
 export const MAX_TRAILER_BYTES = 16 * 1024;
 const LF = 10;
+
+const trailerLines = new HeadLines();
 
 type State = 'done' | 'sized' | 'until-close' | 'size-line' | 'chunk' | 'chunk-end' | 'trailers';
 
@@ -130,7 +133,8 @@ export class BodyDecoder {
       this.#trailerLines = lines;
       return;
     }
-    if (lines !== line) this.trailers = new FieldSection(lines, 0, this.#side, false).headers;
+    // The last chunk's line stands where a head has its start line.
+    if (lines !== line) this.trailers = new FieldSection(trailerLines.load(`0\r\n${lines}`), this.#side, false).headers;
     this.#trailerLines = '';
     this.#state = 'done';
   }

@@ -1,13 +1,16 @@
-import { headerKey, HeaderList } from '../message/headers.ts';
+import { headerKey, HeaderList, intern } from '../message/headers.ts';
 import { ProtocolError } from '../message/protocol-error.ts';
+import { findColon, type HeadLines } from './head-lines.ts';
+import { Vocabulary } from './vocabulary.ts';
 
-const DECIMAL = /^\d{1,15}$/;
+const MAX_LENGTH_DIGITS = 15;
 /** Removing a header searches them all, so without these bounds one head could take a tenth of a second. */
 export const MAX_FIELDS = 1024;
 const MAX_CONNECTION_OPTIONS = 64;
 const LOOSE_NAME = /^\w[!-~]*$/;
 const SPACE = 32;
 const TAB = 9;
+const ZERO = 48;
 
 /**
  * Requests are read strictly, since a proxy in front may have read them another way. Responses are read as loosely as
@@ -33,9 +36,24 @@ export function isHopByHop(key: string): boolean {
   }
 }
 
+interface Name {
+  readonly text: string;
+  /** Undefined if the name is no token. */
+  readonly key: string | undefined;
+  /** Whether its header is passed on without being read. */
+  readonly isOrdinary: boolean;
+}
+
+const names = new Vocabulary((text): Name => {
+  const key = headerKey(text);
+  return { text: intern(text), key, isOrdinary: key !== undefined && key !== 'host' && !isHopByHop(key) };
+});
+/** A host is compared and looked up several times for each request, which is quick when it is the same string. */
+const hosts = new Vocabulary((text) => text);
+
 /** The header section of a message, and what it says of framing and of the connection. */
 export class FieldSection {
-  readonly headers = new HeaderList();
+  readonly headers: HeaderList;
   /** -1 when absent. */
   contentLength = -1;
   chunked = false;
@@ -48,22 +66,33 @@ export class FieldSection {
   host: string | undefined = undefined;
   expect: string | undefined = undefined;
 
-  /** Reads the lines of `head` from `start` to the blank one. `head` has passed a HeadReader. */
-  constructor(head: string, start: number, side: Side, keepHopByHop: boolean) {
-    const fields = this.headers.fields;
-    const end = head.length - 2;
+  /** Reads all the lines but the first. */
+  constructor(lines: HeadLines, side: Side, keepHopByHop: boolean) {
+    const { text, view, ends, count, start: offset } = lines;
+    const fields: string[] = [];
+    const spans: (string | number)[] = [];
+    this.headers = new HeaderList(fields, { text, spans });
     let connection: string | undefined;
     let upgrade: string | undefined;
-    while (start < end) {
-      const lineEnd = head.indexOf('\r', start);
-      const colon = head.indexOf(':', start);
-      const name = colon === -1 || colon > lineEnd ? '' : head.slice(start, colon);
-      const key = headerKey(name) ?? looseKey(name, side);
-      if (key === undefined) throw new ProtocolError('a header line has no valid name');
-      const value = trimmed(head, colon + 1, lineEnd);
-      start = lineEnd + 2;
+    for (let line = 1; line < count; line++) {
+      const start = ends[line - 1]! + 2;
+      const end = ends[line]!;
+      const colon = findColon(view, start, end);
+      const name = names.get(lines, start, colon);
+      const key = name.key ?? looseKey(name.text, side);
+      if (colon === end || key === undefined) throw new ProtocolError('a header line has no valid name');
+      let valueStart = colon + 1;
+      let valueEnd = end;
+      while (isBlank(view.getUint8(valueStart))) valueStart++;
+      while (valueEnd > valueStart && isBlank(view.getUint8(valueEnd - 1))) valueEnd--;
+      const value =
+        key === 'host' ? hosts.get(lines, valueStart, valueEnd) : text.slice(valueStart - offset, valueEnd - offset);
 
-      if (isHopByHop(key)) {
+      if (name.isOrdinary) {
+        // Only a line that is spelled as the gateway would write it may be copied.
+        const isTidy = valueStart === colon + 2 && valueEnd === end && view.getUint8(colon + 1) === SPACE;
+        if (isTidy) spans.push(name.text, value, start - offset, end - offset);
+      } else if (isHopByHop(key)) {
         if (key === 'content-length') this.contentLength = readContentLength(value, this.contentLength);
         else if (key === 'connection') connection = connection === undefined ? value : `${connection},${value}`;
         else if (key === 'transfer-encoding') this.#readTransferEncoding(value);
@@ -75,7 +104,7 @@ export class FieldSection {
         if (this.host !== undefined) throw new ProtocolError('there is more than one Host header');
         this.host = value;
       }
-      fields.push(name, key, value);
+      fields.push(name.text, key, value);
     }
     if (fields.length > 3 * MAX_FIELDS) throw new ProtocolError(`there are over ${MAX_FIELDS} headers`, 431);
     if (this.chunked && this.contentLength !== -1) {
@@ -116,8 +145,15 @@ export function looseKey(name: string, side: Side): string | undefined {
 /** `earlier` is what another header of the same message gave, or -1. */
 export function readContentLength(value: string, earlier: number): number {
   if (earlier !== -1) throw new ProtocolError('there is more than one Content-Length header');
-  if (!DECIMAL.test(value)) throw new ProtocolError('Content-Length is not a decimal number');
-  return Number(value);
+  let length = 0;
+  let isDecimal = value.length > 0 && value.length <= MAX_LENGTH_DIGITS;
+  for (let index = 0; isDecimal && index < value.length; index++) {
+    const digit = value.charCodeAt(index) - ZERO;
+    isDecimal = digit >= 0 && digit <= 9;
+    length = 10 * length + digit;
+  }
+  if (!isDecimal) throw new ProtocolError('Content-Length is not a decimal number');
+  return length;
 }
 
 export function trimmed(text: string, start: number, end: number): string {
@@ -128,19 +164,4 @@ export function trimmed(text: string, start: number, end: number): string {
 
 function isBlank(code: number): boolean {
   return code === SPACE || code === TAB;
-}
-
-/** The end-to-end headers as lines, less the one whose lower-case name is `except`. */
-export function fieldLines(headers: HeaderList, except?: string): string {
-  const fields = headers.fields;
-  let lines = '';
-  for (let index = 0; index < fields.length; index += 3) {
-    const key = fields[index + 1]!;
-    if (key !== except && !isHopByHop(key)) lines += fields[index]! + ': ' + fields[index + 2]! + '\r\n';
-  }
-  return lines;
-}
-
-export function lastChunk(trailers: HeaderList | undefined): string {
-  return trailers === undefined ? '0\r\n\r\n' : `0\r\n${fieldLines(trailers, 'host')}\r\n`;
 }

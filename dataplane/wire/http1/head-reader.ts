@@ -1,17 +1,15 @@
 import { ProtocolError } from '../message/protocol-error.ts';
 import type { Side } from './fields.ts';
+import { HeadLines } from './head-lines.ts';
 
-/** Finds the end of a head and checks every byte of it, in one pass. */
-const WHOLE_HEAD = /(?:[\t\x20-\x7e\x80-\xff]+\r\n)+\r\n/y;
 const FORBIDDEN = /[^\t\r\n\x20-\x7e\x80-\xff]|\r[^\n]|[^\r]\n/;
 const FORBIDDEN_IN_RESPONSE = /[^\t\r\n\x20-\x7e\x80-\xff]|\r[^\n]/;
 const BLANK_LINE = /\n\r?\n/;
-/** Most heads fit; decoding further would mostly decode body. */
-const FIRST_LOOK_BYTES = 2048;
-/** Later looks go only this far past the connection's longest head. */
-const SLACK_BYTES = 128;
 const CR = 13;
 const LF = 10;
+
+/** One for each side, since each reads into a buffer of its own. */
+const LINES = { request: new HeadLines(), response: new HeadLines() };
 
 /** Collects the bytes of one head after another. A head that it returns has CRLF line ends and no control character. */
 export class HeadReader {
@@ -21,7 +19,7 @@ export class HeadReader {
   sawBareLf = false;
   readonly #maxBytes: number;
   readonly #forbidden: RegExp;
-  #longest = 0;
+  readonly #lines: HeadLines;
   #partial = '';
   /** The last three characters of `partial`, kept apart so that a head sent byte by byte is not scanned again and again. */
   #tail = '';
@@ -29,30 +27,29 @@ export class HeadReader {
   constructor(maxBytes: number, side: Side = 'request') {
     this.#forbidden = side === 'request' ? FORBIDDEN : FORBIDDEN_IN_RESPONSE;
     this.#maxBytes = maxBytes;
+    this.#lines = LINES[side];
   }
 
   get started(): boolean {
     return this.#partial !== '';
   }
 
-  /** The head, with its closing blank line, once it is complete. */
-  read(bytes: Buffer, start: number, end: number): string | undefined {
+  /** The head, once it is complete. It is lent: any reader's next `read` overwrites it. */
+  read(bytes: Buffer, start: number, end: number): HeadLines | undefined {
     if (this.#partial === '') {
       // RFC 9112 has a server skip empty lines before a request.
       while (start < end && (bytes[start] === CR || bytes[start] === LF)) start++;
-      const look = this.#longest === 0 ? FIRST_LOOK_BYTES : this.#longest + SLACK_BYTES;
-      const text = bytes.toString('latin1', start, Math.min(end, start + Math.min(look, this.#maxBytes)));
-      WHOLE_HEAD.lastIndex = 0;
-      if (WHOLE_HEAD.test(text)) {
-        this.offset = start + WHOLE_HEAD.lastIndex;
-        this.#longest = Math.max(this.#longest, WHOLE_HEAD.lastIndex);
-        return text.slice(0, WHOLE_HEAD.lastIndex);
+      const lines = this.#lines;
+      if (lines.scan(bytes, start, Math.min(end, start + this.#maxBytes))) {
+        this.offset = start + lines.text.length;
+        return lines;
       }
     }
     return this.#readPiece(bytes, start, end);
   }
 
-  #readPiece(bytes: Buffer, start: number, end: number): string | undefined {
+  /** For a head that is incomplete, or has a fault. */
+  #readPiece(bytes: Buffer, start: number, end: number): HeadLines | undefined {
     const room = this.#maxBytes - this.#partial.length;
     let window = this.#tail + bytes.toString('latin1', start, Math.min(end, start + room));
     const blankLine = BLANK_LINE.exec(window);
@@ -64,10 +61,9 @@ export class HeadReader {
     this.offset = start + piece.length;
     if (blankLine !== null) {
       this.#partial = this.#tail = '';
-      this.#longest = Math.max(this.#longest, head.length);
       const mended = head.replace(/(?<!\r)\n/g, '\r\n');
       this.sawBareLf ||= mended.length > head.length;
-      return mended;
+      return this.#lines.load(mended);
     }
     if (head.length >= this.#maxBytes) throw new ProtocolError(`the head is over ${this.#maxBytes} bytes`, 431);
     this.#partial = head;

@@ -1,8 +1,15 @@
-import { headerKey, type HeaderList } from '../message/headers.ts';
+import { headerKey, type HeaderList, intern } from '../message/headers.ts';
 import { ProtocolError } from '../message/protocol-error.ts';
 import { FieldSection } from './fields.ts';
+import type { HeadLines } from './head-lines.ts';
+import { Vocabulary } from './vocabulary.ts';
 
 const ABSOLUTE_TARGET = /^https?:\/\/([^/?]*)(.*)$/i;
+const SPACE = 32;
+const SLASH = 47;
+
+const methods = new Vocabulary((text) => intern(readMethod(text)));
+const versions = new Vocabulary(readVersion);
 
 export interface RequestHead {
   readonly method: string;
@@ -18,24 +25,26 @@ export interface RequestHead {
   readonly upgrade: string | undefined;
 }
 
-/** `head` has passed a HeadReader. Throws a ProtocolError for anything that two parsers could read differently. */
-export function parseRequestHead(head: string): RequestHead {
-  const lineEnd = head.indexOf('\r');
-  const methodEnd = head.indexOf(' ');
-  const targetEnd = head.indexOf(' ', methodEnd + 1);
-  if (methodEnd < 1 || targetEnd <= methodEnd + 1 || targetEnd !== lineEnd - 9) {
+/** Throws a ProtocolError for anything that two parsers could read differently. */
+export function parseRequestHead(lines: HeadLines): RequestHead {
+  const { text, view, start } = lines;
+  const lineEnd = lines.ends[0]!;
+  let methodEnd = start;
+  while (methodEnd < lineEnd && view.getUint8(methodEnd) !== SPACE) methodEnd++;
+  const targetEnd = start + text.indexOf(' ', methodEnd + 1 - start);
+  if (methodEnd === start || targetEnd <= methodEnd + 1 || targetEnd !== lineEnd - 9) {
     throw new ProtocolError('the request line is malformed');
   }
-  const method = methodEnd === 3 && head.startsWith('GET') ? 'GET' : readMethod(head.slice(0, methodEnd));
-  const httpVersion = head.startsWith('HTTP/1.1', targetEnd + 1) ? '1.1' : readOldVersion(head, targetEnd + 1);
-  const section = new FieldSection(head, lineEnd + 2, 'request', true);
+  const method = methods.get(lines, start, methodEnd);
+  const httpVersion = versions.get(lines, targetEnd + 1, lineEnd);
+  const section = new FieldSection(lines, 'request', true);
   const modern = httpVersion === '1.1';
   if (modern && section.host === undefined) throw new ProtocolError('the Host header is missing');
   if (!modern && section.chunked) throw new ProtocolError('HTTP/1.0 has no Transfer-Encoding');
 
-  let target = head.slice(methodEnd + 1, targetEnd);
+  let target = text.slice(methodEnd + 1 - start, targetEnd - start);
   let authority = section.host ?? '';
-  if (!target.startsWith('/')) {
+  if (view.getUint8(methodEnd + 1) !== SLASH) {
     const [, host, rest] = ABSOLUTE_TARGET.exec(target) ?? [];
     if (!host || rest === undefined) throw new ProtocolError('the request target is neither a path nor a URL');
     authority = host;
@@ -65,8 +74,8 @@ export function readMethod(method: string): string {
   return method;
 }
 
-function readOldVersion(head: string, start: number): '1.0' {
-  const version = head.slice(start, start + 8);
+function readVersion(version: string): '1.0' | '1.1' {
+  if (version === 'HTTP/1.1') return '1.1';
   if (version === 'HTTP/1.0') return '1.0';
   if (/^HTTP\/\d\.\d$/.test(version)) throw new ProtocolError(`${version} is not served`, 505);
   throw new ProtocolError('the request line is malformed');

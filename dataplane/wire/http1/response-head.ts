@@ -1,13 +1,12 @@
 import { STATUS_CODES } from 'node:http';
 import { ProtocolError } from '../message/protocol-error.ts';
 import { FieldSection } from './fields.ts';
+import type { HeadLines } from './head-lines.ts';
+import { Vocabulary } from './vocabulary.ts';
 
 /** For backends, and for the services that plugins call. */
 export const MAX_RESPONSE_HEAD_BYTES = 64 * 1024;
-const STATUS_LINE = /^HTTP\/1\.[01] +[1-9]\d\d[ \r]/;
-const OK_LINE = 'HTTP/1.1 200 OK\r\n';
-const ZERO = 48;
-const SPACE = 32;
+const STATUS_LINE = /^HTTP\/1\.([01]) +([1-9]\d\d)(?: (.*))?$/s;
 
 export interface ResponseHead {
   readonly status: number;
@@ -17,19 +16,16 @@ export interface ResponseHead {
   readonly keepAlive: boolean;
 }
 
-/** `head` has passed a HeadReader. */
-export function parseResponseHead(head: string): ResponseHead {
-  if (!STATUS_LINE.test(head)) throw new ProtocolError('the status line is malformed');
-  let at = 9;
-  while (head.charCodeAt(at) === SPACE) at++;
-  const status =
-    (head.charCodeAt(at) - ZERO) * 100 + (head.charCodeAt(at + 1) - ZERO) * 10 + head.charCodeAt(at + 2) - ZERO;
-  const modern = head.charCodeAt(7) !== ZERO;
-  const lineEnd = head.indexOf('\r');
-  const reason = head.startsWith(status === 200 ? OK_LINE : statusLine(status))
-    ? undefined
-    : head.slice(at + 4, lineEnd);
-  const section = new FieldSection(head, lineEnd + 2, 'response', false);
+const receivedStatusLines = new Vocabulary((line) => {
+  const [, minorVersion, code, reason = ''] = STATUS_LINE.exec(line) ?? [];
+  if (code === undefined) throw new ProtocolError('the status line is malformed');
+  const status = Number(code);
+  return { status, reason: line === statusLine(status) ? undefined : reason, modern: minorVersion === '1' };
+});
+
+export function parseResponseHead(lines: HeadLines): ResponseHead {
+  const { status, reason, modern } = receivedStatusLines.get(lines, lines.start, lines.ends[0]!);
+  const section = new FieldSection(lines, 'response', false);
   if (!modern && section.chunked) throw new ProtocolError('HTTP/1.0 has no Transfer-Encoding');
   return { status, reason, section, keepAlive: !section.close && (modern || section.keepAlive) };
 }
@@ -45,11 +41,12 @@ export function idleLimitOf(keepAliveHint: string | undefined): number {
 
 const statusLines = new Map<number, string>();
 
+/** Without its CRLF. */
 export function statusLine(status: number, reason?: string): string {
-  if (reason !== undefined) return `HTTP/1.1 ${status} ${reason}\r\n`;
+  if (reason !== undefined) return `HTTP/1.1 ${status} ${reason}`;
   let line = statusLines.get(status);
   if (line === undefined) {
-    line = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\n`;
+    line = ['HTTP/1.1', status, STATUS_CODES[status] ?? ''].join(' ');
     statusLines.set(status, line);
   }
   return line;

@@ -1,6 +1,6 @@
-import type { HeaderList } from '../message/headers.ts';
+import { type HeaderList, wireValue } from '../message/headers.ts';
 import type { Outbox } from '../socket/outbox.ts';
-import { fieldLines, lastChunk } from './fields.ts';
+import { joinFields, lastChunk } from './field-lines.ts';
 import { upgradeLines } from './upgrade.ts';
 import type { RequestHead } from './request-head.ts';
 import { forbidsBody, httpDate, statusLine } from './response-head.ts';
@@ -34,31 +34,31 @@ export class ResponseWriter {
     reason?: string,
   ): void {
     const modern = request?.httpVersion !== '1.0';
-    let head = statusLine(status, reason) + fieldLines(headers);
+    let head = statusLine(status, reason) + joinFields(headers, true);
     if (status === 426 && headers.has('upgrade')) head += upgradeLines(headers.get('upgrade')!);
-    if (!headers.has('date')) head += 'Date: ' + httpDate() + '\r\n';
+    if (wireValue(headers, 'date') === undefined) head += '\r\nDate: ' + httpDate();
 
     if (forbidsBody(status)) {
       this.#framing = 'none';
     } else if (length >= 0) {
       this.#framing = 'sized';
-      head += 'Content-Length: ' + length + '\r\n';
+      head += '\r\nContent-Length: ' + length;
     } else {
       this.#framing = modern ? 'chunked' : 'until-close';
-      if (modern && request?.method !== 'HEAD') head += 'Transfer-Encoding: chunked\r\n';
+      if (modern && request?.method !== 'HEAD') head += '\r\nTransfer-Encoding: chunked';
     }
     if (request?.method === 'HEAD') this.#framing = 'none';
     this.#remaining = length;
     this.reusable = keep && this.#framing !== 'until-close';
 
-    if (!this.reusable) head += 'Connection: close\r\n';
-    else if (!modern) head += 'Connection: keep-alive\r\n';
-    this.#outbox.writeText(head + '\r\n');
+    if (!this.reusable) head += '\r\nConnection: close';
+    else if (!modern) head += '\r\nConnection: keep-alive';
+    this.#outbox.writeText(head + '\r\n\r\n');
   }
 
   /** A 1xx response, ahead of the final one. */
   writeInterim(status: number, headers: HeaderList): void {
-    this.#outbox.writeText(`${statusLine(status)}${fieldLines(headers)}\r\n`);
+    this.#outbox.writeText(`${statusLine(status)}${joinFields(headers, true)}\r\n\r\n`);
   }
 
   write(chunk: Buffer, lent: boolean): void {

@@ -21,6 +21,7 @@ export function isOffered(chosen: string, offer: string): boolean {
   return protocolsIn(chosen).every((protocol) => offered.includes(nameOf(protocol)));
 }
 
+/** Each line has CRLF before it, as those of `joinFields` have. */
 export function upgradeLines(protocols: string): string {
-  return `Connection: Upgrade\r\nUpgrade: ${protocols}\r\n`;
+  return `\r\nConnection: Upgrade\r\nUpgrade: ${protocols}`;
 }

@@ -1,10 +1,17 @@
 const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
 const NOT_PRINTABLE_ASCII = /[^\t\x20-\x7e]/;
+const NOT_ASCII = /[^\x00-\x7f]/;
+const SHORT_VALUE_LENGTH = 32;
 const CONTROL_CHARACTERS = /[\x00-\x08\x0a-\x1f\x7f]/g;
 const MAX_CACHED_NAMES = 2048;
 const MAX_CACHED_NAME_LENGTH = 64;
 
 const lowerCaseNames = new Map<string, string>();
+
+/** A property key is interned: it compares by pointer, and does not keep alive the head it was sliced from. */
+export function intern(text: string): string {
+  return Object.keys({ [text]: 0 })[0]!;
+}
 
 /** The lower-case form of a header name, or undefined if it is not a valid name. */
 export function headerKey(name: string): string | undefined {
@@ -13,9 +20,8 @@ export function headerKey(name: string): string | undefined {
   if (!TOKEN.test(name)) return undefined;
   if (name.length > MAX_CACHED_NAME_LENGTH) return name.toLowerCase();
   if (lowerCaseNames.size >= MAX_CACHED_NAMES) lowerCaseNames.clear();
-  // A property key is interned: it compares by pointer, and does not keep alive the head it was sliced from.
-  const [interned = name, key = interned] = Object.keys({ [name]: 0, [name.toLowerCase()]: 0 });
-  lowerCaseNames.set(interned, key);
+  const key = intern(name.toLowerCase());
+  lowerCaseNames.set(intern(name), key);
   return key;
 }
 
@@ -28,16 +34,35 @@ export function encodeHeaderValue(text: string): string {
 }
 
 export function decodeHeaderValue(bytes: string): string {
-  return NOT_PRINTABLE_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
+  return isAscii(bytes) ? bytes : Buffer.from(bytes, 'latin1').toString();
+}
+
+/** Counting bytes takes longer to start than a regular expression does, but is then many times as fast. */
+function isAscii(text: string): boolean {
+  return text.length > SHORT_VALUE_LENGTH ? Buffer.byteLength(text) === text.length : !NOT_ASCII.test(text);
+}
+
+/** The lines that a list was read from. A codec may copy those that the list still holds, and need not build them. */
+export interface ReceivedLines {
+  readonly text: string;
+  /** For each line: its name, its value, and where it starts and ends in `text`. */
+  readonly spans: readonly (string | number)[];
 }
 
 /** The headers of one message, in order. Names match in any case; values are text. */
 export class HeaderList {
   /** Triples of name, lower-case name and wire bytes. For codecs, which check what they add; plugins use the methods. */
   readonly fields: string[];
+  readonly #received: ReceivedLines | undefined;
 
-  constructor(fields: string[] = []) {
+  constructor(fields: string[] = [], received?: ReceivedLines) {
     this.fields = fields;
+    this.#received = received;
+  }
+
+  /** For codecs. */
+  static receivedLinesOf(list: HeaderList): ReceivedLines | undefined {
+    return list.#received;
   }
 
   static from(headers: Record<string, string | number | readonly string[] | undefined>): HeaderList {
@@ -116,6 +141,12 @@ export class HeaderList {
       this.fields.splice(index, 3);
     }
   }
+}
+
+/** The first value of a header, as wire bytes. `key` is in lower case. */
+export function wireValue({ fields }: HeaderList, key: string): string | undefined {
+  for (let index = 1; index < fields.length; index += 3) if (fields[index] === key) return fields[index + 1];
+  return undefined;
 }
 
 /** Throws for a name that is not valid. */

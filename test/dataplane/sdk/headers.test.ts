@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { HeaderList } from '../../../dataplane/sdk/index.ts';
-import { fieldLines } from '../../../dataplane/wire/http1/fields.ts';
+import { fieldLines } from '../../../dataplane/wire/http1/field-lines.ts';
 
 test('no value and no name can start another header line', () => {
   const headers = new HeaderList();

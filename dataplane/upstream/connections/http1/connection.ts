@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Timeouts } from '../../../model/model.ts';
 import { BodyDecoder, CHUNKED, UNTIL_CLOSE } from '../../../wire/http1/body-decoder.ts';
-import { lastChunk } from '../../../wire/http1/fields.ts';
+import { lastChunk } from '../../../wire/http1/field-lines.ts';
 import { HeadReader } from '../../../wire/http1/head-reader.ts';
 import {
   forbidsBody,
@@ -194,10 +194,10 @@ export class ClientConnection implements UpstreamCall {
   /** Returns where it stopped. */
   #readHead(handler: UpstreamHandler, bytes: Buffer, end: number): number {
     for (let offset = 0; offset < end;) {
-      const text = this.#heads.read(bytes, offset, end);
-      if (text === undefined) break;
+      const lines = this.#heads.read(bytes, offset, end);
+      if (lines === undefined) break;
       offset = this.#heads.offset;
-      const head = parseResponseHead(text);
+      const head = parseResponseHead(lines);
       if (head.status >= 200) this.#beginResponse(handler, head);
       else if (head.status === 101) this.#handOver(handler, head, bytes.subarray(offset, end));
       // The client's Expect is met by the listener, so a 100 is not passed on.
