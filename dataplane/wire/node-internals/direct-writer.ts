@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { writeLatin1 } from './latin1.ts';
 
 const STAGE_BYTES = 256 * 1024;
 const MAX_KEPT_STAGES = 4;
@@ -44,30 +45,43 @@ export class DirectWriter {
   #stage: Stage | undefined;
   #start = 0;
   #end = 0;
+  /** False from when the socket was seen idle until it is next written to. Asking a socket costs more than this. */
+  #mayBeBusy = true;
 
   constructor(socket: Socket) {
     this.#socket = socket;
     this.#isTls = 'encrypted' in socket;
   }
 
+  /** The bytes that wait in the socket. */
+  get queuedBytes(): number {
+    return this.#mayBeBusy ? this.#socket.writableLength : 0;
+  }
+
+  /** The socket, for a write that goes past the stage. */
+  bypass(): Socket {
+    this.#mayBeBusy = true;
+    return this.#socket;
+  }
+
   /** `text` holds one byte per character. */
   add(text: string, chunk?: Buffer): void {
     const offset = this.#end - this.#start;
     const { bytes } = this.#grow(text.length + (chunk?.length ?? 0));
-    if (text !== '') bytes.write(text, this.#start + offset, text.length, 'latin1');
+    if (text !== '') writeLatin1(bytes, this.#start + offset, text);
     if (chunk !== undefined) bytes.set(chunk, this.#end - chunk.length);
   }
 
+  /** Only for a socket that is writable. */
   send(): void {
     const stage = this.#stage;
     if (stage === undefined) return;
     const start = this.#start;
     const end = this.#end;
-    this.#leave();
-    if (!this.#socket.writable) return;
+    this.discard();
     const sent = start + this.#tryToWrite(stage, start, end - start);
     // As text, since each small Buffer that waits would keep a whole slab of Node's pool alive.
-    if (sent < end) this.#socket.write(stage.bytes.toString('latin1', sent, end), 'latin1');
+    if (sent < end) this.bypass().write(stage.bytes.toString('latin1', sent, end), 'latin1');
   }
 
   /** Makes room after what it holds, which moves to the top of the stage if another socket's bytes are in the way. */
@@ -82,14 +96,14 @@ export class DirectWriter {
     const stage = current;
     stage.users++;
     old?.bytes.copy(stage.bytes, stage.top, this.#start, this.#end);
-    this.#leave();
+    this.discard();
     this.#stage = stage;
     this.#start = stage.top;
     this.#end = stage.top += held + size;
     return stage;
   }
 
-  #leave(): void {
+  discard(): void {
     if (this.#stage !== undefined && --this.#stage.users === 0) this.#stage.top = 0;
     this.#stage = undefined;
     this.#start = this.#end = 0;
@@ -99,11 +113,12 @@ export class DirectWriter {
   #tryToWrite(stage: Stage, start: number, length: number): number {
     const socket = this.#socket;
     // These bytes must not overtake any that wait in the socket.
-    if (socket.writableLength > 0 || socket.writableCorked > 0 || socket.connecting) return 0;
+    this.#mayBeBusy &&= socket.writableLength > 0 || socket.writableCorked > 0 || socket.connecting;
+    if (this.#mayBeBusy) return 0;
     if (this.#isTls) {
       // The socket refers to the stage until the peer has read, so a slow one must not be able to keep a spare alive.
       if (!TLS_TAKES_BYTES_AT_ONCE || !keptStages.includes(stage)) return 0;
-      socket.write(stage.bytes.subarray(start, start + length));
+      this.bypass().write(stage.bytes.subarray(start, start + length));
       return length;
     }
     this.#descriptor ??= descriptorOf(socket);

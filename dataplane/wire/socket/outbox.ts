@@ -34,7 +34,7 @@ export class Outbox {
   }
 
   get backedUp(): boolean {
-    return this.#socket.writableLength > HIGH_WATER;
+    return this.#direct.queuedBytes > HIGH_WATER;
   }
 
   /** `text` holds one byte per character. */
@@ -60,14 +60,15 @@ export class Outbox {
 
   flush(): void {
     const text = this.#text;
-    const { writable } = this.#socket;
-    if (writable) this.flushed += this.#gathered;
+    const gathered = this.#gathered;
     this.#text = '';
     this.#gathered = 0;
+    if (!this.#socket.writable) return this.#direct.discard();
+    this.flushed += gathered;
     const isStaged = text.length <= MAX_GATHERED;
     if (isStaged && text !== '') this.#direct.add(text);
     this.#direct.send();
-    if (!isStaged && text !== '' && writable) this.#socket.write(text, 'latin1');
+    if (!isStaged) this.#direct.bypass().write(text, 'latin1');
     if (this.backedUp) this.#countBacklog();
   }
 
@@ -94,7 +95,7 @@ export class Outbox {
   }
 
   #writeLarge(chunk: Buffer, lent: boolean): void {
-    this.#socket.cork();
+    this.#direct.bypass().cork();
     this.flush();
     this.accepted += chunk.length;
     this.flushed += chunk.length;
