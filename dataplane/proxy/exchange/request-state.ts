@@ -6,7 +6,15 @@ import { tooLarge } from './body-budget.ts';
 import type { CompiledRoute } from './chain.ts';
 import type { Downstream } from './downstream.ts';
 import { RequestBody } from './request-body.ts';
-import { hostOf, isPlainPath, normalisePath, normaliseQuery, requestTarget, restoreSpelling } from './target.ts';
+import {
+  hostOf,
+  isPlainPath,
+  isPlainQuery,
+  normalisePath,
+  normaliseQuery,
+  requestTarget,
+  restoreSpelling,
+} from './target.ts';
 
 const NO_BODY = Buffer.alloc(0);
 const NO_ATTEMPTS: readonly Attempt[] = [];
@@ -47,10 +55,14 @@ export class RequestState {
   readonly maxBufferedBytes: number;
   /** Whether the target has a spelling that `upstreamPath` and `query` may not hold. */
   readonly #isOddlySpelled: boolean;
+  /** The parts of a target that needed no change. While plugins leave them so, it is sent as it came. */
+  readonly #plainPath: string | undefined;
+  readonly #plainQuery: string;
   #memory: MemoryAccount | undefined;
   #memoryReleased = false;
   #variables: Map<string, VariableValue> | undefined;
-  #slots: Map<Slot<unknown>, unknown> | undefined;
+  /** Each slot, followed by its value. A request has few, and a Map costs more to make than searching them does. */
+  #slots: unknown[] | undefined;
 
   /** Throws a ProtocolError for a path or host that has no sound meaning. */
   constructor(request: IncomingRequest, downstream: Downstream, maxBufferedBytes: number) {
@@ -76,13 +88,19 @@ export class RequestState {
     const normal = isPlainPath(rawPath) ? undefined : normalisePath(rawPath);
     this.path = this.originalPath = normal === undefined ? rawPath : normal.path;
     this.upstreamPath = normal === undefined ? rawPath : normal.encoded;
-    this.query = mark === -1 ? '' : normaliseQuery(target.slice(mark + 1));
+    const rawQuery = mark === -1 ? '' : target.slice(mark + 1);
+    const hasPlainQuery = mark === -1 || isPlainQuery(rawQuery);
+    this.query = hasPlainQuery ? rawQuery : normaliseQuery(rawQuery);
     const spelledLength = this.upstreamPath.length + (this.query === '' ? 0 : this.query.length + 1);
     this.#isOddlySpelled = spelledLength !== target.length;
+    this.#plainPath =
+      normal === undefined && rawPath !== '' && hasPlainQuery && !this.#isOddlySpelled ? rawPath : undefined;
+    this.#plainQuery = this.query;
   }
 
   /** The path and query for the backend's request line. */
   upstreamTarget(): string {
+    if (this.upstreamPath === this.#plainPath && this.query === this.#plainQuery) return this.target;
     const target = requestTarget(this.upstreamPath, this.query);
     return this.#isOddlySpelled ? restoreSpelling(target, this.target) : target;
   }
@@ -141,10 +159,18 @@ export class RequestState {
   }
 
   get<Value>(slot: Slot<Value>): Value | undefined {
-    return this.#slots?.get(slot) as Value | undefined;
+    const slots = this.#slots;
+    if (slots === undefined) return undefined;
+    for (let index = 0; index < slots.length; index += 2) if (slots[index] === slot) return slots[index + 1] as Value;
+    return undefined;
   }
 
   set<Value>(slot: Slot<Value>, value: Value): void {
-    (this.#slots ??= new Map()).set(slot, value);
+    const slots = this.#slots;
+    if (slots === undefined) return void (this.#slots = [slot, value]);
+    let index = 0;
+    while (index < slots.length && slots[index] !== slot) index += 2;
+    if (index === slots.length) slots.push(slot, value);
+    else slots[index + 1] = value;
   }
 }

@@ -55,9 +55,12 @@ function escapeHighBytes(bytes: string): string {
   return bytes.replace(/[\x80-\xff]/g, escapeByte);
 }
 
+export function isPlainQuery(raw: string): boolean {
+  return !NOT_IN_TARGET.test(raw);
+}
+
 /** A client's query, in ASCII. */
 export function normaliseQuery(raw: string): string {
-  if (!NOT_IN_TARGET.test(raw)) return raw;
   if (/[\t#]/.test(raw)) throw new ProtocolError('the query holds a tab or a fragment');
   return escapeHighBytes(raw);
 }

@@ -7,7 +7,7 @@ import { RESPONSE_TRANSLATOR, type ResponseWriter } from '../../sdk/translation.
 import type { UpstreamCall, UpstreamFailure, UpstreamHandler } from '../../upstream/connections/transport.ts';
 import type { AttemptOutcome, Endpoint, LiveUpstream } from '../../upstream/endpoints/contract.ts';
 import { passableOffer } from '../../wire/http1/upgrade.ts';
-import { encodeHeaderValue, type HeaderList } from '../../wire/message/headers.ts';
+import { encodeHeaderValue, type HeaderList, wireValue } from '../../wire/message/headers.ts';
 import type { LiveExchange, Producer } from '../exchange/exchange.ts';
 import { errorReply, PLUGIN_FAILED } from '../exchange/replies.ts';
 import { passInterim } from './interim.ts';
@@ -183,7 +183,7 @@ export class Forwarder implements UpstreamHandler, Producer {
     const request = {
       method: exchange.method,
       target: exchange.upstreamTarget(),
-      host: encodeHeaderValue(hostFor(exchange, this.#config, endpoint)),
+      host: this.#wireHost(endpoint),
       headers: exchange.headers,
       bodyLength: exchange.bodyLength,
       upgrade: upgrade !== undefined && exchange.route!.websocket ? passableOffer(upgrade) : undefined,
@@ -192,6 +192,16 @@ export class Forwarder implements UpstreamHandler, Producer {
     this.#bodyPiped = false;
     this.#call = endpoint.transport.send(request, this, fresh);
     if (request.bodyLength !== 0 && this.#call.writable) this.onWritable();
+  }
+
+  #wireHost(endpoint: Endpoint): string {
+    const exchange = this.#exchange;
+    const { pass_host: mode = 'pass' } = this.#config;
+    // The client's own Host was checked when it came, so it need not be decoded and encoded again.
+    const { authority } = exchange.incoming;
+    const isPassed = mode === 'pass' && exchange.upstreamHost === undefined && authority !== '';
+    if (isPassed && wireValue(exchange.headers, 'host') === authority) return authority;
+    return encodeHeaderValue(hostFor(exchange, this.#config, endpoint));
   }
 
   /** A route's deadline takes the place of the default bound on silence, which would otherwise cut a longer one short. */

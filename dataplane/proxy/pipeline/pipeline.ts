@@ -7,7 +7,7 @@ import { MIRRORS, UPSTREAM_HEADER_EDITS } from '../../sdk/taps.ts';
 import { carries } from '../../upstream/connections/schemes.ts';
 import type { LiveUpstream } from '../../upstream/endpoints/contract.ts';
 import { findPubSub } from '../../upstream/pubsub/registry.ts';
-import { headerKey } from '../../wire/message/headers.ts';
+import { headerKey, wireValue } from '../../wire/message/headers.ts';
 import type { IncomingRequest } from '../../wire/message/incoming-request.ts';
 import { NEEDS_BODY, type Routing, type Step } from '../exchange/chain.ts';
 import type { Downstream } from '../exchange/downstream.ts';
@@ -246,7 +246,7 @@ function send(exchange: LiveExchange, upstream: LiveUpstream): void {
 
 /** Each round through a backend that leads back to the gateway adds an address, and holds two more connections. */
 function hasLooped({ headers }: Exchange): boolean {
-  const chain = headers.get('x-forwarded-for')!;
+  const chain = wireValue(headers, 'x-forwarded-for') ?? '';
   return chain.length > 2 * MAX_PROXIES && chain.split(',').length > MAX_PROXIES;
 }
 
