@@ -7,14 +7,22 @@ export interface VerifiedToken {
   readonly verifier: Verifier;
 }
 
+interface Entry {
+  readonly token: string;
+  readonly verified: VerifiedToken;
+}
+
+/** Entries are filed under the end of the signature, since hashing a whole token costs as much as routing its request. */
+const KEY_LENGTH = 12;
+
 /**
  * Tokens whose signature was good, so that a client's next request needs no cryptography. When the newer of two
  * generations is full the older is dropped, which keeps what is in use at the cost of one look-up per request.
  */
 export class VerifiedTokens {
   readonly #generationBytes: number;
-  #newer = new Map<string, VerifiedToken>();
-  #older = new Map<string, VerifiedToken>();
+  #newer = new Map<string, Entry>();
+  #older = new Map<string, Entry>();
   #bytes = 0;
 
   constructor(maxBytes: number) {
@@ -22,11 +30,12 @@ export class VerifiedTokens {
   }
 
   get(token: string): VerifiedToken | undefined {
-    const recent = this.#newer.get(token);
-    if (recent !== undefined) return recent;
-    const earlier = this.#older.get(token);
-    if (earlier !== undefined) this.set(token, earlier);
-    return earlier;
+    const key = token.slice(-KEY_LENGTH);
+    const recent = this.#newer.get(key);
+    const entry = recent ?? this.#older.get(key);
+    if (entry?.token !== token) return undefined;
+    if (recent === undefined) this.set(token, entry.verified);
+    return entry.verified;
   }
 
   set(token: string, verified: VerifiedToken): void {
@@ -39,6 +48,7 @@ export class VerifiedTokens {
     }
     this.#bytes += bytes;
     // A token is often a slice of a request's head, which it would keep alive.
-    this.#newer.set(structuredClone(token), verified);
+    const copy = structuredClone(token);
+    this.#newer.set(copy.slice(-KEY_LENGTH), { token: copy, verified });
   }
 }

@@ -142,4 +142,11 @@ describe('jwt-auth', () => {
     }
     expect([tokens.get('token 900'), tokens.get('token 999')]).toEqual([undefined, {}]);
   });
+
+  it('does not take other claims under a verified signature for verified', () => {
+    const tokens = new VerifiedTokens(10_000);
+    const signature = 's'.repeat(43);
+    tokens.set(`head.user.${signature}`, {});
+    expect([tokens.get(`head.root.${signature}`), tokens.get(`head.user.${signature}`)]).toEqual([undefined, {}]);
+  });
 });
