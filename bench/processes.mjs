@@ -8,6 +8,8 @@ import { Agent, request } from 'undici';
 
 const START_TIMEOUT_MS = 60_000;
 const KEPT_OUTPUT = 16_384;
+/** V8 gives freed pages back to the system only once it has been idle for a while. */
+export const IDLE_MS = 30_000;
 
 const running = new Set();
 /** The benchmark's certificate signs itself. */

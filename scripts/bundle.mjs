@@ -3,7 +3,7 @@
  * so the source's several hundred files become a few. Nothing is minified, and packages stay in node_modules.
  */
 import { cpSync, readdirSync, rmSync } from 'node:fs';
-import { posix, relative, sep } from 'node:path';
+import { posix, relative, resolve, sep } from 'node:path';
 import { build } from 'rolldown';
 
 const CHUNKS = 'cli/chunks';
@@ -47,6 +47,35 @@ const requireBuiltIns = {
   },
 };
 
+/**
+ * Each makes a file of what it imports, less what an earlier one has. Left alone, the bundler makes sixty files that a data
+ * plane loads together, and a single file takes more memory to compile than these do.
+ */
+const CHUNK_ROOTS = {
+  start: 'cli/main.ts',
+  thread: 'cli/controller/liveness-thread.ts',
+  sdk: 'dataplane/sdk/index.ts',
+  ai: 'dataplane/plugin-kit/ai/index.ts',
+  plugins: 'dataplane/plugins/catalogue.ts',
+  serve: 'dataplane/serve/dataplane.ts',
+  control: 'cli/dataplane.ts',
+};
+
+function chunkGroup([name, root]) {
+  const rootId = resolve(root);
+  let imported;
+  return {
+    debugName: name,
+    name(id, graph) {
+      if (imported === undefined) {
+        imported = new Set([rootId]);
+        for (const each of imported) graph.getModuleInfo(each)?.importedIds.forEach((next) => imported.add(next));
+      }
+      return id !== rootId && imported.has(id) ? name : null;
+    },
+  };
+}
+
 rmSync(`dist/${CHUNKS}`, { recursive: true, force: true });
 cpSync(LUA_LIBRARY, `dist/${LUA_LIBRARY}`, { recursive: true });
 await build({
@@ -55,5 +84,13 @@ await build({
   external: (name) => /^(?!node:)[@a-z]/.test(name),
   plugins: [keepModuleUrls, requireBuiltIns],
   preserveEntrySignatures: 'allow-extension',
-  output: { dir: 'dist', format: 'esm', chunkFileNames: `${CHUNKS}/[name].js`, comments: false },
+  output: {
+    dir: 'dist',
+    format: 'esm',
+    chunkFileNames: `${CHUNKS}/[name].js`,
+    comments: false,
+    codeSplitting: { groups: Object.entries(CHUNK_ROOTS).map(chunkGroup) },
+    // One character past Latin-1 would make V8 keep a whole file at two bytes for each.
+    charset: 'ascii',
+  },
 });

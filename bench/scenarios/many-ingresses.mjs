@@ -2,10 +2,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { startProxies } from '../compare.mjs';
 import { NGINX_CLASS, rewritingIngress } from '../manifests.mjs';
 import sluice from '../peers/sluice.mjs';
-import { residentMb } from '../processes.mjs';
+import { IDLE_MS, residentMb } from '../processes.mjs';
 
-/** V8 gives freed pages back to the system only once it has been idle for a while. */
-const IDLE_MS = 30_000;
 const prefixesOf = (index) => ['cart', 'search', 'account', 'orders'].map((name) => `/${name}-${index}`);
 
 export default {

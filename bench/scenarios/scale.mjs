@@ -2,12 +2,11 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Pool } from 'undici';
 import { startBackend } from '../backend.mjs';
 import { startDataPlane } from '../data-plane.mjs';
+import { IDLE_MS } from '../processes.mjs';
 
 /** The first pass is a warm-up: it loads the code that the others would be charged for. */
 const SIZES = [1000, 10_000, 100_000];
 const CLIENTS = 32;
-/** V8 gives freed pages back to the system only once it has been idle for a while. */
-const IDLE_MS = 30_000;
 
 /** One request on each route, so that each has its metric series. */
 async function visitAll(port, ids) {

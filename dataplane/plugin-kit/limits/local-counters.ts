@@ -1,4 +1,3 @@
-import { performance } from 'node:perf_hooks';
 import { defineSharedTask } from '../../sdk/index.ts';
 import { type Claim, type CounterStore, type Verdict, verdictOf } from './counter-store.ts';
 import { ExpiringTables } from './expiring-tables.ts';

@@ -14,6 +14,7 @@ interface Entry<Meaning> {
   readonly words: number[];
   readonly tail: number;
   readonly meaning: Meaning;
+  next: Entry<Meaning> | undefined;
 }
 
 /**
@@ -21,7 +22,8 @@ interface Entry<Meaning> {
  * to cut a string out of the head and hash it, which is most of the cost of reading a header.
  */
 export class Vocabulary<Meaning> {
-  readonly #slots: Entry<Meaning>[][] = Array.from({ length: 1 << SLOT_BITS }, () => []);
+  /** Each starts a chain of entries, the newest first. */
+  readonly #slots = Array.from<unknown, Entry<Meaning> | undefined>({ length: 1 << SLOT_BITS }, () => undefined);
   readonly #interpret: (text: string) => Meaning;
 
   /** `interpret` must depend on its text alone. */
@@ -38,16 +40,21 @@ export class Vocabulary<Meaning> {
     const tail = view.getInt32(tailStart, true) << (8 * (-length & 3));
     let hash = Math.imul(tail, SPREAD);
     for (let at = start; at < tailStart; at += 4) hash = Math.imul(hash ^ view.getInt32(at, true), SPREAD);
-    const slot = this.#slots[hash >>> (32 - SLOT_BITS)]!;
-    for (let index = 0; index < slot.length; index++) {
-      const entry = slot[index]!;
+    const slot = hash >>> (32 - SLOT_BITS);
+    for (let entry = this.#slots[slot]; entry !== undefined; entry = entry.next) {
       if (entry.tail === tail && entry.length === length && hasWords(view, start, entry.words)) return entry.meaning;
     }
     // A copy, since a slice of the head would keep all of it alive.
     const meaning = this.#interpret(readLatin1(bytes, start, end));
-    if (slot.unshift({ length, words: wordsOf(view, start, tailStart), tail, meaning }) > MAX_PER_SLOT) slot.pop();
+    const next = this.#slots[slot];
+    this.#slots[slot] = { length, words: wordsOf(view, start, tailStart), tail, meaning, next };
+    cutAfter(next, MAX_PER_SLOT - 1);
     return meaning;
   }
+}
+
+function cutAfter<Meaning>(entry: Entry<Meaning> | undefined, count: number): void {
+  for (; entry !== undefined; entry = entry.next) if (--count === 0) entry.next = undefined;
 }
 
 function wordsOf(view: DataView, start: number, end: number): number[] {

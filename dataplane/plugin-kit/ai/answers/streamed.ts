@@ -1,4 +1,3 @@
-import { performance } from 'node:perf_hooks';
 import { Readable } from 'node:stream';
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
 import { isJsonObject, type JsonObject, MAX_TIMER_MS, parseBoundedJson, parseJson } from '../../../sdk/index.ts';

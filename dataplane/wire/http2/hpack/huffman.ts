@@ -63,29 +63,39 @@ function stepFrom(tree: number[], node: number, nibble: number): number {
   return output | node;
 }
 
-const TREE = buildTree();
-const STEPS = Uint32Array.from({ length: 8 * TREE.length }, (_, index) => stepFrom(TREE, index >> 4, index & 15));
-/** The nodes that a string may end on: those reached by a few bits, all set. */
-const ENDINGS = [0];
-while (ENDINGS.length <= MAX_PADDING_BITS) ENDINGS.push(TREE[2 * ENDINGS.at(-1)! + 1]!);
+interface Automaton {
+  readonly steps: Uint32Array;
+  /** The nodes that a string may end on: those reached by a few bits, all set. */
+  readonly endings: number[];
+}
 
+function buildAutomaton(): Automaton {
+  const tree = buildTree();
+  const steps = Uint32Array.from({ length: 8 * tree.length }, (_, index) => stepFrom(tree, index >> 4, index & 15));
+  const endings = [0];
+  while (endings.length <= MAX_PADDING_BITS) endings.push(tree[2 * endings.at(-1)! + 1]!);
+  return { steps, endings };
+}
+
+let automaton: Automaton | undefined;
 let scratch = Buffer.allocUnsafeSlow(4096);
 
 /** The result holds one byte per character. */
 export function decodeHuffman(bytes: Buffer, start: number, end: number): string {
   if (scratch.length < 2 * (end - start)) scratch = Buffer.allocUnsafeSlow(2 * (end - start));
+  const { steps, endings } = (automaton ??= buildAutomaton());
   const output = scratch;
   let length = 0;
   let step = 0;
   let seen = 0;
   for (let offset = start; offset < end; offset++) {
     const byte = bytes[offset]!;
-    seen |= step = STEPS[((step & 255) << 4) | (byte >> 4)]!;
+    seen |= step = steps[((step & 255) << 4) | (byte >> 4)]!;
     if (step & EMITS) output[length++] = step >> 8;
-    seen |= step = STEPS[((step & 255) << 4) | (byte & 15)]!;
+    seen |= step = steps[((step & 255) << 4) | (byte & 15)]!;
     if (step & EMITS) output[length++] = step >> 8;
   }
-  if (seen & FAILS || !ENDINGS.includes(step & 255)) {
+  if (seen & FAILS || !endings.includes(step & 255)) {
     throw new ConnectionError(COMPRESSION_ERROR, 'a Huffman string is malformed');
   }
   return output.toString('latin1', 0, length);
