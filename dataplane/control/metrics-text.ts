@@ -1,4 +1,5 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
+import { fingerprintOf } from '../sdk/fingerprint.ts';
 import type { MetricFamily, MetricValue } from '../sdk/metrics.ts';
 
 export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
@@ -25,8 +26,8 @@ export async function* metricsText(families: MetricFamily[]): AsyncGenerator<str
     const parts = families.filter((family) => family.name === name);
     const family = parts[0]!;
     text += `# HELP ${name} ${family.help.replace(/[\\\n]/g, escape)}\n# TYPE ${name} ${family.type}\n`;
-    for (const [labels, values] of await groupByLabels(parts)) {
-      text += linesOf(family, labels, values);
+    for (const values of await groupByLabels(parts)) {
+      text += linesOf(family, Array.isArray(values) ? values : [values]);
       if (text.length < PIECE_LENGTH) continue;
       yield text;
       text = '';
@@ -36,26 +37,39 @@ export async function* metricsText(families: MetricFamily[]): AsyncGenerator<str
   yield text;
 }
 
-async function groupByLabels(families: MetricFamily[]): Promise<Map<string, MetricValue[]>> {
-  const groups = new Map<string, MetricValue[]>();
+/** The values that share their labels. Most have none to share with, and are not put in a list. */
+type Group = MetricValue | MetricValue[];
+
+/** Groups are found by a hash, since the labels as text would take more memory than all else that a scrape holds. */
+async function groupByLabels(families: MetricFamily[]): Promise<Iterable<Group>> {
+  const groups = new Map<number, Group>();
   let done = 0;
-  for (const value of families.flatMap((family) => family.values)) {
-    const labels = labelText(value.labels);
-    if (groups.get(labels)?.push(value) === undefined) groups.set(labels, [value]);
-    if (++done % VALUES_PER_TURN === 0) await yieldToRequests();
+  for (const { values } of families) {
+    for (const value of values) {
+      const labels = labelText(value.labels);
+      let key = fingerprintOf(labels);
+      let group: Group | undefined;
+      while ((group = groups.get(key)) && labelText((Array.isArray(group) ? group[0]! : group).labels) !== labels)
+        key++;
+      if (Array.isArray(group)) group.push(value);
+      else groups.set(key, group === undefined ? value : [group, value]);
+      if (++done % VALUES_PER_TURN === 0) await yieldToRequests();
+    }
   }
-  return groups;
+  return groups.values();
 }
 
-function linesOf({ name, buckets, aggregator = 'sum' }: MetricFamily, labels: string, values: MetricValue[]): string {
+function linesOf({ name, buckets, aggregator = 'sum' }: MetricFamily, values: MetricValue[]): string {
+  const labels = labelText(values[0]!.labels);
   const braced = labels === '' ? '' : `{${labels}}`;
   const combined = String(AGGREGATORS[aggregator](values.map(({ value }) => value))).replace('Infinity', 'Inf');
   if (buckets === undefined) return `${name}${braced} ${combined}\n`;
   const start = `${name}_bucket{${labels}${labels === '' ? '' : ','}le="`;
+  const allCounts = values.map(({ counts }) => counts);
   let lines = '';
   let count = 0;
   for (let index = 0; index <= buckets.length; index++) {
-    for (const { counts } of values) count += counts?.[index] ?? 0;
+    for (const counts of allCounts) count += counts?.[index] ?? 0;
     lines += `${start}${buckets[index] ?? '+Inf'}"} ${count}\n`;
   }
   return `${lines}${name}_sum${braced} ${combined}\n${name}_count${braced} ${count}\n`;

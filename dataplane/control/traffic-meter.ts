@@ -13,7 +13,7 @@ import { CLIENT_LEFT_FAILURE, type LiveExchange } from '../proxy/exchange/exchan
 import type { LiveUpstream } from '../upstream/endpoints/contract.ts';
 import { RecentFailures } from './recent-failures.ts';
 
-/** A counter takes about 600 bytes. */
+/** A counter takes about 500 bytes. */
 const MAX_COUNTERS = 20_000;
 /** The last tenth is kept for routes and backends with errors, so that busy healthy ones cannot hide them. */
 const SHARE_FOR_ANY = 0.9;

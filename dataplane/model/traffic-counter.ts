@@ -13,6 +13,17 @@ const HALF = SLICES / 2;
 /** Or a first request would make a rate of hundreds a second. */
 const SHORTEST_SPAN_MS = 2000;
 const CLOSED = new Uint32Array(0);
+/** An ArrayBuffer takes more memory than one counter's numbers. Only a few share one, since any of them keeps it alive. */
+const COUNTERS_PER_BUFFER = 8;
+
+let spare = CLOSED;
+
+function newNumbers(): Uint32Array {
+  if (spare.length === 0) spare = new Uint32Array(COUNTERS_PER_BUFFER * SIZE);
+  const numbers = spare.subarray(0, SIZE);
+  spare = spare.subarray(SIZE);
+  return numbers;
+}
 
 /** A route or an upstream. It keeps its own counter, so that a request finds that without a look-up. */
 export interface Counted {
@@ -22,7 +33,7 @@ export interface Counted {
 /** The last minute's requests on one route or backend. */
 export class TrafficCounter {
   lastError: FailureCause | undefined = undefined;
-  #numbers = new Uint32Array(SIZE);
+  #numbers = newNumbers();
   readonly #openedAt: number;
 
   constructor(now: number) {

@@ -151,7 +151,7 @@ export class ManagedUpstream implements LiveUpstream, NameSubscriber {
     const healthy = endpoints.filter(
       (endpoint) => this.#health?.isHealthy(endpoint) ?? !this.#outliers?.isEjected(endpoint),
     );
-    const usable = healthy.length > 0 ? healthy : endpoints;
+    const usable = healthy.length > 0 && healthy.length < endpoints.length ? healthy : endpoints;
     this.#tiers = new Tiers(usable, config, this.#tiers);
     this.#usable = usable;
   }

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { type MetricFamily, registerMetrics } from '../../sdk/index.ts';
-import { Scrape } from './families.ts';
 import type { Recorder } from './recorder.ts';
+import { Scrape } from './scrape.ts';
 
 const SERIES_PER_TURN = 50;
 /** Without scrapes, nothing else would drop the series that a global rule holds for deleted routes. */
@@ -33,10 +33,10 @@ async function collect(): Promise<MetricFamily[]> {
   const scrape = new Scrape();
   let count = 0;
   for (const recorder of recorders) {
-    scrape.disabled = recorder.context.metadata()?.disabled_labels ?? {};
+    scrape.disabled = recorder.context.metadata()?.disabled_labels;
     for (const call of recorder.activeLlmCalls()) {
       const matched = { matched_uri: call.matchedPath ?? '', matched_host: call.matchedHost ?? '' };
-      scrape.add('llm_active_connections', {}, { ...recorder.seriesOf(call).labels, ...matched }, 1);
+      scrape.add('llm_active_connections', matched, recorder.seriesOf(call).labels, 1);
     }
     for (const series of recorder.prune()) {
       series.addTo(scrape);

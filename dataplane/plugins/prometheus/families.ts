@@ -1,5 +1,4 @@
 import type { MetricFamily } from '../../sdk/index.ts';
-import type { Histogram, Labels } from '../../plugin-kit/metrics/index.ts';
 
 const CALLER = ['consumer', 'node', 'request_type', 'request_llm_model', 'llm_model'];
 const HTTP = ['route', 'service', ...CALLER];
@@ -29,24 +28,3 @@ export const FAMILIES = {
 
 export type FamilyName = keyof typeof FAMILIES;
 export type DisabledLabels = Partial<Record<FamilyName, string[]>>;
-
-/** The values of one scrape. Series that come out with the same labels are summed by whoever writes the page. */
-export class Scrape {
-  disabled: DisabledLabels = {};
-  readonly #families = new Map<FamilyName, MetricFamily>();
-
-  /** Takes `own` as they are, and from `known` the labels that the metric has. */
-  add(name: FamilyName, own: Labels, known: Labels, value: number | Histogram): void {
-    const [type, help, names] = FAMILIES[name];
-    let family = this.#families.get(name);
-    if (family === undefined) this.#families.set(name, (family = { name: `apisix_${name}`, help, type, values: [] }));
-    const labels = { ...own };
-    for (const label of names) labels[label] = this.disabled[name]?.includes(label) ? '' : known[label]!;
-    if (typeof value === 'number') family.values.push({ labels, value });
-    else value.addTo(family, labels);
-  }
-
-  families(): MetricFamily[] {
-    return [...this.#families.values()];
-  }
-}

@@ -1,5 +1,5 @@
 import { ACTIVE_CALL_RECORDER } from '../../plugin-kit/ai/index.ts';
-import { definePlugin, type Exchange, field } from '../../sdk/index.ts';
+import { definePlugin, type Exchange, field, type Handlers } from '../../sdk/index.ts';
 import { expose } from './collector.ts';
 import { FAMILIES } from './families.ts';
 import { type Context, Recorder } from './recorder.ts';
@@ -14,6 +14,33 @@ const sharedParts = new WeakMap<Context['hasRoute'], Context>();
 function sharedPartOf({ metadata, hasRoute, consumer, upstreamHealth }: Context): Context {
   if (!sharedParts.has(hasRoute)) sharedParts.set(hasRoute, { metadata, hasRoute, consumer, upstreamHealth });
   return sharedParts.get(hasRoute)!;
+}
+
+/**
+ * One recorder counts a request, where the plugin is both global and on its route. Global rules run first, so the route's
+ * own instance has the last word. A refused request skips `rewrite`.
+ */
+class Counting implements Handlers {
+  readonly #recorder: Recorder;
+
+  constructor(recorder: Recorder) {
+    this.#recorder = recorder;
+  }
+
+  rewrite(exchange: Exchange): void {
+    exchange.set(ACTIVE_CALL_RECORDER, this.#recorder);
+  }
+
+  headerFilter(exchange: Exchange): void {
+    exchange.set(ACTIVE_CALL_RECORDER, this.#recorder);
+  }
+
+  log(exchange: Exchange): void {
+    const claimant = exchange.get(ACTIVE_CALL_RECORDER);
+    if (claimant === undefined) exchange.set(ACTIVE_CALL_RECORDER, this.#recorder);
+    else if (claimant !== this.#recorder) return;
+    this.#recorder.record(exchange);
+  }
 }
 
 export const prometheus = definePlugin({
@@ -33,18 +60,6 @@ export const prometheus = definePlugin({
   create(config, context) {
     const recorder = new Recorder(config.prefer_name, sharedPartOf(context));
     context.onDispose(expose(recorder));
-    // One recorder counts a request, where the plugin is both global and on its route.
-    // Global rules run first, so the route's own instance has the last word. A refused request skips `rewrite`.
-    const claim = (exchange: Exchange): void => exchange.set(ACTIVE_CALL_RECORDER, recorder);
-    return {
-      rewrite: claim,
-      headerFilter: claim,
-      log(exchange) {
-        const claimant = exchange.get(ACTIVE_CALL_RECORDER);
-        if (claimant === undefined) claim(exchange);
-        else if (claimant !== recorder) return;
-        recorder.record(exchange);
-      },
-    };
+    return new Counting(recorder);
   },
 });

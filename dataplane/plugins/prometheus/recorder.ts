@@ -2,6 +2,7 @@ import type { Exchange, MatchedRoute, PluginContext } from '../../sdk/index.ts';
 import type { DisabledLabels } from './families.ts';
 import type { Labels } from '../../plugin-kit/metrics/index.ts';
 import { Series } from './series.ts';
+import { SmallMap } from './small-map.ts';
 
 /** In one process. Past it, each route has one more series for all its new consumers, nodes and models. */
 export const MAX_SERIES = 10_000;
@@ -24,7 +25,7 @@ interface RouteSeries {
   readonly labels: Labels;
   models: Set<string> | undefined;
   /** By consumer, then by node and model. Two look-ups cost less than joining a key. */
-  readonly series: Map<string, Map<string, Series>>;
+  readonly series: SmallMap<SmallMap<Series>>;
 }
 
 let seriesInProcess = 0;
@@ -33,9 +34,9 @@ let seriesInProcess = 0;
 export class Recorder {
   readonly context: Context;
   readonly #preferName: boolean;
-  readonly #routes = new Map<string, RouteSeries>();
+  readonly #routes = new SmallMap<RouteSeries>();
   // There is a recorder for each route that names the plugin, so what few of them need is made on demand.
-  #streamRoutes: Map<string, RouteSeries> | undefined;
+  #streamRoutes: SmallMap<RouteSeries> | undefined;
   #llmCalls: Set<Exchange> | undefined;
   #disposed = false;
 
@@ -76,18 +77,19 @@ export class Recorder {
     const idleBefore = seriesInProcess > MAX_SERIES / 2 ? Date.now() - IDLE_MS : 0;
     const kept: Series[] = [];
     for (const routes of this.#tables()) {
-      for (const [id, route] of routes) {
+      routes.forEach((route, id) => {
         const isGone = id !== '' && !this.context.hasRoute(id, route.isStream ? 'stream_routes' : 'routes');
-        for (const [consumer, byNode] of route.series) {
+        route.series.forEach((byNode, consumer) => {
           const isOrphan = isGone || (consumer !== '' && this.context.consumer(consumer) === undefined);
-          for (const [key, series] of byNode) {
-            if (!isOrphan && series.lastUsedAt >= idleBefore) kept.push(series);
-            else if (byNode.delete(key)) seriesInProcess--;
-          }
+          byNode.forEach((series, key) => {
+            if (!isOrphan && series.lastUsedAt >= idleBefore) return void kept.push(series);
+            byNode.delete(key);
+            seriesInProcess--;
+          });
           if (byNode.size === 0) route.series.delete(consumer);
-        }
+        });
         if (route.series.size === 0) routes.delete(id);
-      }
+      });
     }
     return kept;
   }
@@ -95,18 +97,20 @@ export class Recorder {
   dispose(): void {
     this.#disposed = true;
     for (const routes of this.#tables()) {
-      routes.forEach(forget);
-      routes.clear();
+      routes.forEach((route, id) => {
+        forget(route);
+        routes.delete(id);
+      });
     }
   }
 
-  #tables(): Map<string, RouteSeries>[] {
+  #tables(): SmallMap<RouteSeries>[] {
     return this.#streamRoutes === undefined ? [this.#routes] : [this.#routes, this.#streamRoutes];
   }
 
   #routeOf({ route, connection }: Exchange): RouteSeries {
     const isStream = connection.stream !== undefined;
-    const routes = isStream ? (this.#streamRoutes ??= new Map<string, RouteSeries>()) : this.#routes;
+    const routes = isStream ? (this.#streamRoutes ??= new SmallMap<RouteSeries>()) : this.#routes;
     const id = route === undefined ? '' : route.config.id;
     let found = routes.get(id);
     if (found !== undefined && found.route === route) return found;
@@ -119,7 +123,7 @@ export class Recorder {
     };
     if (found === undefined || JSON.stringify(found.labels) !== JSON.stringify(labels)) {
       if (found !== undefined) forget(found);
-      routes.set(id, (found = { route, isStream, labels, models: undefined, series: new Map() }));
+      routes.set(id, (found = { route, isStream, labels, models: undefined, series: new SmallMap() }));
     }
     found.route = route;
     return found;
@@ -152,16 +156,23 @@ export class Recorder {
       [consumer, key] = ['', String(labels.request_type)];
     }
     let byNode = route.series.get(consumer);
-    if (byNode === undefined) route.series.set(consumer, (byNode = new Map()));
+    if (byNode === undefined) route.series.set(consumer, (byNode = new SmallMap()));
     let series = byNode.get(key);
     if (series === undefined) {
-      byNode.set(key, (series = new Series({ ...route.labels, ...labels }, isLlm)));
+      byNode.set(key, (series = new Series(joinLabels(route.labels, labels), isLlm)));
       seriesInProcess++;
     }
     return series;
   }
 }
 
+/** Written out, since an object made by spreading takes more than twice the memory. */
+function joinLabels(ofRoute: Labels, ofCaller: Labels): Labels {
+  const { route = '', service = '', route_id = '', service_id = '' } = ofRoute;
+  const { consumer = '', node = '', request_type = '', request_llm_model = '', llm_model = '' } = ofCaller;
+  return { route, service, route_id, service_id, consumer, node, request_type, request_llm_model, llm_model };
+}
+
 function forget(route: RouteSeries): void {
-  for (const byNode of route.series.values()) seriesInProcess -= byNode.size;
+  route.series.forEach((byNode) => (seriesInProcess -= byNode.size));
 }

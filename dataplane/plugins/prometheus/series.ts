@@ -1,17 +1,24 @@
 import type { Exchange } from '../../sdk/index.ts';
-import type { Scrape } from './families.ts';
+import type { Scrape } from './scrape.ts';
 import { Histogram, type Labels } from '../../plugin-kit/metrics/index.ts';
 
 const MILLISECONDS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 30_000, 60_000, Infinity];
 const TOKENS = [1, 10, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000, 1e6, Infinity];
 
-interface Outcome {
+const REQUEST = { type: 'request' };
+const UPSTREAM = { type: 'upstream' };
+const GATEWAY = { type: 'apisix' };
+const INGRESS = { type: 'ingress' };
+const EGRESS = { type: 'egress' };
+
+/** Labels, and the count of the responses that had them. */
+type Outcome = {
   readonly code: number;
   readonly matched_uri: string;
   readonly matched_host: string;
   readonly response_source: string;
   count: number;
-}
+};
 
 /** The counts of one route, consumer, node and model. */
 export class Series {
@@ -48,17 +55,17 @@ export class Series {
 
   addTo(scrape: Scrape): void {
     const { labels } = this;
-    if (this.#connections > 0) scrape.add('stream_connection_total', { route: labels.route! }, {}, this.#connections);
+    if (this.#connections > 0) scrape.add('stream_connection_total', {}, labels, this.#connections);
     if (this.#outcomes.length === 0) return;
-    for (const { code, count, ...matched } of this.#outcomes) {
-      scrape.add('http_status', { code }, { ...labels, ...matched }, count);
-      if (this.#llm !== undefined) scrape.add('llm_active_connections', {}, { ...labels, ...matched }, 0);
+    for (const outcome of this.#outcomes) {
+      scrape.add('http_status', outcome, labels, outcome.count);
+      if (this.#llm !== undefined) scrape.add('llm_active_connections', outcome, labels, 0);
     }
-    scrape.add('http_latency', { type: 'request' }, labels, this.#request);
-    scrape.add('http_latency', { type: 'upstream' }, labels, this.#upstream);
-    scrape.add('http_latency', { type: 'apisix' }, labels, this.#gateway);
-    scrape.add('bandwidth', { type: 'ingress' }, labels, this.#ingress);
-    scrape.add('bandwidth', { type: 'egress' }, labels, this.#egress);
+    scrape.add('http_latency', REQUEST, labels, this.#request);
+    scrape.add('http_latency', UPSTREAM, labels, this.#upstream);
+    scrape.add('http_latency', GATEWAY, labels, this.#gateway);
+    scrape.add('bandwidth', INGRESS, labels, this.#ingress);
+    scrape.add('bandwidth', EGRESS, labels, this.#egress);
     this.#llm?.addTo(scrape, labels);
   }
 

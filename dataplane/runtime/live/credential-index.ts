@@ -1,4 +1,4 @@
-import { randomInt } from 'node:crypto';
+import { fingerprintOf } from '../../sdk/fingerprint.ts';
 import type { CredentialEntry } from '../../sdk/plugin.ts';
 import { sameSecret } from '../../sdk/secrets.ts';
 
@@ -10,7 +10,6 @@ export interface Claim extends CredentialEntry<unknown> {
   readonly id: string;
 }
 
-const SEED = randomInt(2 ** 31);
 const NO_CLAIMS: readonly Claim[] = [];
 
 /**
@@ -59,13 +58,6 @@ export class CredentialIndex {
   #candidates(plugin: string, key: string): readonly Claim[] {
     return this.#byPlugin.get(plugin)?.get(fingerprintOf(key)) ?? NO_CLAIMS;
   }
-}
-
-/** FNV-1a from a random start, cut to a small integer. */
-function fingerprintOf(key: string): number {
-  let hash = SEED;
-  for (let index = 0; index < key.length; index++) hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
-  return hash >> 2;
 }
 
 function oldestFirst(left: Claim, right: Claim): number {

@@ -76,6 +76,8 @@ export class PluginInstance implements Lifetime {
 
   onDispose(cleanUp: CleanUp): void {
     if (this.#cleanUps === undefined) this.#environment.disposal.now(cleanUp);
+    // A push would reserve room for sixteen more, and most plugins have one.
+    else if (this.#cleanUps.length === 0) this.#cleanUps = [cleanUp];
     else this.#cleanUps.push(cleanUp);
   }
 

@@ -4,9 +4,12 @@ import type { Exchange } from '../../sdk/exchange.ts';
 import { balancerOfType } from '../balancers/registry.ts';
 import type { Endpoint } from './contract.ts';
 
+/** Searching a list this short is as quick as a Set, which would add a fifth to the memory of an upstream. */
+const MAX_LISTED_MEMBERS = 8;
+
 interface Tier {
   readonly priority: number;
-  readonly members: ReadonlySet<unknown>;
+  readonly members: readonly unknown[] | ReadonlySet<unknown>;
   readonly balancer: Balancer;
 }
 
@@ -21,9 +24,11 @@ export class Tiers {
     const priorities = [...new Set(endpoints.map(({ priority }) => priority))].sort((left, right) => right - left);
     this.#definition = definition;
     this.#tiers = priorities.map((priority) => {
-      const members = endpoints.filter((endpoint) => endpoint.priority === priority);
+      const members =
+        priorities.length === 1 ? endpoints : endpoints.filter((endpoint) => endpoint.priority === priority);
       const context = { config, previous: earlier.find((tier) => tier.priority === priority)?.balancer };
-      return { priority, members: new Set(members), balancer: definition.create(members, context) };
+      const balancer = definition.create(members.slice(), context);
+      return { priority, members: members.length > MAX_LISTED_MEMBERS ? new Set(members) : members, balancer };
     });
   }
 
@@ -32,7 +37,7 @@ export class Tiers {
     for (const { balancer, members } of this.#tiers) {
       const endpoint = balancer.pick(exchange, tried);
       if (endpoint === undefined) continue;
-      if (members.has(endpoint)) return endpoint as Endpoint;
+      if ('has' in members ? members.has(endpoint) : members.includes(endpoint)) return endpoint as Endpoint;
       throw new TypeError(`the balancer ${this.#definition.name} picked something that is not one of its endpoints`);
     }
     return undefined;
