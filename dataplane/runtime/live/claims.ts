@@ -6,7 +6,7 @@ import type { Identity } from '../../sdk/exchange.ts';
 import { readCredentialConfig } from '../validation/plugin-config.ts';
 import type { Claim } from './credential-index.ts';
 import type { Environment } from './environment.ts';
-import { blaming, isDisabled } from './plugin-context.ts';
+import { blaming, isDisabled } from './start-plugin.ts';
 import { pluginProblem } from './plugin-instances.ts';
 
 interface Claimant {

@@ -1,9 +1,8 @@
 import type { Logger } from 'pino';
-import { ConfigError, messageOf, withinField } from '../../model/error.ts';
-import { checkHostAccess, mayAccessHost } from '../../model/host-access.ts';
+import { withinField } from '../../model/error.ts';
+import { mayAccessHost } from '../../model/host-access.ts';
 import { luaAccessError, mayRunLua } from '../../model/lua-access.ts';
 import type { JsonObject, Origin } from '../../model/model.ts';
-import { refuseUnresolved } from '../../model/secret-references.ts';
 import type { LiveExchange } from '../../proxy/exchange/exchange.ts';
 import { callUpstream } from '../../proxy/forwarding/side-call.ts';
 import { serveSubrequest } from '../../proxy/pipeline/subrequest.ts';
@@ -18,12 +17,8 @@ import type { ManagedUpstream } from '../../upstream/managed-upstream.ts';
 import { liveCompiler, OWNERS } from '../lua/compiler.ts';
 import type { Owner } from '../lua/task.ts';
 import { LUA_PLUGINS } from '../lua/user-modules.ts';
-import { readPluginConfig } from '../validation/plugin-config.ts';
-import { checkHandlers } from './check-handlers.ts';
 import { clientViewOf } from './client-view.ts';
 import type { CleanUp, Environment } from './environment.ts';
-import { wrapHandlers } from './plugin-meta.ts';
-import { compileSkippedGuard } from './skipped-guard.ts';
 
 /** What a plugin, and every plugin that it runs within itself, lives and dies with. */
 export interface Lifetime {
@@ -32,50 +27,14 @@ export interface Lifetime {
   onDispose(cleanUp: CleanUp): void;
 }
 
-export function isDisabled(config: JsonObject): boolean {
-  return (config as { _meta?: { disable?: unknown } } | null)?._meta?.disable === true;
-}
-
-/** Creates a plugin's handlers, with `_meta` around them. The field of its errors starts with `name`. */
-export function startPlugin(
-  name: string,
-  source: JsonObject,
-  scope: string,
-  lifetime: Lifetime,
-  environment: Environment,
-): { handlers: Handlers; priority: number } {
-  refuseUnresolved(source, name);
-  const { plugin, config, meta, hostFields } = blaming(name, () => readPluginConfig(name, source));
-  checkHostAccess(hostFields, lifetime.origin, environment.hostAccess);
-  const usage = { needsBody: false };
-  const create = (): Handlers => {
-    const created = checkHandlers(plugin.create(config, createContext(name, scope, usage, lifetime, environment)));
-    const condition = meta.filter && compileExpression(meta.filter);
-    const filter = condition && {
-      test: confined(condition.test, lifetime, environment),
-      needsBody: condition.needsBody,
-      onSkip: compileSkippedGuard(plugin, config),
-    };
-    return wrapHandlers(created, { filter, errorResponse: meta.error_response, needsBody: usage.needsBody });
-  };
-  return { handlers: blaming(name, () => withinField(name, create)), priority: meta.priority ?? plugin.priority };
-}
-
-/** A plugin's own code may throw anything; this makes it a ConfigError that names the plugin. */
-export function blaming<Result>(name: string, work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof ConfigError ? error : new ConfigError(messageOf(error), name);
-  }
-}
+type Reader<Value> = (exchange: Exchange) => Value;
 
 /** A consumer's limits run on other namespaces' routes too, where their variables must not read those routes' Secrets. */
-function confined<Value>(
-  read: (exchange: Exchange) => Value,
+export function confined<Value>(
+  read: Reader<Value>,
   { belongsToConsumer, origin }: Lifetime,
   { trust }: Environment,
-): (exchange: Exchange) => Value {
+): Reader<Value> {
   if (!belongsToConsumer || origin?.namespace === undefined) return read;
   return (exchange) => {
     const isTrusted = trust.extendsToCaller(exchange, exchange.route?.config.origin);
@@ -83,78 +42,173 @@ function confined<Value>(
   };
 }
 
-function createContext(
-  name: string,
-  scope: string,
-  usage: { needsBody: boolean },
-  lifetime: Lifetime,
-  environment: Environment,
-): PluginContext<unknown, unknown> {
-  const { upstreams } = environment;
-  let log: Logger | undefined;
-  let inlineUpstreams = 0;
-  const noteUsage = <Compiled extends { needsBody: boolean }>(compiled: Compiled): Compiled => {
-    usage.needsBody ||= compiled.needsBody;
-    return compiled;
-  };
-  const keep = (upstream: ManagedUpstream): ManagedUpstream => {
-    lifetime.onDispose(() => upstreams.release(upstream));
-    return upstream;
-  };
-  const luaOwner = (): Owner => ({ plugin: name, context, credentials: () => environment.credentials.all(name) });
-  const context: PluginContext<unknown, unknown> = {
-    scope,
-    get lua() {
-      const { origin } = lifetime;
-      if (!mayRunLua(origin, environment.luaAccess)) throw luaAccessError('', origin?.namespace);
-      return liveCompiler(luaOwner(), mayAccessHost(origin, environment.hostAccess));
-    },
-    origin: lifetime.origin,
-    get log() {
-      return (log ??= environment.log.child({ plugin: name, scope }));
-    },
-    variable: (variable) => confined(noteUsage(compileVariable(variable)).read, lifetime, environment),
-    expression: (expression) => confined(noteUsage(compileExpression(expression)).test, lifetime, environment),
-    template: (text, escape) => confined(noteUsage(compileTemplate(text, escape)).render, lifetime, environment),
-    metadata: () => environment.metadata.get(name),
-    credential: (key, plugin = name) => environment.credentials.find(plugin, key),
-    consumer: (username) => environment.identities.get(username),
-    trustsConsumer: ({ route, identity: caller }, identity = caller) =>
-      environment.trust.extendsToCaller({ route, identity }, lifetime.origin),
-    hasRoute: environment.hasRoute,
-    plugin: (inner, config, key) =>
-      isDisabled(config) ? {} : startPlugin(inner, config, `${scope}/${key}/${inner}`, lifetime, environment).handlers,
-    upstream: (config) => keep(upstreams.holdInline(config, `${scope}/${inlineUpstreams++}`)),
-    upstreamById: (id) => keep(upstreams.holdById(id)),
-    callUpstream: (upstream, exchange, request) => callUpstream(upstream as ManagedUpstream, exchange, request),
-    subrequest: (exchange, request) =>
+/** What a context stands for. */
+export interface Subject {
+  readonly name: string;
+  readonly scope: string;
+  readonly lifetime: Lifetime;
+  readonly environment: Environment;
+  /** Starts a plugin that this one runs within itself. */
+  startInner(subject: Subject, name: string, config: JsonObject, key: string): Handlers;
+  /** Whether any variable that it has compiled reads the request's body. */
+  needsBody: boolean;
+  log: Logger | undefined;
+  inlineUpstreams: number;
+}
+
+type Context = PluginContext<unknown, unknown>;
+
+const SUBJECT = Symbol('subject');
+
+/**
+ * All contexts share these getters, which make a function only when it is asked for. Most plugins keep their context, and
+ * twenty closures in each would be most of a route's memory. They are own properties, so a context can be spread.
+ */
+const MEMBERS = Object.getOwnPropertyDescriptors({
+  get scope() {
+    return this[SUBJECT].scope;
+  },
+  get origin() {
+    return this[SUBJECT].lifetime.origin;
+  },
+  get log() {
+    const subject = this[SUBJECT];
+    return (subject.log ??= subject.environment.log.child({ plugin: subject.name, scope: subject.scope }));
+  },
+  get lua() {
+    const { lifetime, environment } = this[SUBJECT];
+    const { origin } = lifetime;
+    if (!mayRunLua(origin, environment.luaAccess)) throw luaAccessError('', origin?.namespace);
+    return liveCompiler(luaOwnerOf(this), mayAccessHost(origin, environment.hostAccess));
+  },
+  get variable(): Context['variable'] {
+    return (name) => {
+      const { read, needsBody } = compileVariable(name);
+      return readerFor(this[SUBJECT], read, needsBody);
+    };
+  },
+  get expression(): Context['expression'] {
+    return (expression) => {
+      const { test, needsBody } = compileExpression(expression);
+      return readerFor(this[SUBJECT], test, needsBody);
+    };
+  },
+  get template(): Context['template'] {
+    return (text, escape) => {
+      const { render, needsBody } = compileTemplate(text, escape);
+      return readerFor(this[SUBJECT], render, needsBody);
+    };
+  },
+  get metadata(): Context['metadata'] {
+    const { name, environment } = this[SUBJECT];
+    return () => environment.metadata.get(name);
+  },
+  get credential(): Context['credential'] {
+    const { name, environment } = this[SUBJECT];
+    return (key, plugin = name) => environment.credentials.find(plugin, key);
+  },
+  get consumer(): Context['consumer'] {
+    const { environment } = this[SUBJECT];
+    return (username) => environment.identities.get(username);
+  },
+  get trustsConsumer(): Context['trustsConsumer'] {
+    const { lifetime, environment } = this[SUBJECT];
+    return ({ route, identity: caller }, identity = caller) =>
+      environment.trust.extendsToCaller({ route, identity }, lifetime.origin);
+  },
+  get hasRoute() {
+    return this[SUBJECT].environment.hasRoute;
+  },
+  get plugin(): Context['plugin'] {
+    const subject = this[SUBJECT];
+    return (name, config, key) => subject.startInner(subject, name, config, key);
+  },
+  get upstream(): Context['upstream'] {
+    const subject = this[SUBJECT];
+    const { scope, environment } = subject;
+    return (config) => keep(subject, environment.upstreams.holdInline(config, `${scope}/${subject.inlineUpstreams++}`));
+  },
+  get upstreamById(): Context['upstreamById'] {
+    const subject = this[SUBJECT];
+    return (id) => keep(subject, subject.environment.upstreams.holdById(id));
+  },
+  get callUpstream(): Context['callUpstream'] {
+    return (upstream, exchange, request) => callUpstream(upstream as ManagedUpstream, exchange, request);
+  },
+  get subrequest(): Context['subrequest'] {
+    const { lifetime, environment } = this[SUBJECT];
+    return (exchange, request) =>
       serveSubrequest(exchange as LiveExchange, request, ({ origin }) =>
         [lifetime.origin, exchange.route?.config.origin].every((from) => environment.trust.letsReach(from, origin)),
-      ),
-    proto: (id) => environment.protos.get(String(id)),
-    http(options = {}) {
-      const client = new HttpClient(options, upstreams.dial);
+      );
+  },
+  get proto(): Context['proto'] {
+    const { environment } = this[SUBJECT];
+    return (id) => environment.protos.get(String(id));
+  },
+  get http(): Context['http'] {
+    const { lifetime, environment } = this[SUBJECT];
+    return (options = {}) => {
+      const client = new HttpClient(options, environment.upstreams.dial);
       lifetime.onDispose(() => client.close());
       return client;
-    },
-    dial: upstreams.dial,
-    healthCheck(key, checks, { host, port }) {
-      const policy = withinField('checks', () => readPolicy(checks));
-      const dialled = upstreams.dial(host, policy.active.port ?? port);
-      const target = { host, address: dialled.host, port: dialled.port };
-      const watch = upstreams.health.open(`${scope}/${key}`);
-      lifetime.onDispose(() => upstreams.health.close(watch));
-      watch.follow({ ...policy, active: { ...policy.active, port: undefined } }, [target]);
-      return {
-        get healthy() {
-          return watch.isHealthy(target);
-        },
-        report: (outcome) => watch.report(target, outcome),
-      };
-    },
-    upstreamHealth: () => upstreams.health.describe(),
-    onDispose: (cleanUp) => lifetime.onDispose(cleanUp),
-  };
-  if (LUA_PLUGINS.has(name)) OWNERS.set(context, luaOwner);
+    };
+  },
+  get dial() {
+    return this[SUBJECT].environment.upstreams.dial;
+  },
+  get healthCheck(): Context['healthCheck'] {
+    return (key, checks, server) => watchHealth(this[SUBJECT], key, checks, server);
+  },
+  get upstreamHealth(): Context['upstreamHealth'] {
+    const { upstreams } = this[SUBJECT].environment;
+    return () => upstreams.health.describe();
+  },
+  get onDispose(): Context['onDispose'] {
+    const { lifetime } = this[SUBJECT];
+    return (cleanUp) => lifetime.onDispose(cleanUp);
+  },
+} satisfies Context & ThisType<BoundContext>);
+// Reading it throws where Lua is not allowed, which spreading a context must not.
+MEMBERS.lua.enumerable = false;
+
+type BoundContext = Context & { readonly [SUBJECT]: Subject };
+
+export function createContext(subject: Subject): Context {
+  const context = Object.defineProperties({ [SUBJECT]: subject }, MEMBERS) as BoundContext;
+  if (LUA_PLUGINS.has(subject.name)) OWNERS.set(context, () => luaOwnerOf(context));
   return context;
+}
+
+function luaOwnerOf(context: BoundContext): Owner {
+  const { name, environment } = context[SUBJECT];
+  return { plugin: name, context, credentials: () => environment.credentials.all(name) };
+}
+
+function readerFor<Value>(subject: Subject, read: Reader<Value>, needsBody: boolean): Reader<Value> {
+  subject.needsBody ||= needsBody;
+  return confined(read, subject.lifetime, subject.environment);
+}
+
+function keep({ lifetime, environment }: Subject, upstream: ManagedUpstream): ManagedUpstream {
+  lifetime.onDispose(() => environment.upstreams.release(upstream));
+  return upstream;
+}
+
+function watchHealth(
+  { scope, lifetime, environment: { upstreams } }: Subject,
+  ...[key, checks, { host, port }]: Parameters<Context['healthCheck']>
+): ReturnType<Context['healthCheck']> {
+  const policy = withinField('checks', () => readPolicy(checks));
+  const dialled = upstreams.dial(host, policy.active.port ?? port);
+  const target = { host, address: dialled.host, port: dialled.port };
+  const watch = upstreams.health.open(`${scope}/${key}`);
+  lifetime.onDispose(() => upstreams.health.close(watch));
+  watch.follow({ ...policy, active: { ...policy.active, port: undefined } }, [target]);
+  return {
+    get healthy() {
+      return watch.isHealthy(target);
+    },
+    report: (outcome) => watch.report(target, outcome),
+  };
 }

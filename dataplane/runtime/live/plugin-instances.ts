@@ -5,7 +5,8 @@ import { describeProblems, errorAt, textOf, UNRESOLVED_REFERENCE, type Problem }
 import type { Handlers } from '../../sdk/plugin.ts';
 import type { PluginMeta } from '../validation/plugin-config.ts';
 import type { CleanUp, Environment } from './environment.ts';
-import { isDisabled, type Lifetime, startPlugin } from './plugin-context.ts';
+import type { Lifetime } from './plugin-context.ts';
+import { isDisabled, startPlugin } from './start-plugin.ts';
 
 /** The config object that configures a plugin. */
 export interface Owner {

@@ -124,3 +124,17 @@ test('global rules make one chain, which a broken rule closes', () => {
   apply(remove('global_rules', '3'));
   expect(owners(runtime.globalChain.rewrite)).toEqual(['probe-a@global_rules/2', 'probe-b@global_rules/1']);
 });
+
+test('a context works when it is spread or taken apart, also where Lua is not allowed', () => {
+  const origin = { source: 'kubernetes', kind: 'ApisixRoute', namespace: 'shop', name: 'r' };
+  const { probes } = startRuntime([route('r', { origin, plugins: { 'probe-a': {} } })]);
+  const { context } = probes[0];
+  expect(() => context.lua).toThrow(/Lua/);
+  const { scope, log, variable, hasRoute } = { ...context };
+  expect([scope, hasRoute('r'), variable('uri')(fakeExchange({ target: '/a' }))]).toEqual([
+    'routes/r/probe-a',
+    true,
+    '/a',
+  ]);
+  expect(log).toBe(context.log);
+});
