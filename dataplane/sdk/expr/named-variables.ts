@@ -1,9 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Reference } from '../../model/model.ts';
 import { type Attempt, type Exchange, Slot, type VariableValue } from '../exchange.ts';
 import { formatSeconds, TIME_VARIABLES } from './time-variables.ts';
 import { TLS_VARIABLES } from './tls-variables.ts';
+import { newRequestId } from './request-id.ts';
 
 export type Reader = (exchange: Exchange) => VariableValue;
 
@@ -93,7 +93,7 @@ function perAttempt(format: (attempt: Attempt) => string): Reader {
 
 function requestId(exchange: Exchange): string {
   let id = exchange.get(REQUEST_ID);
-  if (id === undefined) exchange.set(REQUEST_ID, (id = randomUUID().replaceAll('-', '')));
+  if (id === undefined) exchange.set(REQUEST_ID, (id = newRequestId()));
   return id;
 }
 

@@ -41,6 +41,11 @@ it('reads the request', () => {
   expect(read('request_id', fakeExchange())).not.toBe(expected.request_id);
 });
 
+it('gives each request an id of its own, of 32 hexadecimal digits', () => {
+  const ids = Array.from({ length: 1000 }, () => read('request_id', fakeExchange()));
+  expect(new Set(ids.filter((id) => /^[0-9a-f]{32}$/.test(id))).size).toBe(1000);
+});
+
 it('reads the route, the consumer and the response', () => {
   const exchange = {
     route: { config: { id: 'r', service_id: 7 }, service: { name: 'shop' } },
