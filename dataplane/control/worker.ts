@@ -6,6 +6,7 @@ import type { LiveExchange } from '../proxy/exchange/exchange.ts';
 import { registerMetrics } from '../sdk/metrics.ts';
 import { Turns } from '../sdk/turns.ts';
 import { DataPlane } from '../serve/dataplane.ts';
+import { disablePretenuring } from '../wire/memory/pretenuring.ts';
 import { AccessLog } from './access-log.ts';
 import { memoryMetrics } from './memory-metrics.ts';
 import { TrafficMeter } from './traffic-meter.ts';
@@ -19,6 +20,7 @@ export class Worker {
   #counts = emptyCounts();
 
   constructor(settings: Settings, log: Logger, writeAccessLog: (lines: string) => void) {
+    disablePretenuring();
     this.#accessLog = settings.accessLog === undefined ? undefined : new AccessLog(writeAccessLog);
     // Registering one collector again adds nothing, which suits data planes that share a process and its budget.
     registerMetrics(memoryMetrics);
