@@ -38,18 +38,33 @@ const keepModuleUrls = {
 };
 
 /** Importing one of Node's modules runs all of its lazy getters: `node:http` then loads a WebSocket client, of 9 MB. */
+const REQUIRED = ['http', 'crypto', 'tls', 'fs', 'util'];
+/** These load when something is first taken from them, since many data planes never need them. */
+const DEFERRED = ['zlib', 'https', 'vm', 'fs/promises'];
+
+function builtInSource(name) {
+  const module = `process.getBuiltinModule('${name}')`;
+  const keys = Object.keys(process.getBuiltinModule(name));
+  if (DEFERRED.includes(name)) {
+    return `module.exports = { ${keys.map((key) => `get ${key}() { return ${module}.${key}; }`).join(', ')} };`;
+  }
+  // Marked as pure, so that only what the source uses is read.
+  const exports = keys.map((key) => `export const ${key} = /* @__PURE__ */ Reflect.get(builtIn, '${key}');`);
+  return [`const builtIn = ${module};`, 'export default builtIn;', ...exports].join('\n');
+}
+
 const requireBuiltIns = {
   name: 'require-built-ins',
-  resolveId: { filter: { id: /^node:(http|crypto|tls|fs|util)$/ }, handler: (name) => BUILT_IN + name },
-  load: {
-    filter: { id: new RegExp(`^${BUILT_IN}`) },
-    handler: (id) => `module.exports = process.getBuiltinModule('${id.slice(BUILT_IN.length)}');`,
+  resolveId: {
+    filter: { id: new RegExp(`^node:(${[...REQUIRED, ...DEFERRED].join('|')})$`) },
+    handler: (name) => BUILT_IN + name.slice('node:'.length),
   },
+  load: { filter: { id: new RegExp(`^${BUILT_IN}`) }, handler: (id) => builtInSource(id.slice(BUILT_IN.length)) },
 };
 
 /**
- * Each makes a file of what it imports, less what an earlier one has. Left alone, the bundler makes sixty files that a data
- * plane loads together, and a single file takes more memory to compile than these do.
+ * Each makes a file of the data plane's modules that it imports, less those that an earlier one has. Left alone, the bundler
+ * makes sixty files of them, and a single file takes more memory to compile than these do.
  */
 const CHUNK_ROOTS = {
   start: 'cli/main.ts',
@@ -61,19 +76,21 @@ const CHUNK_ROOTS = {
   control: 'cli/dataplane.ts',
 };
 
+const importsByRoot = new Map();
+
+/** The modules that `root` imports statically, at any depth. */
+function importsOf(root, graph) {
+  if (!importsByRoot.has(root)) {
+    const imported = new Set(graph.getModuleInfo(resolve(root)).importedIds);
+    for (const each of imported) graph.getModuleInfo(each)?.importedIds.forEach((next) => imported.add(next));
+    importsByRoot.set(root, imported);
+  }
+  return importsByRoot.get(root);
+}
+
 function chunkGroup([name, root]) {
-  const rootId = resolve(root);
-  let imported;
-  return {
-    debugName: name,
-    name(id, graph) {
-      if (imported === undefined) {
-        imported = new Set([rootId]);
-        for (const each of imported) graph.getModuleInfo(each)?.importedIds.forEach((next) => imported.add(next));
-      }
-      return id !== rootId && imported.has(id) ? name : null;
-    },
-  };
+  const holds = (id, graph) => [root, CHUNK_ROOTS.control].every((each) => importsOf(each, graph).has(id));
+  return { debugName: name, name: (id, graph) => (holds(id, graph) ? name : null) };
 }
 
 rmSync(`dist/${CHUNKS}`, { recursive: true, force: true });

@@ -1,4 +1,4 @@
-import { KeyObject, randomUUID, webcrypto } from 'node:crypto';
+import { KeyObject, randomUUID } from 'node:crypto';
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
 
@@ -8,7 +8,7 @@ export async function selfSign(
   validity: { notBefore: Date; notAfter: Date },
 ): Promise<{ certificate: string; key: string }> {
   const x509 = await import('@peculiar/x509');
-  const keys = await webcrypto.subtle.generateKey(ALGORITHM, true, ['sign', 'verify']);
+  const keys = await crypto.subtle.generateKey(ALGORITHM, true, ['sign', 'verify']);
   const certificate = await x509.X509CertificateGenerator.createSelfSigned({
     // Trust stores find a certificate by its subject, so two that are trusted together must differ in it.
     name: `CN=sluice ${randomUUID()}`,

@@ -1,7 +1,7 @@
+import cluster from 'node:cluster';
 import type { ExplainRequest } from '../model/explanation.ts';
 import type { Change } from '../model/model.ts';
 import type { TrafficQuestion } from '../model/route-traffic.ts';
-import { loadCluster } from '../wire/node-internals/cluster.ts';
 import { processMetrics } from './host-metrics.ts';
 import type { Worker } from './worker.ts';
 
@@ -17,7 +17,7 @@ const QUESTIONS = {
   takeCounts: (worker: Worker) => worker.takeCounts(),
   takeMetrics: async (worker: Worker) => {
     // The main process reports on itself.
-    const ofProcess = loadCluster().isWorker ? await processMetrics() : [];
+    const ofProcess = cluster.isWorker ? await processMetrics() : [];
     return { ofProcess, requests: worker.takeCounts() };
   },
 };

@@ -1,4 +1,4 @@
-import type { Worker as ClusterWorker } from 'node:cluster';
+import cluster, { type Worker as ClusterWorker } from 'node:cluster';
 import type { EventEmitter } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import type { Level, Logger } from 'pino';
@@ -6,7 +6,6 @@ import type { Settings } from '../model/settings.ts';
 import { reportWorkerExit, runSharedTask } from '../sdk/shared-task.ts';
 import { closeHandoffsOfDead } from '../wire/node-internals/lost-handoffs.ts';
 import { shareByAddressAlone } from '../wire/node-internals/shared-ports.ts';
-import { loadCluster } from '../wire/node-internals/cluster.ts';
 import { Channel, type Message } from './channel.ts';
 import type { AnswerOf, InputOf, Question } from './questions.ts';
 import type { WorkerOptions } from './workers.ts';
@@ -30,7 +29,6 @@ export class WorkerProcess {
 
   constructor({ settings, log, writeAccessLog, nodeOptions }: WorkerOptions) {
     // Output is piped, since handing a child our own descriptors would switch them to blocking writes.
-    const cluster = loadCluster();
     cluster.setupPrimary({ exec: fileURLToPath(new URL('worker-main.js', import.meta.url)), args: [], silent: true });
     const start: WorkerStart = { settings, logLevel: log.level };
     const child = cluster.fork({ SLUICE_WORKER: JSON.stringify(start), NODE_OPTIONS: nodeOptions });

@@ -1,14 +1,16 @@
 import zlib from 'node:zlib';
 import type { MemoryAccount } from '../../sdk/index.ts';
 
-const { Z_SYNC_FLUSH, BROTLI_OPERATION_FLUSH } = zlib.constants;
 /** Each accepts input that is cut short. */
 const DECODERS = new Map<string, (bytes: Buffer, maxOutputLength: number) => Buffer>([
-  ['gzip', (bytes, maxOutputLength) => zlib.gunzipSync(bytes, { maxOutputLength, finishFlush: Z_SYNC_FLUSH })],
+  [
+    'gzip',
+    (bytes, maxOutputLength) => zlib.gunzipSync(bytes, { maxOutputLength, finishFlush: zlib.constants.Z_SYNC_FLUSH }),
+  ],
   [
     'br',
     (bytes, maxOutputLength) =>
-      zlib.brotliDecompressSync(bytes, { maxOutputLength, finishFlush: BROTLI_OPERATION_FLUSH }),
+      zlib.brotliDecompressSync(bytes, { maxOutputLength, finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH }),
   ],
 ]);
 /** About what a Buffer costs beyond its bytes. */

@@ -1,6 +1,6 @@
 /** Password hashes are slow by design, so they are computed off the thread that serves requests. */
 import { createRequire } from 'node:module';
-import type { Worker } from 'node:worker_threads';
+import { Worker } from 'node:worker_threads';
 
 export type SlowScheme = 'bcrypt' | 'md5';
 
@@ -32,8 +32,7 @@ export function hashLike(scheme: SlowScheme, password: string, hash: string): Pr
 function start(): NonNullable<typeof running> {
   const { resolve } = createRequire(import.meta.url);
   const workerData = { bcrypt: resolve('bcryptjs'), md5: resolve('apache-md5') };
-  const threads = process.getBuiltinModule('node:worker_threads');
-  const worker = new threads.Worker(PROGRAM, { eval: true, workerData, execArgv: [] });
+  const worker = new Worker(PROGRAM, { eval: true, workerData, execArgv: [] });
   const waiters: Waiter[] = [];
   worker.on('message', (hash: string) => waiters.shift()!.resolve(hash));
   worker.on('error', (error) => {

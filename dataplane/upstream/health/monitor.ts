@@ -1,7 +1,7 @@
 /** The checkers. They run in the main process, once for all workers, and these tasks are the way to them. */
+import cluster from 'node:cluster';
 import type { Verdict } from '../../sdk/health-policy.ts';
 import { defineSharedTask } from '../../sdk/shared-task.ts';
-import { loadCluster } from '../../wire/node-internals/cluster.ts';
 import { Checker, keyOfTarget, type TallyListener } from './checker.ts';
 import type { ProbeSettings, ProbeTarget } from './probe.ts';
 import type { Tally } from './tally.ts';
@@ -79,7 +79,7 @@ function subscriberOf(worker: number): Subscriber {
     for (const subscription of subscriber.subscriptions.values()) narrow(subscription, new Set());
   };
   subscribers.set(worker, subscriber);
-  const child = worker === 0 ? undefined : loadCluster().workers?.[worker];
+  const child = cluster.workers?.[worker];
   if (child?.isConnected()) child.once('disconnect', forget);
   else if (worker !== 0) setImmediate(forget);
   return subscriber;

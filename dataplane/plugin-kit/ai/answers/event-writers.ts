@@ -35,7 +35,10 @@ export const EVENT_WRITERS: Readonly<Record<ClientKind, EventWriter>> = {
   },
   bedrock: {
     contentType: AWS_EVENT_STREAM,
-    keepAlive: writeAwsMessage('event', 'ping', {}),
+    // Made when it is needed, since its checksum loads zlib.
+    get keepAlive() {
+      return writeAwsMessage('event', 'ping', {});
+    },
     event: ({ type, ...payload }) => writeAwsMessage('event', stringOf(type), payload),
     error(status, { message }) {
       const name = bedrockExceptionOf(status);
