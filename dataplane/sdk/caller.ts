@@ -1,5 +1,6 @@
 /** What guards know of a caller besides its consumer. A cache reads it, so that no response crosses callers. */
 import type { JsonObject } from '../model/model.ts';
+import { decodeHeaderValue, wireValue } from '../wire/message/headers.ts';
 import { type Exchange, Slot } from './exchange.ts';
 
 /** The claims of a caller whom an identity provider vouched for. The acl plugin reads its labels here. */
@@ -9,6 +10,7 @@ export const EXTERNAL_USER = new Slot<JsonObject>();
 export const VOUCHED_HEADERS = new Slot<readonly string[]>();
 
 const CALLER_NOTES = new Slot<readonly (() => unknown)[]>();
+/** As wire bytes, since few requests have a cache that asks. */
 const CONSUMER_AUTHORIZATION = new Slot<string | undefined>();
 
 /**
@@ -21,12 +23,13 @@ export function noteCaller(exchange: Exchange, describe: () => unknown): void {
 
 /** Records that the Authorization header is the consumer's credential, so that a new signature is no new caller. */
 export function noteConsumerAuthorization(exchange: Exchange): void {
-  exchange.set(CONSUMER_AUTHORIZATION, exchange.headers.get('authorization'));
+  exchange.set(CONSUMER_AUTHORIZATION, wireValue(exchange.headers, 'authorization'));
 }
 
 /** All that tells the caller from others, but for `exchange.identity`, as JSON. It may hold secrets. */
 export function describeCaller(exchange: Exchange): unknown {
-  const credential = exchange.get(CONSUMER_AUTHORIZATION);
+  const noted = exchange.get(CONSUMER_AUTHORIZATION);
+  const credential = noted && decodeHeaderValue(noted);
   return {
     user: exchange.get(EXTERNAL_USER),
     authorization: exchange.headers.getAll('authorization').filter((value) => value !== credential),

@@ -65,10 +65,13 @@ function hasClaims(fields: readonly string[], realIpHeader: string | undefined):
       case 'x-forwarded-host':
       case 'x-forwarded-port':
       case 'forwarded':
+      case 'content_length':
+      case 'transfer_encoding':
       case realIpHeader:
         return true;
     }
-    if (fields[index]!.includes('_')) return true;
+    // The other lookalikes all start with an x.
+    if (fields[index]!.startsWith('x') && fields[index]!.includes('_')) return true;
   }
   return false;
 }

@@ -144,6 +144,14 @@ test("a header that a backend could take for the gateway's own is dropped", asyn
   expect(Object.keys(json.headers).filter((name) => name.includes('_'))).toEqual(['x_own']);
 });
 
+test('such a header is dropped also when it comes alone', async () => {
+  const gateway = await gatewayWith({});
+  for (const name of ['X_Real_IP', 'X-Forwarded_Host', 'x_forwarded_proto', 'Content_Length', 'Transfer_Encoding']) {
+    const { json } = await gateway.request('/', { headers: { [name]: '1' } });
+    expect(Object.keys(json.headers).filter((each) => each.includes('_'))).toEqual([]);
+  }
+});
+
 test('a plugin that fails in the log phase does not touch the response', async () => {
   expect((await (await gatewayWith({ log: boom })).request('/')).status).toBe(200);
 });
