@@ -41,9 +41,9 @@ it('reads the request', () => {
   expect(read('request_id', fakeExchange())).not.toBe(expected.request_id);
 });
 
-it('gives each request an id of its own, of 32 hexadecimal digits', () => {
+it('gives each request an id of its own, which is a UUID without its dashes', () => {
   const ids = Array.from({ length: 1000 }, () => read('request_id', fakeExchange()));
-  expect(new Set(ids.filter((id) => /^[0-9a-f]{32}$/.test(id))).size).toBe(1000);
+  expect(new Set(ids.filter((id) => /^[0-9a-f]{12}4[0-9a-f]{3}[89ab][0-9a-f]{15}$/.test(id))).size).toBe(1000);
 });
 
 it('reads the route, the consumer and the response', () => {
