@@ -105,8 +105,8 @@ export class FieldSection {
         this.host = value;
       }
       fields.push(name.text, key, value);
+      if (fields.length > 3 * MAX_FIELDS) throw new ProtocolError(`there are over ${MAX_FIELDS} headers`, 431);
     }
-    if (fields.length > 3 * MAX_FIELDS) throw new ProtocolError(`there are over ${MAX_FIELDS} headers`, 431);
     if (this.chunked && this.contentLength !== -1) {
       throw new ProtocolError('Content-Length and Transfer-Encoding are both present');
     }

@@ -1,3 +1,4 @@
+import { ProtocolError } from '../message/protocol-error.ts';
 import { readLatin1 } from '../node-internals/latin1.ts';
 
 const TAB = 9;
@@ -16,7 +17,7 @@ function firstMarked(marks: number): number {
 }
 
 /**
- * The lines of one head. Bytes are checked four at a time, which takes a third as long as a regular expression does.
+ * The lines of one head. Bytes are checked four at a time, which is half the work of a regular expression.
  * One object serves head after head, so what it holds is valid only until the next scan.
  */
 export class HeadLines {
@@ -73,7 +74,7 @@ export class HeadLines {
   /** Takes a head that came in pieces, and whose characters have been checked. */
   load(text: string): this {
     const bytes = Buffer.from(text, 'latin1');
-    if (!this.scan(bytes, 0, bytes.length)) throw new Error('the head is not whole');
+    if (!this.scan(bytes, 0, bytes.length)) throw new ProtocolError('the head is malformed');
     return this;
   }
 }
