@@ -34,15 +34,12 @@ function readIntoBuffer(socket: Socket, buffer: Buffer, onRead: (length: number)
 export class Inbox {
   readonly #socket: Socket;
   #owner: InboxOwner | undefined;
-  /** Asking the socket after each read would cost more than keeping this. */
-  #mayBePaused = false;
   readonly #onData = (chunk: Buffer): void => this.#owner?.onBytes(chunk, chunk.length);
 
   constructor(socket: Socket, owner: InboxOwner) {
     this.#socket = socket;
     this.#owner = owner;
     if (!readIntoBuffer(socket, readBuffer, (length) => this.#onRead(length))) socket.on('data', this.#onData);
-    socket.on('pause', () => (this.#mayBePaused = true));
     socket.resume();
   }
 
@@ -58,6 +55,6 @@ export class Inbox {
   #onRead(length: number): boolean {
     if (this.#owner === undefined) return this.#socket.push(Buffer.copyBytesFrom(readBuffer, 0, length));
     this.#owner.onBytes(readBuffer, length);
-    return !(this.#mayBePaused &&= this.#socket.isPaused());
+    return !this.#socket.isPaused();
   }
 }
