@@ -171,6 +171,12 @@ const MEMBERS = Object.getOwnPropertyDescriptors({
 } satisfies Context & ThisType<BoundContext>);
 // Reading it throws where Lua is not allowed, which spreading a context must not.
 MEMBERS.lua.enumerable = false;
+// A plugin may replace a member of its own context, as it could any property.
+for (const [name, member] of Object.entries<PropertyDescriptor>(MEMBERS)) {
+  member.set = function (this: Context, value: unknown): void {
+    Object.defineProperty(this, name, { value, writable: true });
+  };
+}
 
 type BoundContext = Context & { readonly [SUBJECT]: Subject };
 

@@ -138,3 +138,9 @@ test('a context works when it is spread or taken apart, also where Lua is not al
   ]);
   expect(log).toBe(context.log);
 });
+
+test("a plugin may replace a member of its context, and no other's changes", () => {
+  const { probes } = startRuntime([route('r', { plugins: { 'probe-a': {}, 'probe-b': {} } })]);
+  probes[0].context.consumer = () => 'own';
+  expect(probes.map(({ context }) => context.consumer('nobody'))).toEqual(['own', undefined]);
+});
