@@ -30,6 +30,7 @@ export class WeightedRoundRobin<Value> {
       if (known === undefined) classes.set(weight, { weight, values: [value], cursor: 0, credit: 0 });
       else known.values.push(value);
     }
+    // The copy has no spare room, which the spread list has.
     this.#classes = [...classes.values()].toSorted((left, right) => right.weight - left.weight);
     this.#totalWeight = totalWeight;
     if (previous !== undefined) this.#resume(previous.#classes);

@@ -3,6 +3,7 @@ import { Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import type { ResponseHead } from '../../sdk/index.ts';
 
+/** Wrapped, so that zlib loads only when one is used. */
 const DECODERS = new Map<string, () => Transform>([
   ['gzip', () => createGunzip()],
   ['x-gzip', () => createGunzip()],
